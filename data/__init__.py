@@ -1,0 +1,1 @@
+"""The examples, suites, stored optima and baselines that ship with wmad."""

@@ -1,0 +1,87 @@
+"""When a method must stop: at its time limit, or at Ctrl-C."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any, Self, TypeVar
+
+from wmad.errors import InputError
+
+Value = TypeVar("Value")
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a method. `result` is what the method would have returned at that moment."""
+
+    def __init__(self, result: Any) -> None:
+        super().__init__()
+        self.result = result
+
+
+class Deadline:
+    """A clock that methods poll. Inside its `with` block, Ctrl-C only makes it pass.
+
+    An exception at an arbitrary point could leave a bound half updated, and native code can
+    swallow one. A second Ctrl-C raises as usual.
+    """
+
+    def __init__(self, time_limit: float | None = None) -> None:
+        if time_limit is not None and not time_limit >= 0:
+            raise InputError(f"a time limit is 0 or more seconds, not {time_limit}")
+        self.time_limit = math.inf if time_limit is None else time_limit
+        self.interrupted = False
+        self._catches_interrupts = False
+        self._start = time.perf_counter()
+
+    def __enter__(self) -> Self:
+        self._catches_interrupts = (
+            threading.current_thread() is threading.main_thread()
+            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        )
+        if self._catches_interrupts:
+            signal.signal(signal.SIGINT, self._note_interrupt)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._catches_interrupts:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def _note_interrupt(self, *_: object) -> None:
+        self.interrupted = True
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def load(self, load_code: Callable[[], object]) -> None:
+        """Import or compile code with the clock stopped. Only Ctrl-C cuts the wait short."""
+        if self.passed():
+            return
+        began = time.perf_counter()
+        run_until(load_code, give_up=lambda: self.interrupted)
+        self._start += time.perf_counter() - began
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted else max(0.0, self.time_limit - self.elapsed)
+
+    def passed(self) -> bool:
+        return self.remaining == 0
+
+
+def run_until(work: Callable[[], Value], give_up: Callable[[], bool]) -> Value | None:
+    """Run native code that cannot poll, and return its result, or None once `give_up` holds.
+
+    Work that is given up runs on to its end in a thread.
+    """
+    pool = ThreadPoolExecutor(max_workers=1, thread_name_prefix="wmad")
+    outcome = pool.submit(work)
+    while not wait([outcome], timeout=0.05).done and not give_up():
+        pass
+    finished = outcome.done()
+    pool.shutdown(wait=finished)
+    return outcome.result() if finished else None

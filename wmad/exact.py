@@ -1,0 +1,98 @@
+"""Exact numbers: an `int` where whole, which is fast, and otherwise a `Fraction`."""
+
+import numbers
+from collections.abc import Sequence
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+from math import lcm
+
+from wmad.errors import InputError, quoted
+from wmad.limits import MAX_NUMBER_LENGTH
+
+Number = int | Fraction
+NumberLike = int | float | Fraction | Decimal | str
+
+
+def exact(value: object) -> Number:
+    """The value as an exact number. A float means the decimal that it prints as: 0.1 is 1/10."""
+    if type(value) is int:
+        return value
+    if type(value) is Fraction:
+        return value.numerator if value.denominator == 1 else value
+    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal | str):
+        raise InputError(f"{quoted(value)} is not a number")
+    if isinstance(value, numbers.Rational):
+        return exact(Fraction(int(value.numerator), int(value.denominator)))
+    return _from_decimal_text(str(value))
+
+
+def _from_decimal_text(text: str) -> Number:
+    if len(text) > MAX_NUMBER_LENGTH:
+        raise InputError(
+            f"{quoted(text)} passes the limit of {MAX_NUMBER_LENGTH} characters for a number; "
+            "round it"
+        )
+    try:
+        decimal = Decimal(text)
+    except InvalidOperation:
+        raise InputError(f"{quoted(text)} is not a number") from None
+    if not decimal.is_finite():
+        raise InputError(f"{quoted(text)} is not a finite number")
+    if abs(decimal.adjusted()) > MAX_NUMBER_LENGTH:
+        raise InputError(
+            f"{quoted(text)} passes the limit of {MAX_NUMBER_LENGTH} for an exponent; "
+            "use another unit"
+        )
+    numerator, denominator = decimal.as_integer_ratio()
+    return numerator if denominator == 1 else Fraction(numerator, denominator)
+
+
+def fraction_text(value: Number) -> str:
+    """`36758/585`, or `7`. It goes through `Decimal`, as `str` refuses very long integers."""
+    numerator = f"{Decimal(value.numerator):f}"
+    return numerator if value.denominator == 1 else f"{numerator}/{Decimal(value.denominator):f}"
+
+
+def parse_fraction(text: str) -> Fraction:
+    """The inverse of `fraction_text`."""
+    terms = text.split("/")
+    if len(terms) > 2 or not all(term.isascii() and term.isdigit() for term in terms):
+        raise InputError(f"{quoted(text)} is not a fraction")
+    numerator, denominator = (int(Decimal(term)) for term in [*terms, "1"][:2])
+    if denominator == 0:
+        raise InputError(f"{quoted(text)} divides by zero")
+    return Fraction(numerator, denominator)
+
+
+def decimal_text(value: Number) -> str:
+    """`29.25` where the decimal ends, and otherwise `1/3`. Nothing is rounded."""
+    places = value.denominator.bit_length() - 1
+    shifted, remainder = divmod(abs(value.numerator) * 10**places, value.denominator)
+    if remainder or not places:
+        return fraction_text(value)
+    whole, decimals = divmod(shifted, 10**places)
+    return f"{'-' if value < 0 else ''}{whole}.{decimals:0{places}d}".rstrip("0")
+
+
+def plain(value: Number) -> int | float | str:
+    """The value for JSON or a workbook: a number if a double holds it, and otherwise text."""
+    text = decimal_text(value)
+    if "/" in text or len(text.replace(".", "").lstrip("0")) > 15:
+        return text
+    return value.numerator if value.denominator == 1 else float(value)
+
+
+def as_integers(values: Sequence[Number]) -> tuple[list[int], int]:
+    """The numerators of the values over their least common denominator, and that denominator."""
+    denominator = lcm(*{value.denominator for value in values})
+    return [value.numerator * (denominator // value.denominator) for value in values], denominator
+
+
+def ratio_keys(numerators: Sequence[int], denominators: Sequence[int]) -> list[int]:
+    """Integers that compare exactly as the ratios do.
+
+    Unequal ratios a/b and c/d differ by at least 1/(bd), so their floors still differ after
+    multiplying by the square of the largest denominator.
+    """
+    scale = max(denominators) ** 2
+    return [above * scale // below for above, below in zip(numerators, denominators, strict=True)]
