@@ -1,0 +1,185 @@
+"""Finds a table's header, and what each of its columns means."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+from typing import TypeVar
+
+from wmad.errors import Faults, InputError, quoted
+from wmad.files.table import Row, Table
+
+HEADER_SEARCH_ROWS = 100
+Value = TypeVar("Value")
+
+
+def _by_spelling(spellings: Mapping[str, str]) -> dict[str, str]:
+    return {spelling: name for name, words in spellings.items() for spelling in words.split()}
+
+
+# Spellings are in lower case, without spaces or punctuation.
+_FIELDS = _by_spelling(
+    {
+        "job": "job id jobid jobname jobno jobnumber 작업 작업명 작업번호",
+        "group": "group groupid groupname groupno 그룹",
+        "processing_time": "processingtime p pj pij duration proctime ptime processtime "
+        "processingtimes 가공시간 처리시간 작업시간",
+        "weight": "weight weights w wj wij 가중치",
+        "earliness_weight": "earlinessweight earlyweight earlinesspenalty alpha α",
+        "tardiness_weight": "tardinessweight tardyweight tardinesspenalty beta β",
+        "due_date": "duedate d dj due duetime duedates 납기 공통납기",
+        "start": "start starttime starts begin 시작 시작시간",
+        "end": "end endtime ends finish finishtime completion completiontime 완료 완료시간",
+    }
+)
+# These count only where no column has one of the spellings above.
+_FALLBACKS = _by_spelling(
+    {
+        "job": "name task j",
+        "group": "g class family",
+        "processing_time": "time processing length",
+        "due_date": "deadline",
+    }
+)
+_TIME_UNITS = _by_spelling(
+    {
+        "milliseconds": "ms millisecond milliseconds",
+        "seconds": "s sec secs second seconds 초",
+        "minutes": "m min mins minute minutes 분",
+        "hours": "h hr hrs hour hours 시간",
+        "days": "d day days 일",
+        "weeks": "wk week weeks 주",
+    }
+)
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+
+
+def meaning(heading: str) -> tuple[str | None, bool, str | None]:
+    """A heading's field, whether that is only a fallback, and its unit of time."""
+    text = unicodedata.normalize("NFKC", heading[:100]).casefold()
+    words = re.findall(r"[^\W_]+", _BRACKETS.sub(" ", text))
+    units = [_TIME_UNITS.get(note.strip(" .")) for note in _BRACKETS.findall(text)]
+    unit = next(filter(None, units), None)
+    if len(words) > 1 and words[-1] in _TIME_UNITS and "".join(words) not in _FIELDS:
+        unit = _TIME_UNITS[words.pop()]
+        words = words[:-1] if words[-1] == "in" else words
+    spelling = "".join(words)
+    return _FIELDS.get(spelling) or _FALLBACKS.get(spelling), spelling in _FALLBACKS, unit
+
+
+def header_score(cells: Sequence[str]) -> int:
+    """How many different fields a row names."""
+    return len({meaning(cell)[0] for cell in cells[:200] if cell} - {None})
+
+
+def best_header(rows: Sequence[Row]) -> tuple[int, int]:
+    """The score and the index of the likeliest header among the first rows."""
+    scores = [header_score(row.cells) for row in rows[:HEADER_SEARCH_ROWS]]
+    return max(scores, default=0), max(range(len(scores)), key=scores.__getitem__, default=0)
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The rows below a header, and the column that holds each field."""
+
+    header: Row
+    rows: list[Row]
+    index: dict[str, int]
+    unrecognised: list[str]
+
+    def __contains__(self, field: str) -> bool:
+        return field in self.index
+
+    def cell(self, row: Row, field: str) -> str:
+        index = self.index.get(field, len(row.cells))
+        return row.cells[index] if index < len(row.cells) else ""
+
+    def cells(self, field: str) -> list[str]:
+        return [self.cell(row, field) for row in self.rows]
+
+    def merged_down(self, field: str) -> list[str]:
+        """Fill gaps from above, unless values are repeated elsewhere: then a gap is an omission."""
+        cells = self.cells(field)
+        if any(above and above == below for above, below in pairwise(cells)):
+            return cells
+        for index in range(1, len(cells)):
+            cells[index] = cells[index] or cells[index - 1]
+        return cells
+
+    def read(
+        self,
+        field: str,
+        convert: Callable[[str], Value],
+        faults: Faults,
+        stand_in: Value,
+        cells: Sequence[str] | None = None,
+    ) -> list[Value]:
+        """Convert a column, or these cells for it. A fault is noted, and leaves the stand-in."""
+        convert_once = lru_cache(maxsize=None, typed=True)(convert)
+        values = []
+        for row, cell in zip(self.rows, cells or self.cells(field), strict=True):
+            try:
+                values.append(convert_once(cell))
+            except InputError as error:
+                faults.add(f"{self.place(row, field)}: {error}")
+                values.append(stand_in)
+        return values
+
+    def place(self, row: Row, field: str) -> str:
+        heading = self.cell(self.header, field) or field
+        return f"row {row.number}, column {quoted(heading)}"
+
+    def missing(self, field: str) -> str:
+        found = ", ".join(map(quoted, [cell for cell in self.header.cells if cell][:12]))
+        return (
+            f"row {self.header.number}: the column {field!r} is missing from the header ({found})"
+        )
+
+
+def find_columns(table: Table, fields: Sequence[str]) -> Columns:
+    """Columns that mean something other than these fields are passed over."""
+    if not table.rows:
+        raise InputError("the table is empty")
+    _, header_index = best_header(table.rows)
+    header = table.rows[header_index]
+    meanings = {column: meaning(cell) for column, cell in enumerate(header.cells[:16_384]) if cell}
+    sure_fields = {field for field, is_fallback, _ in meanings.values() if not is_fallback}
+    faults, index, unrecognised = Faults(), dict[str, int](), []
+    for column, (field, is_fallback, _) in meanings.items():
+        if field is None or field not in fields or (is_fallback and field in sure_fields):
+            unrecognised.append(header.cells[column])
+        elif index.setdefault(field, column) != column:
+            both = f"{quoted(header.cells[index[field]])} and {quoted(header.cells[column])}"
+            faults.add(f"row {header.number}: the columns {both} both mean {field}; remove one")
+
+    times = [index[f] for f in ("processing_time", "due_date", "start", "end") if f in index]
+    units = {meanings[column][2]: quoted(header.cells[column]) for column in times}
+    units.pop(None, None)
+    if len(units) > 1:
+        both = " and ".join(units.values())
+        faults.add(
+            f"row {header.number}: the columns {both} differ in unit; give times in one unit"
+        )
+
+    rows = [row for row in table.rows[header_index + 1 :] if row.cells != header.cells]
+    columns = Columns(header, rows, index, unrecognised)
+    if table.delimiter and index:
+        _check_widths(columns, table.delimiter, faults)
+    faults.raise_any()
+    return columns
+
+
+def _check_widths(columns: Columns, delimiter: str, faults: Faults) -> None:
+    """A stray or lost separator would move values into the wrong columns."""
+    width = fewest = len(columns.header.cells)
+    fewest -= columns.index.get("due_date") == width - 1
+    for number, cells in columns.rows:
+        if len(cells) > width and any(cells[width:]):
+            advice = "put quotes around a value that holds the separator"
+        elif len(cells) < fewest and delimiter == " ":
+            advice = "a value is missing"
+        else:
+            continue
+        faults.add(f"row {number}: {len(cells)} cells under a header of {width}; {advice}")

@@ -1,0 +1,87 @@
+"""Decodes a text file: by its mark, as UTF-8, or in a Western or Korean code page."""
+
+import codecs
+import re
+from contextlib import suppress
+
+from wmad.errors import InputError, quoted
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_BINARY = "this is a binary file, not a table; save it as CSV, xlsx or JSON"
+_SAMPLE = 100_000
+
+
+def decode(data: bytes, encoding: str | None) -> str:
+    """The text, with \\n for every line end."""
+    encoding = encoding or _marked_encoding(data)
+    if encoding is None and _CONTROL.search(data[:_SAMPLE].decode("latin-1")):
+        raise InputError(_BINARY)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"{quoted(encoding)} is not a known text encoding") from None
+    except ValueError:
+        if encoding:
+            raise InputError(f"the file is not valid {encoding}; give another --encoding") from None
+        text = _from_code_page(data)
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if _CONTROL.search(text):
+        raise InputError(_BINARY)
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Digits and separators leave UTF-16 with a zero in every other byte.
+    head = data[:2000]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 5 and min(even, odd) < len(head) / 20:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _from_code_page(data: bytes) -> str:
+    """Statistical detectors err on a few names among numbers, so each reading must look right."""
+    korean = western = None
+    with suppress(UnicodeDecodeError):
+        korean = data.decode("cp949")
+    with suppress(UnicodeDecodeError):
+        western = data.decode("cp1252")
+    if korean and _looks_korean(korean):
+        if not (western and _looks_western(western) and _non_ascii(western).isalpha()):
+            return korean
+    elif western and _looks_western(western):
+        return western
+
+    import charset_normalizer
+
+    guess = charset_normalizer.from_bytes(data[:_SAMPLE]).best()
+    raise InputError(
+        "the file is not UTF-8, and its encoding cannot be told; give it with --encoding, "
+        "such as cp949 or cp1252" + (f" (it may be {guess.encoding})" if guess else "")
+    )
+
+
+def _non_ascii(text: str) -> str:
+    return re.sub("[\x00-\x7f]+", "", text)[:_SAMPLE]
+
+
+def _looks_korean(text: str) -> bool:
+    """Mostly the syllables in everyday use, which are those that EUC-KR has in two bytes."""
+    others = _non_ascii(text)
+    common = sum("가" <= letter <= "힣" and len(letter.encode("euc-kr")) == 2 for letter in others)
+    return 2 * common > len(others)
+
+
+def _looks_western(text: str) -> bool:
+    """Accents stand among plain letters. A run of them, or "Ã©", is another encoding misread."""
+    return not re.search("[^\x00-\x7f\xa0]{4}|[ÂÃ][\xa0-\xbf]", text)

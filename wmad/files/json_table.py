@@ -1,0 +1,116 @@
+"""JSON tables: a list of objects, an object of columns, or either under one key."""
+
+import json
+import re
+from itertools import accumulate
+from typing import Any
+
+from wmad.errors import InputError, quoted
+from wmad.files.columns import header_score
+from wmad.files.table import Native, Row, Table, cell_text, check_extent, filled_rows
+from wmad.instance import check_job_count
+from wmad.limits import MAX_JSON_DEPTH
+
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
+_SHAPE = 'the JSON holds no table; give a list of objects, one for each job, or {"jobs": [...]}'
+
+
+def looks_like_json(text: str) -> bool:
+    return bool(re.match(r'\s*(\{\s*["}\']|\[\s*([\[{\]"\d]|$))', text))
+
+
+def read_json(text: str) -> Table:
+    """Row 1 is the first job, as JSON has no header."""
+    document = parse_json(text, keep_number_text=True)
+    objective = document.get("objective") if isinstance(document, dict) else None
+    rows = _rows(_table_in(document))
+    cells = (Row(number, [cell_text(value) for value in row]) for number, row in enumerate(rows))
+    header, *body = filled_rows(cells) or [Row(0, [])]
+    return Table(
+        [Row(1, header.cells), *body],
+        objective=objective if objective in ("wmad", "total") else None,
+    )
+
+
+def parse_json(text: str, keep_number_text: bool = False) -> Any:
+    """Parse one document, or JSON Lines as a list, within the limits."""
+    structure = _STRING.sub("", text) if text.count("[") + text.count("{") > MAX_JSON_DEPTH else ""
+    brackets = re.sub(r"[^\[\]{}]+", "", structure)
+    depths = accumulate(1 if bracket in "[{" else -1 for bracket in brackets[:1_000_000])
+    if max(depths, default=0) > MAX_JSON_DEPTH:
+        raise InputError(
+            f"the JSON passes the limit of {MAX_JSON_DEPTH} levels of nesting; "
+            "use a flat list of jobs"
+        )
+    check_job_count((structure.count("{") + structure.count("[")) // 2)
+    check_extent(0, text.count(","))
+    number = Native if keep_number_text else None
+    decoder = json.JSONDecoder(
+        parse_int=number,
+        parse_float=number,
+        parse_constant=number,
+        object_pairs_hook=_without_repeats,
+    )
+    try:
+        try:
+            return decoder.decode(text)
+        except json.JSONDecodeError as error:
+            if error.msg != "Extra data" or not text.lstrip().startswith("{"):
+                raise
+            return decoder.decode("[" + re.sub(r"\}(\s*\n\s*)\{", r"},\1{", text) + "]")
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: the JSON is not valid: {error.msg.lower()}") from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError("the JSON is nested too deeply, or a number is too long") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entries: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in entries:
+            raise InputError(f"a JSON object has the key {quoted(key)} twice")
+        entries[key] = value
+    return entries
+
+
+def _table_in(document: Any) -> Any:
+    if not isinstance(document, dict):
+        return document
+    lists = {key: value for key, value in document.items() if isinstance(value, list) and value}
+    tables = [
+        value
+        for value in lists.values()
+        if isinstance(value[0], dict | list) and header_score(list(map(str, value[0])))
+    ]
+    if len(tables) > 1:
+        raise InputError("the JSON holds more than one table of jobs; keep one")
+    if tables:
+        return tables[0]
+    if not lists:
+        nested = [value for value in document.values() if isinstance(value, dict)]
+        return _table_in(nested[0]) if len(nested) == 1 else None
+    if len(set(map(len, lists.values()))) > 1:
+        raise InputError("the JSON's lists differ in length; give one value for each job")
+    constants = {
+        key: value
+        for key, value in document.items()
+        if key not in lists and isinstance(value, Native)
+    }
+    rows = zip(*lists.values(), strict=True)
+    return [[*lists, *constants], *([*row, *constants.values()] for row in rows)]
+
+
+def _rows(table: Any) -> list[list[Any]]:
+    if not isinstance(table, list):
+        raise InputError(_SHAPE)
+    check_job_count(len(table) - 1)
+    if all(isinstance(row, list) for row in table):
+        return table
+    if not all(isinstance(row, dict) for row in table):
+        raise InputError(_SHAPE)
+    keys = list({key: None for row in table for key in row})
+    check_extent(0, len(keys) * len(table))
+    return [keys, *([row.get(key) for key in keys] for row in table)]

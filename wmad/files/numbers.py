@@ -1,0 +1,98 @@
+"""Reads numbers as people and spreadsheets write them, and never guesses a decimal mark."""
+
+import re
+from collections.abc import Iterable
+
+from wmad.errors import InputError, quoted
+from wmad.exact import Number, exact, parse_fraction
+from wmad.files.table import Native
+from wmad.limits import MAX_NUMBER_LENGTH
+
+_PLAIN_FORMS = str.maketrans("０１２３４５６７８９．，−\u00a0\u202f\u2009'’", "0123456789.,-     ")
+_MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+_CALENDAR = re.compile(
+    rf"\d{{1,4}}([-/.]) ?\d{{1,2}}\1 ?\d{{1,4}}|\d:\d\d|\d ?[년월]|\d days|^\d{{1,2}}/\d{{1,2}}$"
+    rf"|\d[- ]({_MONTHS})|({_MONTHS})[a-z]*[-. ]+\d",
+    re.IGNORECASE,
+)
+
+
+def _number_pattern(mark: str, separator: str) -> re.Pattern[str]:
+    whole = rf"\d*|[1-9]\d{{0,2}}(?:[{separator}]\d{{3}})+|[1-9]\d{{0,2}}(?: \d{{3}})+"
+    return re.compile(rf"[+-]?(?:{whole})(?:[{mark}]\d*)?(?:[eE][+-]?\d+)?", re.ASCII)
+
+
+_PATTERNS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+
+
+class NumberReader:
+    """Reads the numbers of one table, which all use one decimal mark.
+
+    `1,234` and `1.234` can be read both ways. The table's other numbers decide, or else its
+    delimiter, and if neither does they are refused.
+    """
+
+    def __init__(
+        self,
+        cells: Iterable[str],
+        delimiter: str | None,
+        decimal: str | None,
+        fractions: bool = False,
+    ) -> None:
+        if decimal not in (None, ".", ","):
+            raise InputError(f"the decimal mark is '.' or ',', not {quoted(decimal)}")
+        self._delimiter, self._fractions = delimiter, fractions
+        self._marks = {decimal} if decimal else _evident_marks(cells)
+
+    def __call__(self, cell: str) -> Number:
+        if cell.isdigit() and cell.isascii() and len(cell) < MAX_NUMBER_LENGTH:
+            return int(cell)
+        if not cell:
+            raise InputError("the cell is empty")
+        is_native = isinstance(cell, Native)
+        if "/" in cell and (is_native or self._fractions) and len(cell) < 2 * MAX_NUMBER_LENGTH:
+            return exact(parse_fraction(cell))
+        if is_native or len(cell) > MAX_NUMBER_LENGTH:
+            return exact(cell)
+        text = cell.translate(_PLAIN_FORMS).strip()
+        marks = _possible_marks(text)
+        if not marks:
+            raise InputError(f"{quoted(cell)} {_why_no_number(text)}")
+        mark = self._decide(text, marks)
+        return exact(re.sub(r"[ ,.]", lambda found: "." if found[0] == mark else "", text))
+
+    def _decide(self, text: str, marks: set[str]) -> str:
+        if "," not in text and "." not in text:
+            return "."
+        if len(self._marks) == 1:
+            marks = marks & self._marks
+            if not marks:
+                raise InputError(f"{quoted(text)} does not use the decimal mark that was given")
+        if len(marks) == 1:
+            return min(marks)
+        is_plain_decimal = "," not in text and self._delimiter != ";"
+        if not self._marks and (self._delimiter == "," or is_plain_decimal):
+            return "."
+        raise InputError(
+            f"{quoted(text)} is ambiguous: its mark may separate decimals or thousands; "
+            "say which is the decimal mark with --decimal . or --decimal ,"
+        )
+
+
+def _possible_marks(text: str) -> set[str]:
+    return {mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(text)}
+
+
+def _evident_marks(cells: Iterable[str]) -> set[str]:
+    """The decimal marks of the numbers that can be read in only one way."""
+    texts = {cell for cell in cells if not cell.isdigit() and not isinstance(cell, Native)}
+    readings = (_possible_marks(text[:MAX_NUMBER_LENGTH].translate(_PLAIN_FORMS)) for text in texts)
+    return {min(marks) for marks in readings if len(marks) == 1}
+
+
+def _why_no_number(text: str) -> str:
+    if _CALENDAR.search(text):
+        return "is a calendar date or a clock time; times are numbers in one unit, such as minutes"
+    if text.casefold().lstrip("+-") in ("nan", "inf", "infinity", "∞"):
+        return "is not a finite number"
+    return "is not a number"

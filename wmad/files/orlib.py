@@ -1,0 +1,69 @@
+"""The common due date files of the OR-Library, by Biskup and Feldmann."""
+
+import math
+import re
+from itertools import count, islice
+
+from wmad.errors import InputError, located
+from wmad.exact import NumberLike, exact
+from wmad.files.table import check_extent
+from wmad.instance import Instance, Job, check_job_count
+
+Triple = tuple[int, int, int]  # processing time, earliness weight, tardiness weight
+USUAL_H = ("0.2", "0.4", "0.6", "0.8")
+
+
+def looks_like_orlib(text: str) -> bool:
+    """It begins with the number of problems and the first one's number of jobs, a line each."""
+    return bool(re.match(r"\s*+\d++[ \t]*+\n\s*+\d++[ \t]*+(\n|$)", text, re.ASCII))
+
+
+def parse_orlib(text: str) -> list[list[Triple]]:
+    """Every problem is read, so that a file that was cut off is always noticed."""
+    check_extent(text.count("\n"), 0)
+    lines = (
+        (number, line) for number, line in enumerate(text.split("\n"), start=1) if line.strip()
+    )
+
+    def numbers(wanted: int, what: str) -> list[int]:
+        number, line = next(lines, (text.rstrip().count("\n") + 1, ""))
+        words = line.split(maxsplit=wanted)
+        if len(words) < wanted and next(lines, None) is None:
+            raise InputError(f"row {number}: the OR-Library file is cut off, at {what}")
+        if len(words) != wanted:
+            raise InputError(f"row {number}: {what} takes {wanted} numbers in an OR-Library file")
+        values = []
+        for column, word in enumerate(words, start=1):
+            if not (word.isascii() and word.isdigit() and len(word) <= 30):
+                raise InputError(f"row {number}, column {column}: this is not a whole number")
+            values.append(int(word))
+        return values
+
+    problems = []
+    for index in range(1, numbers(1, "the number of problems")[0] + 1):
+        (size,) = numbers(1, f"the size of problem {index}")
+        check_job_count(size)
+        rows = (numbers(3, f"job {job} of problem {index}") for job in count(1))
+        problems.append([(p, alpha, beta) for p, alpha, beta in islice(rows, size)])
+    if extra := next(lines, None):
+        raise InputError(f"row {extra[0]}: the OR-Library file goes on after its last problem")
+    return problems
+
+
+def orlib_instance(
+    problems: list[list[Triple]], index: int | None, h: NumberLike | None, objective: str | None
+) -> Instance:
+    """Problem `index`, from 1, with the due date floor(h × total processing time)."""
+    if index is None or h is None or not 1 <= index <= len(problems):
+        raise InputError(
+            f"an OR-Library file needs --index, from 1 to {len(problems)}, and --h, such as 0.2"
+        )
+    with located("--h"):
+        share = exact(h)
+        if share < 0:
+            raise InputError(f"{h} is negative")
+    rows = problems[index - 1]
+    due_date = math.floor(share * sum(length for length, _, _ in rows))
+    with located(f"problem {index}"):
+        jobs = [Job(str(job), "1", row[0], due_date, *row[1:]) for job, row in enumerate(rows, 1)]
+        return Instance(jobs, objective or "total")

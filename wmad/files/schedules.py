@@ -1,0 +1,154 @@
+"""Writes a schedule as CSV, JSON or xlsx, and reads one that was made anywhere."""
+
+import json
+from collections import Counter
+from pathlib import Path
+
+from wmad.errors import Faults, InfeasibleError, InputError, located, quoted
+from wmad.exact import Number, decimal_text, plain
+from wmad.files.atomic import PathName, replacing, write_text
+from wmad.files.columns import Columns, find_columns
+from wmad.files.delimited import as_csv_text, csv_text
+from wmad.files.numbers import NumberReader
+from wmad.files.source import display_name, parse, read_bytes
+from wmad.files.table import Table
+from wmad.instance import Instance
+from wmad.schedule import Schedule
+from wmad.timing import best_timing
+
+SUFFIXES = (".csv", ".json", ".xlsx")
+_FIELDS = ("job", "group", "start", "end")
+
+
+def schedule_records(schedule: Schedule) -> list[dict[str, object]]:
+    """Each job in running order, with exact times, ready for JSON."""
+    rows = ((job, group, plain(start), plain(end)) for job, group, start, end in _rows(schedule))
+    return [dict(zip(_FIELDS, row, strict=True)) for row in rows]
+
+
+def _rows(schedule: Schedule) -> list[tuple[str, str, Number, Number]]:
+    jobs, starts, ends = schedule.instance.jobs, schedule.starts, schedule.ends
+    return [(jobs[j].name, jobs[j].group, starts[j], ends[j]) for j in schedule.order]
+
+
+def schedule_format(path: PathName) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in SUFFIXES:
+        raise InputError(f"{path}: a schedule is written as .csv, .json or .xlsx")
+    return suffix
+
+
+def write_schedule(schedule: Schedule, path: PathName) -> None:
+    """Write a `.csv`, `.json` or `.xlsx` file, atomically."""
+    suffix = schedule_format(path)
+    if suffix == ".csv":
+        rows = [
+            (as_csv_text(job), as_csv_text(group), decimal_text(start), decimal_text(end))
+            for job, group, start, end in _rows(schedule)
+        ]
+        text = csv_text([_FIELDS, *rows])
+        write_text(path, text, "utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark
+    elif suffix == ".json":
+        records = (json.dumps(record, ensure_ascii=False) for record in schedule_records(schedule))
+        write_text(path, '{"schedule": [\n' + ",\n".join(records) + "\n]}\n")
+    else:
+        from wmad.files.workbook import workbook_bytes
+
+        values = [tuple(record.values()) for record in schedule_records(schedule)]
+        with replacing(path) as draft:
+            draft.write_bytes(workbook_bytes("schedule", [_FIELDS, *values]))
+
+
+def read_schedule(
+    path: PathName,
+    instance: Instance,
+    *,
+    retime: bool = False,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Schedule:
+    """Read a table of `job`, `group`, and `start` or `end`, in any format that `read` takes.
+
+    With `retime`, only the order counts, and a table without times is in running order.
+    A schedule that does not fit the instance raises `InfeasibleError`.
+    """
+    with located(display_name(path)):
+        table = parse(read_bytes(path), encoding, sheet=None)
+        if not isinstance(table, Table):
+            raise InputError("this is not a schedule: it needs the columns job, group and start")
+        columns = find_columns(table, _FIELDS)
+        has_times = "start" in columns or "end" in columns
+        if "job" not in columns:
+            raise InputError(columns.missing("job"))
+        if not has_times and not retime:
+            raise InputError(f"{columns.missing('start')}; to score an order, use --retime")
+        times = _times(columns, table.delimiter, decimal)
+        positions = _positions(columns, instance)
+        if not has_times:
+            return best_timing(instance, positions)
+        starts = _starts(columns, instance, positions, times)
+        if retime:
+            return best_timing(instance, sorted(positions, key=starts.__getitem__))
+        return Schedule(instance, starts)
+
+
+def _times(columns: Columns, delimiter: str | None, decimal: str | None) -> dict[str, list[Number]]:
+    cells = columns.cells("start") + columns.cells("end")
+    read_number, faults = NumberReader(cells, delimiter, decimal, fractions=True), Faults()
+    times: dict[str, list[Number]] = {}
+    for field in ("start", "end"):
+        if field in columns:
+            times[field] = columns.read(field, read_number, faults, 0)
+    faults.raise_any()
+    return times
+
+
+def _positions(columns: Columns, instance: Instance) -> list[int]:
+    """The job of each row."""
+    jobs = instance.jobs
+    keys = [(job.group if "group" in columns else "", job.name) for job in jobs]
+    if len(set(keys)) < len(keys):
+        raise InputError(f"{columns.missing('group')}, and job names repeat across groups")
+    as_typed = {key: position for position, key in enumerate(keys)}
+    as_we_write = {
+        (as_csv_text(group), as_csv_text(name)): at for (group, name), at in as_typed.items()
+    }
+    given = list(zip(columns.merged_down("group"), columns.cells("job"), strict=True))
+    position_of = (
+        as_we_write if all(key in as_we_write for key in given) else as_we_write | as_typed
+    )
+
+    faults, counts = Faults(InfeasibleError), Counter[int]()
+    for row, (group, name) in zip(columns.rows, given, strict=True):
+        position = position_of.get((group, name), -1)
+        counts[position] += 1
+        if position < 0:
+            where = f" in group {quoted(group)}" if "group" in columns else ""
+            faults.add(
+                f"{columns.place(row, 'job')}: the instance has no job {quoted(name)}{where}"
+            )
+        elif counts[position] > 1:
+            faults.add(f"{columns.place(row, 'job')}: {jobs[position]} is repeated")
+    for position, job in enumerate(jobs):
+        if position not in counts:
+            faults.add(f"{job} is missing")
+    faults.raise_any()
+    return list(counts)
+
+
+def _starts(
+    columns: Columns, instance: Instance, positions: list[int], times: dict[str, list[Number]]
+) -> list[Number]:
+    faults, starts = Faults(InfeasibleError), list[Number]([0] * len(positions))
+    for index, position in enumerate(positions):
+        job = instance.jobs[position]
+        start = times["start"][index] if "start" in times else None
+        end = times["end"][index] if "end" in times else None
+        if start is None:
+            start = times["end"][index] - job.processing_time
+        elif end is not None and end - start != job.processing_time:
+            lengths = f"{decimal_text(job.processing_time)}, not {decimal_text(end - start)}"
+            faults.add(f"{columns.place(columns.rows[index], 'end')}: {job} takes {lengths}")
+        starts[position] = start
+    faults.raise_any()
+    return starts

@@ -1,0 +1,77 @@
+"""The one reader: turns a file, standard input or a DataFrame into a table, whatever its format."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from wmad.errors import InputError
+from wmad.files.atomic import PathName
+from wmad.files.delimited import read_delimited
+from wmad.files.encoding import decode
+from wmad.files.json_table import looks_like_json, read_json
+from wmad.files.orlib import Triple, looks_like_orlib, parse_orlib
+from wmad.files.table import Row, Table, cell_text, filled_rows
+from wmad.instance import check_job_count
+from wmad.limits import MAX_FILE_MEGABYTES
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+STANDARD_INPUT = "-"
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def display_name(path: PathName) -> str:
+    return "standard input" if path == STANDARD_INPUT else str(path)
+
+
+def read_bytes(path: PathName, megabytes: int = MAX_FILE_MEGABYTES) -> bytes:
+    limit = megabytes * 2**20
+    try:
+        if path == STANDARD_INPUT:
+            data = sys.stdin.buffer.read(limit + 1) if sys.stdin else b""
+        elif Path(path).is_dir():
+            raise InputError("this is a folder, not a file")
+        else:
+            with Path(path).open("rb") as stream:
+                data = stream.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"cannot read: {error.strerror or error}") from None
+    if len(data) > limit:
+        raise InputError(
+            f"the file passes the limit of {megabytes} MB; "
+            "remove unused columns, or split it into separate periods"
+        )
+    return data
+
+
+def parse(data: bytes, encoding: str | None, sheet: str | None) -> Table | list[list[Triple]]:
+    """A table, or the problems of an OR-Library file. The content decides, not the file's name."""
+    if data.startswith(_ZIP):
+        from wmad.files.workbook import read_workbook
+
+        return read_workbook(data, sheet)
+    if data.startswith(_OLD_EXCEL):
+        raise InputError("this is an old or encrypted Excel file; save it as plain xlsx or CSV")
+    text = decode(data, encoding)
+    if not text.strip():
+        raise InputError("the file is empty")
+    if looks_like_json(text):
+        return read_json(text)
+    return parse_orlib(text) if looks_like_orlib(text) else read_delimited(text)
+
+
+def frame_table(frame: "pd.DataFrame") -> Table:
+    """Row 1 is the frame's first row."""
+    check_job_count(len(frame))
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index()
+    columns = [
+        [
+            "" if gap else cell_text(value)
+            for value, gap in zip(cells.array, cells.isna(), strict=True)
+        ]
+        for _, cells in frame.items()
+    ]
+    rows = (Row(number, list(cells)) for number, cells in enumerate(zip(*columns, strict=True), 1))
+    return Table([Row(1, [str(name) for name in frame.columns]), *filled_rows(rows)])

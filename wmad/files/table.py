@@ -1,0 +1,64 @@
+"""Rows of text, which is what every file format is reduced to."""
+
+import datetime
+import numbers
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from wmad.errors import InputError
+from wmad.instance import check_job_count
+from wmad.limits import MAX_CELLS, MAX_LINES
+
+
+class Native(str):
+    """A cell that its format stored as a number, so no locale applies to its text."""
+
+    __slots__ = ()
+
+
+class Row(NamedTuple):
+    number: int  # as the user's editor or spreadsheet shows it
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    rows: list[Row]  # without the empty ones
+    delimiter: str | None = None  # for text, where " " stands for any white space
+    objective: str | None = None  # if the file names one
+
+
+def filled_rows(rows: Iterable[Row]) -> list[Row]:
+    """The rows that are not empty. Reading stops at the first limit that is passed."""
+    kept, cells = [], 0
+    for row in rows:
+        cells += len(row.cells)
+        check_extent(row.number, cells)
+        if any(row.cells):
+            kept.append(row)
+            check_job_count(len(kept) - 100)  # titles and totals are told from jobs later
+    return kept
+
+
+def check_extent(lines: int, cells: int) -> None:
+    if lines > MAX_LINES or cells > MAX_CELLS:
+        limit = f"{MAX_LINES:,} rows" if lines > MAX_LINES else f"{MAX_CELLS:,} cells"
+        raise InputError(
+            f"the table passes the limit of {limit}; "
+            "remove unused rows and columns, or split it into separate periods"
+        )
+
+
+def cell_text(value: object) -> str:
+    """A value of a workbook, DataFrame or JSON file as a cell."""
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        return value if isinstance(value, Native) else value.strip()
+    if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
+        return Native(str(value).removesuffix(".0"))
+    if isinstance(value, datetime.date):
+        return value.isoformat().removesuffix("T00:00:00")
+    return str(value)
