@@ -1,0 +1,31 @@
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+class Ran(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capfd, tmp_path, monkeypatch):
+    """Runs the `wmad` command in this process, in an empty folder."""
+    from wmad_cli.process import run
+
+    monkeypatch.chdir(tmp_path)
+    return lambda *arguments: Ran(run([str(a) for a in arguments]), *capfd.readouterr())
+
+
+@pytest.fixture
+def orlib():
+    if "WMAD_ORLIB" not in os.environ:
+        pytest.skip("set WMAD_ORLIB to the folder of the OR-Library files and bounds.csv")
+    return Path(os.environ["WMAD_ORLIB"])

@@ -1,0 +1,76 @@
+"""Instances that several tests share."""
+
+import csv
+import random
+from fractions import Fraction
+from pathlib import Path
+
+import wmad
+
+ROOT = Path(__file__).parent.parent
+REFERENCE = ROOT / "tests" / "reference"
+EXAMPLE = ROOT / "data" / "examples" / "paper-example.csv"
+EXAMPLE_OPTIMUM = Fraction(36758, 585)
+EXPECTED = list(csv.DictReader((REFERENCE / "expected.csv").read_text().splitlines()))
+
+
+def reference_instance(row):
+    path = REFERENCE / row["instance"]
+    return wmad.read(path) if path.exists() else wmad.example(path.stem)
+
+
+def awkward_instance(seed, most_jobs):
+    """Small ranges make ties, zero weights, equal due dates and jobs longer than a gap common."""
+    rng = random.Random(seed)
+    count, longest = rng.randint(1, most_jobs), rng.choice([1, 3, 9, 30])
+    lengths = [rng.randint(1, longest) for _ in range(count)]
+    work = sum(lengths)
+    dates = [rng.choice([0, work // 4, work // 2, work])]
+    for _ in range(rng.randint(0, 4)):
+        dates.append(dates[-1] + rng.choice([0, 1, 2, longest, work // 3, work // 2, 2 * work]))
+    lightest, heaviest = rng.choice([(0, 2), (1, 1), (0, 9), (1, 20)])
+    kind = rng.choice(["equal", "equal", "lengths", "unequal"])
+    jobs = []
+    for number, length in enumerate(lengths):
+        group, alpha = rng.randrange(len(dates)), rng.randint(lightest, heaviest)
+        alpha = length if kind == "lengths" else alpha
+        beta = rng.randint(lightest, heaviest) if kind == "unequal" else alpha
+        jobs.append(wmad.Job(str(number), str(group), length, dates[group], alpha, beta))
+    try:
+        return wmad.Instance(jobs, rng.choice([None, None, "total"]))
+    except wmad.InputError:  # a group of zero weights has no wmad
+        return wmad.Instance(jobs, "total")
+
+
+def extreme_instance(seed, fine_times):
+    """Up to five jobs whose weights, and perhaps times, span more than 64 bits can hold."""
+    rng = random.Random(seed)
+
+    def number(digits):
+        return Fraction(rng.randint(1, 10 ** rng.choice(digits)), 10 ** rng.choice(digits))
+
+    count = rng.randint(2, 5)
+    lengths = [number([0, 2, 6, 9]) if fine_times else rng.randint(1, 12) for _ in range(count)]
+    dates = [sum(rng.sample(lengths, rng.randint(0, count))) for _ in range(3)]
+    groups = [rng.randrange(3) for _ in range(count)]
+    weights = [number([0, 1, 9, 18, 25]) for _ in range(count)]
+    due_dates = [dates[group] for group in groups]
+    objective = rng.choice(["wmad", "total"])
+    return wmad.from_lists(lengths, due_dates, weights, groups=groups, objective=objective)
+
+
+def two_groups(count, seed=0, longest=100):
+    rng = random.Random(seed)
+    lengths = [rng.randint(1, longest) for _ in range(count)]
+    work = sum(lengths)
+    due_dates = [work + job % 2 * (work * 3 // 10) for job in range(count)]
+    return wmad.from_lists(lengths, due_dates, [rng.randint(1, 20) for _ in lengths])
+
+
+def write_instance(instance, path):
+    lines = ["job,group,processing_time,weight,due_date"]
+    lines += [
+        f"{j.name},{j.group},{j.processing_time},{j.weight},{j.due_date}" for j in instance.jobs
+    ]
+    path.write_text("\n".join(lines) + "\n")
+    return path

@@ -1,0 +1,31 @@
+"""Just-in-time scheduling on one machine: instances, schedules, their files and pictures."""
+
+from wmad.deadline import Interrupted
+from wmad.errors import InfeasibleError, InputError, InputWarning, NotApplicableError, WmadError
+from wmad.files.instances import example, from_lists, read
+from wmad.files.schedules import read_schedule, write_schedule
+from wmad.instance import Instance, Job
+from wmad.plots import plot_gantt
+from wmad.schedule import Schedule
+from wmad.timing import best_timing
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InfeasibleError",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "Interrupted",
+    "Job",
+    "NotApplicableError",
+    "Schedule",
+    "WmadError",
+    "best_timing",
+    "example",
+    "from_lists",
+    "plot_gantt",
+    "read",
+    "read_schedule",
+    "write_schedule",
+]

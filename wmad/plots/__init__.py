@@ -1,0 +1,34 @@
+"""Pictures. Importing this package does not load matplotlib."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from wmad.errors import InputError
+from wmad.files.atomic import PathName
+from wmad.schedule import Schedule
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot_gantt(schedule: Schedule, ax: "Axes | None" = None, title: str | None = None) -> "Axes":
+    """Draw a schedule on a matplotlib axis, or on a new figure, and return the axis.
+
+    Jobs are coloured by group, idle time is hatched, and the bar above a job is its cost.
+    """
+    from wmad.plots import gantt
+
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        _, ax = plt.subplots(figsize=(gantt.WIDTH, gantt.HEIGHT + 1), layout="constrained")
+    gantt.draw(ax, schedule, title, gantt.extent_of([schedule]))
+    gantt.add_key(ax, schedule.instance)
+    return ax
+
+
+def picture_format(path: PathName) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{path}: a picture is written as .png, .svg or .pdf")
+    return suffix[1:]
