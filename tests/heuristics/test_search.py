@@ -1,0 +1,70 @@
+from fractions import Fraction
+
+import pytest
+
+import wmad
+import wmad_heur
+from tests import oracle
+from tests.samples import (
+    EXPECTED,
+    awkward_instance,
+    extreme_instance,
+    reference_instance,
+    two_groups,
+)
+from wmad_heur.local_search import walker
+
+
+def test_it_is_near_the_reference_optima():
+    gaps = [
+        wmad_heur.search(reference_instance(row)).objective / Fraction(row["optimum"]) - 1
+        for row in EXPECTED
+    ]
+    assert 0 <= min(gaps) <= max(gaps) <= 0.005
+    assert sum(gaps) / len(gaps) <= 0.0005
+
+
+def test_it_solves_small_awkward_instances():
+    instances = [awkward_instance(seed, 7) for seed in range(150)]
+    found = [wmad_heur.search(instance).objective for instance in instances]
+    assert found == [oracle.optimum_by_subsets(instance) for instance in instances]
+
+
+def test_even_one_iteration_is_never_worse_than_the_papers_heuristics():
+    instances = [awkward_instance(seed, 12) for seed in range(400)]
+    instances += [extreme_instance(seed, fine_times=True) for seed in range(100)]
+    for instance in instances:
+        found = wmad_heur.search(instance, iterations=1).objective
+        if len(instance.groups) == 2 and instance.is_symmetric:
+            for name in ("h1", "h1-text", "h2", "h3"):
+                assert found <= wmad_heur.HEURISTICS[name](instance).objective
+
+
+def test_a_seed_and_a_budget_fix_the_schedule(monkeypatch):
+    instance = two_groups(300)
+    first = wmad_heur.search(instance, seed=5, iterations=20)
+    assert wmad_heur.search(instance, seed=6, iterations=20) != first
+    monkeypatch.setattr(walker, "JOB_STEPS_PER_POLL", 1)  # as if it were polled more often
+    assert wmad_heur.search(instance, seed=5, iterations=20, time_limit=1000) == first
+
+
+def test_the_time_unit_changes_nothing():
+    instance = two_groups(80)
+    jobs = [
+        wmad.Job(
+            j.name, j.group, j.processing_time * 1000, j.due_date * 1000 + 10**9, j.weight, j.weight
+        )
+        for j in instance.jobs
+    ]
+    assert wmad_heur.search(wmad.Instance(jobs)).order == wmad_heur.search(instance).order
+
+
+def test_it_takes_a_due_date_for_every_job():
+    instance = wmad.from_lists([3 + job % 5 for job in range(300)], range(100, 1300, 4))
+    first = wmad_heur.search(instance, time_limit=0)
+    assert wmad_heur.search(instance).objective < first.objective
+
+
+def test_a_budget_must_be_positive():
+    with pytest.raises(wmad.InputError, match="1 or more"):
+        wmad_heur.search(wmad.example(), iterations=0)

@@ -1,0 +1,105 @@
+"""An iterated local search over slots, for every instance."""
+
+from collections.abc import Callable
+
+from wmad import InputError, Instance, Interrupted, Schedule, best_timing
+from wmad.deadline import Deadline
+from wmad.scaled import Scaled, independent_parts, joined_order
+from wmad.timing import time_exactly
+from wmad_heur.local_search.start import greedy_order, slots_of
+from wmad_heur.paper.frame import run, why_not_applicable
+from wmad_heur.paper.rules import RULES
+
+# A step of descent takes time in proportion to the jobs, so default budgets are divided by them.
+JOB_ITERATIONS = 25_000
+JOB_STEPS = 6_000_000
+FEWEST_ITERATIONS, MOST_ITERATIONS = 100, 500
+
+
+def search(
+    instance: Instance,
+    seed: int = 0,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+) -> Schedule:
+    """A near-optimal schedule, never worse than the paper's heuristics where they apply.
+
+    An iteration is one kick and one descent. The same seed and iterations give the same schedule,
+    unless the time limit cuts the search short. Ctrl-C raises `wmad.Interrupted`, whose `result`
+    is the best schedule so far.
+    """
+    with Deadline(time_limit) as deadline:
+        deadline.load(load_search)
+        schedule = search_until(deadline, instance, seed, iterations)
+    if deadline.interrupted:
+        raise Interrupted(schedule)
+    return schedule
+
+
+def load_search(on_compile: Callable[[], None] = lambda: None) -> None:
+    """Import numba and the kernels, which takes a moment, and the first time much longer."""
+    from wmad import compiled
+    from wmad_heur.local_search import walker
+
+    with compiled.on_compile(on_compile):
+        walker.load_kernels()
+
+
+def search_until(
+    deadline: Deadline, instance: Instance, seed: int, iterations: int | None = None
+) -> Schedule:
+    parts = independent_parts(instance)
+    return best_timing(
+        instance, joined_order(parts, search_parts(deadline, instance, parts, seed, iterations))
+    )
+
+
+def search_parts(
+    deadline: Deadline, instance: Instance, parts: list[Scaled], seed: int, iterations: int | None
+) -> list[list[int]]:
+    """An order for each independent part."""
+    count = len(instance.jobs)
+    if iterations is None:
+        usual = max(FEWEST_ITERATIONS, min(MOST_ITERATIONS, JOB_ITERATIONS // count))
+        budget = {"iterations": usual, "steps": JOB_STEPS // count}
+    elif iterations > 0:
+        budget = {"iterations": iterations}
+    else:
+        raise InputError(f"iterations must be 1 or more, not {iterations}")
+    orders = [improve(deadline, part, greedy_order(part), seed, **budget) for part in parts]
+    if why_not_applicable(instance) is None:
+        _keep_cheaper_paper_orders(deadline, instance, parts, orders)
+    return orders
+
+
+def improve(
+    deadline: Deadline, part: Scaled, order: list[int], seed: int, **budget: int
+) -> list[int]:
+    """The best order that a search from this one finds. The budget is that of `Walker.run`."""
+    if deadline.passed():
+        return order
+    from wmad_heur.local_search.walker import Walker
+
+    walker = Walker(part, seed)
+    walker.start_from(slots_of(part, order))
+    walker.run(deadline, **budget)
+    return walker.best_order or order
+
+
+def _keep_cheaper_paper_orders(
+    deadline: Deadline, instance: Instance, parts: list[Scaled], orders: list[list[int]]
+) -> None:
+    costs = [
+        0 if deadline.passed() else time_exactly(*both).cost
+        for both in zip(parts, orders, strict=True)
+    ]
+    for rule in RULES.values():
+        if deadline.passed():
+            return
+        positions = run(instance, rule).order
+        for index, part in enumerate(parts):
+            job_at = {position: job for job, position in enumerate(part.positions)}
+            order = [job_at[position] for position in positions if position in job_at]
+            cost = time_exactly(part, order).cost
+            if cost < costs[index]:
+                orders[index], costs[index] = order, cost

@@ -1,0 +1,124 @@
+"""The compiled core of the iterated local search: descent, kicks and acceptance."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wmad.compiled import Integers, kernel, subroutine
+from wmad_heur.local_search.layout import Jobs, Layout, copy_layout, settle
+from wmad_heur.local_search.moves import Moves, draw, price_moves
+
+TRIES = 4  # moves that are costed in full before a layout counts as a local optimum
+NOISE = 1e-13  # a smaller relative gain may be rounding
+LENIENCE = 8  # a local optimum may be accepted if worse by up to this × cost / jobs²
+
+STEPS, ITERATIONS, BATCH = range(3)
+
+
+class Walk(NamedTuple):
+    """The whole state of a search, so that it can pause between any two steps."""
+
+    current: Layout
+    trial: Layout
+    home: Layout  # the local optimum from which kicks start
+    best: Layout
+    counters: Integers  # steps made, descents finished, and moves to make at once
+
+
+@kernel
+def advance(jobs: Jobs, walk: Walk, moves: Moves, steps: int, iterations: int) -> None:
+    """Search until the step or the iteration count reaches its limit.
+
+    A `current` layout of infinite cost holds new slots to descend from.
+    """
+    current, counters = walk.current, walk.counters
+    while counters[STEPS] < steps and counters[ITERATIONS] < iterations:
+        counters[STEPS] += 1
+        if current.cost[0] == np.inf:
+            settle(jobs, current)
+        improved = _improve(jobs, walk, moves)
+        if current.cost[0] < walk.best.cost[0]:
+            copy_layout(current, walk.best)
+        if not improved:
+            counters[ITERATIONS] += 1
+            tolerance = LENIENCE * walk.best.cost[0] / len(current.order) ** 2
+            tolerance *= draw(moves, 1024) / 1024
+            if current.cost[0] <= walk.home.cost[0] + tolerance:
+                copy_layout(current, walk.home)
+            else:
+                copy_layout(walk.home, current)
+            _kick(jobs, current, moves)
+
+
+@subroutine
+def _improve(jobs: Jobs, walk: Walk, moves: Moves) -> bool:
+    """One step of descent. Estimates choose the moves, and the full cost decides.
+
+    Far from a local optimum many moves gain at once, so their number doubles while they do.
+    """
+    current, trial = walk.current, walk.trial
+    price_moves(jobs, current, moves)
+    batch, failures = walk.counters[BATCH], 0
+    while failures < TRIES:
+        for job, slot in enumerate(current.slot):
+            trial.slot[job] = slot
+        if batch > 2:
+            _make_batch(current, trial, moves, batch)
+        else:
+            job = 0
+            for other, estimate in enumerate(moves.estimate):
+                if estimate < moves.estimate[job]:
+                    job = other
+            if moves.estimate[job] == np.inf:
+                break
+            _make_move(trial, moves, job)
+            moves.estimate[job] = np.inf
+            partner = moves.best[job, 1]
+            if moves.best[partner, 1] == job:
+                moves.estimate[partner] = np.inf
+        settle(jobs, trial)
+        if trial.cost[0] < current.cost[0] * (1 - NOISE):
+            copy_layout(trial, current)
+            walk.counters[BATCH] = min(2 * batch, len(current.order)) if failures == 0 else 1
+            return True
+        failures += batch <= 2
+        batch = batch // 4 + 1 if batch > 2 else batch
+    walk.counters[BATCH] = 1
+    return False
+
+
+@subroutine
+def _make_move(trial: Layout, moves: Moves, job: int) -> None:
+    trial.slot[job] = 2 * moves.best[job, 0]
+    trial.slot[moves.best[job, 1]] = 2 * moves.best[job, 2]
+
+
+@subroutine
+def _make_batch(current: Layout, trial: Layout, moves: Moves, batch: int) -> None:
+    """Make the best move in each of `batch` stretches of the order: distant ones seldom clash."""
+    count = len(current.order)
+    for stretch in range(batch):
+        job = current.order[stretch * count // batch]
+        for place in range(stretch * count // batch, (stretch + 1) * count // batch):
+            if moves.estimate[current.order[place]] < moves.estimate[job]:
+                job = current.order[place]
+        partner = moves.best[job, 1]
+        is_free = (
+            trial.slot[job] == current.slot[job] and trial.slot[partner] == current.slot[partner]
+        )
+        if is_free and moves.estimate[job] < 0:
+            _make_move(trial, moves, job)
+
+
+@subroutine
+def _kick(jobs: Jobs, layout: Layout, moves: Moves) -> None:
+    """Throw a few jobs of like ratio into other slots, crossings among them."""
+    count, last = len(layout.order), len(jobs.due_dates)
+    side, rank = draw(moves, 2), draw(moves, count)
+    for _ in range(2 + draw(moves, 4)):
+        job = jobs.smith_order[side, (rank + draw(moves, 12)) % count]
+        interval = min(last, max(0, jobs.due_index[job] + draw(moves, 4) - 1))
+        if draw(moves, 2):
+            interval = layout.slot[draw(moves, count)] // 2
+        layout.slot[job] = 2 * interval + (interval < last and draw(moves, 8) == 0)
+    layout.cost[0] = np.inf

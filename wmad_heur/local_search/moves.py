@@ -1,0 +1,231 @@
+"""Estimates, each in constant time, of what moving one job or a pair of jobs would cost.
+
+The timing's pressures price machine time, so a job's cost in a slot is its own deviation there
+plus its length times the pressure. An interval that gets more or less work than it has room for
+also pushes jobs across a due date, at a cost that grows with the square. That term blocks most
+single moves once the gap between two due dates is full, and pairs of like length get past it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wmad.compiled import Floats, Integers, subroutine
+from wmad_heur.local_search.layout import Jobs, Layout, is_early, smith_place
+
+TARGETS = 6  # intervals that a job considers, where there are more
+NEIGHBOURS = 3  # partners tried on each side of a job's place in another interval
+STRANGERS = 3  # partners drawn from anywhere in that interval
+CAUTION = 2.5  # overstates strain, as a move that only looks good wastes a full costing
+
+
+class Moves(NamedTuple):
+    """Work space for pricing the moves of one layout."""
+
+    saving: Floats  # by job: of taking it out
+    target: Integers  # by job and option: an interval
+    place: Integers  # by job and option: its place there
+    change: Floats  # by job and option: of moving it there, with no regard to room
+    lone_change: Floats  # by job: the least of those, with the strain on the new interval
+    lone_target: Integers
+    idle: Floats  # by interval, like the next two
+    price: Floats
+    stiffness: Floats
+    estimate: Floats  # by job: of its best move, which the next array describes
+    best: Integers  # by job: its new interval, then a partner and the partner's new interval
+    random_state: NDArray[np.uint64]  # one element
+
+
+def new_moves(jobs: Jobs, seed: int) -> Moves:
+    count, intervals = len(jobs.due_date), len(jobs.due_dates) + 1
+    options = (count, min(intervals, TARGETS))
+    return Moves(
+        saving=np.zeros(count),
+        target=np.zeros(options, np.int64),
+        place=np.zeros(options, np.int64),
+        change=np.zeros(options),
+        lone_change=np.zeros(count),
+        lone_target=np.zeros(count, np.int64),
+        idle=np.zeros(intervals),
+        price=np.zeros(intervals),
+        stiffness=np.zeros(intervals),
+        estimate=np.zeros(count),
+        best=np.zeros((count, 3), np.int64),
+        random_state=np.array([seed % 2**64], np.uint64),
+    )
+
+
+@subroutine
+def draw(moves: Moves, limit: int) -> int:
+    """A random integer below `limit`, from Knuth's 64-bit linear congruential generator.
+
+    The state is ours, so a seed means the same under every version of numpy and numba. It must be
+    unsigned: the compiler assumes that signed integers never overflow.
+    """
+    state = moves.random_state
+    state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return int((np.int64(state[0] >> np.uint64(33)) * limit) >> 31)
+
+
+@subroutine
+def price_moves(jobs: Jobs, layout: Layout, moves: Moves) -> None:
+    """Find each job's most promising move."""
+    _price_intervals(jobs, layout, moves)
+    for place, job in enumerate(layout.order):
+        moves.saving[job] = _saving(jobs, layout, place)
+        _price_options(jobs, layout, moves, job)
+    for job in range(len(layout.order)):
+        _choose_move(jobs, layout, moves, job)
+
+
+@subroutine
+def _own_cost(jobs: Jobs, job: int, end: float) -> float:
+    lateness = end - jobs.due_date[job]
+    return float(max(lateness * jobs.tardiness_rate[job], -lateness * jobs.earliness_rate[job]))
+
+
+@subroutine
+def _saving(jobs: Jobs, layout: Layout, place: int) -> float:
+    job, end = layout.order[place], layout.end[place]
+    length = jobs.processing_time[job]
+    late_part = min(length, max(0.0, end - jobs.due_date[job]))
+    relief = layout.pressure[place] * (length - late_part) + layout.pressure[place + 1] * late_part
+    return float(_own_cost(jobs, job, end) + relief)
+
+
+@subroutine
+def _price_options(jobs: Jobs, layout: Layout, moves: Moves, job: int) -> None:
+    count, last = len(layout.order), len(jobs.due_dates)
+    length = jobs.processing_time[job]
+    moves.lone_change[job] = np.inf
+    for option in range(moves.target.shape[1]):
+        interval = option if last < TARGETS else _some_interval(jobs, layout, moves, job, option)
+        moves.target[job, option] = interval
+        if 2 * interval == layout.slot[job]:
+            moves.change[job, option] = np.inf
+            continue
+        place = moves.place[job, option] = smith_place(jobs, layout, job, 2 * interval)
+        if interval <= jobs.due_index[job]:
+            end = jobs.due_dates[interval]
+            if place < count:
+                end = min(end, layout.end[place] - jobs.processing_time[layout.order[place]])
+        else:
+            end = max(jobs.due_dates[interval - 1], layout.end[place - 1] if place else 0) + length
+        cost = _own_cost(jobs, job, end) + length * layout.pressure[place]
+        moves.change[job, option] = cost - moves.saving[job]
+        lone_change = moves.change[job, option] + _strain(moves, interval, length)
+        if lone_change < moves.lone_change[job]:
+            moves.lone_change[job], moves.lone_target[job] = lone_change, interval
+
+
+@subroutine
+def _some_interval(jobs: Jobs, layout: Layout, moves: Moves, job: int, option: int) -> int:
+    """An interval near the job, near its due date, or on the far side of that date.
+
+    It leaves the remainder `option` modulo TARGETS, so an interval can be looked up at once.
+    """
+    last, own, current = len(jobs.due_dates), jobs.due_index[job], layout.slot[job] // 2
+    centre = current + draw(moves, 3) * (own - current)
+    reach = last >> draw(moves, 12)
+    lowest = centre + draw(moves, 2 * reach + 1) - reach - TARGETS // 2
+    lowest = min(last + 1 - TARGETS, max(0, lowest))
+    return int(lowest + (option - lowest) % TARGETS)
+
+
+@subroutine
+def _price_intervals(jobs: Jobs, layout: Layout, moves: Moves) -> None:
+    """Find each interval's idle time, its price for room, and how fast that price would rise."""
+    count, last = len(layout.order), len(jobs.due_dates)
+    reach = 0.0
+    for job in range(count):
+        reach += jobs.processing_time[job] / count
+    # First, for each due date, the density of the rates that change sign when jobs pass it.
+    for date in range(last):
+        moves.stiffness[date] = 1e-9
+    for place, job in enumerate(layout.order):
+        nearness = max(0.0, 1 - abs(layout.end[place] - jobs.due_date[job]) / (2 * reach))
+        rates = jobs.earliness_rate[job] + jobs.tardiness_rate[job]
+        moves.stiffness[jobs.due_index[job]] += CAUTION * rates * nearness / (2 * reach)
+    give_before = 0.0
+    for interval in range(last):
+        give = 1 / moves.stiffness[interval]
+        moves.stiffness[interval] = 1 / (give + give_before)
+        give_before = give
+        place = layout.stack_start[4 * interval + 1]
+        moves.price[interval] = layout.pressure[place]
+        free_from = layout.end[place - 1] if place > 0 else 0.0
+        free_to = jobs.due_dates[interval]
+        if place < count:
+            free_to = layout.end[place] - jobs.processing_time[layout.order[place]]
+        moves.idle[interval] = max(0.0, free_to - free_from)
+
+
+@subroutine
+def _strain(moves: Moves, interval: int, added_work: float) -> float:
+    """What a change of work in an interval costs beyond its present price."""
+    excess = added_work - moves.idle[interval]
+    quadratic = 0.5 * moves.stiffness[interval] * excess * excess
+    return float(quadratic if excess > 0 else min(quadratic, -excess * moves.price[interval]))
+
+
+@subroutine
+def _choose_move(jobs: Jobs, layout: Layout, moves: Moves, job: int) -> None:
+    """The job moves alone, or ousts a partner, which takes its interval or its own best move."""
+    source, length = layout.slot[job] // 2, jobs.processing_time[job]
+    leaving = _strain(moves, source, -length)
+    moves.estimate[job] = np.inf
+    _consider(
+        moves,
+        job,
+        moves.lone_change[job] + leaving,
+        moves.lone_target[job],
+        job,
+        moves.lone_target[job],
+    )
+    # No partner makes up for much more than the delay that it shares with the job.
+    hopeless = 2 * (jobs.earliness_rate[job] + jobs.tardiness_rate[job]) * length
+    for option in range(moves.target.shape[1]):
+        change, target = moves.change[job, option], moves.target[job, option]
+        if change > hopeless:
+            continue
+        first, stop = layout.stack_start[4 * target], layout.stack_start[4 * target + 2]
+        near_first = max(first, moves.place[job, option] - NEIGHBOURS)
+        near_stop = min(stop, moves.place[job, option] + NEIGHBOURS)
+        for place in range(near_first, near_stop + (STRANGERS if stop > first else 0)):
+            partner = layout.order[
+                place if place < near_stop else first + draw(moves, stop - first)
+            ]
+            surplus = length - jobs.processing_time[partner]
+            ousting = (
+                change - _overlap(jobs, job, partner, target) + _strain(moves, target, surplus)
+            )
+            refuge = moves.lone_target[partner]
+            if refuge != source:
+                chain = ousting + leaving + moves.lone_change[partner]
+                _consider(moves, job, chain, target, partner, refuge)
+            back = source % TARGETS
+            if moves.target[partner, back] == source:
+                exchange = ousting + moves.change[partner, back] + _strain(moves, source, -surplus)
+                exchange -= _overlap(jobs, job, partner, source)
+                _consider(moves, job, exchange, target, partner, source)
+
+
+@subroutine
+def _consider(
+    moves: Moves, job: int, estimate: float, target: int, partner: int, refuge: int
+) -> None:
+    if estimate < moves.estimate[job]:
+        moves.estimate[job] = estimate
+        moves.best[job, 0], moves.best[job, 1], moves.best[job, 2] = target, partner, refuge
+
+
+@subroutine
+def _overlap(jobs: Jobs, job: int, other: int, interval: int) -> float:
+    """The delay that two jobs of one stack cause each other, which an exchange never pays."""
+    early = is_early(jobs, job, 2 * interval)
+    if early != is_early(jobs, other, 2 * interval):
+        return 0.0
+    rate = jobs.earliness_rate if early else jobs.tardiness_rate
+    length = jobs.processing_time
+    return float(min(rate[job] * length[other], rate[other] * length[job]))

@@ -1,0 +1,108 @@
+"""The frame that the paper's heuristics share: fill four lists, then lay them on the time axis."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import zip_longest
+from typing import NamedTuple
+
+from wmad import Instance, NotApplicableError, Schedule
+from wmad.exact import Number, as_integers, ratio_keys
+from wmad_heur.paper.rules import Lists, Preference, Rule
+
+
+class Step(NamedTuple):
+    """The placing of one job."""
+
+    position: int  # in `instance.jobs`
+    group: int  # 0 for the group that is due first, else 1
+    preference: Preference
+    early: bool  # where it went
+    room: Number  # left between the due dates afterwards
+
+
+@dataclass(frozen=True)
+class Run:
+    """All that a heuristic did."""
+
+    instance: Instance
+    steps: list[Step]
+    lists: tuple[list[int], ...]  # Early 1, Tardy 1, Early 2 and Tardy 2, each in running order
+
+    @property
+    def order(self) -> list[int]:
+        return [position for side in self.lists for position in side]
+
+    @cached_property
+    def candidates(self) -> list[Schedule]:
+        """The ways to close the room left: group 1 moves later, or group 2 moves earlier."""
+        jobs, room = self.instance.jobs, self.steps[-1].room
+        first_due = jobs[self.steps[0].position].due_date
+        start = first_due - sum(jobs[position].processing_time for position in self.lists[0])
+        starts = [start + room, start] if room else [start]
+        return [_back_to_back(self.instance, self.order, max(0, start)) for start in starts]
+
+    @property
+    def schedule(self) -> Schedule:
+        return min(self.candidates, key=lambda candidate: candidate.objective)
+
+
+def why_not_applicable(instance: Instance) -> str | None:
+    if len(instance.groups) != 2:
+        return f"the paper's heuristics need two groups, and there are {len(instance.groups)}"
+    if not instance.is_symmetric:
+        return "the paper's heuristics need equal earliness and tardiness weights"
+    return None
+
+
+def run(instance: Instance, rule: Rule) -> Run:
+    if reason := why_not_applicable(instance):
+        raise NotApplicableError(reason)
+    jobs = instance.jobs
+    first_due, second_due = (jobs[members[0]].due_date for members in instance.groups.values())
+    room = second_due - first_due
+    groups = Lists(), Lists()
+    steps = []
+    for group, position in _turns(instance):
+        job, lists = jobs[position], groups[group]
+        preference = rule(lists, job) if lists.latest else Preference(early=True)
+        early = preference.early
+        if early == (group == 1):  # Tardy 1 and Early 2 lie between the due dates
+            if job.processing_time <= room:
+                room -= job.processing_time
+            else:
+                early = not early
+        lists.latest = lists.early if early else lists.tardy
+        lists.latest.add(position, job)
+        steps.append(Step(position, group, preference, early, room))
+
+    four_lists = tuple(
+        side for lists in groups for side in (lists.early.positions, lists.tardy.positions[::-1])
+    )
+    return Run(instance, steps, four_lists)
+
+
+def _turns(instance: Instance) -> Iterator[tuple[int, int]]:
+    """The two groups take turns, each by falling p/w."""
+    queues = [_by_falling_ratio(instance, members) for members in instance.groups.values()]
+    for turn in zip_longest(*queues):
+        yield from (
+            (group, position) for group, position in enumerate(turn) if position is not None
+        )
+
+
+def _by_falling_ratio(instance: Instance, members: Sequence[int]) -> list[int]:
+    weights, _ = as_integers([instance.jobs[position].weight for position in members])
+    times, _ = as_integers([instance.jobs[position].processing_time for position in members])
+    # Rising w/p is falling p/w, with no special case for a weight of 0.
+    return [
+        position for _, position in sorted(zip(ratio_keys(weights, times), members, strict=True))
+    ]
+
+
+def _back_to_back(instance: Instance, order: list[int], start: Number) -> Schedule:
+    starts: list[Number] = [0] * len(order)
+    for position in order:
+        starts[position] = start
+        start += instance.jobs[position].processing_time
+    return Schedule(instance, starts)
