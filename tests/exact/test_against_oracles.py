@@ -1,0 +1,146 @@
+"""Both methods against answers that share no code with them."""
+
+import csv
+from fractions import Fraction
+from itertools import count
+
+import pytest
+
+import wmad
+import wmad_exact
+from tests import oracle
+from tests.samples import (
+    EXPECTED,
+    awkward_instance,
+    extreme_instance,
+    reference_instance,
+    two_groups,
+)
+from wmad.deadline import Deadline
+from wmad.scaled import independent_parts, scale
+from wmad_exact import milp
+from wmad_exact.network import branching, tree
+from wmad_exact.price_bound import price_bound
+from wmad_exact.proof import Proof
+from wmad_heur.local_search.walker import Walker
+
+METHODS = ["network", "milp"]
+
+
+@pytest.fixture
+def without_search(monkeypatch):
+    """The search nearly always finds the optimum, which would hide a method that cuts it off."""
+    monkeypatch.setattr(
+        Walker, "best_order", property(lambda w: list(range(len(w._jobs.due_date))))
+    )
+    monkeypatch.setattr(milp, "improve", lambda _, __, order, *___, **____: order)
+
+
+def assert_proves(instance, method, optimum):
+    result = wmad_exact.solve(instance, method)
+    found = result.status, result.schedule.objective, result.lower_bound
+    assert found == ("optimal", optimum, optimum), instance.jobs
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("lengths", "due_dates", "weights", "groups"),
+    [
+        pytest.param([5], [3], [1], "a", id="one job"),
+        pytest.param([2, 3], [4, 9], [1, 1], "ab", id="optimum 0"),
+        pytest.param([3] * 6, [9] * 6, [2] * 6, "aaabbb", id="ties and equal due dates"),
+        pytest.param([4, 2, 3, 1], [5, 5, 6, 6], [0, 2, 0, 1], "aabb", id="zero weights"),
+        pytest.param([20, 1, 1, 1], [12, 1, 13, 14], [9, 1, 1, 1], "abcd", id="longer than gaps"),
+        pytest.param(
+            [3, 4, 2, 5, 1, 2], [0, 4, 5, 9, 11, 11], [1, 2, 3, 4, 5, 6], "abcdee", id="five"
+        ),
+    ],
+)
+def test_named_cases(method, lengths, due_dates, weights, groups, without_search):
+    instance = wmad.from_lists(lengths, due_dates, weights, groups=groups)
+    assert_proves(instance, method, oracle.optimum_by_permutations(instance))
+
+
+@pytest.mark.parametrize(("method", "seeds", "most_jobs"), [("network", 900, 10), ("milp", 150, 7)])
+def test_random_instances(method, seeds, most_jobs, without_search):
+    for seed in range(seeds):
+        instance = awkward_instance(seed, most_jobs)
+        assert_proves(instance, method, oracle.optimum_by_subsets(instance))
+
+
+@pytest.mark.parametrize("gate_prior", [0.2, 1e6])
+def test_branching_with_weak_bounds(gate_prior, without_search, monkeypatch):
+    """Most small instances close at the root, so starve it, to test branches and restarts."""
+    for name, value in {"ROOT_ROUNDS": 1, "STEPS_PER_ROUND": 2, "NODES_BEFORE_RESTART": 2}.items():
+        monkeypatch.setattr(tree, name, value)
+    monkeypatch.setattr(branching, "RECENT_PATHS", 1)
+    monkeypatch.setattr(branching, "GATE_PRIOR", gate_prior)
+    for seed in range(1000, 1200):
+        instance = awkward_instance(seed, 9)
+        assert_proves(instance, "network", oracle.optimum_by_subsets(instance))
+
+
+def test_the_network_is_exact_where_costs_pass_64_bits(without_search):
+    for seed in range(150):
+        instance = extreme_instance(seed, fine_times=False)
+        assert_proves(instance, "network", oracle.optimum_by_permutations(instance))
+
+
+@pytest.mark.parametrize("fine_times", [False, True])
+def test_milp_keeps_its_tolerance_on_extreme_numbers(fine_times, without_search):
+    instances = [extreme_instance(seed, fine_times) for seed in range(60)]
+    accepted = [i for i in instances if milp.is_well_scaled(independent_parts(i))]
+    results = [wmad_exact.solve(instance, "milp") for instance in accepted]
+    assert sum(result.status == "optimal" for result in results) >= 15
+    for instance, result in zip(accepted, results, strict=True):
+        optimum = oracle.optimum_by_permutations(instance)
+        assert result.lower_bound <= optimum
+        if result.status == "optimal":
+            assert result.schedule.objective * (1 - Fraction(1, 10**9)) <= optimum
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_bound_at_an_early_stop_is_never_above_the_optimum(method, without_search, monkeypatch):
+    wmad_exact.solve(wmad.example(), "network")  # loads the kernels
+    statuses = set()
+    for seed in range(12):
+        instance = two_groups(9, seed, longest=20)
+        optimum = oracle.optimum_by_subsets(instance)
+        for polls in (0, 4, 6, 9, 14, 25) if method == "network" else (0, 500, 790, 800, 830):
+            clock = count()
+            monkeypatch.setattr(Deadline, "passed", lambda _, c=clock, n=polls: next(c) >= n)
+            result = wmad_exact.solve(instance, method)
+            assert result.lower_bound <= optimum <= result.schedule.objective
+            assert result.status == "feasible" or result.schedule.objective == optimum
+            statuses.add(result.status)
+    assert "feasible" in statuses
+
+
+def test_the_price_bound_is_valid_for_any_order():
+    for seed in range(300):
+        instance = awkward_instance(seed, 8)
+        scaled = scale(instance)
+        for order in (list(range(len(scaled))), list(wmad_exact.solve(instance).schedule.order)):
+            timing = Proof(scaled, order, on_change=None).timing
+            bound = price_bound(scaled, timing, order, evaluations=seed) * scaled.cost_unit
+            assert bound <= oracle.optimum_by_subsets(instance)
+
+
+@pytest.mark.parametrize("row", EXPECTED, ids=lambda row: row["instance"])
+def test_reference_optima(row):
+    instance = reference_instance(row)
+    for method in METHODS if len(instance.jobs) <= 20 else ["network"]:
+        assert_proves(instance, method, Fraction(row["optimum"]))
+
+
+@pytest.mark.parametrize("size", [10, 20, 50, 100])
+def test_or_library(size, orlib):
+    rows = csv.DictReader((orlib / "bounds.csv").read_text().splitlines())
+    rows = [row for row in rows if row["file"] == f"sch{size}.txt"]
+    assert len(rows) == 40
+    for row in rows:
+        instance = wmad.read(orlib / row["file"], index=int(row["index"]), h=row["h"])
+        result = wmad_exact.solve(instance, "network")
+        assert result.status == "optimal"
+        assert result.schedule.objective <= int(row["published_upper_bound"])
+        assert not row["optimum"] or result.schedule.objective == int(row["optimum"])

@@ -1,0 +1,62 @@
+"""The disjunctive MILP, in PuLP, solved by HiGHS. Importing this package loads neither."""
+
+from collections.abc import Callable
+from importlib import import_module
+from os import PathLike
+from pathlib import Path
+
+from wmad import InputError, Instance, NotApplicableError
+from wmad.deadline import Deadline
+from wmad.files.atomic import replacing
+from wmad.scaled import Scaled
+from wmad_exact.proof import Proof
+from wmad_heur.local_search import improve, load_search
+
+MAX_JOBS = 200
+MAX_ORDER_ROWS = 400_000  # jobs² × due dates
+MAX_TIME_RANGE = 10**6  # horizon / shortest job; near 10**9, HiGHS proved wrong optima
+WARM_START_ITERATIONS = 300
+
+
+def check_size(instance: Instance) -> None:
+    jobs, dates = len(instance.jobs), len({job.due_date for job in instance.jobs})
+    if jobs > MAX_JOBS:
+        limit = f"{MAX_JOBS} jobs, and there are {jobs:,}"
+    elif jobs**2 * dates > MAX_ORDER_ROWS:
+        limit = f"{MAX_ORDER_ROWS:,} for jobs² × due dates, and that is {jobs**2 * dates:,}"
+    else:
+        return
+    raise NotApplicableError(f"the MILP has a limit of {limit}; use the method auto or search")
+
+
+def is_well_scaled(parts: list[Scaled]) -> bool:
+    """Whether even the shortest job is far longer than what big-M rows can leak."""
+    return all(part.horizon <= MAX_TIME_RANGE * min(part.processing_time) for part in parts)
+
+
+def load(on_compile: Callable[[], None]) -> None:
+    import_module("wmad_exact.milp.highs")
+    load_search(on_compile)
+
+
+def prove(proof: Proof, deadline: Deadline, seed: int) -> None:
+    from wmad_exact.milp import highs
+
+    proof.offer(
+        improve(deadline, proof.scaled, proof.order, seed, iterations=WARM_START_ITERATIONS)
+    )
+    if not proof.is_complete:
+        highs.prove(proof, deadline)
+
+
+def export(instance: Instance, path: str | PathLike[str]) -> None:
+    """Write the MILP as an `.mps` or `.lp` file, whose optimum is the instance's."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".mps", ".lp"):
+        raise InputError(f"{path}: a model is written as .mps or .lp")
+    check_size(instance)
+    from wmad_exact.milp.model import whole_model
+
+    with replacing(path) as draft:
+        problem = whole_model(instance)
+        (problem.writeMPS if suffix == ".mps" else problem.writeLP)(str(draft))

@@ -1,0 +1,150 @@
+"""Solves the model with HiGHS, and decides how far to believe the answer.
+
+Only orders are taken from HiGHS. A proof is complete when its bound, less a margin for rounding,
+meets the exact cost of the best of them.
+"""
+
+import math
+from collections import deque
+from fractions import Fraction
+from typing import Any
+
+import highspy
+import numpy as np
+import pulp
+
+from wmad.deadline import Deadline, run_until
+from wmad.timing import time_exactly
+from wmad_exact.milp.model import add_constraints, objective
+from wmad_exact.milp.variables import Variables
+from wmad_exact.proof import Proof
+
+LONGEST_HORIZON = 10_000  # in the model's units, like the next two
+LARGEST_COST = 10**7
+BOUND_MARGIN = 0.004
+ROUNDING = 1e-13  # of the largest term that the objective can have
+MOST_EXCLUSIONS = 40
+
+OPTIONS = {
+    "mip_rel_gap": 0.0,  # by default HiGHS says "optimal" at 0.01%
+    "mip_abs_gap": 0.0,
+    "mip_feasibility_tolerance": 1e-7,
+    # The warm start is nearly always optimal, so all the time goes to the bound.
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+}
+
+
+def prove(proof: Proof, deadline: Deadline) -> None:
+    proof.accept_tolerance()  # which is less than one unit, and so nothing, below 1e9 units
+    session = _Session(proof, deadline)
+    run_until(session.run, give_up=session.collect_and_check_time)
+    session.collect_and_check_time()
+
+
+class _Session:
+    """`run` works in a thread of its own, since HiGHS can overstay a time limit."""
+
+    def __init__(self, proof: Proof, deadline: Deadline) -> None:
+        self._proof, self._deadline, scaled = proof, deadline, proof.scaled
+        self._orders: deque[list[int]] = deque()
+        self._bound = 0
+        self._problem = pulp.LpProblem("wmad")
+        tick = Fraction(1, 2 ** (scaled.horizon // LONGEST_HORIZON).bit_length())
+        self._variables = Variables(self._problem, scaled, tick)
+        self._cost_factor = min(Fraction(1), Fraction(LARGEST_COST, proof.cost))
+        # Deviations are whole at an optimum, so a rate above the incumbent's cost is never paid.
+        earliness = [min(rate, proof.cost) for rate in scaled.earliness_rate]
+        tardiness = [min(rate, proof.cost) for rate in scaled.tardiness_rate]
+        factor = self._cost_factor / tick
+        self._problem.setObjective(objective(self._variables, earliness, tardiness, factor))
+        largest_term = max(*earliness, *tardiness) * scaled.horizon * self._cost_factor
+        self._margin = BOUND_MARGIN + ROUNDING * float(largest_term)
+
+    def collect_and_check_time(self) -> bool:
+        bound = self._bound  # read first: it may rest on orders that were excluded
+        while self._orders:
+            self._proof.offer(self._orders.popleft())
+        self._proof.raise_bound(bound)
+        return self._deadline.passed()
+
+    def run(self) -> None:
+        if not add_constraints(self._problem, self._variables, give_up=self._deadline.passed):
+            return
+        highs = self._load()
+        self._warm_start(highs)
+        best_cost = self._proof.cost
+        for exclusions in range(MOST_EXCLUSIONS + 1):
+            if self._deadline.passed():
+                return
+            highs.setOptionValue("time_limit", self._deadline.remaining)
+            highs.run()
+            status = highs.getModelStatus()
+            if status == highspy.HighsModelStatus.kInfeasible and exclusions:
+                self._bound = best_cost
+            if status != highspy.HighsModelStatus.kOptimal:
+                return
+            values = highs.getSolution().col_value
+            order = self._order_in(values)
+            self._orders.append(order)
+            best_cost = min(best_cost, time_exactly(self._proof.scaled, order).cost)
+            self._note_bound(highs.getInfo().mip_dual_bound)
+            if self._bound >= self._proof.target_for(best_cost):
+                return
+            # Big-M rows leaked, and this order only seemed cheap. Its true cost is now known.
+            self._exclude(highs, values)
+
+    def _load(self) -> Any:
+        """PuLP hands the model over. We run it ourselves, as PuLP's status hides a time limit."""
+        solver = pulp.HiGHS(msg=False)
+        if hasattr(solver, "createAndConfigureSolver"):  # a separate step until PuLP 4
+            solver.createAndConfigureSolver(self._problem)
+        solver.buildSolverModel(self._problem)
+        highs = self._problem.solverModel
+        self._column = {v.name: column for column, v in enumerate(self._problem.variables())}
+        for option, value in OPTIONS.items():
+            if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:
+                raise AssertionError(f"HiGHS refused the option {option}")
+        # The slots force every y_ij to 0 or 1, so branching on the slots alone is enough.
+        for y in self._variables.order.values():
+            highs.changeColIntegrality(self._column[y.name], highspy.HighsVarType.kContinuous)
+        highs.cbMipImprovingSolution += self._on_solution
+        highs.cbMipInterrupt += self._on_poll
+        return highs
+
+    def _warm_start(self, highs: Any) -> None:
+        values = self._variables.binaries_of(self._proof.order, self._proof.timing.ends)
+        columns = np.array([self._column[name] for name in values], np.int32)
+        highs.setSolution(len(columns), columns, np.array(list(values.values()), np.float64))
+
+    def _on_solution(self, event: Any) -> None:
+        self._orders.append(self._order_in(event.data_out.mip_solution))
+
+    def _on_poll(self, event: Any) -> None:
+        self._note_bound(event.data_out.mip_dual_bound)
+        if self._deadline.passed():
+            event.interrupt()
+
+    def _note_bound(self, dual_bound: float) -> None:
+        if math.isfinite(dual_bound):
+            bound = math.ceil(Fraction(dual_bound - self._margin) / self._cost_factor)
+            self._bound = max(self._bound, bound)
+
+    def _order_in(self, values: Any) -> list[int]:
+        jobs_before = [0] * len(self._variables.jobs)
+        for (i, j), y in self._variables.order.items():
+            jobs_before[j if values[self._column[y.name]] > 0.5 else i] += 1
+        return sorted(self._variables.jobs, key=jobs_before.__getitem__)
+
+    def _exclude(self, highs: Any, values: Any) -> None:
+        """Require some slot variable to differ from these values."""
+        binaries = [*self._variables.ends_by.values(), *self._variables.starts_after.values()]
+        columns = np.array([self._column[binary.name] for binary in binaries], np.int32)
+        is_set = np.array(values)[columns] > 0.5
+        coefficients = np.where(is_set, -1.0, 1.0)
+        highs.addRow(1.0 - is_set.sum(), highspy.kHighsInf, len(columns), columns, coefficients)

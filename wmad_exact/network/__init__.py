@@ -1,0 +1,20 @@
+"""The Lagrangian branch and bound on a network of slots. Importing this package loads no numba."""
+
+from collections.abc import Callable
+
+from wmad.deadline import Deadline
+from wmad_exact.proof import Proof
+
+
+def load(on_compile: Callable[[], None]) -> None:
+    from wmad import compiled
+    from wmad_exact.network import tree
+
+    with compiled.on_compile(on_compile):
+        tree.load_kernels()
+
+
+def prove(proof: Proof, deadline: Deadline, seed: int) -> None:
+    from wmad_exact.network import tree
+
+    tree.prove(proof, deadline, seed)

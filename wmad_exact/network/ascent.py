@@ -1,0 +1,158 @@
+"""Raises the Lagrangian bound by deflected, preconditioned subgradient steps.
+
+Floats choose the multipliers. The bound is then computed in integers, and is valid for any choice.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wmad.compiled import Floats, Integers, kernel, subroutine
+from wmad_exact.network.costs import UNREACHED, Costs
+from wmad_exact.network.layers import GATE, Layers
+from wmad_exact.network.paths import Paths, narrow_windows, shortest_path
+
+PATIENCE = 10  # steps without gain before the step size shrinks
+SHRINK = 0.75
+MEMORY = 0.95  # of the running mean of slot use
+RECENT_PATHS = 32
+
+BOUND, STALLED, PATHS_SEEN = range(3)
+STEP_SIZE, DIRECTION_NORM = range(2)
+
+
+class Dual(NamedTuple):
+    """The state of the ascent at one node."""
+
+    multipliers: Integers
+    best_multipliers: Integers
+    slot_use: Floats  # by job and slot: a running mean over the paths
+    gate_times: Integers  # by gate: when the recent paths passed it
+    counts: Integers  # indexed by BOUND, STALLED and PATHS_SEEN
+    sizes: Floats  # indexed by STEP_SIZE and DIRECTION_NORM
+    subgradient: Floats  # row 0 by job, and row 1 the same preconditioned
+    direction: Floats  # likewise
+    running_sums: Floats  # work space, by due date
+
+
+def new_dual(costs: Costs, multipliers: Integers, slot_use: Floats) -> Dual:
+    count, dates = len(multipliers), len(costs.due_dates)
+    return Dual(
+        multipliers.copy(),
+        multipliers.copy(),
+        slot_use.copy(),
+        gate_times=np.zeros((2 * dates, RECENT_PATHS), np.int64),
+        counts=np.array([-UNREACHED, 0, 0], np.int64),
+        sizes=np.array([1.0, np.inf]),
+        subgradient=np.zeros((2, count)),
+        direction=np.zeros((2, count)),
+        running_sums=np.zeros(dates),
+    )
+
+
+@kernel
+def ascend(
+    costs: Costs, layers: Layers, dual: Dual, paths: Paths, cutoff: int, goal: int, steps: int
+) -> bool:
+    """Take steps toward `goal`, then narrow the windows. Stop once the bound passes `cutoff`.
+
+    Says whether the last path, which stays in `paths.taken`, runs each job once.
+    """
+    for step in range(steps + 1):
+        multipliers = dual.multipliers if step < steps else dual.best_multipliers
+        bound = shortest_path(costs, layers, multipliers, paths)
+        _note_bound(dual, multipliers, bound)
+        if bound > cutoff:
+            break
+        is_schedule = _note_path(layers, dual, paths)
+        if is_schedule or step == steps:
+            narrow_windows(costs, layers, multipliers, paths, cutoff)
+            return is_schedule
+        _precondition(costs, dual)
+        _take_step(costs, dual, goal - bound)
+    return False
+
+
+@subroutine
+def _note_bound(dual: Dual, multipliers: Integers, bound: int) -> None:
+    dual.counts[STALLED] += 1
+    if bound > dual.counts[BOUND]:
+        dual.counts[BOUND], dual.counts[STALLED] = bound, 0
+        for job, multiplier in enumerate(multipliers):
+            dual.best_multipliers[job] = multiplier
+    elif dual.counts[STALLED] % PATIENCE == 0:
+        dual.sizes[STEP_SIZE] *= SHRINK
+
+
+@subroutine
+def _note_path(layers: Layers, dual: Dual, paths: Paths) -> bool:
+    """The subgradient is 1 less the times that the path runs each job. Says whether it is zero."""
+    for job in range(len(dual.multipliers)):
+        dual.subgradient[0, job] = 1
+        for slot in range(dual.slot_use.shape[1]):
+            dual.slot_use[job, slot] *= MEMORY
+    dual.counts[PATHS_SEEN] += 1
+    gate = 0
+    for index, layer in enumerate(layers):
+        if layer["job"] == GATE:
+            dual.gate_times[gate, dual.counts[PATHS_SEEN] % RECENT_PATHS] = paths.passing[index]
+            gate += 1
+        elif paths.taken[index]:
+            dual.subgradient[0, layer["job"]] -= 1
+            dual.slot_use[layer["job"], layer["slot"]] += 1 - MEMORY
+    return _squared_norm(dual.subgradient, 0) == 0
+
+
+@subroutine
+def _precondition(costs: Costs, dual: Dual) -> None:
+    """Multiply the subgradient by the matrix of delays between jobs of one due date.
+
+    Two jobs in one stack cost each other min(w p', w' p). That matrix is the curvature of the cost
+    in the choice of jobs, so it turns a change of jobs into the change of multipliers that would
+    bring it about. In Smith's order its product takes two running sums.
+    """
+    count, length, sums = len(dual.multipliers), costs.processing_time, dual.running_sums
+    plain, scaled = dual.subgradient[0], dual.subgradient[1]
+    for job in range(count):
+        rates = 1.0 + costs.earliness_rate[job] + costs.tardiness_rate[job]
+        scaled[job] = rates * length[job] * plain[job]
+    for sweep in range(4):
+        is_early, is_outward = sweep // 2, sweep % 2
+        rate = costs.earliness_rate if is_early else costs.tardiness_rate
+        for date in range(len(sums)):
+            sums[date] = 0
+        for rank in range(count):
+            job = costs.smith_order[is_early, count - 1 - rank if is_early == is_outward else rank]
+            date = costs.due_index[job]
+            if is_outward:
+                sums[date] += plain[job] * length[job]
+                scaled[job] += rate[job] * sums[date]
+            else:
+                scaled[job] += length[job] * sums[date]
+                sums[date] += plain[job] * rate[job]
+
+
+@subroutine
+def _take_step(costs: Costs, dual: Dual, shortfall: int) -> None:
+    """Polyak's step, along the bisector of the subgradient and the previous direction."""
+    subgradient_norm = _squared_norm(dual.subgradient, 1)
+    deflection = np.sqrt(subgradient_norm / dual.sizes[DIRECTION_NORM])
+    for row in range(2):
+        for job in range(len(dual.multipliers)):
+            previous = dual.direction[row, job]
+            dual.direction[row, job] = dual.subgradient[row, job] + deflection * previous
+    # Opposite directions all but cancel, and must not make the step huge.
+    dual.sizes[DIRECTION_NORM] = max(_squared_norm(dual.direction, 1), subgradient_norm / 100)
+    length = dual.sizes[STEP_SIZE] * shortfall / dual.sizes[DIRECTION_NORM]
+    for job, limit in enumerate(costs.multiplier_limit):
+        change = min(2.0 * limit, max(-2.0 * limit, length * dual.direction[1, job]))
+        dual.multipliers[job] = min(limit, max(-limit, dual.multipliers[job] + int(change)))
+
+
+@subroutine
+def _squared_norm(vector: Floats, row: int) -> float:
+    """Row 0 gives the plain norm, and row 1 the norm in the preconditioner's metric."""
+    total = 0.0
+    for job in range(vector.shape[1]):
+        total += vector[0, job] * vector[row, job]
+    return total

@@ -1,0 +1,190 @@
+"""Shortest paths through the layers, where running job j earns its multiplier.
+
+One array holds the best value at each time, and each layer updates it in place, as in a knapsack.
+An interval's layers touch only that interval's times, and a crossing layer reads before its due
+date and writes after it, so a path crosses each due date with at most one job.
+
+The loops index slices from 0 and keep reading apart from writing, so that they vectorise.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wmad.compiled import Integers, subroutine
+from wmad.scaled import Scaled
+from wmad_exact.network.costs import UNREACHED, Costs
+from wmad_exact.network.layers import GATE, IDLE, Layers, count_arcs
+
+
+class Paths(NamedTuple):
+    """Work space for the passes."""
+
+    value: Integers  # by time
+    arrival: Integers  # by arc, layer after layer: the shortest path that ends with it
+    taken: Integers  # by layer: 1 if the shortest path runs its job
+    passing: Integers  # by layer: the time at which the shortest path leaves it
+
+
+def new_paths(scaled: Scaled, layers: Layers) -> Paths:
+    sizes = scaled.horizon + 1, count_arcs(layers), len(layers), len(layers)
+    return Paths(*(np.empty(size, np.int64) for size in sizes))
+
+
+@subroutine
+def shortest_path(costs: Costs, layers: Layers, multipliers: Integers, paths: Paths) -> int:
+    """Find the shortest path, and return its value plus the multipliers: a lower bound."""
+    start, stop = _span(costs, layers)
+    value = paths.value
+    _fill(value[start : costs.due_dates[0] + 1], 0)
+    _fill(value[costs.due_dates[0] + 1 : stop], UNREACHED)
+    arcs = 0
+    for layer in layers:
+        job, first, width = layer["job"], layer["first"], layer["last"] - layer["first"] + 1
+        if job == GATE:
+            _close_gate(costs, layer, start, stop, value)
+            continue
+        arrival = paths.arrival[arcs : arcs + width]
+        arcs += width
+        if job == IDLE:
+            for arc in range(width):
+                arrival[arc] = value[first + arc - 1]
+                value[first + arc] = min(value[first + arc], arrival[arc])
+        else:
+            before = value[first - costs.processing_time[job] :]
+            _add_arc_costs(costs, job, first, multipliers[job], before, arrival)
+            _keep_least(arrival, value[first:])
+
+    finish = costs.due_dates[-1]
+    for time in range(finish, stop):
+        if value[time] < value[finish]:
+            finish = time
+    _trace_back(costs, layers, multipliers, paths, arcs, finish)
+    bound = value[finish]
+    for multiplier in multipliers:
+        bound += multiplier
+    return int(bound)
+
+
+@subroutine
+def _trace_back(
+    costs: Costs, layers: Layers, multipliers: Integers, paths: Paths, arcs: int, time: int
+) -> None:
+    """Values are exact, so the path took an arc just where the arc's arrival equals its value."""
+    value = paths.value[time]
+    for index in range(len(layers) - 1, -1, -1):
+        job, first, last = layers[index]["job"], layers[index]["first"], layers[index]["last"]
+        paths.taken[index], paths.passing[index] = 0, time
+        if job == GATE:
+            continue
+        arcs -= last - first + 1
+        while first <= time <= last and paths.arrival[arcs + time - first] == value:
+            if job != IDLE:
+                paths.taken[index] = 1
+                value -= _arc_cost(costs, job, time) - multipliers[job]
+                time -= costs.processing_time[job]
+                break
+            time -= 1
+
+
+@subroutine
+def narrow_windows(
+    costs: Costs, layers: Layers, multipliers: Integers, paths: Paths, cutoff: int
+) -> None:
+    """After `shortest_path`, cut from each window's ends the arcs on no path within the cutoff.
+
+    A schedule is a path whose value plus the multipliers is its cost, so none within the cutoff is
+    lost. This is the backward pass: `value` now holds the best way on from each time.
+    """
+    for multiplier in multipliers:
+        cutoff -= multiplier
+    start, stop = _span(costs, layers)
+    value = paths.value
+    _fill(value[start : costs.due_dates[-1]], UNREACHED)
+    _fill(value[costs.due_dates[-1] : stop], 0)
+    arcs = 0
+    for layer in layers:
+        arcs += (layer["job"] != GATE) * (layer["last"] - layer["first"] + 1)
+    for index in range(len(layers) - 1, -1, -1):
+        job, first, last = layers[index]["job"], layers[index]["first"], layers[index]["last"]
+        if job == GATE:
+            _close_gate(costs, layers[index], start, stop, value)
+            continue
+        arcs -= last - first + 1
+        offset = arcs - first
+        if job == IDLE:
+            for time in range(last, first - 1, -1):
+                value[time - 1] = min(value[time - 1], value[time])
+        while first <= last and paths.arrival[offset + first] + value[first] > cutoff:
+            first += 1
+        while first <= last and paths.arrival[offset + last] + value[last] > cutoff:
+            last -= 1
+        layers[index]["first"], layers[index]["last"] = first, last
+        if job != IDLE and first <= last:
+            onward = paths.arrival[offset + first : offset + last + 1]
+            _add_arc_costs(costs, job, first, multipliers[job], value[first:], onward)
+            _keep_least(onward, value[first - costs.processing_time[job] :])
+
+
+@subroutine
+def _span(costs: Costs, layers: Layers) -> tuple[int, int]:
+    """The times that the layers touch, as the ends of a slice."""
+    start, last = costs.due_dates[0], costs.due_dates[-1]
+    for layer in layers:
+        if layer["job"] >= 0:
+            start = min(start, layer["first"] - costs.processing_time[layer["job"]])
+            last = max(last, layer["last"])
+    return start, last + 1
+
+
+@subroutine
+def _close_gate(costs: Costs, gate: Any, start: int, stop: int, value: Integers) -> None:
+    """Stop the paths that are in the gate's interval but not in its window."""
+    interval = gate["slot"] // 2
+    if interval > 0:
+        start = costs.due_dates[interval - 1]
+    if interval < len(costs.due_dates):
+        stop = costs.due_dates[interval] + 1
+    _fill(value[start : gate["first"]], UNREACHED)
+    _fill(value[gate["last"] + 1 : stop], UNREACHED)
+
+
+@subroutine
+def _arc_cost(costs: Costs, job: int, end: int) -> int:
+    lateness = end - costs.due_date[job]
+    return int(
+        lateness * (costs.tardiness_rate[job] if lateness > 0 else -costs.earliness_rate[job])
+    )
+
+
+@subroutine
+def _add_arc_costs(
+    costs: Costs, job: int, first: int, multiplier: int, values: Integers, sums: Integers
+) -> None:
+    """Set `sums` to `values` plus the job's net cost of ending at each time from `first` on."""
+    early_arcs = min(len(sums), max(0, costs.due_date[job] - first + 1))
+    if early_arcs > 0:
+        cost = _arc_cost(costs, job, first) - multiplier
+        _add_line(values, cost, -costs.earliness_rate[job], sums[:early_arcs])
+    if early_arcs < len(sums):
+        cost = _arc_cost(costs, job, first + early_arcs) - multiplier
+        _add_line(values[early_arcs:], cost, costs.tardiness_rate[job], sums[early_arcs:])
+
+
+@subroutine
+def _add_line(values: Integers, height: int, slope: int, sums: Integers) -> None:
+    for index in range(len(sums)):
+        sums[index] = values[index] + height
+        height += slope
+
+
+@subroutine
+def _keep_least(candidates: Integers, values: Integers) -> None:
+    for index in range(len(candidates)):
+        values[index] = min(values[index], candidates[index])
+
+
+@subroutine
+def _fill(values: Integers, value: int) -> None:
+    for index in range(len(values)):
+        values[index] = value

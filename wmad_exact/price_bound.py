@@ -1,0 +1,55 @@
+"""A quick lower bound for any size, used where a method stops before it has a better one.
+
+Give machine time a price π(t) ≥ 0, and let jobs overlap if they pay for the time they use. In a
+real schedule they pay at most ∫π together, so Σ_j min_C (cost_j(C) + the price of [C − p_j, C])
+− ∫π is a lower bound. The pressures of a good schedule are nearly the best prices.
+"""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wmad.scaled import Scaled
+from wmad.timing import Timing
+
+EVALUATIONS = 6_000_000  # jobs × steps of the price function
+ROUNDING = 1e-11  # of the largest terms, far above what doubles lose in these sums
+
+
+def price_bound(scaled: Scaled, timing: Timing, order: list[int], evaluations: int) -> int:
+    count = len(order)
+    rate_unit = max(1, *scaled.earliness_rate, *scaled.tardiness_rate)
+
+    def shares(values: list[int], unit: int) -> NDArray[np.float64]:
+        return np.array([value / unit for value in values])
+
+    length = shares(scaled.processing_time, scaled.horizon)
+    due_date = shares(scaled.due_date, scaled.horizon)
+    earliness = shares(scaled.earliness_rate, rate_unit)
+    tardiness = shares(scaled.tardiness_rate, rate_unit)
+
+    # ∫π up to each start and end. Keeping fewer of these knots only gives other valid prices.
+    ends, pressures = shares(timing.ends, scaled.horizon), shares(timing.pressures, rate_unit)
+    job_prices = length[order] * (pressures[:-1] + pressures[1:]) / 2
+    knots = np.maximum.accumulate(np.column_stack([ends - length[order], ends]).ravel())
+    paid = np.concatenate([[0], np.repeat(job_prices.cumsum(), 2)[:-1]])
+    steps = min(2 * count, max(2, evaluations // count))
+    kept = np.linspace(0, 2 * count - 1, steps).astype(int)
+    knots, firsts = np.unique(knots[kept], return_index=True)
+    paid = paid[kept][firsts]
+    steepest = np.max(np.diff(paid) / np.diff(knots), initial=0)
+
+    # A job's total is piecewise linear in C, so it is least where some piece ends.
+    least = []
+    for jobs in np.array_split(np.arange(count)[:, None], 1 + count * steps // 100_000):
+        lengths = length[jobs]
+        corners = np.hstack([knots + 0 * lengths, knots + lengths, due_date[jobs], lengths])
+        end = np.maximum(corners, lengths)
+        lateness = end - due_date[jobs]
+        cost = np.maximum(lateness * tardiness[jobs], -lateness * earliness[jobs])
+        rent = np.interp(end, knots, paid) - np.interp(end - lengths, knots, paid)
+        least.extend((cost + rent).min(axis=1).tolist())
+    bound = math.fsum(least) - paid[-1] - ROUNDING * count * (1 + steepest)
+    return max(0, math.floor(Fraction(bound) * rate_unit * scaled.horizon))
