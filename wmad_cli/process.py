@@ -1,0 +1,75 @@
+"""The process around a command: its streams, its errors and its exit status."""
+
+import gc
+import io
+import os
+import re
+import sys
+import threading
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+
+from wmad import InfeasibleError, InputWarning, WmadError
+from wmad_cli.app import app
+from wmad_cli.terminal import tell
+
+FAILED, BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 1, 2, 130, 141
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # Imports and large instances make many objects and few cycles, so collecting is mostly waste.
+    gc.set_threshold(200_000)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    try:
+        sys.stdout.flush()
+    except (OSError, AttributeError):
+        os._exit(status)  # already reported, and Python would report it again with a traceback
+    if any(thread.name.startswith("wmad") for thread in threading.enumerate()):
+        os._exit(status)  # do not wait for a solver or the compiler that was given up
+    sys.exit(status)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command, and return its exit status."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+            app(_with_repeated_due(arguments), prog_name="wmad")
+    except SystemExit as stop:
+        return CLOSED_PIPE if isinstance(stop.__context__, BrokenPipeError) else int(stop.code or 0)
+    except InfeasibleError as error:
+        return _report("infeasible", error, FAILED)
+    except WmadError as error:
+        return _report("error", error, BAD_INPUT)
+    except OSError as error:
+        return _report(
+            "error", f"{error.filename or 'output'}: {error.strerror or error}", BAD_INPUT
+        )
+    except MemoryError:
+        return _report("error", "out of memory; lower --memory-gb, or use search", BAD_INPUT)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return 0
+
+
+def _report(kind: str, error: object, status: int) -> int:
+    for line in str(error).split("\n"):
+        with suppress(OSError):
+            tell(f"{kind}: {line}")
+    return status
+
+
+def _with_repeated_due(arguments: Sequence[str]) -> list[str]:
+    """Typer has no option with any number of values, so `--due 1 2` becomes `--due 1 --due 2`."""
+    spread: list[str] = []
+    for argument in arguments:
+        if spread[-2:-1] == ["--due"] and re.fullmatch(r"([^-].*=)?-?[\d.]+(e[+-]?\d+)?", argument):
+            spread.append("--due")
+        spread.append(argument)
+    return spread

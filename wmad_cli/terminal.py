@@ -1,0 +1,132 @@
+"""Prints results on standard output, and progress and warnings on standard error."""
+
+import json
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+
+from wmad.schedule import gap_percent
+from wmad_exact import Progress
+
+
+def visible(text: str) -> str:
+    """Text as it was typed, with escapes for what would move the cursor or not be seen."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or c in "\xa0\u3000" else ascii(c)[1:-1] for c in text)
+
+
+def show(*lines: str) -> None:
+    print("\n".join(map(visible, lines)), flush=True)
+
+
+def tell(line: str) -> None:
+    if sys.stderr:
+        print(visible(line), file=sys.stderr, flush=True)
+
+
+def show_json(value: object) -> None:
+    show(json.dumps(_finite(value)))
+
+
+def _finite(value: object) -> object:
+    """JSON has no infinity and no NaN."""
+    if isinstance(value, dict):
+        return {key: _finite(entry) for key, entry in value.items()}
+    if isinstance(value, list):
+        return [_finite(entry) for entry in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]], align: str) -> list[str]:
+    """The lines of a plain table. `align` has `<` or `>` for each column."""
+    from rich.cells import cell_len
+
+    cells = [[visible(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * width for width in widths])
+
+    def padded(cell: str, width: int, side: str) -> str:
+        padding = " " * (width - cell_len(cell))
+        return cell + padding if side == "<" else padding + cell
+
+    return ["  ".join(map(padded, row, widths, align)).rstrip() for row in cells]
+
+
+def figure(value: object) -> str:
+    number = float(value)  # type: ignore[arg-type]
+    return f"{number:.2f}" if 1 <= number < 1e15 or number == 0 else f"{number:.4g}"
+
+
+def percent(gap: float) -> str:
+    if math.isinf(gap):
+        return "infinite"
+    return f"{gap:.2f}%" if gap == 0 or gap >= 0.01 else f"{gap:.1g}%"
+
+
+@cache
+def _say_compiling() -> None:
+    tell("Compiling for this machine, which only the first run does...")
+
+
+def _has_terminal() -> bool:
+    return bool(sys.stderr and sys.stderr.isatty())
+
+
+@contextmanager
+def live_line() -> Iterator[Callable[[Progress], None]]:
+    """A callback that shows the incumbent, the bound and the gap while a method runs."""
+    latest, reported_at = Progress("solving"), time.monotonic()
+
+    def note(progress: Progress) -> None:
+        nonlocal latest, reported_at
+        latest, reported_at = progress, time.monotonic()
+        if progress.stage == "compiling":
+            _say_compiling()
+
+    def line() -> str:
+        clock = f"{latest.seconds + time.monotonic() - reported_at:.0f} s"
+        if latest.objective is None:
+            return f"{latest.stage}  {clock}"
+        gap = percent(gap_percent(latest.objective, latest.lower_bound))
+        best, bound = figure(latest.objective), figure(latest.lower_bound)
+        return f"best {best}  bound {bound}  gap {gap}  {clock}"
+
+    if not _has_terminal():
+        yield note
+        return
+    from rich.console import Console
+    from rich.live import Live
+
+    console = Console(stderr=True, highlight=False)
+    with Live(console=console, get_renderable=line, transient=True, redirect_stdout=False):
+        yield note
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    """A callback that takes a stage, the work done and the work in all."""
+    from rich import progress
+    from rich.console import Console
+
+    columns = (*progress.Progress.get_default_columns(), progress.MofNCompleteColumn())
+    bars = progress.Progress(
+        *columns,
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        disable=not _has_terminal(),
+    )
+    task_for = cache(bars.add_task)
+
+    def note(stage: str, done: int, total: int) -> None:
+        if stage == "compiling":
+            _say_compiling()
+        else:
+            bars.update(task_for(stage), completed=done, total=total)
+
+    with bars:
+        yield note
