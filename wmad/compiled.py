@@ -37,8 +37,8 @@ def subroutine(function: Function) -> Function:
 
 
 @contextmanager
-def on_compile(notify: Callable[[], None]) -> Iterator[None]:
-    """Call `notify` once if a kernel has to be compiled inside the block."""
+def on_compile(notify: Callable[[], None], or_load: bool = False) -> Iterator[None]:
+    """Call `notify` once if a kernel is compiled (or read from the cache) inside the block."""
     notify_once = cache(notify)
 
     class Listener(event.Listener):  # type: ignore[misc]
@@ -48,7 +48,7 @@ def on_compile(notify: Callable[[], None]) -> Iterator[None]:
         def on_end(self, _: object) -> None:
             pass
 
-    with event.install_listener("numba:compile", Listener()):
+    with event.install_listener("numba:compiler_lock" if or_load else "numba:compile", Listener()):
         yield
 
 

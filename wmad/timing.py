@@ -18,7 +18,7 @@ def best_timing(instance: Instance, order: Order) -> Schedule:
 
     The order holds every job once, as a `Job` or as its position in `instance.jobs`.
     """
-    positions = _checked_positions(instance, order)
+    positions = checked_positions(instance, order)
     scaled = scale(instance)
     starts = [0] * len(positions)
     for job, end in zip(positions, time_exactly(scaled, positions).ends, strict=True):
@@ -122,7 +122,7 @@ def time_order(
     return cost
 
 
-def _checked_positions(instance: Instance, order: Order) -> list[int]:
+def checked_positions(instance: Instance, order: Order) -> list[int]:
     jobs = instance.jobs
     position_of = {(job.group, job.name): position for position, job in enumerate(jobs)}
     faults = Faults(InfeasibleError)

@@ -88,7 +88,10 @@ def from_lists(
     rows = enumerate(zip(*lists.values(), strict=True), start=1)
     columns = Columns(
         header=Row(1, list(lists)),
-        rows=[Row(number, [cell_text(value) for value in values]) for number, values in rows],
+        rows=[
+            Row(number, [cell_text(value) or str(value) for value in values])
+            for number, values in rows
+        ],
         index={field: column for column, field in enumerate(lists)},
         unrecognised=[],
     )

@@ -79,6 +79,12 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _table_in(document: Any) -> Any:
     if not isinstance(document, dict):
         return document
+    if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):
+        return [document["columns"], *document["data"]]  # pandas' "split"
+    if header_score(list(document)) > 1 and all(isinstance(v, dict) for v in document.values()):
+        labels = {label: None for column in document.values() for label in column}  # its default
+        check_extent(0, len(labels) * len(document))
+        return [list(document), *([c.get(label) for c in document.values()] for label in labels)]
     lists = {key: value for key, value in document.items() if isinstance(value, list) and value}
     tables = [
         value

@@ -1,0 +1,89 @@
+import os
+from fractions import Fraction
+
+import openpyxl
+import pytest
+
+import wmad
+from wmad.files.atomic import replacing
+
+NAMES = [
+    "=1+1",
+    "'=1+1",
+    "<b>",
+    "[red]",
+    "$x^$",
+    "007",
+    "NA",
+    "-1",
+    "작업-1",
+    'a,"b"\nc',
+    "#N/A",
+    "_x000D_",
+]
+PAIR = wmad.from_lists([2, 3], [4, 4], names="ab")
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".json", ".xlsx"])
+@pytest.mark.parametrize(
+    "length", [1, "1.125", "0.12345678901234567891", Fraction(1, 3), 10**20 + 1]
+)
+def test_a_schedule_reads_back_unchanged(suffix, length, tmp_path):
+    instance = wmad.from_lists(
+        [length] * len(NAMES), [7] * len(NAMES), names=NAMES, groups="@" * len(NAMES)
+    )
+    schedule = wmad.best_timing(instance, range(len(NAMES)))
+    wmad.write_schedule(schedule, tmp_path / f"plan{suffix}")
+    assert wmad.read_schedule(tmp_path / f"plan{suffix}", instance) == schedule
+
+
+def test_a_formula_stays_text_in_a_spreadsheet(tmp_path):
+    schedule = wmad.Schedule(wmad.from_lists([1], [1], names=["=1+1"]), [0])
+    for name in ("plan.csv", "plan.xlsx"):
+        wmad.write_schedule(schedule, tmp_path / name)
+    assert (tmp_path / "plan.csv").read_text() == "job,group,start,end\n'=1+1,1,0,1\n"
+    cell = openpyxl.load_workbook(tmp_path / "plan.xlsx").active["A2"]
+    assert (cell.value, cell.data_type) == ("=1+1", "s")
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["Job;Finish\nb;7,5\na;2\n", "id start\na 0\nb 4.5", "Plan\n\njob,start,end\na,0,2\nb,4.5,7.5"],
+)
+def test_a_schedule_typed_by_hand(content, tmp_path):
+    (tmp_path / "plan").write_text(content)
+    assert wmad.read_schedule(tmp_path / "plan", PAIR).starts == (0, Fraction(9, 2))
+
+
+def test_an_order_needs_retiming(tmp_path):
+    (tmp_path / "plan").write_text("job\nb\na\n")
+    assert wmad.read_schedule(tmp_path / "plan", PAIR, retime=True).order == (1, 0)
+    with pytest.raises(wmad.InputError, match="--retime"):
+        wmad.read_schedule(tmp_path / "plan", PAIR)
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ("a,0,2", "job 'b' of group '1' is missing"),
+        ("a,0,2\nb,2,5\na,5,7", "row 4, column 'job': .* repeated"),
+        ("a,0,2\nb,2,5\nc,5,7", "no job 'c'"),
+        ("a,0,2\nb,2,6", "row 3, column 'end': .* takes 3, not 4"),
+        ("a,0,2\nb,1,4", "before job 'a'"),
+    ],
+)
+def test_a_schedule_that_does_not_fit_is_infeasible(rows, cause, tmp_path):
+    (tmp_path / "plan").write_text(f"job,start,end\n{rows}")
+    with pytest.raises(wmad.InfeasibleError, match=cause):
+        wmad.read_schedule(tmp_path / "plan", PAIR)
+
+
+def test_a_full_disk_leaves_the_old_file_whole(tmp_path):
+    (tmp_path / "plan.csv").write_text("old")
+    with (
+        pytest.raises(wmad.InputError, match="No space left"),
+        replacing(tmp_path / "plan.csv") as draft,
+    ):
+        draft.write_text("half")
+        raise OSError(28, os.strerror(28))
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("plan.csv", "old")]
