@@ -17,6 +17,7 @@ from wmad.files.schedules import schedule_format, schedule_records
 from wmad.files.shipped import path_or_example
 from wmad.plots import picture_format
 from wmad_bench import comparison
+from wmad_bench.suites import Reading
 from wmad_cli import options as o
 from wmad_cli import views
 from wmad_cli.terminal import live_line, show, show_json, tell
@@ -52,7 +53,7 @@ def compare(
 ) -> None:
     """Show the optimum, and each heuristic's objective, gap and time."""
     _check_outputs(output, plot, [file])
-    instance = _read(file, objective, due, index, h, encoding, decimal, sheet)
+    instance = _read(file, o.reading(objective, due, index, h, encoding, decimal, sheet))
     with live_line() as progress, Deadline(time_limit) as deadline:
         found = comparison.compare_until(
             deadline, instance, method, retime, seed, memory_gb, progress
@@ -102,7 +103,7 @@ def solve(
     if iterations and method != "search":
         raise InputError("--iterations is for the method search")
     _check_outputs(output, plot, [file])
-    instance = _read(file, objective, due, index, h, encoding, decimal, sheet)
+    instance = _read(file, o.reading(objective, due, index, h, encoding, decimal, sheet))
     with live_line() as progress, Deadline(time_limit) as deadline:
         found = (
             solve_until(deadline, instance, method, seed, memory_gb, progress)
@@ -144,7 +145,7 @@ def verify(
 ) -> None:
     """Check and score a schedule made elsewhere."""
     _check_outputs(output, plot, [file, schedule_file])
-    instance = _read(file, objective, due, index, h, encoding, decimal, sheet)
+    instance = _read(file, o.reading(objective, due, index, h, encoding, decimal, sheet))
     try:
         schedule = wmad.read_schedule(
             schedule_file, instance, retime=retime, encoding=encoding, decimal=decimal
@@ -177,30 +178,14 @@ def export(
 ) -> None:
     """Write the MILP, for another solver or to extend."""
     check_writable(model, [file])
-    wmad_exact.export(_read(file, objective, due, index, h, encoding, decimal, sheet), model)
+    wmad_exact.export(
+        _read(file, o.reading(objective, due, index, h, encoding, decimal, sheet)), model
+    )
     tell(f"wrote {model}")
 
 
-def _read(
-    file: str,
-    objective: str | None,
-    due: list[str] | None,
-    index: int | None,
-    h: str | None,
-    encoding: str | None,
-    decimal: str | None,
-    sheet: str | None,
-) -> Instance:
-    return wmad.read(
-        path_or_example(file),
-        objective=objective,
-        due=o.due_dates(due),
-        index=index,
-        h=h,
-        encoding=encoding,
-        decimal=decimal,
-        sheet=sheet,
-    )
+def _read(file: str, reading: Reading) -> Instance:
+    return wmad.read(path_or_example(file), **reading)
 
 
 def _check_outputs(output: Path | None, plot: Path | None, inputs: Sequence[str]) -> None:

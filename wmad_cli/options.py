@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from wmad import InputError
+from wmad_bench.suites import Reading
 from wmad_exact.choice import DEFAULT_MEMORY_GB
 
 EXACT_TIME_LIMIT = 300.0
@@ -76,7 +77,27 @@ OptimaFile = Annotated[
 ]
 
 
-def due_dates(values: Sequence[str] | None) -> Sequence[str] | Mapping[str, str] | None:
+def reading(
+    objective: str | None,
+    due: Sequence[str] | None,
+    index: int | None,
+    h: str | None,
+    encoding: str | None,
+    decimal: str | None,
+    sheet: str | None,
+) -> Reading:
+    return Reading(
+        objective=objective,
+        due=_due_dates(due),
+        index=index,
+        h=h,
+        encoding=encoding,
+        decimal=decimal,
+        sheet=sheet,
+    )
+
+
+def _due_dates(values: Sequence[str] | None) -> Sequence[str] | Mapping[str, str] | None:
     if not values or not any("=" in value for value in values):
         return values or None
     by_group = {group: date for group, _, date in (value.rpartition("=") for value in values)}

@@ -1,0 +1,90 @@
+"""Rebuilds the shipped suites, optima and baselines: `python benchmarks/build_data.py`.
+
+Optima that are already stored are kept, so after a change to a heuristic this takes a minute.
+"""
+
+import random
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import wmad_bench
+from wmad import Instance, Job
+from wmad_bench.generator import generate, paper_design
+from wmad_bench.suites import write_suite
+
+DATA = Path(__file__).parent.parent / "data"
+SMALL_SIZES = ((2, 2), (3, 3), (4, 4), (5, 5), (6, 7), (8, 8))
+
+
+def changed(
+    kind: str, drawn: dict[str, Instance], change: Callable[[Job], Job]
+) -> dict[str, Instance]:
+    return {f"{kind}-{name}": Instance(map(change, drawn[name].jobs)) for name in drawn}
+
+
+def stress_suite() -> dict[str, Instance]:
+    uniform = random.Random("stress").random
+
+    def weight_is_length(job: Job) -> Job:
+        return replace(
+            job, earliness_weight=job.processing_time, tardiness_weight=job.processing_time
+        )
+
+    def unequal(job: Job) -> Job:
+        return replace(job, tardiness_weight=1 + int(15 * uniform()))
+
+    def some_weightless(job: Job) -> Job:
+        return job if int(job.name) % 3 else replace(job, earliness_weight=0, tardiness_weight=0)
+
+    def far_apart(job: Job) -> Job:
+        return replace(job, due_date=job.due_date + 10**9 * (job.group == "2"))
+
+    suite: dict[str, Instance] = {}
+    for size in (6, 20, 50):
+        pair = (size, size)
+        suite |= changed("equal-ratios", generate(pair), weight_is_length)
+        suite |= changed("unequal-weights", generate(pair), unequal)
+        suite |= changed("zero-weights", generate(pair), some_weightless)
+        suite |= changed("far-apart", generate(pair), far_apart)
+        plain = {
+            "unit-weights": generate(pair, w_max=1),
+            "identical": generate(pair, p_max=1, w_max=1),
+            "same-due-date": generate(pair, spacing=0),
+            "restrictive": generate(pair, first_due="0.2"),
+            "due-at-zero": generate(pair, first_due=0),
+            "apart": generate(pair, spacing="0.8"),
+        }
+        for groups in (3, 4, 5):
+            plain[f"{groups}-groups"] = generate([2 * size // groups] * groups, spacing="0.15")
+        suite |= {f"{kind}-{name}": drawn[name] for kind, drawn in plain.items() for name in drawn}
+    for spacing in ("0.1", "0.3", "0.5"):
+        suite |= changed("large", generate((250, 250), spacing=spacing), lambda job: job)
+    return suite
+
+
+def main() -> None:
+    suites = {
+        "small": {name: instance for *_, name, instance in paper_design(SMALL_SIZES)},
+        "paper": {name: instance for *_, name, instance in paper_design()},
+        "stress": stress_suite(),
+    }
+    for name, instances in suites.items():
+        optima, baseline = (DATA / kind / f"{name}.jsonl" for kind in ("optima", "baselines"))
+        write_suite(DATA / "suites" / f"{name}.jsonl", instances)
+        proven = wmad_bench.optima(instances, method="network", optima_file=optima)
+        if name == "small":
+            lacking = proven["instance"][~proven["methods"].str.contains("milp")]
+            if len(lacking):
+                again = {instance: instances[instance] for instance in lacking}
+                proven = wmad_bench.optima(again, method="milp", verify=True, optima_file=optima)
+        checked = wmad_bench.check(instances, baseline=baseline, update=True, optima_file=optima)
+        if not ((proven["status"] == "optimal").all() and checked["passed"].all()):
+            raise SystemExit(
+                f"{name}: an optimum is unproven or contradicted, or a heuristic failed"
+            )
+        print(f"{name}: {len(instances)} instances")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,103 @@
+"""The harness's files: JSON Lines, under a first line that gives the format and its version."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+from wmad import InputError, Instance, Schedule, WmadError
+from wmad.errors import located
+from wmad.exact import Number, fraction_text, parse_fraction
+from wmad.files.atomic import write_text, writing
+from wmad.files.json_table import parse_json
+from wmad.files.source import read_bytes
+
+VERSION = 1
+MAX_MEGABYTES = 1024
+Record = dict[str, Any]
+Value = TypeVar("Value")
+
+
+def line_of(record: Mapping[str, object]) -> str:
+    return json.dumps(record, separators=(",", ":")) + "\n"
+
+
+def write_records(path: Path, kind: str, records: Iterable[Record]) -> None:
+    header = {"format": f"wmad-{kind}", "version": VERSION}
+    write_text(path, "".join(map(line_of, [header, *records])))
+
+
+def kind_of(path: Path) -> str | None:
+    """`suite`, `optima`, `baseline` or `journal`, if the file is one of ours."""
+    try:
+        if not path.is_file():  # reading a pipe would use it up
+            return None
+        with path.open("rb") as stream:
+            return str(json.loads(stream.readline(200))["format"]).partition("wmad-")[2] or None
+    except (OSError, ValueError, TypeError, KeyError):
+        return None
+
+
+def read_records(
+    path: Path, kind: str, convert: Callable[[Record], Value], whole_lines_only: bool = False
+) -> list[Value]:
+    with located(path):
+        data = read_bytes(path, MAX_MEGABYTES)
+        if kind_of(path) != kind:
+            raise InputError(f"this is not a wmad {kind} file")
+        lines = data.decode("utf-8-sig", errors="replace").split("\n")
+        if (version := parse_json(lines[0]).get("version")) != VERSION:
+            raise InputError(f"format version {version} needs a newer wmad; this reads {VERSION}")
+    values = []
+    for number, line in enumerate(lines[1 : -1 if whole_lines_only else None], start=2):
+        if line.strip():
+            with _reading_record(f"{path}: line {number}"):
+                values.append(convert(parse_json(line)))
+    return values
+
+
+@contextmanager
+def _reading_record(where: str) -> Iterator[None]:
+    try:
+        yield
+    except WmadError as error:
+        raise InputError(f"{where}: {str(error).splitlines()[0]}") from None
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"{where}: the record is damaged ({error!r})") from None
+
+
+@contextmanager
+def locked(path: Path, wait: bool = True) -> Iterator[None]:
+    """Keep other processes from updating the file meanwhile."""
+    from filelock import FileLock, Timeout
+
+    with writing(path):
+        lock = FileLock(path.with_name(f".{path.name}.lock"), timeout=-1 if wait else 0)
+        try:
+            lock.acquire()
+        except Timeout:
+            raise InputError(
+                f"{path}: another run is writing here; wait, or use another folder"
+            ) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def stored(value: Number) -> int | str:
+    """Exact, and safe for any JSON reader."""
+    return int(value) if value.denominator == 1 and value < 2**53 else fraction_text(value)
+
+
+def restored(value: int | str) -> Number:
+    return value if type(value) is int else parse_fraction(value)  # type: ignore[arg-type]
+
+
+def stored_starts(schedule: Schedule) -> list[int | str]:
+    return [stored(start) for start in schedule.starts]
+
+
+def restored_schedule(instance: Instance, starts: Iterable[int | str]) -> Schedule:
+    return Schedule(instance, map(restored, starts))

@@ -1,0 +1,125 @@
+"""One run of one heuristic on one instance, and its row in the table of results."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from wmad import Schedule, WmadError, best_timing
+from wmad.exact import fraction_text
+from wmad.schedule import gap_percent
+from wmad_bench.heuristics import Heuristic
+from wmad_bench.records import restored_schedule
+from wmad_bench.running.messages import Answer, Status, Task
+from wmad_bench.store import Optimum
+from wmad_bench.suites import Case
+
+COLUMNS = (
+    "instance",
+    "heuristic",
+    "seed",
+    "status",
+    "objective",
+    "optimum",
+    "gap_percent",
+    "seconds",
+    "cause",
+    "jobs",
+    "groups",
+    "spacing",
+    "objective_exact",
+    "optimum_exact",
+    "proven",
+    "best_known",
+    "lower_bound",
+    "gap_to_best_percent",
+    "gap_to_bound_percent",
+)
+
+
+@dataclass(frozen=True)
+class Run:
+    case: Case
+    heuristic: Heuristic
+    seed: int | None
+    time_limit: float
+    retime: bool
+
+    @property
+    def task(self) -> Task:
+        return Task(self.heuristic, self.case.instance, self.seed, self.time_limit)
+
+    @property
+    def label(self) -> str:
+        return self.heuristic.name + "+retime" * self.retime
+
+    @property
+    def key(self) -> str:
+        """Runs with one key would give one answer."""
+        case, heuristic = self.case, self.heuristic
+        return repr((case.name, case.hash, heuristic.name, heuristic.fingerprint, self.seed))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    run: Run
+    status: Status
+    cause: str
+    seconds: float | None
+    schedule: Schedule | None = None
+
+
+def judge(run: Run, answer: Answer) -> Outcome:
+    """Build and cost the schedule here, whatever happened in the worker."""
+    if answer.status != "ok":
+        return Outcome(run, answer.status, answer.cause, answer.seconds)
+    instance = run.case.instance
+    try:
+        if answer.starts is None:
+            schedule = best_timing(instance, answer.order or [])
+        else:
+            schedule = restored_schedule(instance, answer.starts)
+            schedule = best_timing(instance, schedule.order) if run.retime else schedule
+    except WmadError as error:
+        return Outcome(run, "infeasible", str(error).split("\n")[0], answer.seconds)
+    return Outcome(run, "ok", "", answer.seconds, schedule)
+
+
+def result_rows(
+    outcomes: Sequence[Outcome], optima: Mapping[str, Optimum]
+) -> list[dict[str, object]]:
+    """Without a proof, the best known value includes what these very runs found."""
+    best = {o.run.case.name: optima[o.run.case.name].schedule.objective for o in outcomes}
+    for outcome in outcomes:
+        name = outcome.run.case.name
+        if outcome.schedule and not optima[name].is_proven:
+            best[name] = min(best[name], outcome.schedule.objective)
+    return [_row(o, optima[o.run.case.name], best[o.run.case.name]) for o in outcomes]
+
+
+def _row(outcome: Outcome, optimum: Optimum, best_known: Fraction) -> dict[str, object]:
+    case = outcome.run.case
+    row = dict.fromkeys(COLUMNS) | {
+        "instance": case.name,
+        "heuristic": outcome.run.label,
+        "seed": outcome.run.seed,
+        "status": outcome.status,
+        "seconds": outcome.seconds,
+        "cause": outcome.cause,
+        "jobs": len(case.instance.jobs),
+        "groups": len(case.instance.groups),
+        "spacing": case.spacing,
+        "proven": optimum.is_proven,
+        "best_known": float(best_known),
+        "lower_bound": float(optimum.lower_bound),
+    }
+    if optimum.is_proven:
+        row |= {"optimum": float(best_known), "optimum_exact": fraction_text(best_known)}
+    if outcome.schedule:
+        value = outcome.schedule.objective
+        row |= {"objective": float(value), "objective_exact": fraction_text(value)}
+        if optimum.is_proven:
+            row["gap_percent"] = gap_percent(value, best_known)
+        else:
+            row["gap_to_best_percent"] = gap_percent(value, best_known)
+            row["gap_to_bound_percent"] = gap_percent(value, optimum.lower_bound)
+    return row

@@ -1,0 +1,33 @@
+"""What passes between the harness and a worker process."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from wmad import Instance
+from wmad_bench.heuristics import Heuristic
+
+Status = Literal["ok", "not_applicable", "infeasible", "error", "crash", "timeout"]
+FAILURES = ("infeasible", "error", "crash", "timeout")
+LOAD_SECONDS = 60.0  # allowed for imports, and again for compiling, beyond the time limit
+
+
+@dataclass(frozen=True)
+class Task:
+    """Run a heuristic on an instance. Without an instance, only load it."""
+
+    heuristic: Heuristic
+    instance: Instance | None
+    seed: int | None
+    time_limit: float
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Plain data only. The harness builds and costs the schedule itself."""
+
+    status: Status
+    cause: str = ""
+    seconds: float | None = None
+    order: list[int] | None = None
+    starts: list[int | str] | None = None
+    takes_seed: bool = False

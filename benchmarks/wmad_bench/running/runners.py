@@ -1,0 +1,78 @@
+"""Two ways to run many tasks. Both give each to a sandbox, so both give the same answers."""
+
+import uuid
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import contextmanager, suppress
+
+from wmad import InputError
+from wmad_bench.running.messages import Answer, Task
+from wmad_bench.running.sandbox import Sandboxes
+
+Runner = Callable[[Sequence[Task]], Iterator[tuple[int, Answer]]]  # yields as each finishes
+
+_on_this_cluster_worker: dict[str, Sandboxes] = {}  # by run
+
+
+@contextmanager
+def local_runner(workers: int) -> Iterator[Runner]:
+    sandboxes, threads = Sandboxes(), ThreadPoolExecutor(workers)
+
+    def run(tasks: Sequence[Task]) -> Iterator[tuple[int, Answer]]:
+        index_of = {threads.submit(sandboxes.run, task): index for index, task in enumerate(tasks)}
+        return ((index_of[future], future.result()) for future in as_completed(index_of))
+
+    try:
+        yield run
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+        sandboxes.close()
+
+
+@contextmanager
+def cluster_runner(address: str) -> Iterator[Runner]:
+    """Dask runs a task again if its worker dies, and gives up on one that keeps killing them."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs Dask: install wmad with the extra 'cluster'") from None
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
+    run_id = uuid.uuid4().hex
+
+    def run(tasks: Sequence[Task]) -> Iterator[tuple[int, Answer]]:
+        futures = [client.submit(_run_on_worker, run_id, _Opaque(t), pure=False) for t in tasks]
+        index_of = {future.key: index for index, future in enumerate(futures)}
+        for future in distributed.as_completed(futures, loop=client.loop):
+            try:
+                answer = future.result()
+            except distributed.KilledWorker:
+                answer = Answer("crash", "the cluster worker died on every try")
+            except Exception as error:  # not the heuristic's: a sandbox catches those
+                raise InputError(f"the cluster failed ({error!r}); run again to resume") from None
+            yield index_of[future.key], answer
+
+    with client:
+        try:
+            yield run
+        finally:
+            with suppress(Exception):  # the cluster may be gone
+                client.cancel(list(client.futures))
+                client.run(_close_on_worker, run_id, on_error="ignore")
+
+
+class _Opaque:
+    """Keeps Dask from searching every job of a task for futures."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+
+
+def _run_on_worker(run_id: str, wrapped: _Opaque) -> Answer:
+    return _on_this_cluster_worker.setdefault(run_id, Sandboxes()).run(wrapped.task)
+
+
+def _close_on_worker(run_id: str) -> None:
+    _on_this_cluster_worker.pop(run_id, Sandboxes()).close()

@@ -1,0 +1,146 @@
+"""Stored optima. Nothing in a store is believed until its schedule has been costed again."""
+
+import os
+import warnings
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+from wmad import InputError, InputWarning, Schedule, WmadError
+from wmad.errors import quoted
+from wmad.exact import fraction_text, parse_fraction
+from wmad.files.atomic import PathName, check_writable
+from wmad.files.shipped import data_folder
+from wmad_bench import records
+from wmad_bench.records import Record
+from wmad_bench.suites import Case
+from wmad_exact.proof import TOLERANCE_DIVISOR
+
+FILE_NAME = "wmad-optima.jsonl"
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The best known schedule, which is the optimum if any method has proven it."""
+
+    schedule: Schedule
+    lower_bound: Fraction
+    methods: tuple[str, ...]
+
+    @property
+    def is_proven(self) -> bool:
+        return bool(self.methods)
+
+    def contradicts(self, other: "Optimum") -> bool:
+        return (
+            self.schedule.objective < other.lower_bound
+            or other.schedule.objective < self.lower_bound
+        )
+
+    def merged(self, other: "Optimum") -> "Optimum":
+        best = min(self.schedule, other.schedule, key=lambda schedule: schedule.objective)
+        methods = tuple(sorted({*self.methods, *other.methods}))
+        return Optimum(best, max(self.lower_bound, other.lower_bound), methods)
+
+
+class Store:
+    """One file of optima, keyed by the hash of each instance."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._records = self._read()
+
+    def get(self, case: Case) -> Optimum | None:
+        if case.hash not in self._records:
+            return None
+        record = self._records[case.hash]
+        try:
+            schedule = records.restored_schedule(case.instance, record["starts"])
+            value, bound = parse_fraction(record["value"]), parse_fraction(record["lower_bound"])
+            optimum = Optimum(schedule, bound, tuple(map(str, record["methods"])))
+        except (WmadError, KeyError, TypeError, AttributeError) as error:
+            raise self._edited(case, str(error).split("\n")[0]) from None
+        if schedule.objective != value:
+            costs = f"{fraction_text(schedule.objective)}, not {fraction_text(value)}"
+            raise self._edited(case, f"its schedule costs {costs}")
+        if bound > value or (optimum.is_proven and (value - bound) * TOLERANCE_DIVISOR > value):
+            raise self._edited(case, "its lower bound does not fit its value")
+        return optimum
+
+    def has_other_version_of(self, case: Case) -> bool:
+        return any(record["name"] == case.name for record in self._records.values())
+
+    def put(self, case: Case, optimum: Optimum) -> Optimum:
+        """Store what is known, together with whatever another run has stored meanwhile."""
+        with records.locked(self.path):
+            self._records = self._read()
+            if (known := self.get(case)) and not known.contradicts(optimum):
+                optimum = known.merged(optimum)
+            self._records[case.hash] = {
+                "name": case.name,
+                "hash": case.hash,
+                "value": fraction_text(optimum.schedule.objective),
+                "lower_bound": fraction_text(optimum.lower_bound),
+                "methods": list(optimum.methods),
+                "starts": records.stored_starts(optimum.schedule),
+            }
+            ordered = sorted(self._records.values(), key=lambda r: (r["name"], r["hash"]))
+            records.write_records(self.path, "optima", ordered)
+        return optimum
+
+    def _read(self) -> dict[str, Record]:
+        def keyed(record: Record) -> tuple[str, Record]:
+            return str(record["hash"]), record | {"name": str(record["name"])}
+
+        return dict(records.read_records(self.path, "optima", keyed)) if self.path.exists() else {}
+
+    def _edited(self, case: Case, fault: str) -> InputError:
+        return InputError(
+            f"{self.path}: the stored optimum of {quoted(case.name)} is wrong: {fault}"
+        )
+
+
+class Stores:
+    """Knows where each case's optimum is kept."""
+
+    def __init__(self, chosen_file: PathName | None) -> None:
+        self._chosen_file = chosen_file
+        self._open: dict[Path, Store] = {}
+
+    def get(self, case: Case) -> Optimum | None:
+        stores = [self._store(path) for path in self._places(case)]
+        found = [optimum for store in stores if (optimum := store.get(case))]
+        if not found and case.shipped_suite:
+            raise InputError(f"{stores[0].path}: no optimum has the hash of {quoted(case.name)}")
+        if not found and any(store.has_other_version_of(case) for store in stores):
+            message = f"{quoted(case.name)} differs from the instance whose optimum is stored"
+            warnings.warn(f"{message}, so it is solved anew", InputWarning, stacklevel=1)
+        return max(found, key=lambda optimum: optimum.lower_bound, default=None)
+
+    def check_writable(self, cases: list[Case]) -> None:
+        for path in {places[-1] for case in cases if (places := self._own_places(case))}:
+            check_writable(path)
+
+    def put(self, case: Case, optimum: Optimum) -> Optimum:
+        places = self._own_places(case)
+        return self._store(places[-1]).put(case, optimum) if places else optimum
+
+    def _places(self, case: Case) -> list[Path]:
+        if case.shipped_suite:
+            return [data_folder() / "optima" / f"{case.shipped_suite}.jsonl"]
+        return self._own_places(case)
+
+    def _own_places(self, case: Case) -> list[Path]:
+        """The files to read. The last is the one to write."""
+        if self._chosen_file:
+            return [Path(self._chosen_file)]
+        if case.file is None:
+            return []
+        folder = case.file.parent
+        is_writable = os.access(folder, os.W_OK) and folder.stat().st_mode & 0o222
+        return [folder / FILE_NAME] if is_writable else [folder / FILE_NAME, Path(FILE_NAME)]
+
+    def _store(self, path: Path) -> Store:
+        if path not in self._open:
+            self._open[path] = Store(path)
+        return self._open[path]

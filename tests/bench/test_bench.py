@@ -1,0 +1,234 @@
+import os
+import shutil
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+
+import wmad
+import wmad_bench
+import wmad_heur
+from tests import oracle
+from tests.samples import two_groups, write_instance
+from wmad_bench.suites import write_suite
+
+
+def without_time(results):
+    return results.drop(columns="seconds")
+
+
+def test_gaps_are_to_the_true_optimum(mine, few):
+    def backwards(instance):
+        return reversed(instance.jobs)
+
+    given = ["h1", "mine.py:in_order", "mine:shuffled", "mine.py:lying", backwards]
+    results = (
+        wmad_bench.bench(few, given, seeds=2).set_index(["instance", "heuristic"]).sort_index()
+    )
+    assert set(results["status"]) == {"ok"}
+    for name, instance in few.items():
+        optimum, rows = oracle.optimum_by_subsets(instance), results.loc[name]
+        in_order = oracle.cost_of_order(oracle.rated_jobs(instance))
+        expected = {
+            "h1": wmad_heur.h1(instance).objective,
+            "mine.py:in_order": in_order,
+            "mine.py:lying": in_order,
+            "backwards": oracle.cost_of_order(oracle.rated_jobs(instance)[::-1]),
+        }
+        for heuristic, value in expected.items():
+            assert rows.loc[heuristic, "gap_percent"] == float(100 * (value - optimum) / optimum)
+        assert list(rows.loc["mine:shuffled", "seed"]) == [0, 1]
+
+
+def test_each_failure_is_a_row_and_the_run_goes_on(mine):
+    expected = {
+        "incomplete": ("infeasible", "leaves out job"),
+        "raising": ("error", "ZeroDivisionError: division by zero (mine.py, line"),
+        "exiting": ("error", "SystemExit"),
+        "crashing": ("crash", "SIGABRT"),
+        "hanging": ("timeout", "no answer in 2 s"),
+        "in_order": ("ok", ""),
+    }
+    results = wmad_bench.bench(
+        "example", {name: f"mine.py:{name}" for name in expected}, time_limit=2
+    )
+    for row in results.itertuples():
+        assert row.status == expected[row.heuristic][0]
+        assert expected[row.heuristic][1] in row.cause
+    assert list(results["gap_percent"].notna()) == [False] * 5 + [True]
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ("mine.py:absent", "no attribute 'absent'"),
+        ("other.py:f", "no such file"),
+        ("other:f", "no module"),
+    ],
+)
+def test_a_heuristic_that_cannot_be_loaded_is_bad_input(given, cause, mine):
+    with pytest.raises(wmad.InputError, match=cause):
+        wmad_bench.bench("example", given)
+
+
+def test_timings_leave_out_compilation(mine):
+    mine.write_text(
+        "import numba\n"
+        "identity = numba.njit(lambda x: x)\n"
+        "def f(instance):\n"
+        "    if not identity.signatures:\n"
+        "        return [identity(0)] and range(len(instance.jobs))\n"
+        "    return range(len(instance.jobs))[::-1]\n"
+    )
+    reported = wmad_bench.bench("example", "mine.py:f")["objective"][0]
+    assert reported == float(wmad.best_timing(wmad.example(), range(13)[::-1]).objective)
+
+
+COUNTING = """
+import os, signal, time, helper
+def f(instance):
+    with open("calls", "a") as calls:
+        calls.write("x")
+    if os.path.exists("stall") and os.path.getsize("calls") > 2:
+        open("stalled", "w").close()
+        while os.path.exists("stall"):
+            time.sleep(0.01)
+    return instance.jobs[::helper.STEP]
+"""
+
+
+def test_a_killed_run_resumes_and_changes_are_run_again(mine, tmp_path):
+    mine.write_text(COUNTING)
+    (tmp_path / "helper.py").write_text("STEP = +1")
+    (tmp_path / "jobs").mkdir()
+    for seed in range(4):
+        write_instance(two_groups(6, seed), tmp_path / "jobs" / f"{seed}.csv")
+
+    def calls_made_by_a_run():
+        (tmp_path / "calls").write_text("")
+        results = wmad_bench.bench("jobs", "mine.py:f", out="out")
+        assert list(pd.read_csv("out/results.csv")["instance"]) == [
+            f"{seed}.csv" for seed in range(4)
+        ]
+        return len((tmp_path / "calls").read_text()), list(results["objective"])
+
+    (tmp_path / "stall").touch()
+    command = [
+        sys.executable,
+        "-m",
+        "wmad",
+        "bench",
+        "jobs",
+        "--heuristic",
+        "mine.py:f",
+        "--out",
+        "out",
+    ]
+    with subprocess.Popen(command) as process:
+        while not (tmp_path / "stalled").exists() or len(pd.read_csv("out/results.csv")) < 2:
+            assert process.poll() is None
+            time.sleep(0.02)
+        with pytest.raises(wmad.InputError, match="another run"):
+            wmad_bench.bench("jobs", "h1", out="out")
+        process.kill()
+    (tmp_path / "stall").unlink()
+    with (tmp_path / "out" / "journal.jsonl").open("a") as journal:
+        journal.write('{"key": "cut sh')
+
+    calls, values = calls_made_by_a_run()
+    assert calls == 2
+    write_instance(two_groups(6, 9), tmp_path / "jobs" / "0.csv")
+    with pytest.warns(wmad.InputWarning, match="solved anew"):
+        calls, values = calls_made_by_a_run()
+    assert calls == 1
+    (tmp_path / "helper.py").write_text("STEP = -1")
+    calls, changed = calls_made_by_a_run()
+    assert calls == 4
+    assert changed != values
+
+
+def test_unproven_instances_never_enter_a_true_gap(few):
+    hard = {"hard": two_groups(40, longest=10**7)}  # too fine for the network, too many for milp
+    results = wmad_bench.bench(few | hard, "h1")
+    row = results.iloc[-1]
+    assert not row["proven"]
+    assert row[["optimum", "gap_percent"]].isna().all()
+    assert 0 < row["gap_to_best_percent"] < row["gap_to_bound_percent"]
+    assert wmad_bench.summary(results)["mean_gap"][0] == results["gap_percent"][:3].mean()
+
+
+def test_workers_give_the_same_rows(mine, few):
+    given = ["h2", "search", "mine.py:shuffled"]
+    one, two = (wmad_bench.bench(few, given, workers=workers) for workers in (1, 2))
+    pd.testing.assert_frame_equal(without_time(one), without_time(two))
+
+
+KILLING = """
+def killing(instance):
+    try:
+        os.unlink(os.environ["KILL_ONCE"])
+    except (KeyError, FileNotFoundError):
+        return instance.jobs
+    os.kill(os.getppid(), 9)  # the Dask worker that this test started
+    os._exit(0)
+"""
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_cluster_gives_the_same_rows_though_a_worker_is_killed(mine, few, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    mine.write_text(mine.read_text() + KILLING)
+    given = ["h1", "mine.py:shuffled", "mine.py:killing", "mine.py:raising"]
+    local = wmad_bench.bench(few, given)
+    (tmp_path / "token").touch()
+    with distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        worker_dashboard_address="127.0.0.1:0",
+        env={"KILL_ONCE": str(tmp_path / "token")},
+    ) as cluster:
+        # The file goes once it has been read, as if the workers were on other machines.
+        remote = wmad_bench.bench(
+            few,
+            given,
+            scheduler=cluster.scheduler_address,
+            progress=lambda *_: mine.unlink(missing_ok=True),
+        )
+    assert not (tmp_path / "token").exists()
+    pd.testing.assert_frame_equal(without_time(local), without_time(remote))
+
+
+def test_the_report_in_a_browser(cli, mine, tmp_path):
+    name = "=<script>document.title='run'</script>&_%$x^$"
+    write_suite(tmp_path / "suite.jsonl", {name: wmad.example()})
+    wmad_bench.bench("suite.jsonl", {name: "h1", "failing": "mine.py:raising"}, out="out")
+    out = tmp_path / "out"
+    assert pd.read_csv(out / "results.csv")["instance"][0] == f"'{name}"
+    assert pd.read_csv(out / "summary.csv")["heuristic"][0] == f"'{name}"
+    assert r"\&\_\%\$x\textasciicircum{}\$" in (out / "summary.tex").read_text()
+    assert r"\<script\>" in (out / "summary.md").read_text()
+    assert (
+        "http" not in (out / "report.html").read_text().replace("http-equiv", "").split("base64")[0]
+    )
+
+    browser = next(
+        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+    )
+    if browser is None:
+        pytest.skip("no Chromium")
+    quiet = "gpu", "quic", "background-networking", "component-update", "sync"
+    flags = ["--headless", "--no-first-run", f"--user-data-dir={tmp_path / 'profile'}"]
+    flags += [f"--disable-{feature}" for feature in quiet]
+    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    command = [browser, *flags, "--dump-dom", (out / "report.html").as_uri()]
+    page = subprocess.run(command, capture_output=True, text=True, timeout=100).stdout
+    assert "<title>wmad benchmark</title>" in page
+    assert "<script" not in page
+    assert "<td>=&lt;script&gt;" in page
+    assert "ZeroDivisionError" in page
+    assert page.count('src="data:image/png') == 5

@@ -1,0 +1,148 @@
+"""What goes wrong around a real process."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import wmad
+from tests.samples import two_groups, write_instance
+
+WMAD = [sys.executable, "-m", "wmad"]
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="signals and /dev/full")
+
+# Sends Ctrl-C to itself when the function that its first argument names is called.
+INTERRUPTING = """
+import os, pkgutil, signal, sys, wmad_cli
+signal.signal(signal.SIGINT, signal.default_int_handler)
+owner, _, name = sys.argv.pop(1).rpartition(".")
+owner = pkgutil.resolve_name(owner)
+original = getattr(owner, name)
+def interrupting(*arguments, **options):
+    if not sent:
+        sent.append(os.kill(os.getpid(), signal.SIGINT))
+    return original(*arguments, **options)
+sent = []
+setattr(owner, name, interrupting)
+wmad_cli.main()
+"""
+
+
+def run(*arguments, command=WMAD, **options):
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
+    return subprocess.run([*command, *map(str, arguments)], timeout=200, **options)
+
+
+@pytest.mark.parametrize(
+    ("method", "jobs", "moment"),
+    [
+        ("network", 100, "wmad.compiled.on_compile"),
+        ("network", 900, "wmad_exact.network.tree.Tree._exhaust"),
+        ("milp", 40, "pulp.LpProblem.addConstraint"),
+        ("milp", 30, "wmad_exact.milp.highs._Session._on_poll"),
+        ("search", 2000, "wmad_heur.local_search.slots_of"),
+    ],
+)
+def test_ctrl_c_prints_and_writes_the_best_schedule(method, jobs, moment, tmp_path):
+    instance = two_groups(jobs)
+    file, plan = write_instance(instance, tmp_path / "jobs.csv"), tmp_path / "plan.csv"
+    arguments = moment, "solve", file, "--method", method, "--json", "--output", plan
+    ran = run(*arguments, command=[sys.executable, "-c", INTERRUPTING])
+    record = json.loads(ran.stdout)
+    assert (ran.returncode, record["status"]) == (130, "feasible")
+    assert "Traceback" not in ran.stderr
+    assert float(wmad.read_schedule(plan, instance).objective) == record["objective"]
+    assert method == "search" or record["lower_bound"] < record["objective"]
+
+
+def test_ctrl_c_in_the_library_raises_with_the_result():
+    import wmad_exact
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(wmad.Interrupted) as raised:
+            wmad_exact.solve(
+                two_groups(300),
+                progress=lambda event: (
+                    event.stage == "solving" and signal.raise_signal(signal.SIGINT)
+                ),
+            )
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert raised.value.result.note == "the run was interrupted"
+
+
+def test_a_closed_pipe_is_quiet_and_loses_no_file(tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    ran = run(
+        "solve", "example", "--method", "h1", "--output", tmp_path / "plan.csv", stdout=writing
+    )
+    os.close(writing)
+    assert (ran.returncode, ran.stderr) == (141, "")
+    assert (tmp_path / "plan.csv").exists()
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="no /dev/full")
+def test_a_full_disk_is_one_line():
+    with Path("/dev/full").open("w") as full:
+        ran = run("solve", "example", "--method", "h1", stdout=full)
+    assert (ran.returncode, ran.stderr) == (2, "error: output: No space left on device\n")
+
+
+def test_a_console_that_is_not_utf_8(tmp_path):
+    (tmp_path / "jobs.csv").write_text("job,p,d\n작업,1,5\nb,1,9\n", encoding="utf-8")
+    ran = run(
+        "solve",
+        tmp_path / "jobs.csv",
+        "--method",
+        "h1",
+        env=os.environ | {"PYTHONIOENCODING": "ascii"},
+    )
+    assert (ran.returncode, ran.stderr) == (0, "")
+    assert "\\uc791\\uc5c5" in ran.stdout
+
+
+def test_help_loads_nothing_heavy():
+    ran = run("--help", command=[sys.executable, "-X", "importtime", "-m", "wmad"])
+    imported = {line.rpartition("|")[2].strip() for line in ran.stderr.splitlines()}
+    assert "wmad_cli.app" in imported
+    assert not imported & {"numpy", "numba", "pandas", "matplotlib", "pulp", "scipy", "openpyxl"}
+    assert run("--version").stdout == f"wmad {wmad.__version__}\n"
+
+
+KERNEL = """
+from wmad.compiled import kernel, on_compile
+@kernel
+def double(x):
+    return 2 * x
+with on_compile(lambda: print("compiling", end=" ")):
+    print(double(21))
+"""
+
+
+def test_the_kernel_cache_never_stops_a_run(tmp_path):
+    """Files stand where the cache folders would go, which also keeps root from writing there."""
+    (tmp_path / "script.py").write_text(KERNEL)
+    blocked, temp = tmp_path / "__pycache__", tmp_path / "temp"
+    blocked.touch()
+    temp.mkdir()
+    places = dict.fromkeys(["HOME", "XDG_CACHE_HOME"], str(blocked)) | {"TMPDIR": str(temp)}
+    env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"} | places
+    command = [sys.executable, str(tmp_path / "script.py")]
+
+    at_once = [
+        subprocess.Popen(command, env=env, stdout=subprocess.PIPE, text=True) for _ in range(2)
+    ]
+    assert [process.communicate()[0].split()[-1] for process in at_once] == ["42", "42"]
+    assert run(command=command, env=env).stdout == "42\n"
+    for entry in temp.rglob("*.nb?"):
+        entry.write_bytes(b"damaged")
+    assert run(command=command, env=env).stdout == "compiling 42\n"
+    next(temp.iterdir()).chmod(0o777)  # others could plant code there, so it is not used
+    assert run(command=command, env=env).stdout == "compiling 42\n"
