@@ -69,6 +69,9 @@ SAME = {
     "padding": CLEAN.replace(",", " , "),
     "title and empty rows": "Plan for May,,\nDuration\n\n" + CLEAN.replace("\nc", "\n,,,,\nc"),
     "empty and extra columns": "".join(f",{line},,note\n" for line in CLEAN.split()),
+    "a row of units": CLEAN.replace(HEADER, HEADER + ",,[min],-,min\n"),
+    "a code fence": f"```csv\n{CLEAN}```\n",
+    "an empty group column": "job,group,p,w,d\na,,1200,.5,3540\nb,,11,8,3540\nc,,7,3,4540",
     "other names": CLEAN.replace(HEADER, "ID,Group,Duration (min),W,due [minutes]\n"),
     "another order": "d,w,p,group,job\n3540,.5,1200,1,a\n3540,8,11,1,b\n4540,3,7,2,c",
     "alpha and beta": "job,p,alpha,beta,d\na,1200,.5,.5,3540\nb,11,8,8,3540\nc,7,3,3,4540",
@@ -104,6 +107,7 @@ REFUSED = {
     "row 2, column 'd': '5.1.2026' is a calendar": "p;d\n1;5.1.2026",
     "'p' and 'duration' both mean processing_time": "p,duration,d\n1,1,1",
     "replace 'weight'": "p,w,alpha,beta,d\n1,1,1,1,1",
+    "'p \\(min\\)' and 'd \\(h\\)' differ": "p,d\nmin,h\n1,1",
     "differ in unit": "p (min),d (h)\n1,1",
     "row 2, column 'p': '1.200' is ambiguous.*--decimal": "p;d\n1.200;5",
     "row 2: 6 cells under a header of 5": CLEAN.replace("0.5", "0,5"),
@@ -168,6 +172,7 @@ def test_json_numbers_keep_their_text(read):
         ("작업", "utf-16"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*read as CP949")
 def test_encodings_are_told(name, encoding, read):
     assert read(f"job,p,d\n{name},1,5".encode(encoding)).jobs[0].name == name
 
@@ -178,6 +183,11 @@ def test_an_undecidable_encoding_needs_the_option(name, encoding, read):
     with pytest.raises(wmad.InputError, match="--encoding"):
         read(content)
     assert read(content, encoding=encoding).jobs[0].name == name
+
+
+def test_a_guess_of_korean_is_said_as_chinese_looks_the_same(read):
+    with pytest.warns(wmad.InputWarning, match="CP949.*--encoding"):
+        read("job,p,d\n电黑策羚,1,5".encode("gbk"))
 
 
 def test_due_dates_can_be_given_apart(read):

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import TypeVar
 
 from wmad.errors import Faults, InputError, quoted
@@ -143,7 +143,14 @@ def find_columns(table: Table, fields: Sequence[str]) -> Columns:
     if not table.rows:
         raise InputError("the table is empty")
     _, header_index = best_header(table.rows)
-    header = table.rows[header_index]
+    header, *rows = table.rows[header_index:]
+    rows = [row for row in rows if row.cells != header.cells]
+    if rows and _holds_units(rows[0]):
+        pairs = zip_longest(header.cells, rows.pop(0).cells, fillvalue="")
+        units_added = [
+            f"{name} ({unit.strip('()[]')})" if name and unit else name for name, unit in pairs
+        ]
+        header = Row(header.number, units_added)
     meanings = {column: meaning(cell) for column, cell in enumerate(header.cells[:16_384]) if cell}
     sure_fields = {field for field, is_fallback, _ in meanings.values() if not is_fallback}
     faults, index, unrecognised = Faults(), dict[str, int](), []
@@ -163,12 +170,23 @@ def find_columns(table: Table, fields: Sequence[str]) -> Columns:
             f"row {header.number}: the columns {both} differ in unit; give times in one unit"
         )
 
-    rows = [row for row in table.rows[header_index + 1 :] if row.cells != header.cells]
     columns = Columns(header, rows, index, unrecognised)
+    for field in ("job", "group"):
+        if rows and not any(columns.cell(row, field) for row in rows):
+            index.pop(field, None)
     if table.delimiter and index:
         _check_widths(columns, table.delimiter, faults)
     faults.raise_any()
     return columns
+
+
+def _holds_units(row: Row) -> bool:
+    """A second header row, such as `-, min, -, min`."""
+    cells = [cell.casefold().strip("()[]. ") for cell in row.cells]
+    has_unit = any(cell in _TIME_UNITS for cell in cells) or all(
+        cell[:1] in "([-" for cell in row.cells
+    )
+    return has_unit and not re.search(r"\d", "".join(cells))
 
 
 def _check_widths(columns: Columns, delimiter: str, faults: Faults) -> None:

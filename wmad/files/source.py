@@ -1,5 +1,6 @@
 """The one reader: turns a file, standard input or a DataFrame into a table, whatever its format."""
 
+import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 STANDARD_INPUT = "-"
+_FENCE_OR_COMMENT = re.compile(r"\A(```|//).*|^```\s*\Z", re.MULTILINE)
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -53,7 +55,8 @@ def parse(data: bytes, encoding: str | None, sheet: str | None) -> Table | list[
         return read_workbook(data, sheet)
     if data.startswith(_OLD_EXCEL):
         raise InputError("this is an old or encrypted Excel file; save it as plain xlsx or CSV")
-    text = decode(data, encoding)
+    # A pasted code fence or comment becomes an empty line, so that rows keep their numbers.
+    text = _FENCE_OR_COMMENT.sub("", decode(data, encoding))
     if not text.strip():
         raise InputError("the file is empty")
     if looks_like_json(text):
