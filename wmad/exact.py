@@ -1,10 +1,11 @@
 """Exact numbers: an `int` where whole, which is fast, and otherwise a `Fraction`."""
 
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from math import lcm
+from typing import cast
 
 from wmad.errors import InputError, quoted
 from wmad.limits import MAX_NUMBER_LENGTH
@@ -76,16 +77,28 @@ def decimal_text(value: Number) -> str:
 
 def plain(value: Number) -> int | float | str:
     """The value for JSON or a workbook: a number if a double holds it, and otherwise text."""
-    text = decimal_text(value)
-    if "/" in text or len(text.replace(".", "").lstrip("0")) > 15:
-        return text
-    return value.numerator if value.denominator == 1 else float(value)
+    numerator, denominator = value.numerator, value.denominator
+    if denominator == 1 and abs(numerator) < 10**15:
+        return numerator
+    places = 15 - len(str(min(abs(numerator) // denominator, 10**15)))
+    return (
+        numerator / denominator
+        if places > 0 and 10**places % denominator == 0
+        else decimal_text(value)
+    )
 
 
 def as_integers(values: Sequence[Number]) -> tuple[list[int], int]:
     """The numerators of the values over their least common denominator, and that denominator."""
+    if set(map(type, values)) == {int}:
+        return list(cast(Sequence[int], values)), 1
     denominator = lcm(*{value.denominator for value in values})
     return [value.numerator * (denominator // value.denominator) for value in values], denominator
+
+
+def from_integers(numerators: Iterable[int], denominator: int) -> list[Number]:
+    """The inverse of `as_integers`."""
+    return [Fraction(n, denominator) if n % denominator else n // denominator for n in numerators]
 
 
 def ratio_keys(numerators: Sequence[int], denominators: Sequence[int]) -> list[int]:

@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from types import MappingProxyType
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from wmad.errors import Faults, InputError, NotApplicableError, quoted
-from wmad.exact import Number, decimal_text, exact
+from wmad.exact import Number, as_integers, decimal_text, exact
 from wmad.limits import MAX_DIGITS, MAX_GROUPS, MAX_JOBS, MAX_NAME_LENGTH
 
 ObjectiveName = Literal["wmad", "total"]
@@ -28,6 +29,8 @@ class Job:
     tardiness_weight: Number = 1
 
     def __post_init__(self) -> None:
+        if self._is_plain():
+            return
         for field in ("name", "group", *QUANTITIES):
             value = getattr(self, field)
             try:
@@ -37,15 +40,48 @@ class Job:
             if checked is not value:
                 object.__setattr__(self, field, checked)
 
+    def _is_plain(self) -> bool:
+        """A quick test that passes most jobs, as an instance can have very many."""
+        for text in (self.name, self.group):
+            if not (type(text) is str and text.isprintable() and text == text.strip()):
+                return False
+            if not 0 < len(text) <= MAX_NAME_LENGTH:
+                return False
+        for value in (
+            self.processing_time,
+            self.due_date,
+            self.earliness_weight,
+            self.tardiness_weight,
+        ):
+            if type(value) is not int and not (
+                type(value) is Fraction and 1 < value.denominator <= _TOO_LARGE
+            ):
+                return False
+            if not 0 <= value.numerator < _TOO_LARGE:
+                return False
+        return self.processing_time.numerator > 0
+
     def __str__(self) -> str:
         return f"job {quoted(self.name)} of group {quoted(self.group)}"
 
     @property
     def weight(self) -> Number:
         """The weight of a job whose earliness and tardiness weights are equal."""
-        if self.earliness_weight != self.tardiness_weight:
+        alpha, beta = self.earliness_weight, self.tardiness_weight
+        if alpha is not beta and alpha != beta:
             raise NotApplicableError(f"{self} has unequal earliness and tardiness weights")
-        return self.earliness_weight
+        return alpha
+
+
+class Ticks(NamedTuple):
+    """Each job's numbers as integers, which is as exact as fractions and much faster."""
+
+    per_time: int
+    per_weight: int
+    processing_time: list[int]
+    due_date: list[int]
+    earliness_weight: list[int]
+    tardiness_weight: list[int]
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -85,9 +121,10 @@ class Instance:
         """What the objective divides each group's cost by: its weight sum for `wmad`, else 1."""
         if self.objective_name == "total":
             return MappingProxyType(dict.fromkeys(self.groups, 1))
+        weights, unit = self._ticks.earliness_weight, Fraction(1, self._ticks.per_weight)
         return MappingProxyType(
             {
-                group: sum(self.jobs[position].earliness_weight for position in members)
+                group: exact(sum(weights[position] for position in members) * unit)
                 for group, members in self.groups.items()
             }
         )
@@ -95,7 +132,20 @@ class Instance:
     @cached_property
     def is_symmetric(self) -> bool:
         """Whether every job's earliness weight equals its tardiness weight."""
-        return all(job.earliness_weight == job.tardiness_weight for job in self.jobs)
+        return self._ticks.earliness_weight == self._ticks.tardiness_weight
+
+    @cached_property
+    def _ticks(self) -> Ticks:
+        jobs, count = self.jobs, len(self.jobs)
+        times, per_time = as_integers(
+            [j.processing_time for j in jobs] + [j.due_date for j in jobs]
+        )
+        weights, per_weight = as_integers(
+            [job.earliness_weight for job in jobs] + [job.tardiness_weight for job in jobs]
+        )
+        return Ticks(
+            per_time, per_weight, times[:count], times[count:], weights[:count], weights[count:]
+        )
 
     def _checked_objective(self, objective: str | None) -> ObjectiveName:
         if objective == "total" or (objective is None and not self.is_symmetric):
@@ -114,6 +164,11 @@ class Instance:
                     "use the objective 'total'"
                 )
         return "wmad"
+
+
+def ticks_of(instance: Instance) -> Ticks:
+    """For wmad's own use: the lists are shared, and must not be changed."""
+    return instance._ticks
 
 
 def checked_quantity(field: str, value: object) -> Number:
@@ -168,6 +223,9 @@ def check_group_count(count: int) -> None:
 
 def find_conflicts(jobs: Sequence[Job]) -> Iterable[tuple[int, int, str, str]]:
     """Each job that contradicts an earlier one: the two positions, the field and the fault."""
+    names, due_dates = {(j.group, j.name) for j in jobs}, {(j.group, j.due_date) for j in jobs}
+    if len(names) == len(jobs) and len(due_dates) == len({group for group, _ in due_dates}):
+        return
     first_of_name: dict[tuple[str, str], int] = {}
     first_of_group: dict[str, int] = {}
     for position, job in enumerate(jobs):

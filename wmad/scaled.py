@@ -7,7 +7,7 @@ from functools import cached_property
 from math import gcd
 
 from wmad.exact import Number, as_integers, exact, ratio_keys
-from wmad.instance import Instance
+from wmad.instance import Instance, ticks_of
 
 
 @dataclass(frozen=True)
@@ -59,51 +59,48 @@ class Scaled:
 
     def _by_ratio(self, rates: list[int], sign: int) -> list[int]:
         """Ties cost nothing. Keeping like jobs together in them narrows the network's windows."""
-        ratios, lengths = ratio_keys(rates, self.processing_time), self.processing_time
-        keys = [
-            (sign * ratio, due_date, -sign * length)
-            for ratio, due_date, length in zip(ratios, self.due_date, lengths, strict=True)
-        ]
-        return sorted(range(len(self)), key=keys.__getitem__)
+        order = sorted(range(len(self)), key=self.processing_time.__getitem__, reverse=sign > 0)
+        order.sort(key=self.due_date.__getitem__)
+        order.sort(key=ratio_keys(rates, self.processing_time).__getitem__, reverse=sign < 0)
+        return order
 
 
 def scale(instance: Instance, positions: Sequence[int] | None = None) -> Scaled:
     """Scale the jobs at these positions (by default, all) to the smallest whole numbers."""
     positions = range(len(instance.jobs)) if positions is None else positions
-    jobs = [instance.jobs[position] for position in positions]
-    count = len(jobs)
-
-    times, ticks_per_time = as_integers(
-        [job.processing_time for job in jobs] + [job.due_date for job in jobs]
+    ticks = ticks_of(instance)
+    lengths, due_dates, earliness, tardiness = (
+        [column[position] for position in positions]
+        for column in (
+            ticks.processing_time,
+            ticks.due_date,
+            ticks.earliness_weight,
+            ticks.tardiness_weight,
+        )
     )
-    origin = max(0, min(times[count:]) - sum(times[:count]))
-    times[count:] = [due_date - origin for due_date in times[count:]]
-    time_factor = gcd(*times)
-    times = [time // time_factor for time in times]
-    time_unit = Fraction(time_factor, ticks_per_time)
+    origin = max(0, min(due_dates) - sum(lengths))
+    time_factor = gcd(*set(lengths), *(due_date - origin for due_date in set(due_dates)))
+    time_unit = Fraction(time_factor, ticks.per_time)
 
-    weights, ticks_per_weight = as_integers(
-        [job.earliness_weight for job in jobs] + [job.tardiness_weight for job in jobs]
-    )
-    groups = list({job.group: None for job in jobs})
-    shares, ticks_per_share = as_integers([1 / Fraction(instance.divisors[g]) for g in groups])
-    share_of = dict(zip(groups, shares, strict=True))
+    groups = [instance.jobs[position].group for position in positions]
+    names = list(dict.fromkeys(groups))
+    shares, per_share = as_integers([1 / Fraction(instance.divisors[name]) for name in names])
+    share_of = dict(zip(names, shares, strict=True))
     # With many groups the rates are long integers, so each distinct one is made only once.
-    keys = [(weight, job.group) for weight, job in zip(weights, jobs * 2, strict=True)]
-    distinct_rates = {key: key[0] * share_of[key[1]] for key in set(keys)}
-    rate_factor = gcd(*distinct_rates.values()) or 1
-    distinct_rates = {key: rate // rate_factor for key, rate in distinct_rates.items()}
-    rates = [distinct_rates[key] for key in keys]
+    keys = {*zip(earliness, groups, strict=True), *zip(tardiness, groups, strict=True)}
+    rates = {(weight, group): weight * share_of[group] for weight, group in keys}
+    rate_factor = gcd(*rates.values()) or 1
+    rates = {key: rate // rate_factor for key, rate in rates.items()}
 
     return Scaled(
         positions,
-        processing_time=times[:count],
-        due_date=times[count:],
-        earliness_rate=rates[:count],
-        tardiness_rate=rates[count:],
-        origin=exact(Fraction(origin, ticks_per_time)),
+        processing_time=[length // time_factor for length in lengths],
+        due_date=[(due_date - origin) // time_factor for due_date in due_dates],
+        earliness_rate=[rates[key] for key in zip(earliness, groups, strict=True)],
+        tardiness_rate=[rates[key] for key in zip(tardiness, groups, strict=True)],
+        origin=exact(Fraction(origin, ticks.per_time)),
         time_unit=exact(time_unit),
-        cost_unit=time_unit * Fraction(rate_factor, ticks_per_weight * ticks_per_share),
+        cost_unit=time_unit * Fraction(rate_factor, ticks.per_weight * per_share),
     )
 
 
@@ -111,12 +108,13 @@ def independent_parts(instance: Instance) -> list[Scaled]:
     """Split an instance, in time order, wherever due dates are too far apart to interact.
 
     Any order of a part has a best timing within the part's own work of its due dates. Where
-    those spans do not overlap, the parts' orders run one after another at the sum of their costs.
+    those spans do not overlap, the parts run one after another at the sum of their costs.
     """
-    spans: list[tuple[Number, Number, Number, list[int]]] = []
+    ticks = ticks_of(instance)
+    spans: list[tuple[int, int, int, list[int]]] = []
     for members in instance.groups.values():
-        first_due = last_due = instance.jobs[members[0]].due_date
-        work = sum(instance.jobs[position].processing_time for position in members)
+        first_due = last_due = ticks.due_date[members[0]]
+        work = sum(ticks.processing_time[position] for position in members)
         positions = list(members)
         while spans and spans[-1][1] + spans[-1][2] > first_due - work:
             first_due, _, earlier_work, earlier_positions = spans.pop()
@@ -125,8 +123,3 @@ def independent_parts(instance: Instance) -> list[Scaled]:
             positions = earlier_positions
         spans.append((first_due, last_due, work, positions))
     return [scale(instance, sorted(positions)) for *_, positions in spans]
-
-
-def joined_order(parts: Sequence[Scaled], orders: Sequence[Sequence[int]]) -> list[int]:
-    """The order of the whole instance that runs each part's order in turn."""
-    return [part.positions[job] for part, order in zip(parts, orders, strict=True) for job in order]

@@ -1,14 +1,24 @@
 """A feasible schedule and its exact cost."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
+from math import lcm
+from typing import NamedTuple
 
 from wmad.errors import Faults, InfeasibleError
-from wmad.exact import Number, NumberLike, as_integers, decimal_text, exact
-from wmad.instance import Instance
+from wmad.exact import Number, NumberLike, as_integers, decimal_text, exact, from_integers
+from wmad.instance import Instance, ticks_of
+
+
+class _Clock(NamedTuple):
+    """A schedule's times as integers."""
+
+    per_time: int
+    starts: list[int]
+    ends: list[int]
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -20,7 +30,7 @@ class Schedule:
 
     def __init__(self, instance: Instance, starts: Iterable[NumberLike]) -> None:
         object.__setattr__(self, "instance", instance)
-        object.__setattr__(self, "starts", tuple(exact(start) for start in starts))
+        object.__setattr__(self, "starts", tuple(map(exact, starts)))
         self._check_feasible()
 
     def __repr__(self) -> str:
@@ -30,48 +40,52 @@ class Schedule:
     @cached_property
     def ends(self) -> tuple[Number, ...]:
         """The end time of each of `instance.jobs`."""
-        pairs = zip(self.starts, self.instance.jobs, strict=True)
-        return tuple(exact(start + job.processing_time) for start, job in pairs)
+        return tuple(from_integers(self._clock.ends, self._clock.per_time))
 
     @cached_property
     def order(self) -> tuple[int, ...]:
         """Positions in `instance.jobs`, in running order."""
-        ticks, _ = as_integers(self.starts)
-        return tuple(sorted(range(len(ticks)), key=ticks.__getitem__))
-
-    def cost_of(self, position: int) -> Fraction:
-        """What the job at this position in `instance.jobs` adds to the objective."""
-        divisor = self.instance.divisors[self.instance.jobs[position].group]
-        return Fraction(self._weighted_deviations[position], divisor)
+        return tuple(sorted(range(len(self.starts)), key=self._clock.starts.__getitem__))
 
     @cached_property
     def objective(self) -> Fraction:
         """The instance's objective, exactly. Every figure that wmad reports comes from here."""
-        deviations, total = self._weighted_deviations, Fraction(0)
-        for group, members in self.instance.groups.items():
-            group_cost = sum(deviations[position] for position in members)
-            total += Fraction(group_cost, self.instance.divisors[group])
-        return total
+        return sum(map(self._cost, self.instance.groups.values()), Fraction(0))
+
+    def cost_of(self, position: int) -> Fraction:
+        """What the job at this position in `instance.jobs` adds to the objective."""
+        return self._cost([position])
+
+    def _cost(self, members: Sequence[int]) -> Fraction:
+        """Of some jobs of one group."""
+        ticks, clock, total = ticks_of(self.instance), self._clock, 0
+        finer = clock.per_time // ticks.per_time
+        for job in members:
+            lateness = clock.ends[job] - ticks.due_date[job] * finer
+            weight = ticks.tardiness_weight[job] if lateness > 0 else ticks.earliness_weight[job]
+            total += weight * abs(lateness)
+        divisor = self.instance.divisors[self.instance.jobs[members[0]].group]
+        return Fraction(total, clock.per_time * ticks.per_weight * divisor)
 
     @cached_property
-    def _weighted_deviations(self) -> list[Number]:
-        return [
-            job.tardiness_weight * (end - job.due_date)
-            if end > job.due_date
-            else job.earliness_weight * (job.due_date - end)
-            for job, end in zip(self.instance.jobs, self.ends, strict=True)
-        ]
+    def _clock(self) -> _Clock:
+        ticks = ticks_of(self.instance)
+        starts, per_start = as_integers(self.starts)
+        per_time = lcm(per_start, ticks.per_time)
+        start_factor, length_factor = per_time // per_start, per_time // ticks.per_time
+        starts = [start * start_factor for start in starts]
+        pairs = zip(starts, ticks.processing_time, strict=True)
+        return _Clock(per_time, starts, [start + length * length_factor for start, length in pairs])
 
     def _check_feasible(self) -> None:
         jobs, starts = self.instance.jobs, self.starts
         if len(starts) != len(jobs):
             raise InfeasibleError(f"{len(starts)} start times were given for {len(jobs)} jobs")
-        faults = Faults(InfeasibleError)
-        first = self.order[0]
+        faults, clock, first = Faults(InfeasibleError), self._clock, self.order[0]
         if starts[first] < 0:
             faults.add(f"{jobs[first]} starts at {decimal_text(starts[first])}, before time 0")
         for earlier, later in pairwise(self.order):
-            if starts[later] < self.ends[earlier]:
+            if clock.starts[later] < clock.ends[earlier]:
                 faults.add(
                     f"{jobs[later]} starts at {decimal_text(starts[later])}, "
                     f"before {jobs[earlier]} ends at {decimal_text(self.ends[earlier])}"

@@ -1,12 +1,13 @@
 """The best start times for a given order, in O(n log n)."""
 
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from wmad.errors import Faults, InfeasibleError, quoted
-from wmad.instance import Instance, Job
+from wmad.exact import from_integers
+from wmad.instance import Instance, Job, ticks_of
 from wmad.scaled import Scaled, scale
 from wmad.schedule import Schedule
 
@@ -19,23 +20,21 @@ def best_timing(instance: Instance, order: Order) -> Schedule:
     The order holds every job once, as a `Job` or as its position in `instance.jobs`.
     """
     positions = checked_positions(instance, order)
-    scaled = scale(instance)
-    starts = [0] * len(positions)
-    for job, end in zip(positions, time_exactly(scaled, positions).ends, strict=True):
-        starts[job] = end - scaled.processing_time[job]
-    return Schedule(instance, [scaled.origin + start * scaled.time_unit for start in starts])
+    return joined_schedule(instance, [time_exactly(scale(instance), positions)])
 
 
 @dataclass(frozen=True)
 class Timing:
-    """What `time_order` finds, by place in the order."""
+    """An order of scaled jobs with its best times. The lists go by place in the order."""
 
+    scaled: Scaled
+    order: list[int]
     cost: int
     ends: list[int]
     pressures: list[int]
 
 
-def time_exactly(scaled: Scaled, order: Sequence[int]) -> Timing:
+def time_exactly(scaled: Scaled, order: list[int]) -> Timing:
     ends, pressures, heap = [0] * len(order), [0] * (len(order) + 1), [0] * len(order)
     cost = time_order(
         order,
@@ -48,7 +47,18 @@ def time_exactly(scaled: Scaled, order: Sequence[int]) -> Timing:
         heap,
         [0] * len(order),
     )
-    return Timing(cost, ends, pressures)
+    return Timing(scaled, order, cost, ends, pressures)
+
+
+def joined_schedule(instance: Instance, timings: Iterable[Timing]) -> Schedule:
+    """The schedule, in the instance's own time, of a timing for each of its independent parts."""
+    per_time, starts = ticks_of(instance).per_time, [0] * len(instance.jobs)
+    for timing in timings:
+        part = timing.scaled
+        origin, unit = int(part.origin * per_time), int(part.time_unit * per_time)
+        for job, end in zip(timing.order, timing.ends, strict=True):
+            starts[part.positions[job]] = origin + (end - part.processing_time[job]) * unit
+    return Schedule(instance, from_integers(starts, per_time))
 
 
 def time_order(

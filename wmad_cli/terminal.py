@@ -29,7 +29,10 @@ def tell(line: str) -> None:
 
 
 def show_json(value: object) -> None:
-    show(json.dumps(_finite(value)))
+    try:
+        show(json.dumps(value, allow_nan=False))
+    except ValueError:
+        show(json.dumps(_finite(value)))
 
 
 def _finite(value: object) -> object:

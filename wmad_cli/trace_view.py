@@ -24,7 +24,7 @@ def trace_lines(instance: Instance, name: str) -> list[str]:
     for number, step in enumerate(record.steps, start=1):
         job = instance.jobs[step.position]
         lists[2 * step.group + (not step.early)].append(job.name)
-        compared = [decimal_text(value) for value in step.preference.figures or ()]
+        compared = [decimal_text(value * record.unit) for value in step.preference.figures or ()]
         side = "early" if step.early else "tardy"
         rows.append(
             [
@@ -32,7 +32,7 @@ def trace_lines(instance: Instance, name: str) -> list[str]:
                 job.group,
                 job.name,
                 decimal_text(job.processing_time),
-                decimal_text(step.room),
+                decimal_text(step.room * record.unit),
                 *(compared or [""] * len(figures)),
                 side if step.early == step.preference.early else f"{side} (no room)",
                 *(_in_running_order(names, index % 2 == 0) for index, names in enumerate(lists)),
@@ -44,7 +44,7 @@ def trace_lines(instance: Instance, name: str) -> list[str]:
     costs = [figure(candidate.objective) for candidate in record.candidates]
     if len(costs) == 1:
         return [*lines, f"No room is left: {costs[0]}", ""]
-    room = decimal_text(record.steps[-1].room)
+    room = decimal_text(record.steps[-1].room * record.unit)
     ways = f"group 1 later gives {costs[0]}, and group 2 earlier gives {costs[1]}"
     return [*lines, f"Room of {room} is left: {ways}", ""]
 

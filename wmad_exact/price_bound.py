@@ -11,15 +11,14 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from wmad.scaled import Scaled
 from wmad.timing import Timing
 
-EVALUATIONS = 6_000_000  # jobs × steps of the price function
+EVALUATIONS = 3_000_000  # jobs × steps of the price function
 ROUNDING = 1e-11  # of the largest terms, far above what doubles lose in these sums
 
 
-def price_bound(scaled: Scaled, timing: Timing, order: list[int], evaluations: int) -> int:
-    count = len(order)
+def price_bound(timing: Timing, evaluations: int) -> int:
+    scaled, order, count = timing.scaled, timing.order, len(timing.order)
     rate_unit = max(1, *scaled.earliness_rate, *scaled.tardiness_rate)
 
     def shares(values: list[int], unit: int) -> NDArray[np.float64]:

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 
-from wmad.scaled import Scaled
-from wmad.timing import time_exactly
+from wmad.timing import Timing, time_exactly
 
 TOLERANCE_DIVISOR = 10**9
 
@@ -14,13 +13,15 @@ class Proof:
     Methods hand in orders, never costs, so no rounding in a solver can reach the result.
     """
 
-    def __init__(self, scaled: Scaled, order: list[int], on_change: Callable[[], None]) -> None:
-        self.scaled = scaled
-        self.order = order
-        self.timing = time_exactly(scaled, order)
+    def __init__(self, timing: Timing, on_change: Callable[[], None]) -> None:
+        self.timing, self.scaled = timing, timing.scaled
         self._bound = 0
         self._accepts_tolerance = False
         self._on_change = on_change
+
+    @property
+    def order(self) -> list[int]:
+        return self.timing.order
 
     @property
     def cost(self) -> int:
@@ -47,7 +48,7 @@ class Proof:
             raise AssertionError("a method offered an order that does not hold every job once")
         timing = time_exactly(self.scaled, order)
         if timing.cost < self.cost:
-            self.order, self.timing = order, timing
+            self.timing = timing
             self._on_change()
 
     def raise_bound(self, bound: int) -> None:

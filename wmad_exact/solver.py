@@ -5,15 +5,16 @@ from fractions import Fraction
 from functools import partial
 from importlib import import_module
 
-from wmad import Instance, Interrupted, best_timing
+from wmad import Instance, Interrupted
 from wmad.deadline import Deadline
-from wmad.scaled import Scaled, independent_parts, joined_order
+from wmad.scaled import independent_parts
+from wmad.timing import Timing, joined_schedule
 from wmad_exact import milp, network
 from wmad_exact.choice import DEFAULT_MEMORY_GB, choose
 from wmad_exact.proof import Proof
 from wmad_exact.result import Progress, Result
 from wmad_heur.local_search import load_search, search_parts
-from wmad_heur.local_search.start import greedy_order
+from wmad_heur.local_search.start import greedy_timing
 
 _LOADERS = {"milp": milp.load, "network": network.load, "search": load_search}
 _PROVERS = {"milp": milp.prove, "network": network.prove}
@@ -55,10 +56,10 @@ def solve_until(
     method, note = choose(instance, parts, method, memory_gb)
     deadline.load(partial(_LOADERS[method], lambda: progress(Progress("compiling"))))
     if method == "search":
-        orders = search_parts(deadline, instance, parts, seed, iterations=None)
+        timings = search_parts(deadline, instance, parts, seed, iterations=None)
     else:
-        orders = [greedy_order(part) for part in parts]
-    ledger = _Ledger(parts, orders, deadline, progress)
+        timings = [greedy_timing(part) for part in parts]
+    ledger = _Ledger(timings, deadline, progress)
     # Small parts go first, so that a hard one cannot starve them.
     for proof in sorted(ledger.proofs, key=lambda proof: len(proof.scaled)):
         if method in _PROVERS and not proof.is_complete and not deadline.passed():
@@ -68,7 +69,7 @@ def solve_until(
     if not is_proven:
         note = note or _why_unproven(deadline)
         ledger.add_price_bounds()
-    schedule = best_timing(instance, joined_order(parts, [proof.order for proof in ledger.proofs]))
+    schedule = joined_schedule(instance, [proof.timing for proof in ledger.proofs])
     if schedule.objective != ledger.objective:
         raise AssertionError("the scaled cost differs from the schedule's objective")
     seconds = deadline.elapsed - began
@@ -90,14 +91,13 @@ class _Ledger:
 
     def __init__(
         self,
-        parts: list[Scaled],
-        orders: list[list[int]],
+        timings: list[Timing],
         deadline: Deadline,
         progress: Callable[[Progress], None],
     ) -> None:
         self._deadline, self._progress = deadline, progress
         self._next_report = 0.0
-        self.proofs = [Proof(*both, self._report) for both in zip(parts, orders, strict=True)]
+        self.proofs = [Proof(timing, self._report) for timing in timings]
 
     @property
     def objective(self) -> Fraction:
@@ -119,4 +119,4 @@ class _Ledger:
         for proof in self.proofs:
             if not proof.is_complete:
                 evaluations = EVALUATIONS // len(self.proofs)
-                proof.raise_bound(price_bound(proof.scaled, proof.timing, proof.order, evaluations))
+                proof.raise_bound(price_bound(proof.timing, evaluations))

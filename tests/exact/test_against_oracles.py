@@ -18,10 +18,10 @@ from tests.samples import (
 )
 from wmad.deadline import Deadline
 from wmad.scaled import independent_parts, scale
+from wmad.timing import time_exactly
 from wmad_exact import milp
 from wmad_exact.network import branching, tree
 from wmad_exact.price_bound import price_bound
-from wmad_exact.proof import Proof
 from wmad_heur.local_search.walker import Walker
 
 METHODS = ["network", "milp"]
@@ -33,7 +33,7 @@ def without_search(monkeypatch):
     monkeypatch.setattr(
         Walker, "best_order", property(lambda w: list(range(len(w._jobs.due_date))))
     )
-    monkeypatch.setattr(milp, "improve", lambda _, __, order, *___, **____: order)
+    monkeypatch.setattr(milp, "improve", lambda _, start, *__, **___: start)
 
 
 def assert_proves(instance, method, optimum):
@@ -121,8 +121,8 @@ def test_the_price_bound_is_valid_for_any_order():
         instance = awkward_instance(seed, 8)
         scaled = scale(instance)
         for order in (list(range(len(scaled))), list(wmad_exact.solve(instance).schedule.order)):
-            timing = Proof(scaled, order, on_change=None).timing
-            bound = price_bound(scaled, timing, order, evaluations=seed) * scaled.cost_unit
+            timing = time_exactly(scaled, order)
+            bound = price_bound(timing, evaluations=seed) * scaled.cost_unit
             assert bound <= oracle.optimum_by_subsets(instance)
 
 

@@ -3,8 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise, zip_longest
 from typing import TypeVar
 
@@ -97,11 +98,18 @@ class Columns:
         return row.cells[index] if index < len(row.cells) else ""
 
     def cells(self, field: str) -> list[str]:
-        return [self.cell(row, field) for row in self.rows]
+        return self._by_field.get(field) or [""] * len(self.rows)
+
+    @cached_property
+    def _by_field(self) -> dict[str, list[str]]:
+        return {
+            field: [row.cells[index] if index < len(row.cells) else "" for row in self.rows]
+            for field, index in self.index.items()
+        }
 
     def merged_down(self, field: str) -> list[str]:
         """Fill gaps from above, unless values are repeated elsewhere: then a gap is an omission."""
-        cells = self.cells(field)
+        cells = list(self.cells(field))
         if any(above and above == below for above, below in pairwise(cells)):
             return cells
         for index in range(1, len(cells)):
@@ -118,8 +126,11 @@ class Columns:
     ) -> list[Value]:
         """Convert a column, or these cells for it. A fault is noted, and leaves the stand-in."""
         convert_once = lru_cache(maxsize=None, typed=True)(convert)
+        cells = cells or self.cells(field)
+        with suppress(InputError):
+            return list(map(convert_once, cells))
         values = []
-        for row, cell in zip(self.rows, cells or self.cells(field), strict=True):
+        for row, cell in zip(self.rows, cells, strict=True):
             try:
                 values.append(convert_once(cell))
             except InputError as error:

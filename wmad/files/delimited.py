@@ -46,7 +46,7 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
     try:
         records = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         for number, cells in enumerate(records, start=1):
-            yield Row(number, [cell.strip() for cell in cells])
+            yield Row(number, list(map(str.strip, cells)))
     except (csv.Error, ValueError):
         raise InputError(
             f"row {number + 1}: a cell is far too long, or a quotation mark is never closed"

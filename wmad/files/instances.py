@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from os import PathLike
 from typing import TYPE_CHECKING
 
@@ -111,7 +112,8 @@ def instance_from_table(
 ) -> Instance:
     columns = find_columns(table, ("job", "group", *_NUMBERS))
     _check_header(columns, has_due_dates=due is not None)
-    cells = (cell for field in _NUMBERS if field in columns for cell in columns.cells(field))
+    check_job_count(len(columns.rows))
+    cells = chain.from_iterable(columns.cells(field) for field in _NUMBERS if field in columns)
     read_number = NumberReader(cells, table.delimiter, decimal)
     jobs = _jobs(without_totals(columns, read_number), read_number, due)
     if columns.unrecognised and not any(field in columns for field in _WEIGHTS):
@@ -139,7 +141,6 @@ def _check_header(columns: Columns, has_due_dates: bool) -> None:
 
 
 def _jobs(columns: Columns, read_number: NumberReader, due: DueDates | None) -> list[Job]:
-    check_job_count(len(columns.rows))
     faults = Faults()
 
     def quantities(field: str) -> list[Number]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import filterfalse
 
 from wmad.errors import InputError, quoted
 from wmad.exact import Number, exact, parse_fraction
@@ -85,7 +86,7 @@ def _possible_marks(text: str) -> set[str]:
 
 def _evident_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks of the numbers that can be read in only one way."""
-    texts = {cell for cell in cells if not cell.isdigit() and not isinstance(cell, Native)}
+    texts = {cell for cell in filterfalse(str.isdigit, cells) if not isinstance(cell, Native)}
     readings = (_possible_marks(text[:MAX_NUMBER_LENGTH].translate(_PLAIN_FORMS)) for text in texts)
     return {min(marks) for marks in readings if len(marks) == 1}
 

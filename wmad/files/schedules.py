@@ -22,13 +22,17 @@ _FIELDS = ("job", "group", "start", "end")
 
 def schedule_records(schedule: Schedule) -> list[dict[str, object]]:
     """Each job in running order, with exact times, ready for JSON."""
-    rows = ((job, group, plain(start), plain(end)) for job, group, start, end in _rows(schedule))
-    return [dict(zip(_FIELDS, row, strict=True)) for row in rows]
+    return [
+        {"job": job, "group": group, "start": plain(start), "end": plain(end)}
+        for job, group, start, end in _rows(schedule)
+    ]
 
 
 def _rows(schedule: Schedule) -> list[tuple[str, str, Number, Number]]:
-    jobs, starts, ends = schedule.instance.jobs, schedule.starts, schedule.ends
-    return [(jobs[j].name, jobs[j].group, starts[j], ends[j]) for j in schedule.order]
+    jobs = schedule.instance.jobs
+    names, groups = [job.name for job in jobs], [job.group for job in jobs]
+    rows = list(zip(names, groups, schedule.starts, schedule.ends, strict=True))
+    return [rows[position] for position in schedule.order]
 
 
 def schedule_format(path: PathName) -> str:

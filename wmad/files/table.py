@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from wmad.errors import InputError
 from wmad.instance import check_job_count
-from wmad.limits import MAX_CELLS, MAX_LINES
+from wmad.limits import MAX_CELLS, MAX_JOBS, MAX_LINES
 
 
 class Native(str):
@@ -35,9 +35,10 @@ def filled_rows(rows: Iterable[Row]) -> list[Row]:
     kept, cells = [], 0
     for row in rows:
         cells += len(row.cells)
-        check_extent(row.number, cells)
         if any(row.cells):
             kept.append(row)
+        if cells > MAX_CELLS or row.number > MAX_JOBS:
+            check_extent(row.number, cells)
             check_job_count(len(kept) - 100)  # titles and totals are told from jobs later
     return kept
 

@@ -12,7 +12,9 @@ from wmad.exact import Number
 from wmad.files.columns import Columns
 from wmad.files.table import Row
 
-_LABEL = re.compile(r"\b((grand|sub)?totals?|sum|summe|gesamt|합계|총계|소계|계)\b|^[σ∑]\s")
+_WORDS = ("total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt", "σ", "∑")
+_WORDS_IN_KOREAN = ("합계", "총계", "소계", "계")
+_LABEL = re.compile(rf"(?<!\w)({'|'.join(_WORDS + _WORDS_IN_KOREAN)})(?!\w)")
 
 
 def without_totals(columns: Columns, read_number: Callable[[str], Number]) -> Columns:
@@ -28,39 +30,49 @@ def without_totals(columns: Columns, read_number: Callable[[str], Number]) -> Co
             return read_number(cell)
         return 0
 
-    def value(row: Row, field: str) -> Number:
-        return number(columns.cell(row, field))
-
     def is_unlike_a_job(row: Row) -> bool:
         if not all(columns.cell(row, field) for field in columns.index):
             return True
-        field = "due_date" if "due_date" in columns else "weight"
-        is_last = row is columns.rows[-1] and len(jobs) > 1
-        return is_last and 0 < value(row, field) == sum(value(job, field) for job in jobs)
+        if row is not rows[-1] or len(rows) < 3:
+            return False
+        *above, own = map(number, columns.cells("due_date" if "due_date" in columns else "weight"))
+        return 0 < own == sum(above)
 
-    faults, jobs = Faults(), list[Row]()
-    work: Number = 0
-    work_at_total: Number = 0
-    for row in columns.rows:
-        name, length = columns.cell(row, "job"), value(row, "processing_time")
-        has_label = bool(
-            _LABEL.search(f"{row.cells[0]} {name} {columns.cell(row, 'group')}".casefold())
-        )
-        if has_label or (row is columns.rows[-1] and not name and len(jobs) > 1):
-            is_sum = length > 0 and length in (work, work - work_at_total)
-            signs = has_label + is_sum + is_unlike_a_job(row)
+    rows = columns.rows
+    labelled = ([row.cells[0] for row in rows], columns.cells("job"), columns.cells("group"))
+    suspects = {index for cells in labelled for index in _with_label(cells)}
+    is_last_nameless = len(rows) > 2 and not columns.cell(rows[-1], "job")
+
+    if not suspects and not is_last_nameless:
+        return columns
+
+    lengths = list(map(number, columns.cells("processing_time")))
+    faults, totals = Faults(), set[int]()
+    work: Number = 0  # of the jobs above, and then of those since the last total
+    recent_work: Number = 0
+    for index, row in enumerate(rows):
+        if index in suspects or (is_last_nameless and row is rows[-1]):
+            is_sum = lengths[index] > 0 and lengths[index] in (work, recent_work)
+            signs = (index in suspects) + is_sum + is_unlike_a_job(row)
             if signs == 3:
                 warnings.warn(
                     f"row {row.number} holds totals, and is left out", InputWarning, stacklevel=1
                 )
-                work_at_total = work
+                totals.add(index)
+                recent_work = 0
                 continue
             if signs == 2:
                 faults.add(
                     f"{columns.place(row, 'processing_time')}: this may be a row of totals or a "
                     "job; delete the row, or give the job another name and fill in all its cells"
                 )
-        jobs.append(row)
-        work += length
+        work, recent_work = work + lengths[index], recent_work + lengths[index]
     faults.raise_any()
-    return replace(columns, rows=jobs)
+    return replace(columns, rows=[row for index, row in enumerate(rows) if index not in totals])
+
+
+def _with_label(cells: list[str]) -> list[int]:
+    column = " ".join(cells).casefold()
+    if not any(word in column for word in _WORDS + _WORDS_IN_KOREAN):  # far faster than the pattern
+        return []
+    return [index for index, cell in enumerate(cells) if _LABEL.search(cell.casefold())]

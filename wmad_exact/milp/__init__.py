@@ -42,9 +42,7 @@ def load(on_compile: Callable[[], None]) -> None:
 def prove(proof: Proof, deadline: Deadline, seed: int) -> None:
     from wmad_exact.milp import highs
 
-    proof.offer(
-        improve(deadline, proof.scaled, proof.order, seed, iterations=WARM_START_ITERATIONS)
-    )
+    proof.offer(improve(deadline, proof.timing, seed, iterations=WARM_START_ITERATIONS).order)
     if not proof.is_complete:
         highs.prove(proof, deadline)
 

@@ -8,6 +8,7 @@ import numpy as np
 from wmad import Instance, Job
 from wmad.deadline import Deadline, run_until
 from wmad.scaled import scale
+from wmad.timing import time_exactly
 from wmad_exact.network.ascent import BOUND, STEP_SIZE, Dual, ascend, new_dual
 from wmad_exact.network.branching import Brancher, Node
 from wmad_exact.network.costs import fit_costs
@@ -169,7 +170,7 @@ class Tree:
 
 def prove(proof: Proof, deadline: Deadline, seed: int) -> None:
     walker = Walker(proof.scaled, seed)
-    walker.start_from(slots_of(proof.scaled, proof.order))
+    walker.start_from(slots_of(proof.timing))
     walker.run(deadline, iterations=5 * math.isqrt(len(proof.scaled)))
     proof.offer(walker.best_order or proof.order)
     if not proof.is_complete and not deadline.passed():
@@ -179,4 +180,4 @@ def prove(proof: Proof, deadline: Deadline, seed: int) -> None:
 def load_kernels() -> None:
     """Compile the network, or read it from the cache, by running it on two jobs."""
     scaled = scale(Instance([Job("1", "1", 1, 1), Job("2", "1", 1, 1)]))
-    prove(Proof(scaled, [0, 1], on_change=lambda: None), Deadline(), seed=0)
+    prove(Proof(time_exactly(scaled, [0, 1]), on_change=lambda: None), Deadline(), seed=0)

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from wmad import InputError, Instance, Interrupted, Schedule, best_timing
+from wmad import InputError, Instance, Interrupted, Schedule
 from wmad.deadline import Deadline
-from wmad.scaled import Scaled, independent_parts, joined_order
-from wmad.timing import time_exactly
-from wmad_heur.local_search.start import greedy_order, slots_of
+from wmad.scaled import Scaled, independent_parts
+from wmad.timing import Timing, joined_schedule, time_exactly
+from wmad_heur.local_search.start import greedy_timing, slots_of
 from wmad_heur.paper.frame import run, why_not_applicable
 from wmad_heur.paper.rules import RULES
 
@@ -49,15 +49,13 @@ def search_until(
     deadline: Deadline, instance: Instance, seed: int, iterations: int | None = None
 ) -> Schedule:
     parts = independent_parts(instance)
-    return best_timing(
-        instance, joined_order(parts, search_parts(deadline, instance, parts, seed, iterations))
-    )
+    return joined_schedule(instance, search_parts(deadline, instance, parts, seed, iterations))
 
 
 def search_parts(
     deadline: Deadline, instance: Instance, parts: list[Scaled], seed: int, iterations: int | None
-) -> list[list[int]]:
-    """An order for each independent part."""
+) -> list[Timing]:
+    """The best timing found for each independent part."""
     count = len(instance.jobs)
     if iterations is None:
         usual = max(FEWEST_ITERATIONS, min(MOST_ITERATIONS, JOB_ITERATIONS // count))
@@ -66,40 +64,31 @@ def search_parts(
         budget = {"iterations": iterations}
     else:
         raise InputError(f"iterations must be 1 or more, not {iterations}")
-    orders = [improve(deadline, part, greedy_order(part), seed, **budget) for part in parts]
-    if why_not_applicable(instance) is None:
-        _keep_cheaper_paper_orders(deadline, instance, parts, orders)
-    return orders
+    timings = [improve(deadline, greedy_timing(part), seed, **budget) for part in parts]
+    for rule in RULES.values() if why_not_applicable(instance) is None else ():
+        if not deadline.passed():
+            positions = run(instance, rule).order
+            timings = [_cheaper(timing, _within(timing.scaled, positions)) for timing in timings]
+    return timings
 
 
-def improve(
-    deadline: Deadline, part: Scaled, order: list[int], seed: int, **budget: int
-) -> list[int]:
-    """The best order that a search from this one finds. The budget is that of `Walker.run`."""
+def improve(deadline: Deadline, start: Timing, seed: int, **budget: int) -> Timing:
+    """The best that a search from here finds. The budget is that of `Walker.run`."""
     if deadline.passed():
-        return order
+        return start
     from wmad_heur.local_search.walker import Walker
 
-    walker = Walker(part, seed)
-    walker.start_from(slots_of(part, order))
+    walker = Walker(start.scaled, seed)
+    walker.start_from(slots_of(start))
     walker.run(deadline, **budget)
-    return walker.best_order or order
+    return _cheaper(start, walker.best_order or start.order)
 
 
-def _keep_cheaper_paper_orders(
-    deadline: Deadline, instance: Instance, parts: list[Scaled], orders: list[list[int]]
-) -> None:
-    costs = [
-        0 if deadline.passed() else time_exactly(*both).cost
-        for both in zip(parts, orders, strict=True)
-    ]
-    for rule in RULES.values():
-        if deadline.passed():
-            return
-        positions = run(instance, rule).order
-        for index, part in enumerate(parts):
-            job_at = {position: job for job, position in enumerate(part.positions)}
-            order = [job_at[position] for position in positions if position in job_at]
-            cost = time_exactly(part, order).cost
-            if cost < costs[index]:
-                orders[index], costs[index] = order, cost
+def _cheaper(timing: Timing, order: list[int]) -> Timing:
+    return min(timing, time_exactly(timing.scaled, order), key=lambda each: each.cost)
+
+
+def _within(part: Scaled, positions: list[int]) -> list[int]:
+    """The part's own jobs, in this order of the whole instance."""
+    job_at = {position: job for job, position in enumerate(part.positions)}
+    return [job_at[position] for position in positions if position in job_at]

@@ -1,10 +1,10 @@
 """A first order, found without compiled code."""
 
 from wmad.scaled import Scaled
-from wmad.timing import time_exactly
+from wmad.timing import Timing, time_exactly
 
 
-def greedy_order(scaled: Scaled) -> list[int]:
+def greedy_timing(scaled: Scaled) -> Timing:
     """Build a V around each due date from the inside out, with each job on its cheaper side."""
     early: list[list[int]] = [[] for _ in scaled.due_dates]
     tardy: list[list[int]] = [[] for _ in scaled.due_dates]
@@ -19,14 +19,15 @@ def greedy_order(scaled: Scaled) -> list[int]:
         else:
             tardy[date].append(job)
             tardy_work[date] += length
-    return [job for date in range(len(early)) for job in early[date][::-1] + tardy[date]]
+    order = [job for date in range(len(early)) for job in early[date][::-1] + tardy[date]]
+    return time_exactly(scaled, order)
 
 
-def slots_of(scaled: Scaled, order: list[int]) -> list[int]:
-    """The slot in which each job runs, when the order has its best timing."""
-    slots, interval = [0] * len(order), 0
+def slots_of(timing: Timing) -> list[int]:
+    """The slot in which each job runs."""
+    scaled, slots, interval = timing.scaled, [0] * len(timing.order), 0
     due_dates = [*scaled.due_dates, scaled.horizon]
-    for job, end in zip(order, time_exactly(scaled, order).ends, strict=True):
+    for job, end in zip(timing.order, timing.ends, strict=True):
         while due_dates[interval] <= end - scaled.processing_time[job]:
             interval += 1
         slots[job] = 2 * interval + (end > due_dates[interval])

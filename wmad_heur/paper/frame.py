@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from itertools import zip_longest
 from typing import NamedTuple
 
 from wmad import Instance, NotApplicableError, Schedule
-from wmad.exact import Number, as_integers, ratio_keys
-from wmad_heur.paper.rules import Lists, Preference, Rule
+from wmad.exact import from_integers, ratio_keys
+from wmad.instance import ticks_of
+from wmad_heur.paper.rules import Lists, Preference, Rule, Size
 
 
 class Step(NamedTuple):
@@ -18,7 +20,7 @@ class Step(NamedTuple):
     group: int  # 0 for the group that is due first, else 1
     preference: Preference
     early: bool  # where it went
-    room: Number  # left between the due dates afterwards
+    room: int  # left between the due dates afterwards
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Run:
     instance: Instance
     steps: list[Step]
     lists: tuple[list[int], ...]  # Early 1, Tardy 1, Early 2 and Tardy 2, each in running order
+    unit: Fraction  # of the steps' figures and room
 
     @property
     def order(self) -> list[int]:
@@ -36,9 +39,12 @@ class Run:
     @cached_property
     def candidates(self) -> list[Schedule]:
         """The ways to close the room left: group 1 moves later, or group 2 moves earlier."""
-        jobs, room = self.instance.jobs, self.steps[-1].room
-        first_due = jobs[self.steps[0].position].due_date
-        start = first_due - sum(jobs[position].processing_time for position in self.lists[0])
+        ticks = ticks_of(self.instance)
+        room, first_due = (
+            self.steps[-1].room // ticks.per_weight,
+            ticks.due_date[self.steps[0].position],
+        )
+        start = first_due - sum(ticks.processing_time[position] for position in self.lists[0])
         starts = [start + room, start] if room else [start]
         return [_back_to_back(self.instance, self.order, max(0, start)) for start in starts]
 
@@ -58,13 +64,17 @@ def why_not_applicable(instance: Instance) -> str | None:
 def run(instance: Instance, rule: Rule) -> Run:
     if reason := why_not_applicable(instance):
         raise NotApplicableError(reason)
-    jobs = instance.jobs
-    first_due, second_due = (jobs[members[0]].due_date for members in instance.groups.values())
-    room = second_due - first_due
+    ticks = ticks_of(instance)
+    sizes = [
+        Size(length * ticks.per_weight, weight * ticks.per_time)
+        for length, weight in zip(ticks.processing_time, ticks.earliness_weight, strict=True)
+    ]
+    first_due, second_due = (ticks.due_date[members[0]] for members in instance.groups.values())
+    room = (second_due - first_due) * ticks.per_weight
     groups = Lists(), Lists()
     steps = []
     for group, position in _turns(instance):
-        job, lists = jobs[position], groups[group]
+        job, lists = sizes[position], groups[group]
         preference = rule(lists, job) if lists.latest else Preference(early=True)
         early = preference.early
         if early == (group == 1):  # Tardy 1 and Early 2 lie between the due dates
@@ -79,7 +89,7 @@ def run(instance: Instance, rule: Rule) -> Run:
     four_lists = tuple(
         side for lists in groups for side in (lists.early.positions, lists.tardy.positions[::-1])
     )
-    return Run(instance, steps, four_lists)
+    return Run(instance, steps, four_lists, unit=Fraction(1, ticks.per_time * ticks.per_weight))
 
 
 def _turns(instance: Instance) -> Iterator[tuple[int, int]]:
@@ -92,17 +102,16 @@ def _turns(instance: Instance) -> Iterator[tuple[int, int]]:
 
 
 def _by_falling_ratio(instance: Instance, members: Sequence[int]) -> list[int]:
-    weights, _ = as_integers([instance.jobs[position].weight for position in members])
-    times, _ = as_integers([instance.jobs[position].processing_time for position in members])
+    ticks = ticks_of(instance)
+    weights = [ticks.earliness_weight[position] for position in members]
     # Rising w/p is falling p/w, with no special case for a weight of 0.
-    return [
-        position for _, position in sorted(zip(ratio_keys(weights, times), members, strict=True))
-    ]
+    keys = ratio_keys(weights, [ticks.processing_time[position] for position in members])
+    return [members[index] for index in sorted(range(len(members)), key=keys.__getitem__)]
 
 
-def _back_to_back(instance: Instance, order: list[int], start: Number) -> Schedule:
-    starts: list[Number] = [0] * len(order)
+def _back_to_back(instance: Instance, order: list[int], clock: int) -> Schedule:
+    ticks, starts = ticks_of(instance), [0] * len(order)
     for position in order:
-        starts[position] = start
-        start += instance.jobs[position].processing_time
-    return Schedule(instance, starts)
+        starts[position] = clock
+        clock += ticks.processing_time[position]
+    return Schedule(instance, from_integers(starts, ticks.per_time))
