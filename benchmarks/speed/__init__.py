@@ -1,0 +1,1 @@
+"""Timings of wmad, alone and beside other solvers: `python -m benchmarks.speed`."""

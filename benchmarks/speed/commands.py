@@ -1,0 +1,55 @@
+"""The tables that time whole commands, as a user waits for them."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import wmad
+import wmad_bench
+
+from .measure import measure
+from .solvers import Rows, drawn, seconds
+
+
+def _wall_time(arguments: str, folder: str, repeats: int = 1, **environment: str) -> float:
+    command, times = [sys.executable, "-m", "wmad", *arguments.split()], []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        subprocess.run(
+            command, cwd=folder, env=os.environ | environment, check=True, capture_output=True
+        )
+        times.append(time.perf_counter() - began)
+    return median(times)
+
+
+def start_up() -> Rows:
+    """Whole commands"""
+    yield "command", "seconds"
+    with tempfile.TemporaryDirectory() as folder:
+        yield "`wmad --help`", seconds(_wall_time("--help", folder, 7))
+        for note, repeats in ((", the first time", 1), ("", 7)):
+            wall_time = _wall_time("compare example", folder, repeats, NUMBA_CACHE_DIR=folder)
+            yield f"`wmad compare example`{note}", seconds(wall_time)
+        yield "`wmad check`", seconds(_wall_time("check", folder))
+    began = time.perf_counter()
+    results = wmad_bench.bench("paper", ["h1", "h2", "h3"])
+    overhead = time.perf_counter() - began - results["seconds"].sum()
+    yield "`bench` on `paper`: overhead for each row", seconds(overhead / len(results))
+
+
+def large_files() -> Rows:
+    """Reading and the paper's heuristics"""
+    yield "jobs", "read s", "h1 s", "h2 s", "h3 s", "`wmad solve --method h3 --json` s"
+    with tempfile.TemporaryDirectory() as folder:
+        for jobs in (10_000, 100_000):
+            _wall_time(f"generate --jobs {jobs // 2},{jobs // 2} --output jobs.csv", folder)
+            began = time.perf_counter()
+            wmad.read(Path(folder, "jobs.csv"))
+            times = [time.perf_counter() - began]
+            times += [measure(name, drawn(jobs, 3)).median for name in ("h1", "h2", "h3")]
+            times += [_wall_time("solve jobs.csv --method h3 --json", folder, 3)]
+            yield f"{jobs:,}", *map(seconds, times)

@@ -1,0 +1,79 @@
+"""Runs one solver over some instances in a fresh process, which gives it its own peak memory."""
+
+import multiprocessing
+import resource
+import sys
+import time
+from collections.abc import Iterable
+from concurrent.futures import ProcessPoolExecutor
+from fractions import Fraction
+from importlib import import_module
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+import wmad
+import wmad_exact
+from wmad.scaled import scale
+from wmad_heur import HEURISTICS
+
+from .peers import LIBRARIES, PEERS
+
+
+class Sample(NamedTuple):
+    seconds: float
+    value: Fraction | None
+    is_proven: bool
+
+
+class Batch(NamedTuple):
+    samples: list[Sample]
+    megabytes: float
+
+    @property
+    def seconds(self) -> list[float]:
+        return [sample.seconds for sample in self.samples]
+
+    @property
+    def median(self) -> float:
+        return median(self.seconds)
+
+    @property
+    def proven(self) -> str:
+        return f"{sum(sample.is_proven for sample in self.samples)}/{len(self.samples)}"
+
+
+def measure(solver: str, instances: Iterable[wmad.Instance], time_limit: float = 120) -> Batch:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_measure_here, solver, list(instances), time_limit).result()
+
+
+def _measure_here(solver: str, instances: list[wmad.Instance], time_limit: float) -> Batch:
+    if solver in PEERS:
+        import_module(LIBRARIES[solver])
+    else:
+        _sample(solver, wmad.example("needs-idle-time"), time_limit)  # imports and kernels
+    return Batch(
+        [_sample(solver, instance, time_limit) for instance in instances], _peak_megabytes()
+    )
+
+
+def _sample(solver: str, instance: wmad.Instance, time_limit: float) -> Sample:
+    """The time is that of the whole call, model building included."""
+    began = time.perf_counter()
+    if solver in PEERS:
+        order, is_proven = PEERS[solver](scale(instance), time_limit)
+        value = wmad.best_timing(instance, order).objective if order else None
+    elif solver in HEURISTICS:
+        value, is_proven = HEURISTICS[solver](instance).objective, False
+    else:
+        result = wmad_exact.solve(instance, solver, time_limit=time_limit)
+        value, is_proven = result.schedule.objective, result.status == "optimal"
+    return Sample(time.perf_counter() - began, value, is_proven)
+
+
+def _peak_megabytes() -> float:
+    if sys.platform == "linux":  # where ru_maxrss carries over the parent's peak
+        status = Path("/proc/self/status").read_text()
+        return int(status.partition("VmHWM:")[2].split()[0]) / 2**10
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20

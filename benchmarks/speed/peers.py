@@ -1,0 +1,105 @@
+"""The general solvers' models. Each gets our reduced horizon, whole numbers and one thread.
+
+Each returns the best order that it found, and whether it proved it. Solvers are imported inside
+the functions, as highspy and ortools cannot share a process.
+"""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from wmad.scaled import Scaled
+
+Found = tuple[list[int], bool]
+
+
+def cp_sat(scaled: Scaled, time_limit: float) -> Found:
+    """Intervals that may not overlap, and a convex cost for each."""
+    from ortools.sat.python import cp_model
+
+    model, jobs, horizon = cp_model.CpModel(), range(len(scaled)), scaled.horizon
+    lengths, costs = scaled.processing_time, []
+    starts = [model.new_int_var(0, horizon - length, "") for length in lengths]
+    model.add_no_overlap(
+        [model.new_fixed_size_interval_var(starts[j], lengths[j], "") for j in jobs]
+    )
+    for j in jobs:
+        earliness, tardiness = model.new_int_var(0, horizon, ""), model.new_int_var(0, horizon, "")
+        model.add(earliness >= scaled.due_date[j] - starts[j] - lengths[j])
+        model.add(tardiness >= starts[j] + lengths[j] - scaled.due_date[j])
+        costs += [scaled.earliness_rate[j] * earliness, scaled.tardiness_rate[j] * tardiness]
+    model.minimize(sum(costs))
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, time_limit
+    status = solver.solve(model)
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return [], False
+    return sorted(jobs, key=lambda j: solver.value(starts[j])), status == cp_model.OPTIMAL
+
+
+def big_m(scaled: Scaled, time_limit: float) -> Found:
+    """The textbook disjunctive model, with M no larger than the horizon."""
+    highs, jobs, horizon = _highs(time_limit), range(len(scaled)), scaled.horizon
+    lengths = scaled.processing_time
+    ends = [highs.addVariable(length, horizon) for length in lengths]
+    for j in jobs:
+        earliness = highs.addVariable(obj=scaled.earliness_rate[j])
+        tardiness = highs.addVariable(obj=scaled.tardiness_rate[j])
+        highs.addConstr(ends[j] + earliness - tardiness == scaled.due_date[j])
+    for i, j in combinations(jobs, 2):
+        before = highs.addBinary()
+        highs.addConstr(ends[i] + lengths[j] <= ends[j] + horizon * (1 - before))
+        highs.addConstr(ends[j] + lengths[i] <= ends[i] + horizon * before)
+    values, is_proven = _run(highs)
+    return sorted(jobs, key=lambda j: values[j]) if len(values) else [], is_proven
+
+
+def time_indexed(scaled: Scaled, time_limit: float) -> Found:
+    """A binary for each job and start, as a flow through time: three nonzeros a column, not p."""
+    highs, count, horizon = _highs(time_limit), len(scaled), scaled.horizon
+    supply = np.concatenate([np.ones(count + 1), np.zeros(horizon - 1), [-1]])
+    highs.addRows(len(supply), supply, supply, 0, [], [], [])
+    lengths = np.array(scaled.processing_time)
+    job = np.repeat(np.arange(count), horizon - lengths + 1)
+    start = np.concatenate([np.arange(horizon - length + 1) for length in lengths])
+    end = start + lengths[job]
+    lateness = end - np.array(scaled.due_date)[job]
+    rates = np.array([scaled.earliness_rate, scaled.tardiness_rate])
+    cost = np.maximum(-lateness * rates[0, job], lateness * rates[1, job])
+    _add_arcs(highs, cost, np.column_stack([job, count + start, count + end]), [1, 1, -1])
+    highs.changeColsIntegrality(len(job), np.arange(len(job)), np.ones(len(job), np.uint8))
+    waits = count + np.arange(horizon)
+    _add_arcs(highs, np.zeros(horizon), np.column_stack([waits, waits + 1]), [1, -1])
+    values, is_proven = _run(highs)
+    taken = np.flatnonzero(values[: len(job)] > 0.5)
+    return job[taken[np.argsort(start[taken])]].tolist(), is_proven
+
+
+def _add_arcs(highs: Any, cost: Any, rows: Any, signs: list[int]) -> None:
+    count, entries = len(cost), np.tile(signs, len(cost))
+    firsts = np.arange(count) * len(signs)
+    highs.addCols(
+        count, cost, np.zeros(count), np.ones(count), rows.size, firsts, rows.ravel(), entries
+    )
+
+
+def _highs(time_limit: float) -> Any:
+    import highspy
+
+    highs = highspy.Highs()
+    highs.silent()
+    for option, value in {"time_limit": time_limit, "mip_rel_gap": 0.0, "threads": 1}.items():
+        highs.setOptionValue(option, value)
+    return highs
+
+
+def _run(highs: Any) -> tuple[Any, bool]:
+    highs.run()
+    solution = highs.getSolution()
+    is_proven = highs.modelStatusToString(highs.getModelStatus()) == "Optimal"
+    return np.array(solution.col_value if solution.value_valid else []), is_proven
+
+
+PEERS = {"CP-SAT": cp_sat, "big-M": big_m, "time-indexed": time_indexed}
+LIBRARIES = {"CP-SAT": "ortools.sat.python.cp_model", "big-M": "highspy", "time-indexed": "highspy"}
