@@ -35,13 +35,13 @@ class Dual(NamedTuple):
     running_sums: Floats  # work space, by due date
 
 
-def new_dual(costs: Costs, multipliers: Integers, slot_use: Floats) -> Dual:
+def new_dual(costs: Costs, layers: Layers, multipliers: Integers, slot_use: Floats) -> Dual:
     count, dates = len(multipliers), len(costs.due_dates)
     return Dual(
         multipliers.copy(),
         multipliers.copy(),
         slot_use.copy(),
-        gate_times=np.zeros((2 * dates, RECENT_PATHS), np.int64),
+        gate_times=np.zeros((np.count_nonzero(layers["job"] == GATE), RECENT_PATHS), np.int64),
         counts=np.array([-UNREACHED, 0, 0], np.int64),
         sizes=np.array([1.0, np.inf]),
         subgradient=np.zeros((2, count)),

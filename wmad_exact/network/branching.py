@@ -50,7 +50,7 @@ class Node:
 
 
 class Brancher:
-    def __init__(self, scaled: Scaled, costs: Costs) -> None:
+    def __init__(self, scaled: Scaled, costs: Costs, layers: Layers) -> None:
         self._work, self._typical_cost = sum(scaled.processing_time), costs.typical_cost()
         self._relative_length = costs.processing_time / costs.processing_time.mean()
         kinds: dict[tuple[int, ...], int] = {}
@@ -58,11 +58,7 @@ class Brancher:
         self._kind = np.array(
             [kinds.setdefault(job, len(kinds)) for job in zip(*data, strict=True)]
         )
-        # By gate: the least rate per unit of length in its stack, which is the cost's curvature.
-        curvature = np.full((len(costs.due_dates), 2), np.inf)
-        for side, rate in enumerate((costs.earliness_rate, costs.tardiness_rate)):
-            np.minimum.at(curvature[:, side], costs.due_index, rate / costs.processing_time)
-        self._curvature = curvature.ravel()
+        self._curvature = _curvature_at_gates(costs, layers)
         self._of_jobs, self._of_gates = Experience(len(scaled)), Experience(len(self._curvature))
 
     def children(self, layers: Layers, dual: Dual) -> list[Node]:
@@ -137,3 +133,18 @@ class Brancher:
             finish["first"] = max(finish["first"], start["first"] + self._work)
             start["last"] = min(start["last"], finish["last"] - self._work)
         return (later, earlier), float(np.mean(times <= middle))
+
+
+def _curvature_at_gates(costs: Costs, layers: Layers) -> Floats:
+    """How sharply cost bends with the time at each gate: the jump there in rate / length.
+
+    The layers between two gates count with their least ratio.
+    """
+    jobs, interval = layers["job"], layers["slot"] // 2
+    is_stacked = (jobs >= 0) & (layers["slot"] % 2 == 0)
+    stretch, stacked = np.cumsum(jobs == GATE), jobs[is_stacked]
+    is_early = costs.due_index[stacked] >= interval[is_stacked]
+    rates = np.where(is_early, costs.earliness_rate[stacked], costs.tardiness_rate[stacked])
+    least = np.full(stretch[-1] + 1, np.inf)
+    np.minimum.at(least, stretch[is_stacked], rates / costs.processing_time[stacked])
+    return np.abs(np.diff(np.nan_to_num(least, posinf=0.0)))

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from wmad.exact import ratio_keys
 from wmad.scaled import Scaled
 
 # A layer's arcs run its job to any end time from `first` to `last`: its window.
@@ -13,6 +14,7 @@ LAYER = np.dtype([(field, np.int64) for field in ("job", "slot", "first", "last"
 Layers = NDArray[np.void]
 IDLE = -1  # in place of a job: each arc waits one unit of time
 GATE = -2  # in place of a job: there are no arcs, and paths outside the window stop
+LONG_RUN = 8
 
 BYTES_PER_ARC = BYTES_PER_TIME = 8
 BYTES_PER_LAYER = 1024  # with room for its copies in the open nodes
@@ -63,27 +65,41 @@ def _layers_in_order(scaled: Scaled) -> Iterator[Layers]:
     In some optimum each interval has its tardy jobs packed to the left and its early jobs to the
     right, so a job is no further from that edge than a crossing job and the layers between reach.
     Idle time before the first due date and after the last needs no layer: paths may start and end
-    anywhere there. Each packed stack has a gate at its far end.
+    anywhere there.
     """
     length, due_index = np.array(scaled.processing_time), np.array(scaled.due_index)
     tardy_order, early_order = np.array(scaled.tardy_order), np.array(scaled.early_order)
+    tardy_ratio, early_ratio = (
+        np.array([hash(key) for key in ratio_keys(rates, scaled.processing_time)])
+        for rates in (scaled.tardiness_rate, scaled.earliness_rate)
+    )
     overhang = length.max() - 1
     for interval, (left, right) in enumerate(pairwise([0, *scaled.due_dates, scaled.horizon])):
         slot = 2 * interval
         tardy = tardy_order[due_index[tardy_order] < interval]
         early = early_order[due_index[early_order] >= interval]
+        gate = _layers([GATE], slot, left, right)
         if len(tardy):
             latest = left + overhang + length[tardy].cumsum()
-            yield _layers(tardy, slot, left + length[tardy], np.minimum(right, latest))
-            yield _layers([GATE], slot, left, right)
+            stack = _layers(tardy, slot, left + length[tardy], np.minimum(right, latest))
+            yield _with_gates(stack, tardy_ratio[tardy], gate)
         if len(tardy) and len(early):
             yield _layers([IDLE], slot, left + 1, right)
         if len(early):
-            yield _layers([GATE], slot, left, right)
             earliest = right - overhang - length[early].sum() + length[early].cumsum()
-            yield _layers(early, slot, np.maximum(left + length[early], earliest), right)
+            stack = _layers(early, slot, np.maximum(left + length[early], earliest), right)
+            yield _with_gates(stack, early_ratio[early], gate)
             first = np.maximum(right + 1, left + length)
             yield _layers(np.arange(len(scaled)), slot + 1, first, right + length - 1)
+
+
+def _with_gates(stack: Layers, ratios: NDArray[np.int64], gate: Layers) -> Layers:
+    """Put a gate at each end of a stack, and between any two long runs of one ratio each."""
+    edges = np.flatnonzero(np.concatenate([[True], ratios[1:] != ratios[:-1], [True]]))
+    is_long = np.diff(edges) >= LONG_RUN
+    return np.insert(
+        stack, edges[np.concatenate([[True], is_long[1:] & is_long[:-1], [True]])], gate
+    )
 
 
 def _layers(jobs: ArrayLike, slot: int, first: ArrayLike, last: ArrayLike) -> Layers:

@@ -42,7 +42,7 @@ class Tree:
         self._layers = build_layers(proof.scaled, proof.cost)
         self._costs, self._grid = fit_costs(proof.scaled, proof.cost)
         self._paths = new_paths(proof.scaled, self._layers)
-        self._brancher = Brancher(proof.scaled, self._costs)
+        self._brancher = Brancher(proof.scaled, self._costs, self._layers)
         self._guess: int | None = None
         self._nodes = 0
 
@@ -77,7 +77,7 @@ class Tree:
         values = self._walker.job_values() * self._grid.from_cost(proof.cost)
         multipliers = np.clip(np.clip(values, -limit, limit).astype(np.int64), -limit, limit)
         slot_use = np.zeros((len(limit), 2 * len(self._costs.due_dates) + 1))
-        dual = new_dual(self._costs, multipliers, slot_use)
+        dual = new_dual(self._costs, layers, multipliers, slot_use)
         for round_number in range(ROOT_ROUNDS):
             narrowed = self._ascend(layers, dual, most_steps=5 * (round_number + 1))
             if narrowed is None:
@@ -112,7 +112,7 @@ class Tree:
         return not self._deadline.passed()
 
     def _expand(self, node: Node) -> list[Node]:
-        dual = new_dual(self._costs, node.multipliers, node.slot_use)
+        dual = new_dual(self._costs, node.layers, node.multipliers, node.slot_use)
         layers, previous_gap = self._ascend(node.layers, dual), math.inf
         for _ in range(NODE_ROUNDS):
             if layers is None or self._gap(dual) > NODE_PROGRESS * previous_gap:
