@@ -12,7 +12,7 @@ from wmad_bench.heuristics import Heuristic, Heuristics, resolve
 from wmad_bench.journal import Journal, open_journal
 from wmad_bench.proving import PROOF_TIME_LIMIT, Report, known_optima, no_report
 from wmad_bench.rows import COLUMNS, Outcome, Run, judge, result_rows
-from wmad_bench.running.messages import Task
+from wmad_bench.running.messages import LONGEST_TIME_LIMIT, Task
 from wmad_bench.running.runners import Runner, cluster_runner, local_runner
 from wmad_bench.store import Optimum, Stores
 from wmad_bench.suites import Case, Reading, Sources, load_cases
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 RUN_TIME_LIMIT = 60.0
-LONGEST_TIME_LIMIT = 1e6
 
 
 @dataclass(frozen=True)
@@ -36,8 +35,8 @@ class Settings:
     progress: Report
 
     def __post_init__(self) -> None:
-        if not self.seeds or self.workers < 1:
-            raise InputError("the numbers of seeds and of workers are 1 or more")
+        if not self.seeds:
+            raise InputError("the number of seeds is 1 or more")
         if self.time_limit is not None and not self.time_limit > 0:
             raise InputError(f"a time limit is above 0 seconds, not {self.time_limit}")
 

@@ -14,6 +14,7 @@ from wmad_bench.rows import COLUMNS, Run
 from wmad_bench.running.messages import Answer
 
 JOURNAL, RESULTS = "journal.jsonl", "results.csv"
+_KEPT = ("status", "cause", "seconds", "order", "starts")
 
 
 class Journal:
@@ -29,16 +30,19 @@ class Journal:
         self._answers = {record["key"]: answer for record, answer in entries}
 
     def recall(self, run: Run) -> Answer | None:
-        """An earlier answer, unless this run's time limit could have changed it."""
+        """An earlier answer, unless a repaired machine or this time limit could change it."""
         answer = self._answers.get(run.key)
-        if answer is None or answer.seconds is None:
+        if answer is None or answer.status in ("error", "crash"):
+            return None
+        if answer.seconds is None:
             return answer
         if answer.status == "timeout":
             return answer if answer.seconds == run.time_limit else None
         return answer if answer.seconds <= run.time_limit else None
 
     def note(self, run: Run, answer: Answer, rows: Sequence[Mapping[str, object]]) -> None:
-        _append(self._path, records.line_of({"key": run.key, "answer": asdict(answer)}))
+        given = {field: value for field, value in asdict(answer).items() if field in _KEPT}
+        _append(self._path, records.line_of({"key": run.key, "answer": given}))
         _append(self._results, _csv(rows))
 
     def write_results(self, rows: Sequence[Mapping[str, object]]) -> None:

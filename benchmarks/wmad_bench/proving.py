@@ -1,16 +1,16 @@
 """Proves the optima that are not stored yet, and proves stored ones again."""
 
-import multiprocessing
-import signal
 from collections.abc import Callable, Iterator
-from functools import partial
+from fractions import Fraction
 from typing import TYPE_CHECKING, Unpack
 
 import wmad_exact
-from wmad import Instance
-from wmad.errors import located
+from wmad import InputError, WmadError
 from wmad.exact import fraction_text
 from wmad.files.atomic import PathName
+from wmad_bench.records import restored, restored_schedule, stored, stored_starts
+from wmad_bench.running.messages import Answer, ProofTask
+from wmad_bench.running.runners import local_runner
 from wmad_bench.store import Optimum, Stores
 from wmad_bench.suites import Case, Reading, Sources, load_cases
 
@@ -82,36 +82,37 @@ def known_optima(
     return known
 
 
-def _prove_each(
-    cases: list[Case], method: str, time_limit: float, workers: int, progress: Report
-) -> Iterator[tuple[Case, Optimum]]:
-    def counted(results: Iterator[tuple[int, Optimum]]) -> Iterator[tuple[Case, Optimum]]:
-        for done, (index, optimum) in enumerate(results, start=1):
-            yield cases[index], optimum
-            progress("proving", done, len(cases))
-
-    if not cases:
-        return
-    progress("proving", 0, len(cases))
-    work = [(index, case.name, case.instance) for index, case in enumerate(cases)]
-    prove = partial(_prove, method=method, time_limit=time_limit)
-    if min(workers, len(cases)) == 1:
-        yield from counted(map(partial(prove, progress=progress), work))
-        return
-    ignore_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
-    with multiprocessing.get_context("spawn").Pool(workers, ignore_ctrl_c) as pool:
-        yield from counted(pool.imap_unordered(prove, work))
-
-
-def _prove(
-    work: tuple[int, str, Instance], method: str, time_limit: float, progress: Report = no_report
-) -> tuple[int, Optimum]:
+def prove(task: ProofTask, progress: Report = no_report) -> Answer:
     def relay(event: wmad_exact.Progress) -> None:
         if event.stage == "compiling":
             progress("compiling", 0, 0)
 
-    index, name, instance = work
-    with located(name):
-        result = wmad_exact.solve(instance, method, time_limit=time_limit, progress=relay)
-    methods = (result.method,) if result.status == "optimal" else ()
-    return index, Optimum(result.schedule, result.lower_bound, methods)
+    try:
+        result = wmad_exact.solve(
+            task.instance, task.method, time_limit=task.time_limit, progress=relay
+        )
+    except WmadError as error:
+        return Answer("error", str(error))
+    return Answer(
+        "ok",
+        starts=stored_starts(result.schedule),
+        lower_bound=stored(result.lower_bound),
+        proven_by=result.method if result.status == "optimal" else None,
+    )
+
+
+def _prove_each(
+    cases: list[Case], method: str, time_limit: float, workers: int, progress: Report
+) -> Iterator[tuple[Case, Optimum]]:
+    tasks = [ProofTask(case.instance, method, time_limit) for case in cases]
+    with local_runner(workers) as runner:
+        answers = runner(tasks) if workers > 1 else enumerate(prove(t, progress) for t in tasks)
+        if tasks:
+            progress("proving", 0, len(tasks))
+        for done, (index, answer) in enumerate(answers, start=1):
+            case, methods = cases[index], (answer.proven_by,) if answer.proven_by else ()
+            if answer.starts is None:
+                raise InputError(f"{case.name}: {answer.cause}")
+            schedule = restored_schedule(case.instance, answer.starts)
+            yield case, Optimum(schedule, Fraction(restored(answer.lower_bound)), methods)
+            progress("proving", done, len(tasks))

@@ -124,3 +124,13 @@ def test_two_runs_that_store_in_one_place_lose_nothing(tmp_path):
     ]
     assert [run.wait() for run in runs] == [0, 0]
     assert not wmad_bench.optima(tmp_path)["solved_now"].any()
+
+
+def test_workers_need_no_main_guard_in_the_users_script(tmp_path):
+    (tmp_path / "script.py").write_text(
+        "import wmad_bench\n"
+        "found = wmad_bench.optima(wmad_bench.generate((3, 3), count=3), workers=2)\n"
+        "print(*found['status'])\n"
+    )
+    output = subprocess.check_output([sys.executable, tmp_path / "script.py"], timeout=200)
+    assert output.split() == [b"optimal"] * 3

@@ -79,7 +79,8 @@ def draw(ax: Axes, schedule: Schedule, title: str | None, extent: Extent) -> Non
     ax.set_title(one_line(title, 120), loc="left", fontsize=FONT_SIZE + 2, **text)
     text |= {"fontsize": FONT_SIZE, "ha": "center"}
     for job in roomy:
-        middle, name = (starts[job] + ends[job]) / 2, one_line(instance.jobs[job].name, 16)
+        middle, name = (starts[job] + ends[job]) / 2, instance.jobs[job].name
+        name = one_line(name, longest=max(6, int(points[job] / FONT_SIZE)))
         name_points = sum(0.65 if letter < "\u1100" else 1 for letter in name) * FONT_SIZE
         is_level = name_points < points[job]
         if is_level or (points[job] > 1.1 * FONT_SIZE and name_points < 4.5 * FONT_SIZE):

@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from matplotlib import font_manager, rc_context
+from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 
@@ -73,7 +73,7 @@ def _fonts_for(letters: frozenset[str]) -> list[str]:
 
 def picture_bytes(figure: Figure, file_format: str) -> bytes:
     content = io.BytesIO()
-    with warnings.catch_warnings(), rc_context({"pdf.fonttype": 42}):
+    with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # `literal` has said so once
         figure.savefig(content, format=file_format, dpi=150)
     return content.getvalue()

@@ -9,6 +9,7 @@ from wmad_bench.heuristics import Heuristic
 Status = Literal["ok", "not_applicable", "infeasible", "error", "crash", "timeout"]
 FAILURES = ("infeasible", "error", "crash", "timeout")
 LOAD_SECONDS = 60.0  # allowed for imports, and again for compiling, beyond the time limit
+LONGEST_TIME_LIMIT = 1e6  # timers refuse infinity
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,13 @@ class Task:
 
 
 @dataclass(frozen=True)
+class ProofTask:
+    instance: Instance
+    method: str
+    time_limit: float
+
+
+@dataclass(frozen=True)
 class Answer:
     """Plain data only. The harness builds and costs the schedule itself."""
 
@@ -31,3 +39,5 @@ class Answer:
     order: list[int] | None = None
     starts: list[int | str] | None = None
     takes_seed: bool = False
+    lower_bound: int | str = 0  # of a proof, like the next
+    proven_by: str | None = None

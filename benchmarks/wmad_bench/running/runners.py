@@ -6,19 +6,23 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager, suppress
 
 from wmad import InputError
-from wmad_bench.running.messages import Answer, Task
+from wmad_bench.running.messages import Answer, ProofTask, Task
 from wmad_bench.running.sandbox import Sandboxes
 
-Runner = Callable[[Sequence[Task]], Iterator[tuple[int, Answer]]]  # yields as each finishes
+Runner = Callable[
+    [Sequence[Task | ProofTask]], Iterator[tuple[int, Answer]]
+]  # yields as each finishes
 
 _on_this_cluster_worker: dict[str, Sandboxes] = {}  # by run
 
 
 @contextmanager
 def local_runner(workers: int) -> Iterator[Runner]:
+    if workers < 1:
+        raise InputError(f"the number of workers is 1 or more, not {workers}")
     sandboxes, threads = Sandboxes(), ThreadPoolExecutor(workers)
 
-    def run(tasks: Sequence[Task]) -> Iterator[tuple[int, Answer]]:
+    def run(tasks: Sequence[Task | ProofTask]) -> Iterator[tuple[int, Answer]]:
         index_of = {threads.submit(sandboxes.run, task): index for index, task in enumerate(tasks)}
         return ((index_of[future], future.result()) for future in as_completed(index_of))
 
@@ -42,7 +46,7 @@ def cluster_runner(address: str) -> Iterator[Runner]:
         raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
     run_id = uuid.uuid4().hex
 
-    def run(tasks: Sequence[Task]) -> Iterator[tuple[int, Answer]]:
+    def run(tasks: Sequence[Task | ProofTask]) -> Iterator[tuple[int, Answer]]:
         futures = [client.submit(_run_on_worker, run_id, _Opaque(t), pure=False) for t in tasks]
         index_of = {future.key: index for index, future in enumerate(futures)}
         for future in distributed.as_completed(futures, loop=client.loop):
@@ -59,14 +63,13 @@ def cluster_runner(address: str) -> Iterator[Runner]:
             yield run
         finally:
             with suppress(Exception):  # the cluster may be gone
-                client.cancel(list(client.futures))
                 client.run(_close_on_worker, run_id, on_error="ignore")
 
 
 class _Opaque:
     """Keeps Dask from searching every job of a task for futures."""
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task | ProofTask) -> None:
         self.task = task
 
 

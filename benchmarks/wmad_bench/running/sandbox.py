@@ -11,7 +11,7 @@ import threading
 from collections import defaultdict
 from contextlib import suppress
 
-from wmad_bench.running.messages import LOAD_SECONDS, Answer, Task
+from wmad_bench.running.messages import LOAD_SECONDS, Answer, ProofTask, Task
 
 
 class Sandbox:
@@ -33,7 +33,7 @@ class Sandbox:
     def is_alive(self) -> bool:
         return self._process.poll() is None
 
-    def run(self, task: Task) -> Answer:
+    def run(self, task: Task | ProofTask) -> Answer:
         assert self._process.stdin
         with suppress(OSError, ValueError):  # a dead worker shows below
             self._process.stdin.write(pickle.dumps(task))
@@ -88,11 +88,11 @@ class Sandboxes:
         self._busy: set[Sandbox] = set()
         self._is_closed = False
 
-    def run(self, task: Task) -> Answer:
+    def run(self, task: Task | ProofTask) -> Answer:
         with self._lock:
             if self._is_closed:
                 return Answer("crash", "the run was stopped")
-            idle = self._idle[task.heuristic.folder]
+            idle = self._idle[task.heuristic.folder if isinstance(task, Task) else ""]
             sandbox = idle.pop() if idle else Sandbox()
             self._busy.add(sandbox)
         answer = sandbox.run(task)

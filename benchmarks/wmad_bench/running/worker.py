@@ -22,8 +22,9 @@ from wmad import InfeasibleError, Instance, NotApplicableError, Schedule
 from wmad.compiled import on_compile
 from wmad.timing import checked_positions
 from wmad_bench.heuristics import Heuristic
+from wmad_bench.proving import prove
 from wmad_bench.records import stored_starts
-from wmad_bench.running.messages import LOAD_SECONDS, Answer, Task
+from wmad_bench.running.messages import LOAD_SECONDS, LONGEST_TIME_LIMIT, Answer, ProofTask, Task
 
 
 class Worker:
@@ -37,15 +38,18 @@ class Worker:
 
     def serve(self) -> None:
         while self._tasks.peek(1):
-            task: Task = pickle.load(self._tasks)
+            task: Task | ProofTask = pickle.load(self._tasks)
             try:
-                answer = self._answer(task)
+                answer = self._answer(task) if isinstance(task, Task) else self._proof(task)
             except NotApplicableError as error:
                 answer = Answer("not_applicable", _first_line(error))
             except InfeasibleError as error:
                 answer = Answer("infeasible", _first_line(error))
             except BaseException as error:  # sys.exit() too
-                answer = Answer("error", _described(error, task.heuristic))
+                answer = Answer(
+                    "error",
+                    _described(error, task.heuristic.sources if isinstance(task, Task) else ()),
+                )
             faulthandler.cancel_dump_traceback_later()
             sys.stdout.flush()
             self._send(asdict(answer))
@@ -69,6 +73,10 @@ class Worker:
             answer = self._timed(function, instance, task)
         # Timings leave out compilation, so a run that compiled or loaded code is made again.
         return self._timed(function, instance, task) if compiled.is_set() else answer
+
+    def _proof(self, task: ProofTask) -> Answer:
+        self._allow(2 * LOAD_SECONDS + min(task.time_limit, LONGEST_TIME_LIMIT))
+        return prove(task)
 
     def _timed(self, function: Callable[..., Any], instance: Instance, task: Task) -> Answer:
         self._allow(task.time_limit)
@@ -144,9 +152,9 @@ def _first_line(error: BaseException) -> str:
     return str(error).strip().split("\n")[0][:300]
 
 
-def _described(error: BaseException, heuristic: Heuristic) -> str:
+def _described(error: BaseException, sources: Iterable[str]) -> str:
     """The exception, and the last line of the user's own code that it passed."""
-    own_files = {Path(name).name for name in heuristic.sources}
+    own_files = {Path(name).name for name in sources}
     places = [(Path(f.filename).name, f.lineno) for f in traceback.extract_tb(error.__traceback__)]
     where = "".join([f" ({name}, line {line})" for name, line in places if name in own_files][-1:])
     return f"{type(error).__name__}: {_first_line(error)}{where}"
