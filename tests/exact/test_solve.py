@@ -86,3 +86,12 @@ def test_milp_is_not_believed_where_short_jobs_vanish_in_its_tolerance():
     result = wmad_exact.solve(instance)
     assert (result.method, result.status) == ("search", "feasible")
     assert result.lower_bound <= oracle.optimum_by_permutations(instance)
+
+
+def test_windows_that_stay_wide_still_get_steps_of_the_ascent(monkeypatch):
+    monkeypatch.setattr(tree, "ARC_STEPS_PER_ROUND", 1)
+    steps, ascend = [], tree.ascend
+    monkeypatch.setattr(tree, "load_kernels", lambda: None)
+    monkeypatch.setattr(tree, "ascend", lambda *given: steps.append(given[-1]) or ascend(*given))
+    assert wmad_exact.solve(wmad.example(), "network").schedule.objective == EXAMPLE_OPTIMUM
+    assert steps[:2] == [0, 5]

@@ -75,7 +75,7 @@ class Tree:
     def _bound_root(self) -> Node | None:
         proof, layers, limit = self._proof, self._layers, self._costs.multiplier_limit
         values = self._walker.job_values() * self._grid.from_cost(proof.cost)
-        multipliers = np.clip(np.clip(values, -limit, limit).astype(np.int64), -limit, limit)
+        multipliers = np.clip(values, -limit, limit).astype(np.int64)
         slot_use = np.zeros((len(limit), 2 * len(self._costs.due_dates) + 1))
         dual = new_dual(self._costs, layers, multipliers, slot_use)
         for round_number in range(ROOT_ROUNDS):
@@ -134,11 +134,12 @@ class Tree:
         """One round. Gives the narrowed layers, or None if the node is closed or time is up."""
         if self._deadline.passed():
             return None
-        arcs = count_arcs(layers)
-        steps = min(most_steps, STEPS_PER_ROUND, ARC_STEPS_PER_ROUND // (arcs + 1))
+        affordable = ARC_STEPS_PER_ROUND // (count_arcs(layers) + 1)
+        # The very first round may only narrow the windows. Later ones must also move the bound.
+        steps = min(most_steps, STEPS_PER_ROUND, max(affordable, 0 if layers is self._layers else 5))
         cutoff, goal = self._grid.from_cost(self._cutoff), self._grid.from_cost(self._cutoff + 1)
         work = partial(ascend, self._costs, layers, dual, self._paths, cutoff, goal + 1, steps)
-        is_schedule = work() if steps else run_until(work, give_up=self._deadline.passed)
+        is_schedule = work() if steps < affordable else run_until(work, give_up=self._deadline.passed)
         if is_schedule is None:
             return None
         if is_schedule:
