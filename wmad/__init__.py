@@ -4,7 +4,8 @@ from wmad.deadline import Interrupted
 from wmad.errors import InfeasibleError, InputError, InputWarning, NotApplicableError, WmadError
 from wmad.files.instances import example, from_lists, read
 from wmad.files.schedules import read_schedule, write_schedule
-from wmad.instance import Instance, Job
+from wmad.instance import Instance
+from wmad.job import Job
 from wmad.plots import plot_gantt
 from wmad.schedule import Schedule
 from wmad.timing import best_timing

@@ -7,7 +7,8 @@ from typing import Any
 
 from wmad.errors import Faults, InfeasibleError, quoted
 from wmad.exact import from_integers
-from wmad.instance import Instance, Job, ticks_of
+from wmad.instance import Instance, ticks_of
+from wmad.job import Job
 from wmad.scaled import Scaled, scale
 from wmad.schedule import Schedule
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import wmad
-from wmad_cli import instance_commands, suite_commands
+from wmad_cli import generate_command, instance_commands, paper_command, suite_commands
 from wmad_cli.terminal import show
 
 app = typer.Typer(
@@ -41,10 +41,10 @@ for _command in (
     instance_commands.solve,
     instance_commands.verify,
     instance_commands.export,
-    suite_commands.generate,
+    generate_command.generate,
     suite_commands.optima,
     suite_commands.bench,
     suite_commands.check,
-    suite_commands.paper,
+    paper_command.paper,
 ):
     app.command()(_command)

@@ -7,9 +7,13 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
+from typing import TYPE_CHECKING, SupportsFloat
 
 from wmad.schedule import gap_percent
 from wmad_exact import Progress
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def visible(text: str) -> str:
@@ -33,6 +37,10 @@ def show_json(value: object) -> None:
         show(json.dumps(value, allow_nan=False))
     except ValueError:
         show(json.dumps(_finite(value)))
+
+
+def frame_records(frame: "pd.DataFrame") -> object:
+    return json.loads(frame.to_json(orient="records", double_precision=15))
 
 
 def _finite(value: object) -> object:
@@ -59,8 +67,8 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]], align: str) -> l
     return ["  ".join(map(padded, row, widths, align)).rstrip() for row in cells]
 
 
-def figure(value: object) -> str:
-    number = float(value)  # type: ignore[arg-type]
+def figure(value: SupportsFloat) -> str:
+    number = float(value)
     return f"{number:.2f}" if 1 <= number < 1e15 or number == 0 else f"{number:.4g}"
 
 

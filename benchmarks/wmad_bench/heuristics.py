@@ -1,26 +1,25 @@
 """Turns a name, `file.py:function`, `module:function` or a callable into something to run."""
 
-import ast
 import hashlib
-import importlib.util
 import inspect
-import sys
-import sysconfig
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache, cached_property
-from importlib.machinery import PathFinder
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import wmad
 import wmad_heur
 from wmad import InputError
 from wmad.errors import quoted
+from wmad_bench.local_code import (
+    OWN_PACKAGES,
+    is_installed,
+    local_sources,
+    module_sources,
+    own_code,
+)
 
-_OWN_PACKAGES = ("wmad", "wmad_heur", "wmad_exact", "wmad_bench")
 Given = str | Callable[..., Any]
 Heuristics = Given | Iterable[Given] | Mapping[str, Given] | None
 
@@ -47,7 +46,7 @@ class Heuristic:
     def fingerprint(self) -> str:
         """Changes with the heuristic's code, that of the local modules it imports, or ours."""
         content = self.module, self.function, self.pickled, sorted(self.sources.items())
-        return hashlib.sha256(repr(content).encode() + _own_code()).hexdigest()[:16]
+        return hashlib.sha256(repr(content).encode() + own_code()).hexdigest()[:16]
 
 
 def resolve(heuristics: Heuristics) -> list[Heuristic]:
@@ -89,9 +88,9 @@ def _resolve(name: str, given: Given) -> Heuristic:
         path = Path(location).resolve()
         if not path.is_file():
             raise InputError(f"{location}: there is no such file")
-        sources = _local_sources(path.parent, [path])
+        sources = local_sources(path.parent, [path])
         return Heuristic(name, path.name, function, folder=str(path.parent), sources=sources)
-    folder, sources = _module_sources(location)
+    folder, sources = module_sources(location)
     return Heuristic(name, location, function, folder=folder, sources=sources)
 
 
@@ -100,8 +99,8 @@ def _from_callable(name: str, function: Callable[..., Any]) -> Heuristic:
 
     module = inspect.getmodule(getattr(function, "func", function))
     path = Path(getattr(module, "__file__", None) or "").resolve()
-    is_ours = getattr(module, "__name__", "").partition(".")[0] in _OWN_PACKAGES
-    is_users = path.is_file() and not _is_installed(path) and not is_ours
+    is_ours = getattr(module, "__name__", "").partition(".")[0] in OWN_PACKAGES
+    is_users = path.is_file() and not is_installed(path) and not is_ours
     # By value, so that it runs as it is here, even from a module that cannot be imported.
     if is_users:
         cloudpickle.register_pickle_by_value(module)
@@ -114,67 +113,5 @@ def _from_callable(name: str, function: Callable[..., Any]) -> Heuristic:
             cloudpickle.unregister_pickle_by_value(module)
     if not is_users:
         return Heuristic(name, pickled=pickled)
-    sources = _local_sources(path.parent, [path])
+    sources = local_sources(path.parent, [path])
     return Heuristic(name, pickled=pickled, folder=str(path.parent), sources=sources)
-
-
-def _module_sources(module: str) -> tuple[str, dict[str, bytes]]:
-    top = module.partition(".")[0]
-    spec = PathFinder.find_spec(top, [str(Path.cwd()), *sys.path])
-    if spec is None:  # perhaps an editable install, which has a finder of its own
-        with suppress(ImportError, ValueError):
-            spec = importlib.util.find_spec(top)
-    if spec is None or not (spec.submodule_search_locations or spec.has_location):
-        raise InputError(f"there is no module {quoted(top)} here or among the installed ones")
-    home = Path(next(iter(spec.submodule_search_locations or [spec.origin or ""]))).resolve()
-    files = _files_of(home.parent, module)
-    return str(home.parent), _local_sources(
-        home.parent, files, only=top if _is_installed(home) else ""
-    )
-
-
-def _is_installed(path: Path) -> bool:
-    return "site-packages" in path.parts or Path(sysconfig.get_path("stdlib")) in path.parents
-
-
-def _local_sources(folder: Path, files: list[Path], only: str = "") -> dict[str, bytes]:
-    """These files, and all that they import from the folder (or from its package `only`)."""
-    sources: dict[str, bytes] = {}
-    while files:
-        path = files.pop()
-        key = path.relative_to(folder).as_posix()
-        if key not in sources:
-            sources[key] = path.read_bytes()
-            for module in _imports(sources[key], package=key.split("/")[:-1]):
-                top = module.partition(".")[0]
-                if top == only or not (only or top in _OWN_PACKAGES):
-                    files += _files_of(folder, module)
-    return sources
-
-
-def _imports(source: bytes, package: list[str]) -> Iterable[str]:
-    with suppress(SyntaxError, ValueError):  # the worker reports these, with their line
-        for node in ast.walk(ast.parse(source)):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                base = package[: len(package) + 1 - node.level] if node.level else []
-                yield from (
-                    ".".join(filter(None, [*base, node.module, a.name])) for a in node.names
-                )
-
-
-def _files_of(folder: Path, module: str) -> list[Path]:
-    """The files that importing a dotted name would run."""
-    files = []
-    for part in module.split("."):
-        files += [folder / f"{part}.py", folder / part / "__init__.py"]
-        folder /= part
-    return [path for path in files if path.is_file()]
-
-
-@cache
-def _own_code() -> bytes:
-    folders = (Path(package.__file__ or "").parent for package in (wmad, wmad_heur))
-    paths = (path for folder in folders for path in sorted(folder.rglob("*.py")))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).digest()

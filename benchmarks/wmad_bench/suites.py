@@ -22,7 +22,7 @@ from wmad.files.orlib import USUAL_H, looks_like_orlib, orlib_instance
 from wmad.files.shipped import data_folder, path_or_example
 from wmad.files.source import display_name, parse, read_bytes
 from wmad.files.table import Table
-from wmad.instance import QUANTITIES
+from wmad.job import QUANTITIES
 from wmad_bench.records import Record, kind_of, read_records, restored, stored, write_records
 
 SHIPPED = ("small", "paper", "stress")

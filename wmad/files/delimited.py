@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 from wmad.errors import InputError
-from wmad.files.columns import HEADER_SEARCH_ROWS, best_header, meaning
+from wmad.files.headings import HEADER_SEARCH_ROWS, best_header, meaning
 from wmad.files.table import Row, Table, check_extent, filled_rows
 
 _DELIMITERS = ",;\t|"

@@ -6,7 +6,8 @@ from wmad.errors import Faults, InputError, located, quoted
 from wmad.exact import Number, NumberLike
 from wmad.files.columns import Columns
 from wmad.files.numbers import NumberReader
-from wmad.instance import check_group_count, checked_quantity, label
+from wmad.instance import check_group_count
+from wmad.job import checked_quantity, label
 
 DueDates = Sequence[NumberLike] | Mapping[str, NumberLike]
 

@@ -17,7 +17,8 @@ from wmad.files.shipped import example_paths
 from wmad.files.source import display_name, frame_table, parse, read_bytes
 from wmad.files.table import Row, Table, cell_text
 from wmad.files.totals import without_totals
-from wmad.instance import Instance, Job, check_job_count, checked_quantity, find_conflicts, label
+from wmad.instance import Instance, check_job_count, find_conflicts
+from wmad.job import Job, checked_quantity, label
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import Any
 
 from wmad.errors import InputError, quoted
-from wmad.files.columns import header_score
+from wmad.files.headings import header_score
 from wmad.files.table import Native, Row, Table, cell_text, check_extent, filled_rows
 from wmad.instance import check_job_count
 from wmad.limits import MAX_JSON_DEPTH

@@ -1,0 +1,61 @@
+"""The command that makes instances."""
+
+from pathlib import Path
+from typing import Annotated
+
+import wmad_bench
+from wmad import InputError
+from wmad.files.atomic import write_text, writing
+from wmad.files.delimited import csv_text
+from wmad_bench.generator import instance_rows
+from wmad_bench.suites import write_suite
+from wmad_cli import options as o
+from wmad_cli.terminal import show
+
+
+def generate(
+    jobs: Annotated[str, o.option("--jobs", "N,N...", "The size of each group.")] = "20,22",
+    p_max: Annotated[int, o.option("--p-max", "N", "Processing times are from 1 to this.")] = 100,
+    w_max: Annotated[int, o.option("--w-max", "N", "Weights are from 1 to this.")] = 20,
+    spacing: Annotated[
+        str, o.option("--spacing", "SHARE", "The gap between due dates, over the total work.")
+    ] = "0.3",
+    first_due: Annotated[
+        str, o.option("--first-due", "SHARE", "The first due date, over the total work.")
+    ] = "1",
+    seed: o.Seed = 0,
+    count: Annotated[int, o.option("--count", "N", "How many, for seeds from --seed on.")] = 1,
+    output: Annotated[
+        Path | None, o.option("--output", "FILE", "Write one .csv, or a .jsonl suite of them all.")
+    ] = None,
+    out: Annotated[Path | None, o.option("--out", "DIR", "Write a CSV file for each.")] = None,
+) -> None:
+    """Make seeded random instances, as in the paper. One goes to standard output by default."""
+    sizes = jobs.split(",")
+    if not all(size.strip().isdecimal() and len(size) < 20 for size in sizes):
+        raise InputError(f"--jobs takes the size of each group, such as 20,22, not {jobs!r}")
+    suffix = output.suffix.lower() if output else ".csv"
+    if suffix not in (".csv", ".jsonl") or (count > 1 and suffix == ".csv" and (output or not out)):
+        raise InputError("write one instance to a .csv file, or many to a .jsonl file or to --out")
+    instances = wmad_bench.generate(
+        [int(size) for size in sizes],
+        p_max=p_max,
+        w_max=w_max,
+        spacing=spacing,
+        first_due=first_due,
+        seed=seed,
+        count=count,
+    )
+    if output and suffix == ".jsonl":
+        write_suite(output, instances)
+    if out:
+        with writing(out):
+            out.mkdir(parents=True, exist_ok=True)
+    for name, instance in instances.items():
+        text = csv_text(instance_rows(instance))
+        if out:
+            write_text(out / f"{name}.csv", text)
+        if output and suffix == ".csv":
+            write_text(output, text)
+        if not out and not output:
+            show(*text.splitlines())

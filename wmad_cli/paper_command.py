@@ -1,0 +1,27 @@
+"""The command that reruns the paper's experiment."""
+
+from wmad_cli import options as o
+from wmad_cli.terminal import frame_records, progress_bar, show, show_json, table
+
+
+def paper(seed: o.Seed = 0, json: o.Json = False) -> None:
+    """Rerun the paper's experiment, with the true gaps."""
+    from wmad_bench.experiment import TABLE_6, paper_experiment
+
+    with progress_bar() as progress:
+        ours = paper_experiment(seed, progress)
+    if json:
+        show_json({"table_6": TABLE_6, "ours": frame_records(ours)})
+        return
+    header = ["p max, w max", *ours.columns[3:-2], "mean gap", "worst gap"]
+    printed = [
+        [f"paper's {name}", *map(str, (*wins, sum(wins))), "", ""] for name, wins in TABLE_6.items()
+    ]
+    show("How often each heuristic was best, with ties shared. The paper's data are unknown.")
+    for (spacing, reading), block in ours.groupby(["spacing", "reading"]):
+        rows = [
+            [name, *(f"{round(count, 1):g}" for count in wins), f"{mean:.1f}%", f"{worst:.1f}%"]
+            for _, _, name, *wins, mean, worst in block.itertuples(index=False)
+        ]
+        title = f"Spacing {spacing}, with H1 read as {reading}"
+        show("", title, *table(header, printed + rows, "<" + ">" * len(header)))

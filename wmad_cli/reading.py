@@ -1,0 +1,64 @@
+"""The options that say how to read instances, which most commands take."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from typing import Annotated, Any
+
+from wmad import InputError
+from wmad_cli.options import option
+
+_OPTIONS: dict[str, Any] = {
+    "objective": Annotated[
+        str | None,
+        option(
+            "--objective", "wmad|total", "By default wmad, or total where the two weights differ."
+        ),
+    ],
+    "due": Annotated[
+        list[str] | None,
+        option(
+            "--due", "DATE...", "Due dates for a table without any: one per group, or GROUP=DATE."
+        ),
+    ],
+    "index": Annotated[
+        int | None, option("--index", "N", "The problem of an OR-Library file, from 1.")
+    ],
+    "h": Annotated[
+        str | None, option("--h", "SHARE", "OR-Library: the due date as a share of all the work.")
+    ],
+    "encoding": Annotated[
+        str | None, option("--encoding", "NAME", "The text encoding, where it cannot be told.")
+    ],
+    "decimal": Annotated[
+        str | None, option("--decimal", ".|,", "The decimal mark, where it cannot be told.")
+    ],
+    "sheet": Annotated[
+        str | None, option("--sheet", "NAME", "The sheet of a workbook with several.")
+    ],
+}
+
+
+def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the options above in place of the command's `**reading`."""
+
+    def with_options(**given: Any) -> None:
+        command(**given | {"due": _due_dates(given["due"])})
+
+    *own, _ = inspect.signature(command).parameters.values()
+    added = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+        for name, kind in _OPTIONS.items()
+    ]
+    with_options.__name__, with_options.__doc__ = command.__name__, command.__doc__
+    with_options.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+    with_options.__annotations__ = {each.name: each.annotation for each in [*own, *added]}
+    return with_options
+
+
+def _due_dates(values: Sequence[str] | None) -> Sequence[str] | Mapping[str, str] | None:
+    if not values or not any("=" in value for value in values):
+        return values or None
+    by_group = {group: date for group, _, date in (value.rpartition("=") for value in values)}
+    if "" in by_group or len(by_group) < len(values):
+        raise InputError("--due: name each group once, as GROUP=DATE, or name none")
+    return by_group
