@@ -10,6 +10,7 @@ import wmad
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "tests" / "reference"
 EXAMPLE = ROOT / "data" / "examples" / "paper-example.csv"
+ONE_GROUP = REFERENCE / "n0009-one-group.csv"
 EXAMPLE_OPTIMUM = Fraction(36758, 585)
 EXPECTED = list(csv.DictReader((REFERENCE / "expected.csv").read_text().splitlines()))
 

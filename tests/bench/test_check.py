@@ -3,6 +3,7 @@ import pytest
 import wmad
 import wmad_bench
 import wmad_heur
+from tests.samples import ONE_GROUP
 from wmad_bench import regression
 
 GOOD = "import wmad_heur\nf = wmad_heur.h1\n"
@@ -49,7 +50,7 @@ def test_missing_an_optimum_of_0_passes_any_gap():
 
 
 def test_a_heuristic_that_applies_nowhere_has_not_passed():
-    assert not wmad_bench.check("crossing-job-out-of-order", "h1")["passed"][0]
+    assert not wmad_bench.check({"one group": wmad.read(ONE_GROUP)}, "h1")["passed"][0]
 
 
 def test_built_in_heuristics_are_held_to_the_shipped_baseline(monkeypatch):

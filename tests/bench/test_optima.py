@@ -134,3 +134,14 @@ def test_workers_need_no_main_guard_in_the_users_script(tmp_path):
     )
     output = subprocess.check_output([sys.executable, tmp_path / "script.py"], timeout=200)
     assert output.split() == [b"optimal"] * 3
+
+
+def test_files_of_format_version_1_still_load(cli, tmp_path):
+    shutil.copytree(Path(__file__).parent / "format-1", tmp_path, dirs_exist_ok=True)
+    journal = (tmp_path / "journal.jsonl").read_text()
+    assert "1 optimal; 0 solved now" in cli("optima", "suite.jsonl").out
+    assert (
+        cli("check", "suite.jsonl", "--heuristic", "h1", "--baseline", "baseline.jsonl").status == 0
+    )
+    assert cli("bench", "suite.jsonl", "--heuristic", "h2", "--out", ".").status == 0
+    assert (tmp_path / "journal.jsonl").read_text().startswith(journal)

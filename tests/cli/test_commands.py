@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from tests.samples import EXAMPLE, two_groups, write_instance
+from tests.samples import EXAMPLE, ONE_GROUP, two_groups, write_instance
 
 
 def test_compare_on_the_papers_example(cli):
@@ -14,10 +14,10 @@ def test_compare_on_the_papers_example(cli):
 
 
 def test_compare_goes_on_without_heuristics_that_do_not_apply(cli):
-    record = json.loads(cli("compare", "crossing-job-out-of-order", "--json").out)
+    record = json.loads(cli("compare", ONE_GROUP, "--json").out)
     assert [heuristic["method"] for heuristic in record["heuristics"]] == ["search"]
     assert "two groups" in record["skipped"]["h1"]
-    refused = cli("solve", "crossing-job-out-of-order", "--method", "h1")
+    refused = cli("solve", ONE_GROUP, "--method", "h1")
     assert refused.status == 2
     assert "two groups" in refused.err
 
@@ -70,8 +70,9 @@ def test_verify_reads_what_solve_writes(name, cli, tmp_path):
 
 
 def test_verify_exits_1_for_an_overlap(cli, tmp_path):
+    (tmp_path / "jobs.csv").write_text("p,d\n1,5\n1,5\n")
     (tmp_path / "plan.csv").write_text("job,start\n1,0\n2,0\n")
-    ran = cli("verify", "crossing-job-out-of-order", "plan.csv", "--json")
+    ran = cli("verify", "jobs.csv", "plan.csv", "--json")
     assert (ran.status, json.loads(ran.out)["status"]) == (1, "infeasible")
 
 

@@ -41,7 +41,8 @@ def test_p2_fails_for_a_job_that_crosses_the_due_date():
     best = wmad_exact.solve(instance).schedule
     tardy = [instance.jobs[j] for j in best.order if best.ends[j] > instance.jobs[j].due_date]
     assert ratio(tardy[0]) > ratio(tardy[1])
-    assert best.objective < best_cost(instance, lambda order: order != best.order)
+    assert best.objective == Fraction(73, 18)
+    assert best_cost(instance, lambda order: order != best.order) == Fraction(40, 9)
 
 
 @cache
