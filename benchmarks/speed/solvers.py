@@ -38,7 +38,7 @@ def peers() -> Rows:
     """Beside general solvers"""
     yield "instances", "solver", "proven", "median s", "× network", "peak MB"
     solvers = ["network", "milp", *(p for p in PEERS if p != "CP-SAT" or find_spec("ortools"))]
-    sets = {"the paper's 13 jobs": [wmad.example()], "20 jobs": drawn(20), "42 jobs": drawn(42, 2)}
+    sets = {"the paper's 13 jobs": [wmad.example()], "20 jobs": drawn(20), "42 jobs": drawn(42, 1)}
     for name, instances in sets.items():
         batches = {solver: measure(solver, instances, PEER_TIME_LIMIT) for solver in solvers}
         ours = batches["network"]

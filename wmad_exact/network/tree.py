@@ -136,10 +136,14 @@ class Tree:
             return None
         affordable = ARC_STEPS_PER_ROUND // (count_arcs(layers) + 1)
         # The very first round may only narrow the windows. Later ones must also move the bound.
-        steps = min(most_steps, STEPS_PER_ROUND, max(affordable, 0 if layers is self._layers else 5))
+        steps = min(
+            most_steps, STEPS_PER_ROUND, max(affordable, 0 if layers is self._layers else 5)
+        )
         cutoff, goal = self._grid.from_cost(self._cutoff), self._grid.from_cost(self._cutoff + 1)
         work = partial(ascend, self._costs, layers, dual, self._paths, cutoff, goal + 1, steps)
-        is_schedule = work() if steps < affordable else run_until(work, give_up=self._deadline.passed)
+        is_schedule = (
+            work() if steps < affordable else run_until(work, give_up=self._deadline.passed)
+        )
         if is_schedule is None:
             return None
         if is_schedule:
