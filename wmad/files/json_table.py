@@ -9,9 +9,10 @@ from wmad.errors import InputError, quoted
 from wmad.files.headings import header_score
 from wmad.files.table import Native, Row, Table, cell_text, check_extent, filled_rows
 from wmad.instance import check_job_count
-from wmad.limits import MAX_JSON_DEPTH
+from wmad.limits import MAX_CELLS, MAX_JSON_DEPTH
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
+_NEXT_SIBLING = re.compile(r"[}\]][\s,]*+[{\[]")
 _SHAPE = 'the JSON holds no table; give a list of objects, one for each job, or {"jobs": [...]}'
 
 
@@ -34,16 +35,7 @@ def read_json(text: str) -> Table:
 
 def parse_json(text: str, keep_number_text: bool = False) -> Any:
     """Parse one document, or JSON Lines as a list, within the limits."""
-    structure = _STRING.sub("", text) if text.count("[") + text.count("{") > MAX_JSON_DEPTH else ""
-    brackets = re.sub(r"[^\[\]{}]+", "", structure)
-    depths = accumulate(1 if bracket in "[{" else -1 for bracket in brackets[:1_000_000])
-    if max(depths, default=0) > MAX_JSON_DEPTH:
-        raise InputError(
-            f"the JSON passes the limit of {MAX_JSON_DEPTH} levels of nesting; "
-            "use a flat list of jobs"
-        )
-    check_job_count((structure.count("{") + structure.count("[")) // 2)
-    check_extent(0, text.count(","))
+    _check_limits(text)
     number = Native if keep_number_text else None
     decoder = json.JSONDecoder(
         parse_int=number,
@@ -65,6 +57,26 @@ def parse_json(text: str, keep_number_text: bool = False) -> Any:
         raise
     except (RecursionError, ValueError):
         raise InputError("the JSON is nested too deeply, or a number is too long") from None
+
+
+def _check_limits(text: str) -> None:
+    """Before parsing, which would take far more time and memory."""
+    _check_depth(text[:100_000])
+    check_extent(0, text.count(","))
+    siblings = len(_NEXT_SIBLING.findall(text))
+    check_job_count(siblings + 1)
+    if text.count("[") + text.count("{") - siblings > MAX_JSON_DEPTH:
+        _check_depth(text)
+
+
+def _check_depth(text: str) -> None:
+    brackets = re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text))
+    depths = accumulate(1 if bracket in "[{" else -1 for bracket in brackets[:MAX_CELLS])
+    if any(depth > MAX_JSON_DEPTH for depth in depths):
+        raise InputError(
+            f"the JSON passes the limit of {MAX_JSON_DEPTH} levels of nesting; "
+            "use a flat list of jobs"
+        )
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
