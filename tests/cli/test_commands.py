@@ -170,3 +170,8 @@ def test_the_papers_experiment(cli):
     assert len(record["ours"]) == 3 * 2 * 3
     assert sum(row["total"] for row in record["ours"]) == pytest.approx(6 * 48)
     assert all(0 < row["mean_gap"] < row["worst_gap"] for row in record["ours"])
+
+
+def test_highs_prints_nothing_beside_the_json(cli):
+    ran = cli("solve", "needs-idle-time", "--method", "milp", "--json")
+    assert json.loads(ran.out)["objective_exact"] == "32/21"
