@@ -13,7 +13,7 @@ from wmad_exact import milp, network
 from wmad_exact.choice import DEFAULT_MEMORY_GB, choose
 from wmad_exact.proof import Proof
 from wmad_exact.result import Progress, Result
-from wmad_heur.local_search import load_search, search_parts
+from wmad_heur.local_search import improve, load_search, search_parts
 from wmad_heur.local_search.start import greedy_timing
 
 _LOADERS = {"milp": milp.load, "network": network.load, "search": load_search}
@@ -59,6 +59,8 @@ def solve_until(
         timings = search_parts(deadline, instance, parts, seed, iterations=None)
     else:
         timings = [greedy_timing(part) for part in parts]
+        if len(parts) > 1:  # the time may run out before a part's turn comes
+            timings = [improve(deadline, timing, seed, iterations=1) for timing in timings]
     ledger = _Ledger(timings, deadline, progress)
     # Small parts go first, so that a hard one cannot starve them.
     for proof in sorted(ledger.proofs, key=lambda proof: len(proof.scaled)):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import highspy
 import pytest
 
@@ -5,6 +7,7 @@ import wmad
 import wmad_exact
 from tests import oracle
 from tests.samples import EXAMPLE_OPTIMUM, two_groups
+from wmad_exact import solver
 from wmad_exact.network import tree
 
 
@@ -95,3 +98,12 @@ def test_windows_that_stay_wide_still_get_steps_of_the_ascent(monkeypatch):
     monkeypatch.setattr(tree, "ascend", lambda *given: steps.append(given[-1]) or ascend(*given))
     assert wmad_exact.solve(wmad.example(), "network").schedule.objective == EXAMPLE_OPTIMUM
     assert steps[:2] == [0, 5]
+
+
+def test_a_part_whose_turn_never_comes_still_gets_a_searched_schedule(monkeypatch):
+    near = two_groups(40).jobs
+    far = [replace(job, group=f"far {job.group}", due_date=job.due_date + 10**6) for job in near]
+    instance = wmad.Instance([*near, *far])
+    optimum = wmad_exact.solve(instance).schedule.objective
+    monkeypatch.setitem(solver._PROVERS, "network", lambda *_: None)
+    assert wmad_exact.solve(instance).schedule.objective < 1.02 * optimum
