@@ -70,6 +70,7 @@ SAME = {
     "title and empty rows": "Plan for May,,\nDuration\n\n" + CLEAN.replace("\nc", "\n,,,,\nc"),
     "empty and extra columns": "".join(f",{line},,note\n" for line in CLEAN.split()),
     "a row of units": CLEAN.replace(HEADER, HEADER + ",,[min],-,min\n"),
+    "a unit before d": "job p (min) d w\na 1200 3540 .5\nb 11 3540 8\nc 7 4540 3",
     "a code fence": f"```csv\n{CLEAN}```\n",
     "an empty group column": "job,group,p,w,d\na,,1200,.5,3540\nb,,11,8,3540\nc,,7,3,4540",
     "other names": CLEAN.replace(HEADER, "ID,Group,Duration (min),W,due [minutes]\n"),
@@ -143,6 +144,11 @@ def test_the_first_several_faults_come_together(read):
     lines = str(raised.value).split("\n")
     assert len(lines) == 11
     assert "row 11," in lines[9]
+
+
+def test_a_point_that_could_separate_thousands_gets_a_warning(read):
+    with pytest.warns(wmad.InputWarning, match="'1.200' is read as a decimal mark"):
+        assert read("p\td\n1.200\t5").jobs[0].processing_time == Fraction(6, 5)
 
 
 def test_options_settle_what_is_ambiguous(read):
@@ -247,6 +253,7 @@ def test_or_library_due_dates_are_exact(read):
     [
         (ORLIB[:-4], {"index": 1, "h": 0.2}, "row 6: .* cut off"),
         (ORLIB[:-8], {"index": 1, "h": 0.2}, "cut off"),
+        (("1\n10\n" + "  5  1 12\n" * 10)[:-2], {"index": 1, "h": 0.2}, "row 12: .* cut off"),
         (ORLIB, {}, "--index, from 1 to 2, and --h"),
         (CLEAN, {"index": 1}, "for OR-Library files"),
     ],

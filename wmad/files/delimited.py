@@ -71,9 +71,8 @@ def _joined_headings(words: Sequence[str]) -> list[str]:
     """`processing time (min)` is one heading."""
     headings: list[str] = []
     for word in words:
-        if headings and (
-            word[:1] in "([" or (meaning(f"{headings[-1]}{word}")[0] and word.isalpha())
-        ):
+        continues = headings and word.isalpha() and headings[-1][-1:].isalpha()
+        if (headings and word[:1] in "([") or (continues and meaning(headings[-1] + word)[0]):
             headings[-1] += f" {word}"
         else:
             headings.append(word)

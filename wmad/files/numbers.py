@@ -1,10 +1,11 @@
 """Reads numbers as people and spreadsheets write them, and never guesses a decimal mark."""
 
 import re
+import warnings
 from collections.abc import Iterable
 from itertools import filterfalse
 
-from wmad.errors import InputError, quoted
+from wmad.errors import InputError, InputWarning, quoted
 from wmad.exact import Number, exact, parse_fraction
 from wmad.files.table import Native
 from wmad.limits import MAX_NUMBER_LENGTH
@@ -73,6 +74,11 @@ class NumberReader:
             return min(marks)
         is_plain_decimal = "," not in text and self._delimiter != ";"
         if not self._marks and (self._delimiter == "," or is_plain_decimal):
+            if self._delimiter != ",":
+                doubt = f"the point in {quoted(text)} is read as a decimal mark"
+                message = f"{doubt}; if it separates thousands, give --decimal ,"
+                warnings.warn(message, InputWarning, stacklevel=1)
+            self._marks = {"."}
             return "."
         raise InputError(
             f"{quoted(text)} is ambiguous: its mark may separate decimals or thousands; "

@@ -48,6 +48,14 @@ def parse_orlib(text: str) -> list[list[Triple]]:
         problems.append([(p, alpha, beta) for p, alpha, beta in islice(rows, size)])
     if extra := next(lines, None):
         raise InputError(f"row {extra[0]}: the OR-Library file goes on after its last problem")
+    # The published files have lines of one width, so a cut inside the last number shows too.
+    *above, last = text.rsplit("\n", 10)[1:]
+    if (
+        len(above) == 9
+        and len(set(map(len, above))) == 1
+        and 0 < len(last.rstrip()) < len(above[0].rstrip())
+    ):
+        raise InputError(f"row {text.count(chr(10)) + 1}: the OR-Library file is cut off")
     return problems
 
 
