@@ -93,6 +93,7 @@ class Sandboxes:
             if self._is_closed:
                 return Answer("crash", "the run was stopped")
             idle = self._idle[task.heuristic.folder if isinstance(task, Task) else ""]
+            idle[:] = [sandbox for sandbox in idle if sandbox.is_alive]
             sandbox = idle.pop() if idle else Sandbox()
             self._busy.add(sandbox)
         answer = sandbox.run(task)
