@@ -11,7 +11,7 @@ from statistics import median
 import wmad
 import wmad_bench
 
-from .measure import measure
+from .measure import in_new_process, measure
 from .solvers import Rows, drawn, seconds
 
 
@@ -24,6 +24,12 @@ def _wall_time(arguments: str, folder: str, repeats: int = 1, **environment: str
         )
         times.append(time.perf_counter() - began)
     return median(times)
+
+
+def _reading_time(path: Path) -> float:
+    began = time.perf_counter()
+    wmad.read(path)
+    return time.perf_counter() - began
 
 
 def start_up() -> Rows:
@@ -47,9 +53,9 @@ def large_files() -> Rows:
     with tempfile.TemporaryDirectory() as folder:
         for jobs in (10_000, 100_000):
             _wall_time(f"generate --jobs {jobs // 2},{jobs // 2} --output jobs.csv", folder)
-            began = time.perf_counter()
-            wmad.read(Path(folder, "jobs.csv"))
-            times = [time.perf_counter() - began]
+            times = [
+                median(in_new_process(_reading_time, Path(folder, "jobs.csv")) for _ in range(3))
+            ]
             times += [measure(name, drawn(jobs, 3)).median for name in ("h1", "h2", "h3")]
             times += [_wall_time("solve jobs.csv --method h3 --json", folder, 3)]
             yield f"{jobs:,}", *map(seconds, times)

@@ -4,13 +4,13 @@ import multiprocessing
 import resource
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
 from importlib import import_module
 from pathlib import Path
 from statistics import median
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import wmad
 import wmad_exact
@@ -18,6 +18,8 @@ from wmad.scaled import scale
 from wmad_heur import HEURISTICS
 
 from .peers import LIBRARIES, PEERS
+
+Value = TypeVar("Value")
 
 
 class Sample(NamedTuple):
@@ -44,8 +46,12 @@ class Batch(NamedTuple):
 
 
 def measure(solver: str, instances: Iterable[wmad.Instance], time_limit: float = 120) -> Batch:
+    return in_new_process(_measure_here, solver, list(instances), time_limit)
+
+
+def in_new_process(function: Callable[..., Value], *arguments: object) -> Value:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        return process.submit(_measure_here, solver, list(instances), time_limit).result()
+        return process.submit(function, *arguments).result()
 
 
 def _measure_here(solver: str, instances: list[wmad.Instance], time_limit: float) -> Batch:

@@ -125,7 +125,11 @@ def kinds() -> Rows:
 def search() -> Rows:
     """The heuristic `search`"""
     yield "instances", "mean gap %", "worst gap %", "median s", "slowest s"
-    for name, (instances, optima) in _published_sets().items():
+    many = drawn(100, groups=10, spacing="0.05")
+    sets = _published_sets() | {"100 jobs, 10 due dates": (many, measure("network", many))}
+    for name, (instances, optima) in sets.items():
+        if not all(sample.is_proven for sample in optima.samples):
+            raise SystemExit(f"{name}: some optimum is unproven, so there are no true gaps")
         batch = measure("search", instances)
         pairs = zip(batch.samples, optima.samples, strict=True)
         gaps = [gap_percent(found.value or 0, best.value or 0) for found, best in pairs]
