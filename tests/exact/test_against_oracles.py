@@ -20,7 +20,7 @@ from wmad.deadline import Deadline
 from wmad.scaled import independent_parts, scale
 from wmad.timing import time_exactly
 from wmad_exact import milp
-from wmad_exact.network import branching, tree
+from wmad_exact.network import branching, layers, tree
 from wmad_exact.price_bound import price_bound
 from wmad_heur.local_search.walker import Walker
 
@@ -74,6 +74,7 @@ def test_branching_with_weak_bounds(gate_prior, without_search, monkeypatch):
     for name, value in {"ROOT_ROUNDS": 1, "STEPS_PER_ROUND": 2, "NODES_BEFORE_RESTART": 2}.items():
         monkeypatch.setattr(tree, name, value)
     monkeypatch.setattr(branching, "RECENT_PATHS", 1)
+    monkeypatch.setattr(layers, "LONG_RUN", 1)  # gates inside the stacks too
     monkeypatch.setattr(branching, "GATE_PRIOR", gate_prior)
     for seed in range(1000, 1200):
         instance = awkward_instance(seed, 9)
