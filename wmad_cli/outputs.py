@@ -6,7 +6,7 @@ from pathlib import Path
 
 import wmad
 from wmad import Schedule
-from wmad.files.atomic import check_writable, replacing
+from wmad.files.atomic import check_writable, write_bytes
 from wmad.files.schedules import schedule_format
 from wmad.plots import picture_format
 
@@ -32,5 +32,4 @@ def saving(
             from wmad.plots.gantt import stacked_figure
             from wmad.plots.style import picture_bytes
 
-            with replacing(plot) as draft:
-                draft.write_bytes(picture_bytes(stacked_figure(charts), picture_format(plot)))
+            write_bytes(plot, picture_bytes(stacked_figure(charts), picture_format(plot)))

@@ -24,9 +24,22 @@ def replacing(path: PathName) -> Iterator[Path]:
         draft.replace(target)
 
 
-def write_text(path: PathName, text: str, encoding: str = "utf-8") -> None:
+def write_bytes(path: PathName, content: bytes) -> None:
     with replacing(path) as draft:
-        draft.write_bytes(text.encode(encoding, errors="backslashreplace"))
+        draft.write_bytes(content)
+
+
+def write_text(path: PathName, text: str, encoding: str = "utf-8") -> None:
+    write_bytes(path, text.encode(encoding, errors="backslashreplace"))
+
+
+def checked_suffix(path: PathName, kind: str, *suffixes: str) -> str:
+    """The path's suffix in lower case, if this kind of file can be written with it."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in suffixes:
+        choices = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
+        raise InputError(f"{path}: {kind} is written as {choices}")
+    return suffix
 
 
 def check_writable(path: PathName, inputs: Iterable[PathName] = ()) -> None:

@@ -2,11 +2,10 @@
 
 import json
 from collections import Counter
-from pathlib import Path
 
 from wmad.errors import Faults, InfeasibleError, InputError, located, quoted
 from wmad.exact import Number, decimal_text, plain
-from wmad.files.atomic import PathName, replacing, write_text
+from wmad.files.atomic import PathName, checked_suffix, write_bytes, write_text
 from wmad.files.columns import Columns, find_columns
 from wmad.files.delimited import as_csv_text, csv_text
 from wmad.files.numbers import NumberReader
@@ -16,7 +15,6 @@ from wmad.instance import Instance
 from wmad.schedule import Schedule
 from wmad.timing import best_timing
 
-SUFFIXES = (".csv", ".json", ".xlsx")
 _FIELDS = ("job", "group", "start", "end")
 
 
@@ -36,10 +34,7 @@ def _rows(schedule: Schedule) -> list[tuple[str, str, Number, Number]]:
 
 
 def schedule_format(path: PathName) -> str:
-    suffix = Path(path).suffix.lower()
-    if suffix not in SUFFIXES:
-        raise InputError(f"{path}: a schedule is written as .csv, .json or .xlsx")
-    return suffix
+    return checked_suffix(path, "a schedule", ".csv", ".json", ".xlsx")
 
 
 def write_schedule(schedule: Schedule, path: PathName) -> None:
@@ -59,8 +54,7 @@ def write_schedule(schedule: Schedule, path: PathName) -> None:
         from wmad.files.workbook import workbook_bytes
 
         values = [tuple(record.values()) for record in schedule_records(schedule)]
-        with replacing(path) as draft:
-            draft.write_bytes(workbook_bytes("schedule", [_FIELDS, *values]))
+        write_bytes(path, workbook_bytes("schedule", [_FIELDS, *values]))
 
 
 def read_schedule(

@@ -1,10 +1,8 @@
 """Pictures. Importing this package does not load matplotlib."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-from wmad.errors import InputError
-from wmad.files.atomic import PathName
+from wmad.files.atomic import PathName, checked_suffix
 from wmad.schedule import Schedule
 
 if TYPE_CHECKING:
@@ -28,7 +26,4 @@ def plot_gantt(schedule: Schedule, ax: "Axes | None" = None, title: str | None =
 
 
 def picture_format(path: PathName) -> str:
-    suffix = Path(path).suffix.lower()
-    if suffix not in (".png", ".svg", ".pdf"):
-        raise InputError(f"{path}: a picture is written as .png, .svg or .pdf")
-    return suffix[1:]
+    return checked_suffix(path, "a picture", ".png", ".svg", ".pdf").removeprefix(".")

@@ -2,12 +2,10 @@
 
 from collections.abc import Callable
 from importlib import import_module
-from os import PathLike
-from pathlib import Path
 
-from wmad import InputError, Instance, NotApplicableError
+from wmad import Instance, NotApplicableError
 from wmad.deadline import Deadline
-from wmad.files.atomic import replacing
+from wmad.files.atomic import PathName, checked_suffix, replacing
 from wmad.scaled import Scaled
 from wmad_exact.proof import Proof
 from wmad_heur.local_search import improve, load_search
@@ -47,11 +45,9 @@ def prove(proof: Proof, deadline: Deadline, seed: int) -> None:
         highs.prove(proof, deadline)
 
 
-def export(instance: Instance, path: str | PathLike[str]) -> None:
+def export(instance: Instance, path: PathName) -> None:
     """Write the MILP as an `.mps` or `.lp` file, whose optimum is the instance's."""
-    suffix = Path(path).suffix.lower()
-    if suffix not in (".mps", ".lp"):
-        raise InputError(f"{path}: a model is written as .mps or .lp")
+    suffix = checked_suffix(path, "a model", ".mps", ".lp")
     check_size(instance)
     from wmad_exact.milp.model import whole_model
 
