@@ -15,6 +15,7 @@ from wmad.files.atomic import check_writable
 from wmad.files.schedules import schedule_records
 from wmad.files.shipped import path_or_example
 from wmad_bench import comparison
+from wmad_bench.proving import PROOF_TIME_LIMIT
 from wmad_bench.suites import Reading
 from wmad_cli import options as o
 from wmad_cli import views
@@ -35,8 +36,8 @@ TimeLimit = Annotated[
 @reads_instances
 def compare(
     file: o.File,
-    method: Annotated[str, o.option("--method", "|".join(METHODS), "The exact method.")] = "auto",
-    time_limit: TimeLimit = o.EXACT_TIME_LIMIT,
+    method: o.ExactMethod = "auto",
+    time_limit: TimeLimit = PROOF_TIME_LIMIT,
     seed: o.Seed = 0,
     retime: o.Retime = False,
     json: o.Json = False,
@@ -69,7 +70,7 @@ def solve(
     method: Annotated[
         str, o.option("--method", "M", f"One of {', '.join([*METHODS, *HEURISTICS])}.")
     ] = "auto",
-    time_limit: TimeLimit = o.EXACT_TIME_LIMIT,
+    time_limit: TimeLimit = PROOF_TIME_LIMIT,
     seed: o.Seed = 0,
     iterations: Annotated[
         int | None,

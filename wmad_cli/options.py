@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-EXACT_TIME_LIMIT = 300.0
+from wmad_exact.choice import METHODS
 
 
 def option(name: str, metavar: str | None, text: str, **settings: Any) -> Any:
@@ -19,6 +19,7 @@ File = Annotated[
         help="CSV, text, xlsx, JSON or OR-Library; - for standard input; or 'example'.",
     ),
 ]
+ExactMethod = Annotated[str, option("--method", "|".join(METHODS), "The exact method.")]
 Seed = Annotated[int, option("--seed", "N", "The random seed.")]
 Retime = Annotated[bool, option("--retime", None, "Keep each order, and give it the best times.")]
 Json = Annotated[bool, option("--json", None, "Print JSON.")]

@@ -6,12 +6,12 @@ from typing import Annotated, Unpack
 import typer
 
 import wmad_bench
+from wmad_bench.proving import PROOF_TIME_LIMIT
 from wmad_bench.regression import failure_lines
 from wmad_bench.suites import SHIPPED, Reading
 from wmad_cli import options as o
 from wmad_cli.reading import reads_instances
 from wmad_cli.terminal import figure, frame_records, progress_bar, show, show_json, table, tell
-from wmad_exact.choice import METHODS
 
 _SUITES = typer.Argument(
     metavar="SUITE_OR_PATH...", help=f"{', '.join(SHIPPED)}, or your own files and folders."
@@ -26,10 +26,10 @@ Scheduler = Annotated[
 def optima(
     suites: Suites,
     verify: Annotated[bool, o.option("--verify", None, "Prove stored optima again.")] = False,
-    method: Annotated[str, o.option("--method", "|".join(METHODS), "The exact method.")] = "auto",
+    method: o.ExactMethod = "auto",
     time_limit: Annotated[
         float, o.option("--time-limit", "SECONDS", "For each instance.")
-    ] = o.EXACT_TIME_LIMIT,
+    ] = PROOF_TIME_LIMIT,
     workers: o.Workers = 1,
     optima_file: o.OptimaFile = None,
     json: o.Json = False,

@@ -44,7 +44,7 @@ def optima(
     import pandas as pd
 
     cases, stores = load_cases(suites, reading), Stores(optima_file)
-    known = {case.name: optimum for case in cases if (optimum := stores.get(case))}
+    known = stores.by_name(cases)
     wanted = [c for c in cases if verify or c.name not in known or not known[c.name].is_proven]
     stores.check_writable(wanted)
     statuses = {}
@@ -74,7 +74,7 @@ def known_optima(
     cases: list[Case], stores: Stores, time_limit: float, workers: int, progress: Report
 ) -> dict[str, Optimum]:
     """By name. An instance gets one try at a proof, and only `optima` gives it another."""
-    known = {case.name: optimum for case in cases if (optimum := stores.get(case))}
+    known = stores.by_name(cases)
     missing = [case for case in cases if case.name not in known]
     stores.check_writable(missing)
     for case, optimum in _prove_each(missing, "auto", time_limit, workers, progress):

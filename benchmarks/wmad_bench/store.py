@@ -117,6 +117,10 @@ class Stores:
             warnings.warn(f"{message}, so it is solved anew", InputWarning, stacklevel=1)
         return max(found, key=lambda optimum: optimum.lower_bound, default=None)
 
+    def by_name(self, cases: list[Case]) -> dict[str, Optimum]:
+        """What is stored for these cases."""
+        return {case.name: optimum for case in cases if (optimum := self.get(case))}
+
     def check_writable(self, cases: list[Case]) -> None:
         for path in {places[-1] for case in cases if (places := self._own_places(case))}:
             check_writable(path)

@@ -103,9 +103,10 @@ def from_lists(
 
 def example(name: str = "paper-example") -> Instance:
     """An instance that ships with wmad: by default, the paper's 13 jobs."""
-    if name not in example_paths():
-        raise InputError(f"the examples are {', '.join(example_paths())}, not {quoted(name)}")
-    return read(example_paths()[name])
+    paths = example_paths()
+    if name not in paths:
+        raise InputError(f"the examples are {', '.join(paths)}, not {quoted(name)}")
+    return read(paths[name])
 
 
 def instance_from_table(
