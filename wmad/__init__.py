@@ -1,6 +1,5 @@
 """Just-in-time scheduling on one machine: instances, schedules, their files and pictures."""
 
-from wmad.deadline import Interrupted
 from wmad.errors import InfeasibleError, InputError, InputWarning, NotApplicableError, WmadError
 from wmad.files.instances import example, from_lists, read
 from wmad.files.schedules import read_schedule, write_schedule
@@ -8,6 +7,7 @@ from wmad.instance import Instance
 from wmad.job import Job
 from wmad.plots import plot_gantt
 from wmad.schedule import Schedule
+from wmad.solving.deadline import Interrupted
 from wmad.timing import best_timing
 
 __version__ = "0.1.0"

@@ -9,9 +9,9 @@ from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 from wmad.errors import Faults, InputError, quoted
-from wmad.exact import Number, as_integers, decimal_text, exact
 from wmad.job import Job
 from wmad.limits import MAX_GROUPS, MAX_JOBS
+from wmad.rational import Number, as_integers, decimal_text, exact
 
 ObjectiveName = Literal["wmad", "total"]
 

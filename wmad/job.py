@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from wmad.errors import InputError, NotApplicableError, quoted
-from wmad.exact import Number, decimal_text, exact
 from wmad.limits import MAX_DIGITS, MAX_NAME_LENGTH
+from wmad.rational import Number, decimal_text, exact
 
 QUANTITIES = ("processing_time", "due_date", "earliness_weight", "tardiness_weight")
 _TOO_LARGE = 10**MAX_DIGITS

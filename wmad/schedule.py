@@ -9,8 +9,8 @@ from math import lcm
 from typing import NamedTuple
 
 from wmad.errors import Faults, InfeasibleError
-from wmad.exact import Number, NumberLike, as_integers, decimal_text, exact, from_integers
 from wmad.instance import Instance, ticks_of
+from wmad.rational import Number, NumberLike, as_integers, decimal_text, exact, from_integers
 
 
 class _Clock(NamedTuple):

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from wmad.errors import Faults, InfeasibleError, quoted
-from wmad.exact import from_integers
 from wmad.instance import Instance, ticks_of
 from wmad.job import Job
-from wmad.scaled import Scaled, scale
+from wmad.rational import from_integers
 from wmad.schedule import Schedule
+from wmad.solving.scaled import Scaled, scale
 
 Order = Iterable[int] | Iterable[Job]
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import wmad_bench
 from wmad import InputError
 from wmad.files.atomic import write_text, writing
-from wmad.files.delimited import csv_text
+from wmad.files.formats.delimited import csv_text
 from wmad_bench.generator import instance_rows
 from wmad_bench.suites import write_suite
 from wmad_cli import options as o

@@ -9,11 +9,11 @@ import typer
 import wmad
 import wmad_exact
 from wmad import InputError, Instance
-from wmad.deadline import Deadline
 from wmad.errors import quoted
 from wmad.files.atomic import check_writable
 from wmad.files.schedules import schedule_records
 from wmad.files.shipped import path_or_example
+from wmad.solving.deadline import Deadline
 from wmad_bench import comparison
 from wmad_bench.proving import PROOF_TIME_LIMIT
 from wmad_bench.suites import Reading

@@ -3,7 +3,7 @@
 from collections import deque
 
 from wmad import Instance
-from wmad.exact import decimal_text
+from wmad.rational import decimal_text
 from wmad_cli.terminal import figure, table
 from wmad_heur.paper.frame import run
 from wmad_heur.paper.rules import RULES

@@ -3,8 +3,8 @@
 from fractions import Fraction
 
 from wmad import Instance, Schedule
-from wmad.exact import decimal_text, fraction_text
 from wmad.files.schedules import schedule_records
+from wmad.rational import decimal_text, fraction_text
 from wmad_bench.comparison import Attempt, Comparison
 from wmad_cli.terminal import figure, percent, table
 from wmad_exact import Result

@@ -2,7 +2,7 @@
 
 from wmad import InputError, Instance, NotApplicableError
 from wmad.errors import quoted
-from wmad.scaled import Scaled
+from wmad.solving.scaled import Scaled
 from wmad_exact import milp
 
 METHODS = ("auto", "milp", "network")

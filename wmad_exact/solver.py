@@ -6,8 +6,8 @@ from functools import partial
 from importlib import import_module
 
 from wmad import Instance, Interrupted
-from wmad.deadline import Deadline
-from wmad.scaled import independent_parts
+from wmad.solving.deadline import Deadline
+from wmad.solving.scaled import independent_parts
 from wmad.timing import Timing, joined_schedule
 from wmad_exact import milp, network
 from wmad_exact.choice import DEFAULT_MEMORY_GB, choose

@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeVar
 
 import wmad
 import wmad_exact
-from wmad.scaled import scale
+from wmad.solving.scaled import scale
 from wmad_heur import HEURISTICS
 
 from .peers import LIBRARIES, PEERS

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from wmad.scaled import Scaled
+from wmad.solving.scaled import Scaled
 
 Found = tuple[list[int], bool]
 

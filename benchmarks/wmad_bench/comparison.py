@@ -6,9 +6,9 @@ from fractions import Fraction
 from functools import partial
 
 from wmad import Instance, Schedule, best_timing
-from wmad.deadline import Deadline
-from wmad.scaled import independent_parts
 from wmad.schedule import gap_percent
+from wmad.solving.deadline import Deadline
+from wmad.solving.scaled import independent_parts
 from wmad_exact import Progress, Result
 from wmad_exact.choice import choose
 from wmad_exact.solver import solve_until

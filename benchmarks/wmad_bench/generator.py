@@ -7,8 +7,8 @@ from itertools import product
 
 from wmad import InputError, Instance, Job
 from wmad.errors import located
-from wmad.exact import NumberLike, decimal_text, exact
 from wmad.instance import check_group_count, check_job_count
+from wmad.rational import NumberLike, decimal_text, exact
 
 PAPER_SIZES = ((20, 22), (30, 29), (40, 40), (50, 55), (75, 70), (100, 100))
 PAPER_RANGES = tuple(product((30, 50, 75, 100), (10, 20)))  # the largest p and the largest w

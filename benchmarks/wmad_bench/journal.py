@@ -7,7 +7,7 @@ from pathlib import Path
 
 from wmad import InputError
 from wmad.files.atomic import check_writable, write_text, writing
-from wmad.files.delimited import as_csv_text, csv_text
+from wmad.files.formats.delimited import as_csv_text, csv_text
 from wmad_bench import records
 from wmad_bench.records import Record
 from wmad_bench.rows import COLUMNS, Run

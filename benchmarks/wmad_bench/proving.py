@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Unpack
 
 import wmad_exact
 from wmad import InputError, WmadError
-from wmad.exact import fraction_text
 from wmad.files.atomic import PathName
+from wmad.rational import fraction_text
 from wmad_bench.records import restored, restored_schedule, stored, stored_starts
 from wmad_bench.running.messages import Answer, ProofTask
 from wmad_bench.running.runners import local_runner

@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 
 from wmad import InputError, Instance, Schedule, WmadError
 from wmad.errors import located
-from wmad.exact import Number, fraction_text, parse_fraction
 from wmad.files.atomic import write_text, writing
-from wmad.files.json_table import parse_json
-from wmad.files.source import read_bytes
+from wmad.files.formats.json_table import parse_json
+from wmad.files.formats.source import read_bytes
+from wmad.rational import Number, fraction_text, parse_fraction
 
 VERSION = 1
 MAX_MEGABYTES = 1024

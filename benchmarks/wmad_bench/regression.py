@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from wmad import InputError
-from wmad.exact import exact, fraction_text, parse_fraction
 from wmad.files.atomic import PathName, check_writable
 from wmad.files.shipped import data_folder
+from wmad.rational import exact, fraction_text, parse_fraction
 from wmad.schedule import gap_percent
 from wmad_bench import records
 from wmad_bench.harness import Settings, run_all

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from wmad import Schedule, WmadError, best_timing
-from wmad.exact import fraction_text
+from wmad.rational import fraction_text
 from wmad.schedule import gap_percent
 from wmad_bench.heuristics import Heuristic
 from wmad_bench.records import restored_schedule

@@ -12,7 +12,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from wmad.exact import parse_fraction
+from wmad.rational import parse_fraction
 from wmad_bench.running.messages import FAILURES
 
 RESAMPLES = 2_000

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from wmad import InputError, InputWarning, Schedule, WmadError
 from wmad.errors import quoted
-from wmad.exact import fraction_text, parse_fraction
 from wmad.files.atomic import PathName, check_writable
 from wmad.files.shipped import data_folder
+from wmad.rational import fraction_text, parse_fraction
 from wmad_bench import records
 from wmad_bench.records import Record
 from wmad_bench.suites import Case

@@ -14,15 +14,15 @@ from typing import TypedDict
 
 from wmad import InputError, InputWarning, Instance, Job
 from wmad.errors import located, quoted
-from wmad.exact import NumberLike, fraction_text
 from wmad.files.atomic import PathName
-from wmad.files.groups import DueDates
+from wmad.files.formats.orlib import USUAL_H, looks_like_orlib, orlib_instance
+from wmad.files.formats.source import display_name, parse, read_bytes
 from wmad.files.instances import instance_from_table
-from wmad.files.orlib import USUAL_H, looks_like_orlib, orlib_instance
 from wmad.files.shipped import data_folder, path_or_example
-from wmad.files.source import display_name, parse, read_bytes
 from wmad.files.table import Table
+from wmad.files.tables.groups import DueDates
 from wmad.job import QUANTITIES
+from wmad.rational import NumberLike, fraction_text
 from wmad_bench.records import Record, kind_of, read_records, restored, stored, write_records
 
 SHIPPED = ("small", "paper", "stress")

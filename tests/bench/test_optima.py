@@ -10,7 +10,7 @@ import wmad
 import wmad_bench
 from tests import oracle
 from tests.samples import EXAMPLE, ROOT, two_groups, write_instance
-from wmad.exact import fraction_text
+from wmad.rational import fraction_text
 from wmad_bench.generator import paper_design
 from wmad_bench.store import Stores
 from wmad_bench.suites import Case, load_cases

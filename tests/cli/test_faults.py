@@ -40,7 +40,7 @@ def run(*arguments, command=WMAD, **options):
 @pytest.mark.parametrize(
     ("method", "jobs", "moment"),
     [
-        ("network", 100, "wmad.compiled.on_compile"),
+        ("network", 100, "wmad.solving.compiled.on_compile"),
         ("network", 900, "wmad_exact.network.tree.Tree._exhaust"),
         ("milp", 40, "pulp.LpProblem.addConstraint"),
         ("milp", 30, "wmad_exact.milp.highs._Session._on_poll"),
@@ -117,7 +117,7 @@ def test_help_loads_nothing_heavy():
 
 
 KERNEL = """
-from wmad.compiled import kernel, on_compile
+from wmad.solving.compiled import kernel, on_compile
 @kernel
 def double(x):
     return 2 * x

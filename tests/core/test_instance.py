@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import wmad
-from wmad.exact import decimal_text, fraction_text, parse_fraction, ratio_keys
+from wmad.rational import decimal_text, fraction_text, parse_fraction, ratio_keys
 
 
 @pytest.mark.parametrize("value", [0.1, "0.1", "1e-1", Decimal("0.1"), np.float32(0.1)])

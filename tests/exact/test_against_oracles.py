@@ -16,8 +16,8 @@ from tests.samples import (
     reference_instance,
     two_groups,
 )
-from wmad.deadline import Deadline
-from wmad.scaled import independent_parts, scale
+from wmad.solving.deadline import Deadline
+from wmad.solving.scaled import independent_parts, scale
 from wmad.timing import time_exactly
 from wmad_exact import milp
 from wmad_exact.network import branching, layers, tree

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import wmad
 from tests.files.test_instances import CLEAN, ORLIB, SAME
-from wmad.exact import fraction_text
+from wmad.rational import fraction_text
 
 
 def archive(content):

@@ -7,18 +7,18 @@ from os import PathLike
 from typing import TYPE_CHECKING
 
 from wmad.errors import Faults, InputError, InputWarning, located, quoted
-from wmad.exact import Number, NumberLike
 from wmad.files.atomic import PathName
-from wmad.files.columns import Columns, find_columns
-from wmad.files.groups import DueDates, groups_and_due_dates
-from wmad.files.numbers import NumberReader
-from wmad.files.orlib import orlib_instance
+from wmad.files.formats.orlib import orlib_instance
+from wmad.files.formats.source import display_name, frame_table, parse, read_bytes
 from wmad.files.shipped import example_paths
-from wmad.files.source import display_name, frame_table, parse, read_bytes
 from wmad.files.table import Row, Table, cell_text
-from wmad.files.totals import without_totals
+from wmad.files.tables.columns import Columns, find_columns
+from wmad.files.tables.groups import DueDates, groups_and_due_dates
+from wmad.files.tables.numbers import NumberReader
+from wmad.files.tables.totals import without_totals
 from wmad.instance import Instance, check_job_count, find_conflicts
 from wmad.job import Job, checked_quantity, label
+from wmad.rational import Number, NumberLike
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,14 +4,14 @@ import json
 from collections import Counter
 
 from wmad.errors import Faults, InfeasibleError, InputError, located, quoted
-from wmad.exact import Number, decimal_text, plain
 from wmad.files.atomic import PathName, checked_suffix, write_bytes, write_text
-from wmad.files.columns import Columns, find_columns
-from wmad.files.delimited import as_csv_text, csv_text
-from wmad.files.numbers import NumberReader
-from wmad.files.source import display_name, parse, read_bytes
+from wmad.files.formats.delimited import as_csv_text, csv_text
+from wmad.files.formats.source import display_name, parse, read_bytes
 from wmad.files.table import Table
+from wmad.files.tables.columns import Columns, find_columns
+from wmad.files.tables.numbers import NumberReader
 from wmad.instance import Instance
+from wmad.rational import Number, decimal_text, plain
 from wmad.schedule import Schedule
 from wmad.timing import best_timing
 
@@ -51,7 +51,7 @@ def write_schedule(schedule: Schedule, path: PathName) -> None:
         records = (json.dumps(record, ensure_ascii=False) for record in schedule_records(schedule))
         write_text(path, '{"schedule": [\n' + ",\n".join(records) + "\n]}\n")
     else:
-        from wmad.files.workbook import workbook_bytes
+        from wmad.files.formats.workbook import workbook_bytes
 
         values = [tuple(record.values()) for record in schedule_records(schedule)]
         write_bytes(path, workbook_bytes("schedule", [_FIELDS, *values]))

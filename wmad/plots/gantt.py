@@ -12,9 +12,9 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
-from wmad.exact import decimal_text
 from wmad.instance import Instance
 from wmad.plots.style import COLOURS, colour, ink_on, literal, one_line
+from wmad.rational import decimal_text
 from wmad.schedule import Schedule
 
 WIDTH, HEIGHT = 11.0, 1.55  # inches, for one schedule

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from importlib import import_module
 
 from wmad import Instance, NotApplicableError
-from wmad.deadline import Deadline
 from wmad.files.atomic import PathName, checked_suffix, replacing
-from wmad.scaled import Scaled
+from wmad.solving.deadline import Deadline
+from wmad.solving.scaled import Scaled
 from wmad_exact.proof import Proof
 from wmad_heur.local_search import improve, load_search
 

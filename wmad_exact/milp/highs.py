@@ -13,7 +13,7 @@ import highspy
 import numpy as np
 import pulp
 
-from wmad.deadline import Deadline, run_until
+from wmad.solving.deadline import Deadline, run_until
 from wmad.timing import time_exactly
 from wmad_exact.milp.model import add_constraints, objective
 from wmad_exact.milp.variables import Variables

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pulp
 
 from wmad import Instance
-from wmad.scaled import independent_parts
+from wmad.solving.scaled import independent_parts
 from wmad_exact.milp.constraints import FAMILIES
 from wmad_exact.milp.variables import Expression, Variables
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pulp
 
-from wmad.scaled import Scaled
+from wmad.solving.scaled import Scaled
 
 Expression = Any  # a PuLP variable, an affine expression of them, or a number
 

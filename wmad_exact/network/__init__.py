@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from wmad.deadline import Deadline
+from wmad.solving.deadline import Deadline
 from wmad_exact.proof import Proof
 
 
 def load(on_compile: Callable[[], None]) -> None:
-    from wmad import compiled
+    from wmad.solving import compiled
     from wmad_exact.network import tree
 
     with compiled.on_compile(on_compile):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wmad.compiled import Floats, Integers, kernel, subroutine
+from wmad.solving.compiled import Floats, Integers, kernel, subroutine
 from wmad_exact.network.costs import UNREACHED, Costs
 from wmad_exact.network.layers import GATE, Layers
 from wmad_exact.network.paths import Paths, narrow_windows, shortest_path

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wmad.compiled import Floats, Integers
-from wmad.scaled import Scaled
+from wmad.solving.compiled import Floats, Integers
+from wmad.solving.scaled import Scaled
 from wmad_exact.network.ascent import BOUND, PATHS_SEEN, RECENT_PATHS, Dual
 from wmad_exact.network.costs import Costs
 from wmad_exact.network.layers import GATE, Layers

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wmad.compiled import Integers
-from wmad.scaled import Scaled
+from wmad.solving.compiled import Integers
+from wmad.solving.scaled import Scaled
 
 PATH_BITS = 59  # no path's value, sum of multipliers or cutoff is as large as 2**PATH_BITS
 UNREACHED = 2 ** (PATH_BITS + 2)  # stays above them all, and two of it still add without overflow

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from wmad.exact import ratio_keys
-from wmad.scaled import Scaled
+from wmad.rational import ratio_keys
+from wmad.solving.scaled import Scaled
 
 # A layer's arcs run its job to any end time from `first` to `last`: its window.
 LAYER = np.dtype([(field, np.int64) for field in ("job", "slot", "first", "last")])

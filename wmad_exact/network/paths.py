@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wmad.compiled import Integers, subroutine
-from wmad.scaled import Scaled
+from wmad.solving.compiled import Integers, subroutine
+from wmad.solving.scaled import Scaled
 from wmad_exact.network.costs import UNREACHED, Costs
 from wmad_exact.network.layers import GATE, IDLE, Layers, count_arcs
 

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from wmad import Instance, Job
-from wmad.deadline import Deadline, run_until
-from wmad.scaled import scale
+from wmad.solving.deadline import Deadline, run_until
+from wmad.solving.scaled import scale
 from wmad.timing import time_exactly
 from wmad_exact.network.ascent import BOUND, STEP_SIZE, Dual, ascend, new_dual
 from wmad_exact.network.branching import Brancher, Node

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from wmad import InputError, Instance, Interrupted, Schedule
-from wmad.deadline import Deadline
-from wmad.scaled import Scaled, independent_parts
+from wmad.solving.deadline import Deadline
+from wmad.solving.scaled import Scaled, independent_parts
 from wmad.timing import Timing, joined_schedule, time_exactly
 from wmad_heur.local_search.start import greedy_timing, slots_of
 from wmad_heur.paper.frame import run, why_not_applicable
@@ -38,7 +38,7 @@ def search(
 
 def load_search(on_compile: Callable[[], None] = lambda: None) -> None:
     """Import numba and the kernels, which takes a moment, and the first time much longer."""
-    from wmad import compiled
+    from wmad.solving import compiled
     from wmad_heur.local_search import walker
 
     with compiled.on_compile(on_compile):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wmad.compiled import Integers, kernel, subroutine
+from wmad.solving.compiled import Integers, kernel, subroutine
 from wmad_heur.local_search.layout import Jobs, Layout, copy_layout, settle
 from wmad_heur.local_search.moves import Moves, draw, price_moves
 

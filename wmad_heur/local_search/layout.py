@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wmad.compiled import Floats, Integers, subroutine
-from wmad.scaled import Scaled
+from wmad.solving.compiled import Floats, Integers, subroutine
+from wmad.solving.scaled import Scaled
 from wmad.timing import time_order
 
 _time_order = subroutine(time_order)

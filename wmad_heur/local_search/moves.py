@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wmad.compiled import Floats, Integers, subroutine
+from wmad.solving.compiled import Floats, Integers, subroutine
 from wmad_heur.local_search.layout import Jobs, Layout, is_early, smith_place
 
 TARGETS = 6  # intervals that a job considers, where there are more

@@ -1,6 +1,6 @@
 """A first order, found without compiled code."""
 
-from wmad.scaled import Scaled
+from wmad.solving.scaled import Scaled
 from wmad.timing import Timing, time_exactly
 
 

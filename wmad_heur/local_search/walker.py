@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from wmad import Instance, Job
-from wmad.compiled import Floats, Integers
-from wmad.deadline import Deadline
-from wmad.scaled import Scaled, scale
+from wmad.solving.compiled import Floats, Integers
+from wmad.solving.deadline import Deadline
+from wmad.solving.scaled import Scaled, scale
 from wmad_heur.local_search.descent import BATCH, ITERATIONS, STEPS, Walk, advance
 from wmad_heur.local_search.layout import as_jobs, new_layout
 from wmad_heur.local_search.moves import new_moves

@@ -8,8 +8,8 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from wmad import Instance, NotApplicableError, Schedule
-from wmad.exact import from_integers, ratio_keys
 from wmad.instance import ticks_of
+from wmad.rational import from_integers, ratio_keys
 from wmad_heur.paper.rules import Lists, Preference, Rule, Size
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from wmad.files.delimited import as_csv_text, csv_text
+from wmad.files.formats.delimited import as_csv_text, csv_text
 from wmad_bench import statistics
 from wmad_bench.running.messages import FAILURES
 

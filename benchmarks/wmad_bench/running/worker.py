@@ -19,7 +19,7 @@ from typing import Any
 
 import wmad_heur
 from wmad import InfeasibleError, Instance, NotApplicableError, Schedule
-from wmad.compiled import on_compile
+from wmad.solving.compiled import on_compile
 from wmad.timing import checked_positions
 from wmad_bench.heuristics import Heuristic
 from wmad_bench.proving import prove

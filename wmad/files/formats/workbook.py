@@ -12,8 +12,8 @@ import openpyxl
 from openpyxl.cell import WriteOnlyCell
 
 from wmad.errors import InputError, WmadError, quoted
-from wmad.files.headings import HEADER_SEARCH_ROWS, best_header
 from wmad.files.table import Native, Row, Table, cell_text, check_extent, filled_rows
+from wmad.files.tables.headings import HEADER_SEARCH_ROWS, best_header
 from wmad.instance import check_job_count
 from wmad.limits import MAX_UNPACKED_MEGABYTES
 

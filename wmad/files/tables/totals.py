@@ -8,9 +8,9 @@ from dataclasses import replace
 from functools import lru_cache
 
 from wmad.errors import Faults, InputError, InputWarning
-from wmad.exact import Number
-from wmad.files.columns import Columns
 from wmad.files.table import Row
+from wmad.files.tables.columns import Columns
+from wmad.rational import Number
 
 _WORDS = ("total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt", "σ", "∑")
 _WORDS_IN_KOREAN = ("합계", "총계", "소계", "계")

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 from wmad.errors import InputError
-from wmad.files.headings import HEADER_SEARCH_ROWS, best_header, meaning
 from wmad.files.table import Row, Table, check_extent, filled_rows
+from wmad.files.tables.headings import HEADER_SEARCH_ROWS, best_header, meaning
 
 _DELIMITERS = ",;\t|"
 _END = "\x00end"  # no decoded text holds this, so it shows whether the last quote was closed

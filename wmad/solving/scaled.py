@@ -6,8 +6,8 @@ from fractions import Fraction
 from functools import cached_property
 from math import gcd
 
-from wmad.exact import Number, as_integers, exact, ratio_keys
 from wmad.instance import Instance, ticks_of
+from wmad.rational import Number, as_integers, exact, ratio_keys
 
 
 @dataclass(frozen=True)

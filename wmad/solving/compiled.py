@@ -67,7 +67,7 @@ class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
 
     def _index_key(self, signature: object, codegen: object) -> object:
         # numba watches only a kernel's own file, and would keep stale code from its subroutines.
-        folders = {Path(self._py_func.__code__.co_filename).parent, Path(__file__).parent}
+        folders = {Path(self._py_func.__code__.co_filename).parent, Path(__file__).parents[1]}
         sources = sorted(source for folder in folders for source in folder.glob("*.py"))
         stamps = tuple((source.name, source.stat().st_mtime) for source in sources)
         return super()._index_key(signature, codegen), stamps

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 
 from wmad.errors import Faults, InputError, located, quoted
-from wmad.exact import Number, NumberLike
-from wmad.files.columns import Columns
-from wmad.files.numbers import NumberReader
+from wmad.files.tables.columns import Columns
+from wmad.files.tables.numbers import NumberReader
 from wmad.instance import check_group_count
 from wmad.job import checked_quantity, label
+from wmad.rational import Number, NumberLike
 
 DueDates = Sequence[NumberLike] | Mapping[str, NumberLike]
 

@@ -8,8 +8,8 @@ from itertools import pairwise, zip_longest
 from typing import TypeVar
 
 from wmad.errors import Faults, InputError, quoted
-from wmad.files.headings import best_header, holds_units, meaning
 from wmad.files.table import Row, Table
+from wmad.files.tables.headings import best_header, holds_units, meaning
 
 Value = TypeVar("Value")
 

@@ -5,10 +5,10 @@ import re
 from itertools import count, islice
 
 from wmad.errors import InputError, located
-from wmad.exact import NumberLike, exact
 from wmad.files.table import check_extent
 from wmad.instance import Instance, check_job_count
 from wmad.job import Job
+from wmad.rational import NumberLike, exact
 
 Triple = tuple[int, int, int]  # processing time, earliness weight, tardiness weight
 USUAL_H = ("0.2", "0.4", "0.6", "0.8")

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from itertools import filterfalse
 
 from wmad.errors import InputError, InputWarning, quoted
-from wmad.exact import Number, exact, parse_fraction
 from wmad.files.table import Native
 from wmad.limits import MAX_NUMBER_LENGTH
+from wmad.rational import Number, exact, parse_fraction
 
 _PLAIN_FORMS = str.maketrans("０１２３４５６７８９．，−\u00a0\u202f\u2009'’", "0123456789.,-     ")
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"

@@ -6,8 +6,8 @@ from itertools import accumulate
 from typing import Any
 
 from wmad.errors import InputError, quoted
-from wmad.files.headings import header_score
 from wmad.files.table import Native, Row, Table, cell_text, check_extent, filled_rows
+from wmad.files.tables.headings import header_score
 from wmad.instance import check_job_count
 from wmad.limits import MAX_CELLS, MAX_JSON_DEPTH
 

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from wmad.errors import InputError
 from wmad.files.atomic import PathName
-from wmad.files.delimited import read_delimited
-from wmad.files.encoding import decode
-from wmad.files.json_table import looks_like_json, read_json
-from wmad.files.orlib import Triple, looks_like_orlib, parse_orlib
+from wmad.files.formats.delimited import read_delimited
+from wmad.files.formats.encoding import decode
+from wmad.files.formats.json_table import looks_like_json, read_json
+from wmad.files.formats.orlib import Triple, looks_like_orlib, parse_orlib
 from wmad.files.table import Row, Table, cell_text, filled_rows
 from wmad.instance import check_job_count
 from wmad.limits import MAX_FILE_MEGABYTES
@@ -50,7 +50,7 @@ def read_bytes(path: PathName, megabytes: int = MAX_FILE_MEGABYTES) -> bytes:
 def parse(data: bytes, encoding: str | None, sheet: str | None) -> Table | list[list[Triple]]:
     """A table, or the problems of an OR-Library file. The content decides, not the file's name."""
     if data.startswith(_ZIP):
-        from wmad.files.workbook import read_workbook
+        from wmad.files.formats.workbook import read_workbook
 
         return read_workbook(data, sheet)
     if data.startswith(_OLD_EXCEL):

@@ -1,0 +1,1 @@
+"""What the methods share and users never see: scaling, deadlines and compiling."""
