@@ -15,8 +15,8 @@ from wmad.files.schedules import schedule_records
 from wmad.files.shipped import path_or_example
 from wmad.solving.deadline import Deadline
 from wmad_bench import comparison
-from wmad_bench.proving import PROOF_TIME_LIMIT
-from wmad_bench.suites import Reading
+from wmad_bench.suites.cases import Reading
+from wmad_bench.suites.proving import PROOF_TIME_LIMIT
 from wmad_cli import options as o
 from wmad_cli import views
 from wmad_cli.outputs import check_outputs, saving

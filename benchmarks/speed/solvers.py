@@ -12,7 +12,7 @@ import wmad
 from wmad import Instance, Job
 from wmad.schedule import gap_percent
 from wmad_bench import generate
-from wmad_bench.suites import load_cases
+from wmad_bench.suites.cases import load_cases
 
 from .measure import Batch, measure
 from .peers import PEERS

@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from wmad_bench.generator import generate
 from wmad_bench.harness import bench
-from wmad_bench.proving import optima
 from wmad_bench.regression import assert_no_regression, check
+from wmad_bench.suites.generator import generate
+from wmad_bench.suites.proving import optima
 
 if TYPE_CHECKING:
-    from wmad_bench.statistics import paired_tests, summary
+    from wmad_bench.results.statistics import paired_tests, summary
 
 __all__ = [
     "assert_no_regression",
@@ -25,6 +25,6 @@ def __getattr__(name: str) -> object:
     """The statistics load pandas, which the command line must not pay for at every start."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from wmad_bench import statistics
+    from wmad_bench.results import statistics
 
     return getattr(statistics, name)

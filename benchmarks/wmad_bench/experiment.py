@@ -5,11 +5,11 @@ from fractions import Fraction
 import pandas as pd
 
 from wmad.schedule import gap_percent
-from wmad_bench.generator import PAPER_RANGES, paper_design
-from wmad_bench.proving import PROOF_TIME_LIMIT, Report, known_optima, no_report
-from wmad_bench.statistics import win_shares
-from wmad_bench.store import Stores
-from wmad_bench.suites import Case
+from wmad_bench.results.statistics import win_shares
+from wmad_bench.suites.cases import Case
+from wmad_bench.suites.generator import PAPER_RANGES, paper_design
+from wmad_bench.suites.proving import PROOF_TIME_LIMIT, Report, known_optima, no_report
+from wmad_bench.suites.store import Stores
 from wmad_heur import HEURISTICS
 from wmad_heur.paper.rules import RULES
 

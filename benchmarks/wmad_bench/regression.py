@@ -10,14 +10,14 @@ from wmad.files.atomic import PathName, check_writable
 from wmad.files.shipped import data_folder
 from wmad.rational import exact, fraction_text, parse_fraction
 from wmad.schedule import gap_percent
-from wmad_bench import records
 from wmad_bench.harness import Settings, run_all
-from wmad_bench.heuristics import Heuristics, resolve
-from wmad_bench.proving import Report, no_report
-from wmad_bench.records import Record
-from wmad_bench.rows import Outcome, Run
-from wmad_bench.store import Optimum
-from wmad_bench.suites import SHIPPED, Reading, Sources, load_cases
+from wmad_bench.results.rows import Outcome, Run
+from wmad_bench.running.heuristics import Heuristics, resolve
+from wmad_bench.suites import records
+from wmad_bench.suites.cases import SHIPPED, Reading, Sources, load_cases
+from wmad_bench.suites.proving import Report, no_report
+from wmad_bench.suites.records import Record
+from wmad_bench.suites.store import Optimum
 
 if TYPE_CHECKING:
     import pandas as pd

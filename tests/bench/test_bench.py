@@ -12,7 +12,7 @@ import wmad_bench
 import wmad_heur
 from tests import oracle
 from tests.samples import two_groups, write_instance
-from wmad_bench.suites import write_suite
+from wmad_bench.suites.cases import write_suite
 
 
 def without_time(results):

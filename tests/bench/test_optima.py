@@ -11,9 +11,9 @@ import wmad_bench
 from tests import oracle
 from tests.samples import EXAMPLE, ROOT, two_groups, write_instance
 from wmad.rational import fraction_text
-from wmad_bench.generator import paper_design
-from wmad_bench.store import Stores
-from wmad_bench.suites import Case, load_cases
+from wmad_bench.suites.cases import Case, load_cases
+from wmad_bench.suites.generator import paper_design
+from wmad_bench.suites.store import Stores
 
 
 def edit_record(path, **changes):

@@ -6,7 +6,7 @@ import pytest
 
 import wmad_bench
 from wmad.schedule import gap_percent
-from wmad_bench.rows import COLUMNS
+from wmad_bench.results.rows import COLUMNS
 
 
 def results(optima, **values):

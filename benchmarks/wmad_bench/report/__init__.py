@@ -13,11 +13,11 @@ from wmad.files.atomic import write_text
 from wmad.plots.gantt import stacked_figure
 from wmad.plots.style import picture_bytes
 from wmad.schedule import gap_percent
-from wmad_bench import statistics
 from wmad_bench.report import charts
 from wmad_bench.report.tables import failure_table, summary_tables
-from wmad_bench.rows import Outcome
-from wmad_bench.store import Optimum
+from wmad_bench.results import statistics
+from wmad_bench.results.rows import Outcome
+from wmad_bench.suites.store import Optimum
 
 
 def write_report(

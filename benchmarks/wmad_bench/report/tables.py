@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from wmad.files.formats.delimited import as_csv_text, csv_text
-from wmad_bench import statistics
+from wmad_bench.results import statistics
 from wmad_bench.running.messages import FAILURES
 
 _HEADINGS = {

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from wmad import Instance
-from wmad_bench.heuristics import Heuristic
+from wmad_bench.running.heuristics import Heuristic
 
 Status = Literal["ok", "not_applicable", "infeasible", "error", "crash", "timeout"]
 FAILURES = ("infeasible", "error", "crash", "timeout")

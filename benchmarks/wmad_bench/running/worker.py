@@ -21,10 +21,10 @@ import wmad_heur
 from wmad import InfeasibleError, Instance, NotApplicableError, Schedule
 from wmad.solving.compiled import on_compile
 from wmad.timing import checked_positions
-from wmad_bench.heuristics import Heuristic
-from wmad_bench.proving import prove
-from wmad_bench.records import stored_starts
+from wmad_bench.running.heuristics import Heuristic
 from wmad_bench.running.messages import LOAD_SECONDS, LONGEST_TIME_LIMIT, Answer, ProofTask, Task
+from wmad_bench.suites.proving import prove
+from wmad_bench.suites.records import stored_starts
 
 
 class Worker:

@@ -8,10 +8,10 @@ from pathlib import Path
 from wmad import InputError
 from wmad.files.atomic import check_writable, write_text, writing
 from wmad.files.formats.delimited import as_csv_text, csv_text
-from wmad_bench import records
-from wmad_bench.records import Record
-from wmad_bench.rows import COLUMNS, Run
+from wmad_bench.results.rows import COLUMNS, Run
 from wmad_bench.running.messages import Answer
+from wmad_bench.suites import records
+from wmad_bench.suites.records import Record
 
 JOURNAL, RESULTS = "journal.jsonl", "results.csv"
 _KEPT = ("status", "cause", "seconds", "order", "starts")

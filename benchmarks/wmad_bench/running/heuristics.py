@@ -12,7 +12,7 @@ from typing import Any
 import wmad_heur
 from wmad import InputError
 from wmad.errors import quoted
-from wmad_bench.local_code import (
+from wmad_bench.running.local_code import (
     OWN_PACKAGES,
     is_installed,
     local_sources,

@@ -11,9 +11,9 @@ from wmad.errors import quoted
 from wmad.files.atomic import PathName, check_writable
 from wmad.files.shipped import data_folder
 from wmad.rational import fraction_text, parse_fraction
-from wmad_bench import records
-from wmad_bench.records import Record
-from wmad_bench.suites import Case
+from wmad_bench.suites import records
+from wmad_bench.suites.cases import Case
+from wmad_bench.suites.records import Record
 from wmad_exact.proof import TOLERANCE_DIVISOR
 
 FILE_NAME = "wmad-optima.jsonl"

@@ -23,7 +23,7 @@ from wmad.files.table import Table
 from wmad.files.tables.groups import DueDates
 from wmad.job import QUANTITIES
 from wmad.rational import NumberLike, fraction_text
-from wmad_bench.records import Record, kind_of, read_records, restored, stored, write_records
+from wmad_bench.suites.records import Record, kind_of, read_records, restored, stored, write_records
 
 SHIPPED = ("small", "paper", "stress")
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json", ".jsonl")

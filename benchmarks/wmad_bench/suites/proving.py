@@ -8,11 +8,11 @@ import wmad_exact
 from wmad import InputError, WmadError
 from wmad.files.atomic import PathName
 from wmad.rational import fraction_text
-from wmad_bench.records import restored, restored_schedule, stored, stored_starts
 from wmad_bench.running.messages import Answer, ProofTask
 from wmad_bench.running.runners import local_runner
-from wmad_bench.store import Optimum, Stores
-from wmad_bench.suites import Case, Reading, Sources, load_cases
+from wmad_bench.suites.cases import Case, Reading, Sources, load_cases
+from wmad_bench.suites.records import restored, restored_schedule, stored, stored_starts
+from wmad_bench.suites.store import Optimum, Stores
 
 if TYPE_CHECKING:
     import pandas as pd

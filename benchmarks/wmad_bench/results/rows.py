@@ -7,11 +7,11 @@ from fractions import Fraction
 from wmad import Schedule, WmadError, best_timing
 from wmad.rational import fraction_text
 from wmad.schedule import gap_percent
-from wmad_bench.heuristics import Heuristic
-from wmad_bench.records import restored_schedule
+from wmad_bench.running.heuristics import Heuristic
 from wmad_bench.running.messages import Answer, Status, Task
-from wmad_bench.store import Optimum
-from wmad_bench.suites import Case
+from wmad_bench.suites.cases import Case
+from wmad_bench.suites.records import restored_schedule
+from wmad_bench.suites.store import Optimum
 
 COLUMNS = (
     "instance",
