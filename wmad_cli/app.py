@@ -5,7 +5,13 @@ from typing import Annotated
 import typer
 
 import wmad
-from wmad_cli import generate_command, instance_commands, paper_command, suite_commands
+from wmad_cli import (
+    compare_command,
+    generate_command,
+    instance_commands,
+    paper_command,
+    suite_commands,
+)
 from wmad_cli.terminal import show
 
 app = typer.Typer(
@@ -37,7 +43,7 @@ def _root(
 
 
 for _command in (
-    instance_commands.compare,
+    compare_command.compare,
     instance_commands.solve,
     instance_commands.verify,
     instance_commands.export,

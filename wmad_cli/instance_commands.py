@@ -1,6 +1,5 @@
 """The commands that take one instance."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Unpack
 
@@ -8,60 +7,24 @@ import typer
 
 import wmad
 import wmad_exact
-from wmad import InputError, Instance
+from wmad import InputError
 from wmad.errors import quoted
 from wmad.files.atomic import check_writable
+from wmad.files.reading import Reading
 from wmad.files.schedules import schedule_records
-from wmad.files.shipped import path_or_example
 from wmad.solving.deadline import Deadline
 from wmad_bench import comparison
-from wmad_bench.suites.cases import Reading
 from wmad_bench.suites.proving import PROOF_TIME_LIMIT
 from wmad_cli import options as o
 from wmad_cli import views
 from wmad_cli.outputs import check_outputs, saving
 from wmad_cli.reading import reads_instances
+from wmad_cli.steps import exit_if_interrupted, read_instance, show_trace
 from wmad_cli.terminal import live_line, show, show_json, tell
-from wmad_cli.trace_view import trace_lines
 from wmad_exact.choice import DEFAULT_MEMORY_GB, METHODS
 from wmad_exact.solver import solve_until
 from wmad_heur import HEURISTICS
 from wmad_heur.paper.rules import RULES
-
-TimeLimit = Annotated[
-    float, o.option("--time-limit", "SECONDS", "Then give the best schedule and a lower bound.")
-]
-
-
-@reads_instances
-def compare(
-    file: o.File,
-    method: o.ExactMethod = "auto",
-    time_limit: TimeLimit = PROOF_TIME_LIMIT,
-    seed: o.Seed = 0,
-    retime: o.Retime = False,
-    json: o.Json = False,
-    output: o.Output = None,
-    plot: o.Plot = None,
-    trace: o.Trace = False,
-    memory_gb: o.MemoryGb = DEFAULT_MEMORY_GB,
-    **reading: Unpack[Reading],
-) -> None:
-    """Show the optimum, and each heuristic's objective, gap and time."""
-    check_outputs(output, plot, [file])
-    instance = _read(file, reading)
-    with live_line() as progress, Deadline(time_limit) as deadline:
-        found = comparison.compare_until(
-            deadline, instance, method, retime, seed, memory_gb, progress
-        )
-    with saving(found.best, output, plot, views.comparison_charts(found)):
-        if trace:
-            _trace(instance, [a.method for a in found.attempts if a.method in RULES], json)
-        if json:
-            show_json(views.comparison_record(found))
-        else:
-            show(views.instance_line(instance), *views.comparison_lines(found))
-    _finish(deadline)
 
 
 @reads_instances
@@ -70,7 +33,7 @@ def solve(
     method: Annotated[
         str, o.option("--method", "M", f"One of {', '.join([*METHODS, *HEURISTICS])}.")
     ] = "auto",
-    time_limit: TimeLimit = PROOF_TIME_LIMIT,
+    time_limit: o.TimeLimit = PROOF_TIME_LIMIT,
     seed: o.Seed = 0,
     iterations: Annotated[
         int | None,
@@ -94,7 +57,7 @@ def solve(
     if iterations and method != "search":
         raise InputError("--iterations is for the method search")
     check_outputs(output, plot, [file])
-    instance = _read(file, reading)
+    instance = read_instance(file, reading)
     with live_line() as progress, Deadline(time_limit) as deadline:
         found = (
             solve_until(deadline, instance, method, seed, memory_gb, progress)
@@ -106,7 +69,7 @@ def solve(
     schedule = found.schedule
     with saving(schedule, output, plot, {views.outcome_title(found): schedule}):
         if trace:
-            _trace(instance, [method], json)
+            show_trace(instance, [method], json)
         if json:
             show_json(views.outcome_record(found))
             if isinstance(found, wmad_exact.Result) and found.note:
@@ -114,7 +77,7 @@ def solve(
         else:
             lines = views.instance_line(instance), *views.verdict_lines(found)
             show(*views.schedule_lines(schedule), "", *lines)
-    _finish(deadline)
+    exit_if_interrupted(deadline)
 
 
 @reads_instances
@@ -131,7 +94,7 @@ def verify(
 ) -> None:
     """Check and score a schedule made elsewhere."""
     check_outputs(output, plot, [file, schedule_file])
-    instance = _read(file, reading)
+    instance = read_instance(file, reading)
     try:
         encoding, decimal = reading["encoding"], reading["decimal"]
         schedule = wmad.read_schedule(
@@ -160,20 +123,5 @@ def export(
 ) -> None:
     """Write the MILP, for another solver or to extend."""
     check_writable(model, [file])
-    wmad_exact.export(_read(file, reading), model)
+    wmad_exact.export(read_instance(file, reading), model)
     tell(f"wrote {model}")
-
-
-def _read(file: str, reading: Reading) -> Instance:
-    return wmad.read(path_or_example(file), **reading)
-
-
-def _trace(instance: Instance, names: Sequence[str], beside_json: bool) -> None:
-    for name in names:
-        for line in trace_lines(instance, name):
-            (tell if beside_json else show)(line)
-
-
-def _finish(deadline: Deadline) -> None:
-    if deadline.interrupted:
-        raise typer.Exit(130)

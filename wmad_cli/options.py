@@ -20,6 +20,9 @@ File = Annotated[
     ),
 ]
 ExactMethod = Annotated[str, option("--method", "|".join(METHODS), "The exact method.")]
+TimeLimit = Annotated[
+    float, option("--time-limit", "SECONDS", "Then give the best schedule and a lower bound.")
+]
 Seed = Annotated[int, option("--seed", "N", "The random seed.")]
 Retime = Annotated[bool, option("--retime", None, "Keep each order, and give it the best times.")]
 Json = Annotated[bool, option("--json", None, "Print JSON.")]

@@ -6,8 +6,9 @@ from typing import Annotated, Unpack
 import typer
 
 import wmad_bench
+from wmad.files.reading import Reading
 from wmad_bench.regression import failure_lines
-from wmad_bench.suites.cases import SHIPPED, Reading
+from wmad_bench.suites.cases import SHIPPED
 from wmad_bench.suites.proving import PROOF_TIME_LIMIT
 from wmad_cli import options as o
 from wmad_cli.reading import reads_instances

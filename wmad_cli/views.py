@@ -5,7 +5,7 @@ from fractions import Fraction
 from wmad import Instance, Schedule
 from wmad.files.schedules import schedule_records
 from wmad.rational import decimal_text, fraction_text
-from wmad_bench.comparison import Attempt, Comparison
+from wmad_bench.comparison import Attempt
 from wmad_cli.terminal import figure, percent, table
 from wmad_exact import Result
 
@@ -30,22 +30,6 @@ def outcome_record(outcome: Result | Attempt) -> dict[str, object]:
         "note": outcome.note if isinstance(outcome, Result) else None,
         "schedule": schedule_records(outcome.schedule),
     }
-
-
-def comparison_record(comparison: Comparison) -> dict[str, object]:
-    exact = comparison.exact
-    heuristics = [
-        {
-            "method": attempt.method,
-            **objective_record(attempt.schedule),
-            "gap_percent": comparison.gap_percent(attempt) if exact.status == "optimal" else None,
-            "gap_to_best_percent": comparison.gap_percent(attempt),
-            "gap_to_bound_percent": comparison.gap_percent(attempt, exact.lower_bound),
-            "seconds": attempt.seconds,
-        }
-        for attempt in comparison.attempts
-    ]
-    return {"exact": outcome_record(exact), "heuristics": heuristics, "skipped": comparison.skipped}
 
 
 def instance_line(instance: Instance) -> str:
@@ -92,28 +76,6 @@ def schedule_lines(schedule: Schedule) -> list[str]:
     return lines
 
 
-def comparison_lines(comparison: Comparison) -> list[str]:
-    exact, is_proven = comparison.exact, comparison.exact.status == "optimal"
-    references = (
-        {"gap": None} if is_proven else {"gap to best": None, "gap to bound": exact.lower_bound}
-    )
-    rows = [
-        [
-            attempt.method,
-            figure(attempt.schedule.objective),
-            *(percent(comparison.gap_percent(attempt, value)) for value in references.values()),
-            f"{attempt.seconds:.3f}",
-        ]
-        for attempt in comparison.attempts
-    ]
-    header = ["heuristic", exact.schedule.instance.objective_name, *references, "seconds"]
-    lines = [*verdict_lines(exact), "", *table(header, rows, "<>>>>")]
-    for reason in dict.fromkeys(comparison.skipped.values()):
-        names = ", ".join(name for name, why in comparison.skipped.items() if why == reason)
-        lines += ["", f"{names} left out: {reason}"]
-    return lines
-
-
 def chart_title(name: str, schedule: Schedule) -> str:
     return f"{name}: {schedule.instance.objective_name} {figure(schedule.objective)}"
 
@@ -121,12 +83,3 @@ def chart_title(name: str, schedule: Schedule) -> str:
 def outcome_title(outcome: Result | Attempt) -> str:
     is_optimal = isinstance(outcome, Result) and outcome.status == "optimal"
     return chart_title("optimum" if is_optimal else outcome.method, outcome.schedule)
-
-
-def comparison_charts(comparison: Comparison) -> dict[str, Schedule]:
-    exact, charts = comparison.exact, {}
-    gap_name, caveat = ("gap", "") if exact.status == "optimal" else ("gap to best", ", not proven")
-    for attempt in comparison.attempts:
-        gap = percent(comparison.gap_percent(attempt))
-        charts[f"{outcome_title(attempt)}, {gap_name} {gap}"] = attempt.schedule
-    return charts | {outcome_title(exact) + caveat: exact.schedule}

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Unpack
 from wmad import InputError
 from wmad.errors import quoted
 from wmad.files.atomic import PathName
+from wmad.files.reading import Reading
 from wmad_bench.results.rows import COLUMNS, Outcome, Run, judge, result_rows
 from wmad_bench.running.heuristics import Heuristic, Heuristics, resolve
 from wmad_bench.running.journal import Journal, open_journal
 from wmad_bench.running.messages import LONGEST_TIME_LIMIT, Task
 from wmad_bench.running.runners import Runner, cluster_runner, local_runner
-from wmad_bench.suites.cases import Case, Reading, Sources, load_cases
+from wmad_bench.suites.cases import Case, Sources, load_cases
 from wmad_bench.suites.proving import PROOF_TIME_LIMIT, Report, known_optima, no_report
 from wmad_bench.suites.store import Optimum, Stores
 from wmad_heur.local_search import load_search

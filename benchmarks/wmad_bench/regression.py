@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from wmad import InputError
 from wmad.files.atomic import PathName, check_writable
+from wmad.files.reading import Reading
 from wmad.files.shipped import data_folder
 from wmad.rational import exact, fraction_text, parse_fraction
 from wmad.schedule import gap_percent
@@ -14,7 +15,7 @@ from wmad_bench.harness import Settings, run_all
 from wmad_bench.results.rows import Outcome, Run
 from wmad_bench.running.heuristics import Heuristics, resolve
 from wmad_bench.suites import records
-from wmad_bench.suites.cases import SHIPPED, Reading, Sources, load_cases
+from wmad_bench.suites.cases import SHIPPED, Sources, load_cases
 from wmad_bench.suites.proving import Report, no_report
 from wmad_bench.suites.records import Record
 from wmad_bench.suites.store import Optimum

@@ -10,7 +10,6 @@ from fractions import Fraction
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TypedDict
 
 from wmad import InputError, InputWarning, Instance, Job
 from wmad.errors import located, quoted
@@ -18,11 +17,11 @@ from wmad.files.atomic import PathName
 from wmad.files.formats.orlib import USUAL_H, looks_like_orlib, orlib_instance
 from wmad.files.formats.source import display_name, parse, read_bytes
 from wmad.files.instances import instance_from_table
+from wmad.files.reading import Reading
 from wmad.files.shipped import data_folder, path_or_example
 from wmad.files.table import Table
-from wmad.files.tables.groups import DueDates
 from wmad.job import QUANTITIES
-from wmad.rational import NumberLike, fraction_text
+from wmad.rational import fraction_text
 from wmad_bench.suites.records import Record, kind_of, read_records, restored, stored, write_records
 
 SHIPPED = ("small", "paper", "stress")
@@ -30,18 +29,6 @@ SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json", ".jsonl")
 RUN_FILES = ("results.", "summary.", "by_size.", "by_spacing.", "paired_tests.", "unproven.")
 Source = PathName | Mapping[str, Instance]
 Sources = Source | Iterable[Source]
-
-
-class Reading(TypedDict, total=False):
-    """How to read the user's files: the options of `wmad.read`."""
-
-    objective: str | None
-    due: DueDates | None
-    index: int | None
-    h: NumberLike | None
-    encoding: str | None
-    decimal: str | None
-    sheet: str | None
 
 
 @dataclass(frozen=True)

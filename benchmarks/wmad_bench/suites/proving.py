@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Unpack
 import wmad_exact
 from wmad import InputError, WmadError
 from wmad.files.atomic import PathName
+from wmad.files.reading import Reading
 from wmad.rational import fraction_text
 from wmad_bench.running.messages import Answer, ProofTask
 from wmad_bench.running.runners import local_runner
-from wmad_bench.suites.cases import Case, Reading, Sources, load_cases
+from wmad_bench.suites.cases import Case, Sources, load_cases
 from wmad_bench.suites.records import restored, restored_schedule, stored, stored_starts
 from wmad_bench.suites.store import Optimum, Stores
 

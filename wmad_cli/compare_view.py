@@ -1,0 +1,53 @@
+"""How a comparison looks, as lines of text, as JSON and as charts."""
+
+from wmad import Schedule
+from wmad_bench.comparison import Comparison
+from wmad_cli.terminal import figure, percent, table
+from wmad_cli.views import objective_record, outcome_record, outcome_title, verdict_lines
+
+
+def comparison_record(comparison: Comparison) -> dict[str, object]:
+    exact = comparison.exact
+    heuristics = [
+        {
+            "method": attempt.method,
+            **objective_record(attempt.schedule),
+            "gap_percent": comparison.gap_percent(attempt) if exact.status == "optimal" else None,
+            "gap_to_best_percent": comparison.gap_percent(attempt),
+            "gap_to_bound_percent": comparison.gap_percent(attempt, exact.lower_bound),
+            "seconds": attempt.seconds,
+        }
+        for attempt in comparison.attempts
+    ]
+    return {"exact": outcome_record(exact), "heuristics": heuristics, "skipped": comparison.skipped}
+
+
+def comparison_lines(comparison: Comparison) -> list[str]:
+    exact, is_proven = comparison.exact, comparison.exact.status == "optimal"
+    references = (
+        {"gap": None} if is_proven else {"gap to best": None, "gap to bound": exact.lower_bound}
+    )
+    rows = [
+        [
+            attempt.method,
+            figure(attempt.schedule.objective),
+            *(percent(comparison.gap_percent(attempt, value)) for value in references.values()),
+            f"{attempt.seconds:.3f}",
+        ]
+        for attempt in comparison.attempts
+    ]
+    header = ["heuristic", exact.schedule.instance.objective_name, *references, "seconds"]
+    lines = [*verdict_lines(exact), "", *table(header, rows, "<>>>>")]
+    for reason in dict.fromkeys(comparison.skipped.values()):
+        names = ", ".join(name for name, why in comparison.skipped.items() if why == reason)
+        lines += ["", f"{names} left out: {reason}"]
+    return lines
+
+
+def comparison_charts(comparison: Comparison) -> dict[str, Schedule]:
+    exact, charts = comparison.exact, {}
+    gap_name, caveat = ("gap", "") if exact.status == "optimal" else ("gap to best", ", not proven")
+    for attempt in comparison.attempts:
+        gap = percent(comparison.gap_percent(attempt))
+        charts[f"{outcome_title(attempt)}, {gap_name} {gap}"] = attempt.schedule
+    return charts | {outcome_title(exact) + caveat: exact.schedule}

@@ -1,0 +1,28 @@
+"""The steps that the commands for one instance share."""
+
+from collections.abc import Sequence
+
+import typer
+
+import wmad
+from wmad import Instance
+from wmad.files.reading import Reading
+from wmad.files.shipped import path_or_example
+from wmad.solving.deadline import Deadline
+from wmad_cli.terminal import show, tell
+from wmad_cli.trace_view import trace_lines
+
+
+def read_instance(file: str, reading: Reading) -> Instance:
+    return wmad.read(path_or_example(file), **reading)
+
+
+def show_trace(instance: Instance, names: Sequence[str], beside_json: bool) -> None:
+    for name in names:
+        for line in trace_lines(instance, name):
+            (tell if beside_json else show)(line)
+
+
+def exit_if_interrupted(deadline: Deadline) -> None:
+    if deadline.interrupted:
+        raise typer.Exit(130)
