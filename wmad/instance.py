@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from operator import attrgetter
 from types import MappingProxyType
 from typing import Literal, NamedTuple
 
@@ -25,6 +26,8 @@ class Ticks(NamedTuple):
     due_date: list[int]
     earliness_weight: list[int]
     tardiness_weight: list[int]
+    release_date: list[int]
+    due_from: list[int]
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -78,16 +81,29 @@ class Instance:
         return self._ticks.earliness_weight == self._ticks.tardiness_weight
 
     @cached_property
+    def has_releases(self) -> bool:
+        """Whether some job has a release date after time 0."""
+        return any(job.release_date for job in self.jobs)
+
+    @cached_property
+    def has_windows(self) -> bool:
+        """Whether some job's due window opens before its due date."""
+        return any(job.due_from != job.due_date for job in self.jobs)
+
+    @cached_property
     def _ticks(self) -> Ticks:
-        jobs, count = self.jobs, len(self.jobs)
-        times, per_time = as_integers(
-            [j.processing_time for j in jobs] + [j.due_date for j in jobs]
+        def in_one_unit(*fields: str) -> tuple[list[list[int]], int]:
+            count = len(self.jobs)
+            values = [value for field in fields for value in map(attrgetter(field), self.jobs)]
+            whole, per_unit = as_integers(values)
+            return [whole[first : first + count] for first in range(0, len(whole), count)], per_unit
+
+        (lengths, due_dates, releases, due_froms), per_time = in_one_unit(
+            "processing_time", "due_date", "release_date", "due_from"
         )
-        weights, per_weight = as_integers(
-            [job.earliness_weight for job in jobs] + [job.tardiness_weight for job in jobs]
-        )
+        (earliness, tardiness), per_weight = in_one_unit("earliness_weight", "tardiness_weight")
         return Ticks(
-            per_time, per_weight, times[:count], times[count:], weights[:count], weights[count:]
+            per_time, per_weight, lengths, due_dates, earliness, tardiness, releases, due_froms
         )
 
     def _checked_objective(self, objective: str | None) -> ObjectiveName:

@@ -2,37 +2,81 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from wmad.errors import InputError, NotApplicableError, quoted
 from wmad.limits import MAX_DIGITS, MAX_NAME_LENGTH
-from wmad.rational import Number, decimal_text, exact
+from wmad.rational import Number, NumberLike, decimal_text, exact
 
 QUANTITIES = ("processing_time", "due_date", "earliness_weight", "tardiness_weight")
 _TOO_LARGE = 10**MAX_DIGITS
 
 
-@dataclass(frozen=True, slots=True)
+class _TheDueDate:
+    def __repr__(self) -> str:
+        return "<the due date>"
+
+
+_THE_DUE_DATE: Any = _TheDueDate()
+
+
+@dataclass(frozen=True, slots=True, init=False, repr=False)
 class Job:
-    """One job. Its times and weights are exact: an `int` where whole, otherwise a `Fraction`."""
+    """One job. Its times and weights are exact: an `int` where whole, otherwise a `Fraction`.
+
+    It starts no earlier than `release_date`, and costs nothing if it ends in its due window, from
+    `due_from` to `due_date`. By default that window is the due date alone.
+    """
 
     name: str
     group: str
     processing_time: Number
     due_date: Number
-    earliness_weight: Number = 1
-    tardiness_weight: Number = 1
+    earliness_weight: Number
+    tardiness_weight: Number
+    release_date: Number
+    # None without a window, so that `dataclasses.replace` can move a due date and not open one.
+    _due_from: Number | None
 
-    def __post_init__(self) -> None:
-        if self._is_plain():
-            return
-        for field in ("name", "group", *QUANTITIES):
-            value = getattr(self, field)
-            try:
-                checked = checked_quantity(field, value) if field in QUANTITIES else label(value)
-            except InputError as error:
-                raise InputError(f"job {quoted(self.name)}, {field}: {error}") from None
-            if checked is not value:
-                object.__setattr__(self, field, checked)
+    def __init__(
+        self,
+        name: str,
+        group: str,
+        processing_time: NumberLike,
+        due_date: NumberLike,
+        earliness_weight: NumberLike = 1,
+        tardiness_weight: NumberLike = 1,
+        release_date: NumberLike = 0,
+        due_from: NumberLike | None = _THE_DUE_DATE,
+        *,
+        _due_from: Number | None = None,
+    ) -> None:
+        assign = object.__setattr__
+        assign(self, "name", name)
+        assign(self, "group", group)
+        assign(self, "processing_time", processing_time)
+        assign(self, "due_date", due_date)
+        assign(self, "earliness_weight", earliness_weight)
+        assign(self, "tardiness_weight", tardiness_weight)
+        assign(self, "release_date", release_date)
+        assign(self, "_due_from", None)
+        if not self._is_plain():
+            for field in ("name", "group", *QUANTITIES, "release_date"):
+                assign(self, field, self._checked(field, getattr(self, field)))
+        opening = _due_from if due_from is _THE_DUE_DATE else due_from
+        if opening is not None and (opening := self._checked("due_from", opening)) != self.due_date:
+            assign(self, "_due_from", opening)
+
+    def _checked(self, field: str, value: object) -> Any:
+        try:
+            if field in ("name", "group"):
+                return label(value)
+            number = checked_quantity(field, value)
+            if field == "due_from":
+                check_window(number, self.due_date)
+        except InputError as error:
+            raise InputError(f"job {quoted(self.name)}, {field}: {error}") from None
+        return number
 
     def _is_plain(self) -> bool:
         """A quick test that passes most jobs, as an instance can have very many."""
@@ -46,6 +90,7 @@ class Job:
             self.due_date,
             self.earliness_weight,
             self.tardiness_weight,
+            self.release_date,
         ):
             if type(value) is not int and not (
                 type(value) is Fraction and 1 < value.denominator <= _TOO_LARGE
@@ -55,8 +100,21 @@ class Job:
                 return False
         return self.processing_time.numerator > 0
 
+    def __repr__(self) -> str:
+        fields = ["name", "group", *QUANTITIES]
+        if self.release_date:
+            fields.append("release_date")
+        if self._due_from is not None:
+            fields.append("due_from")
+        return f"Job({', '.join(f'{field}={getattr(self, field)!r}' for field in fields)})"
+
     def __str__(self) -> str:
         return f"job {quoted(self.name)} of group {quoted(self.group)}"
+
+    @property
+    def due_from(self) -> Number:
+        """The earliest end time that costs nothing."""
+        return self.due_date if self._due_from is None else self._due_from
 
     @property
     def weight(self) -> Number:
@@ -81,6 +139,14 @@ def checked_quantity(field: str, value: object) -> Number:
     if numerator == 0 and field == "processing_time":
         raise InputError("a processing time must be above 0")
     return number
+
+
+def check_window(due_from: Number, due_date: Number) -> None:
+    if due_from > due_date:
+        raise InputError(
+            f"the due window opens at {decimal_text(due_from)}, "
+            f"after the due date {decimal_text(due_date)}"
+        )
 
 
 def label(value: object) -> str:

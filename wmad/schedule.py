@@ -61,9 +61,11 @@ class Schedule:
         ticks, clock, total = ticks_of(self.instance), self._clock, 0
         finer = clock.per_time // ticks.per_time
         for job in members:
-            lateness = clock.ends[job] - ticks.due_date[job] * finer
-            weight = ticks.tardiness_weight[job] if lateness > 0 else ticks.earliness_weight[job]
-            total += weight * abs(lateness)
+            end = clock.ends[job]
+            if (tardiness := end - ticks.due_date[job] * finer) > 0:
+                total += ticks.tardiness_weight[job] * tardiness
+            elif (earliness := ticks.due_from[job] * finer - end) > 0:
+                total += ticks.earliness_weight[job] * earliness
         divisor = self.instance.divisors[self.instance.jobs[members[0]].group]
         return Fraction(total, clock.per_time * ticks.per_weight * divisor)
 
@@ -84,6 +86,12 @@ class Schedule:
         faults, clock, first = Faults(InfeasibleError), self._clock, self.order[0]
         if starts[first] < 0:
             faults.add(f"{jobs[first]} starts at {decimal_text(starts[first])}, before time 0")
+        for job, start in zip(jobs, starts, strict=True) if self.instance.has_releases else ():
+            if 0 <= start < job.release_date:
+                faults.add(
+                    f"{job} starts at {decimal_text(start)}, "
+                    f"before its release date {decimal_text(job.release_date)}"
+                )
         for earlier, later in pairwise(self.order):
             if clock.starts[later] < clock.ends[earlier]:
                 faults.add(

@@ -58,6 +58,8 @@ def why_not_applicable(instance: Instance) -> str | None:
         return f"the paper's heuristics need two groups, and there are {len(instance.groups)}"
     if not instance.is_symmetric:
         return "the paper's heuristics need equal earliness and tardiness weights"
+    if instance.has_releases or instance.has_windows:
+        return "the paper's heuristics do not apply to release dates or due windows"
     return None
 
 
