@@ -4,23 +4,18 @@ import json
 import math
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import TYPE_CHECKING, SupportsFloat
 
 from wmad.schedule import gap_percent
+from wmad_bench.report.plain import table as table
+from wmad_bench.report.plain import visible
 from wmad_exact import Progress
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-def visible(text: str) -> str:
-    """Text as it was typed, with escapes for what would move the cursor or not be seen."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() or c in "\xa0\u3000" else ascii(c)[1:-1] for c in text)
 
 
 def show(*lines: str) -> None:
@@ -50,21 +45,6 @@ def _finite(value: object) -> object:
     if isinstance(value, list):
         return [_finite(entry) for entry in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def table(header: Sequence[str], rows: Sequence[Sequence[str]], align: str) -> list[str]:
-    """The lines of a plain table. `align` has `<` or `>` for each column."""
-    from rich.cells import cell_len
-
-    cells = [[visible(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    cells.insert(1, ["-" * width for width in widths])
-
-    def padded(cell: str, width: int, side: str) -> str:
-        padding = " " * (width - cell_len(cell))
-        return cell + padding if side == "<" else padding + cell
-
-    return ["  ".join(map(padded, row, widths, align)).rstrip() for row in cells]
 
 
 def figure(value: SupportsFloat) -> str:

@@ -27,7 +27,7 @@ from wmad_bench.suites.records import Record, kind_of, read_records, restored, s
 SHIPPED = ("small", "paper", "stress")
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json", ".jsonl")
 RUN_FILES = ("results.", "summary.", "by_size.", "by_spacing.", "paired_tests.", "unproven.")
-Source = PathName | Mapping[str, Instance]
+Source = PathName | Instance | Mapping[str, Instance]
 Sources = Source | Iterable[Source]
 
 
@@ -37,6 +37,12 @@ class Case:
     instance: Instance
     file: Path | None = None
     shipped_suite: str | None = None  # whose stored optima and baseline hold this very instance
+    ignored_columns: tuple[str, ...] = ()
+    # For a problem of the OR-Library: its file, its place there from 1, and its shares as typed.
+    source: Path | None = None
+    index: int | None = None
+    h: str | None = None
+    h_from: str | None = None
 
     @cached_property
     def hash(self) -> str:
@@ -65,7 +71,8 @@ class Case:
 def load_cases(sources: Sources, reading: Reading) -> list[Case]:
     if unknown := set(reading) - set(Reading.__annotations__):
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    listed = [sources] if isinstance(sources, str | PathLike | Mapping) else list(sources)
+    is_one = isinstance(sources, str | PathLike | Instance | Mapping)
+    listed = _with_names([sources] if is_one else list(sources))  # type: ignore[arg-type, list-item]
     cases = list(dict.fromkeys(case for source in listed for case in _cases_in(source, reading)))
     if not cases:
         raise InputError("there are no instances; name a suite, a file or a folder")
@@ -86,6 +93,16 @@ def write_suite(path: Path, instances: Mapping[str, Instance]) -> None:
     write_records(path, "suite", (_record(*item) for item in instances.items()))
 
 
+def _with_names(sources: list[Source]) -> list[Source]:
+    """An instance that comes without a name is called by its place in the list."""
+    return [
+        {"instance" if len(sources) == 1 else f"instance-{place}": source}
+        if isinstance(source, Instance)
+        else source
+        for place, source in enumerate(sources, start=1)
+    ]
+
+
 def _cases_in(source: Source, reading: Reading) -> Iterator[Case]:
     if isinstance(source, Mapping):
         yield from (_with_objective(Case(str(n), i), reading) for n, i in source.items())
@@ -96,7 +113,7 @@ def _cases_in(source: Source, reading: Reading) -> Iterator[Case]:
         for case in read_records(data_folder() / "suites" / f"{source}.jsonl", "suite", _case):
             yield _with_objective(replace(case, shipped_suite=source), reading)
     elif not isinstance(source, str | PathLike):
-        raise InputError("give suites and paths, or instances in a dict by name")
+        raise InputError("give suites and paths, an instance, or instances in a dict by name")
     elif Path(source).is_dir():
         for path in _instance_files(Path(source)):
             yield from _cases_in_file(path, path.relative_to(source).as_posix(), reading)
@@ -142,7 +159,8 @@ def _cases_in_file(path: PathName, name: str, reading: Reading) -> Iterator[Case
         for problem in range(1, len(content) + 1) if index is None else [index]:
             for share in USUAL_H if h is None else [h]:
                 instance = orlib_instance(content, problem, share, objective)
-                yield Case(f"{name}#{problem}-h{share}", instance, file)
+                case = Case(f"{name}#{problem}-h{share}", instance, file)
+                yield replace(case, source=file, index=problem, h=str(share))
 
 
 def _with_objective(case: Case, reading: Reading) -> Case:

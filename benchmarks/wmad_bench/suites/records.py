@@ -13,7 +13,7 @@ from wmad.files.formats.json_table import parse_json
 from wmad.files.formats.source import read_bytes
 from wmad.rational import Number, fraction_text, parse_fraction
 
-VERSION = 1
+VERSIONS = (1, 2)  # a file gets the lowest that can hold it, so that older releases read it
 MAX_MEGABYTES = 1024
 Record = dict[str, Any]
 Value = TypeVar("Value")
@@ -23,8 +23,8 @@ def line_of(record: Mapping[str, object]) -> str:
     return json.dumps(record, separators=(",", ":")) + "\n"
 
 
-def write_records(path: Path, kind: str, records: Iterable[Record]) -> None:
-    header = {"format": f"wmad-{kind}", "version": VERSION}
+def write_records(path: Path, kind: str, records: Iterable[Record], version: int = 1) -> None:
+    header = {"format": f"wmad-{kind}", "version": version}
     write_text(path, "".join(map(line_of, [header, *records])))
 
 
@@ -47,8 +47,10 @@ def read_records(
         if kind_of(path) != kind:
             raise InputError(f"this is not a wmad {kind} file")
         lines = data.decode("utf-8-sig", errors="replace").split("\n")
-        if (version := parse_json(lines[0]).get("version")) != VERSION:
-            raise InputError(f"format version {version} needs a newer wmad; this reads {VERSION}")
+        if (version := parse_json(lines[0]).get("version")) not in VERSIONS:
+            raise InputError(
+                f"format version {version} needs a newer wmad; this reads up to {VERSIONS[-1]}"
+            )
     values = []
     for number, line in enumerate(lines[1 : -1 if whole_lines_only else None], start=2):
         if line.strip():
