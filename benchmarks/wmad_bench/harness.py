@@ -84,9 +84,10 @@ def bench(
 def as_frame(rows: Sequence[Mapping[str, object]]) -> "pd.DataFrame":
     import pandas as pd
 
-    numbers = ["objective", "optimum", "seconds", "spacing", *(c for c in COLUMNS if "gap" in c)]
+    numbers = ["objective", "optimum", "spacing", "h", "h_from", "primal_integral"]
+    numbers += [column for column in COLUMNS if column.startswith(("gap", "seconds"))]
     return pd.DataFrame(rows, columns=COLUMNS).astype(
-        {"seed": "Int64"} | dict.fromkeys(numbers, "float")
+        {"seed": "Int64", "index": "Int64"} | dict.fromkeys(numbers, "float")
     )
 
 

@@ -7,8 +7,9 @@ from fractions import Fraction
 from wmad import Schedule, WmadError, best_timing
 from wmad.rational import fraction_text
 from wmad.schedule import gap_percent
+from wmad_bench.results.anytime import Improvement, primal_integral, seconds_to_reach
 from wmad_bench.running.heuristics import Heuristic
-from wmad_bench.running.messages import Answer, Status, Task
+from wmad_bench.running.messages import FAILURES, Answer, Status, Task
 from wmad_bench.suites.cases import Case
 from wmad_bench.suites.records import restored_schedule
 from wmad_bench.suites.store import Optimum
@@ -33,6 +34,13 @@ COLUMNS = (
     "lower_bound",
     "gap_to_best_percent",
     "gap_to_bound_percent",
+    "index",
+    "h",
+    "h_from",
+    "claimed",
+    "seconds_to_best",
+    "seconds_to_optimum",
+    "primal_integral",
 )
 
 
@@ -66,6 +74,15 @@ class Outcome:
     cause: str
     seconds: float | None
     schedule: Schedule | None = None
+    improvements: tuple[Improvement, ...] = ()  # of a program or an anytime method
+    claimed_objective: Fraction | None = None  # a bare cost, which we cannot check
+
+    @property
+    def objective(self) -> Fraction | None:
+        """None unless the status is `ok`."""
+        if self.status != "ok":
+            return None
+        return self.schedule.objective if self.schedule else self.claimed_objective
 
 
 def judge(run: Run, answer: Answer) -> Outcome:
@@ -93,7 +110,15 @@ def result_rows(
         name = outcome.run.case.name
         if outcome.schedule and not optima[name].is_proven:
             best[name] = min(best[name], outcome.schedule.objective)
-    return [_row(o, optima[o.run.case.name], best[o.run.case.name]) for o in outcomes]
+    anytime = {outcome.run.label for outcome in outcomes if outcome.improvements}
+    rows = []
+    for outcome in outcomes:
+        name = outcome.run.case.name
+        rows.append(_row(outcome, optima[name], best[name]))
+        # A failure has the worst primal integral, so that it never flatters a mean.
+        if outcome.improvements or (outcome.run.label in anytime and outcome.status in FAILURES):
+            rows[-1] |= _anytime_figures(outcome, optima[name])
+    return rows
 
 
 def _row(outcome: Outcome, optimum: Optimum, best_known: Fraction) -> dict[str, object]:
@@ -111,11 +136,11 @@ def _row(outcome: Outcome, optimum: Optimum, best_known: Fraction) -> dict[str, 
         "proven": optimum.is_proven,
         "best_known": float(best_known),
         "lower_bound": float(optimum.lower_bound),
+        "claimed": outcome.claimed_objective is not None,
     }
     if optimum.is_proven:
         row |= {"optimum": float(best_known), "optimum_exact": fraction_text(best_known)}
-    if outcome.schedule:
-        value = outcome.schedule.objective
+    if (value := outcome.objective) is not None:
         row |= {"objective": float(value), "objective_exact": fraction_text(value)}
         if optimum.is_proven:
             row["gap_percent"] = gap_percent(value, best_known)
@@ -123,3 +148,12 @@ def _row(outcome: Outcome, optimum: Optimum, best_known: Fraction) -> dict[str, 
             row["gap_to_best_percent"] = gap_percent(value, best_known)
             row["gap_to_bound_percent"] = gap_percent(value, optimum.lower_bound)
     return row
+
+
+def _anytime_figures(outcome: Outcome, optimum: Optimum) -> dict[str, float | None]:
+    improvements, value = outcome.improvements, optimum.schedule.objective
+    figures = {"seconds_to_best": improvements[-1][0] if improvements else None}
+    if optimum.is_proven:
+        figures["seconds_to_optimum"] = seconds_to_reach(improvements, value)
+        figures["primal_integral"] = primal_integral(improvements, value, outcome.run.time_limit)
+    return figures

@@ -6,8 +6,8 @@ from typing import Literal
 from wmad import Instance
 from wmad_bench.running.heuristics import Heuristic
 
-Status = Literal["ok", "not_applicable", "infeasible", "error", "crash", "timeout"]
-FAILURES = ("infeasible", "error", "crash", "timeout")
+Status = Literal["ok", "not_applicable", "infeasible", "error", "crash", "timeout", "impossible"]
+FAILURES = ("infeasible", "error", "crash", "timeout", "impossible")
 LOAD_SECONDS = 60.0  # allowed for imports, and again for compiling, beyond the time limit
 LONGEST_TIME_LIMIT = 1e6  # timers refuse infinity
 
