@@ -3,6 +3,7 @@
 from wmad.errors import InfeasibleError, InputError, InputWarning, NotApplicableError, WmadError
 from wmad.files.instances import example, from_lists, read
 from wmad.files.schedules import read_schedule, write_schedule
+from wmad.files.writing import write_instance
 from wmad.instance import Instance
 from wmad.job import Job
 from wmad.plots import plot_gantt
@@ -28,5 +29,6 @@ __all__ = [
     "plot_gantt",
     "read",
     "read_schedule",
+    "write_instance",
     "write_schedule",
 ]

@@ -7,12 +7,15 @@ from fractions import Fraction
 from functools import cached_property
 from operator import attrgetter
 from types import MappingProxyType
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from wmad.errors import Faults, InputError, quoted
 from wmad.job import Job
 from wmad.limits import MAX_GROUPS, MAX_JOBS
 from wmad.rational import Number, as_integers, decimal_text, exact
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 ObjectiveName = Literal["wmad", "total"]
 
@@ -34,7 +37,12 @@ class Ticks(NamedTuple):
 class Instance:
     """An immutable, valid problem.
 
-    The objective defaults to `wmad`, or to `total` where some job's two weights differ.
+    Args:
+        jobs: At least one. The jobs of a group share their due date, and differ in name.
+        objective: "wmad" or "total". By default wmad, or total where a job's two weights differ.
+
+    Raises:
+        InputError: The jobs conflict or pass a limit, or the objective is not defined for them.
     """
 
     jobs: tuple[Job, ...]
@@ -89,6 +97,16 @@ class Instance:
     def has_windows(self) -> bool:
         """Whether some job's due window opens before its due date."""
         return any(job.due_from != job.due_date for job in self.jobs)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A DataFrame with a row for each job, from which `wmad.read` makes an equal instance.
+
+        Its columns are those of `write_instance`. One that floats cannot hold has fractions.
+        """
+        from wmad.files.frames import exact_frame
+        from wmad.files.writing import instance_columns
+
+        return exact_frame(instance_columns(self))
 
     @cached_property
     def _ticks(self) -> Ticks:

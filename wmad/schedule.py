@@ -6,11 +6,14 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 from math import lcm
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from wmad.errors import Faults, InfeasibleError
 from wmad.instance import Instance, ticks_of
 from wmad.rational import Number, NumberLike, as_integers, decimal_text, exact, from_integers
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class _Clock(NamedTuple):
@@ -55,6 +58,30 @@ class Schedule:
     def cost_of(self, position: int) -> Fraction:
         """What the job at this position in `instance.jobs` adds to the objective."""
         return self._cost([position])
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A DataFrame with a row for each job, in running order.
+
+        Its columns are `job`, `group`, `start`, `end`, `due_date`, `earliness`, `tardiness` and
+        `cost`. Times are exact, in fractions where floats cannot hold them. Costs are floats.
+        """
+        from wmad.files.frames import exact_frame
+
+        jobs = [self.instance.jobs[position] for position in self.order]
+        ends = [self.ends[position] for position in self.order]
+        finished = list(zip(jobs, ends, strict=True))
+        frame = exact_frame(
+            {
+                "job": [job.name for job in jobs],
+                "group": [job.group for job in jobs],
+                "start": [self.starts[position] for position in self.order],
+                "end": ends,
+                "due_date": [job.due_date for job in jobs],
+                "earliness": [max(0, job.due_from - end) for job, end in finished],
+                "tardiness": [max(0, end - job.due_date) for job, end in finished],
+            }
+        )
+        return frame.assign(cost=[float(self.cost_of(position)) for position in self.order])
 
     def _cost(self, members: Sequence[int]) -> Fraction:
         """Of some jobs of one group."""

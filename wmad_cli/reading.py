@@ -26,6 +26,14 @@ _OPTIONS: dict[str, Any] = {
     "h": Annotated[
         str | None, option("--h", "SHARE", "OR-Library: the due date as a share of all the work.")
     ],
+    "h_from": Annotated[
+        str | None,
+        option(
+            "--h-from",
+            "SHARE",
+            "OR-Library: where a due window opens. For a suite, 'usual' gives five windows.",
+        ),
+    ],
     "encoding": Annotated[
         str | None, option("--encoding", "NAME", "The text encoding, where it cannot be told.")
     ],
@@ -35,6 +43,18 @@ _OPTIONS: dict[str, Any] = {
     "sheet": Annotated[
         str | None, option("--sheet", "NAME", "The sheet of a workbook with several.")
     ],
+    "column": Annotated[
+        list[str] | None,
+        option("--column", "FIELD=HEADING", "The column that holds a field, such as p. Repeats."),
+    ],
+    "columns": Annotated[
+        str | None,
+        option("--columns", "FIELD,...", "The fields of a table with no header; - skips a column."),
+    ],
+    "ignore": Annotated[
+        list[str] | None,
+        option("--ignore", "HEADING", "Leave a column or JSON key out on purpose. Repeats."),
+    ],
 }
 
 
@@ -42,7 +62,8 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer the options above in place of the command's `**reading`."""
 
     def with_options(**given: Any) -> None:
-        command(**given | {"due": _due_dates(given["due"])})
+        parsed = {"due": _due_dates(given["due"]), "column": _headings(given["column"])}
+        command(**given | parsed)
 
     *own, _ = inspect.signature(command).parameters.values()
     added = [
@@ -62,3 +83,12 @@ def _due_dates(values: Sequence[str] | None) -> Sequence[str] | Mapping[str, str
     if "" in by_group or len(by_group) < len(values):
         raise InputError("--due: name each group once, as GROUP=DATE, or name none")
     return by_group
+
+
+def _headings(values: Sequence[str] | None) -> Mapping[str, str] | None:
+    if not values:
+        return None
+    by_field = {field: heading for field, _, heading in (value.partition("=") for value in values)}
+    if len(by_field) < len(values) or not all(by_field.values()):
+        raise InputError("--column: name each field once, as FIELD=HEADING")
+    return by_field

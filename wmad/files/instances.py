@@ -1,30 +1,28 @@
-"""Makes an instance from a table, a file or plain lists."""
+"""Reads instances from a file, a DataFrame or plain lists."""
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain
 from os import PathLike
 from typing import TYPE_CHECKING
 
-from wmad.errors import Faults, InputError, InputWarning, located, quoted
+from wmad.errors import InputError, quoted
 from wmad.files.atomic import PathName
-from wmad.files.formats.orlib import orlib_instance
-from wmad.files.formats.source import display_name, frame_table, parse, read_bytes
+from wmad.files.cautions import caution, reading_from
+from wmad.files.formats.orlib import Triple, looks_like_orlib, parse_orlib
+from wmad.files.formats.orlib_tardiness import TardinessFile, parse_tardiness
+from wmad.files.formats.source import display_name, frame_table, read_bytes, table_in, text_in
+from wmad.files.found import Found
+from wmad.files.problems import check_one_is_chosen, common_due_date_problems, tardiness_problems
+from wmad.files.reading import DueDates, Reading
 from wmad.files.shipped import example_paths
-from wmad.files.table import Row, Table, cell_text
-from wmad.files.tables.columns import Columns, find_columns
-from wmad.files.tables.groups import DueDates, groups_and_due_dates
-from wmad.files.tables.numbers import NumberReader
-from wmad.files.tables.totals import without_totals
-from wmad.instance import Instance, check_job_count, find_conflicts
-from wmad.job import Job, checked_quantity, label
-from wmad.rational import Number, NumberLike
+from wmad.files.table import Table
+from wmad.files.tables.jobs import instance_in_lists, instance_in_table
+from wmad.instance import Instance
+from wmad.rational import NumberLike
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_WEIGHTS = ("weight", "earliness_weight", "tardiness_weight")
-_NUMBERS = ("processing_time", *_WEIGHTS, "due_date")
+_Content = Table | TardinessFile | list[list[Triple]]
 
 
 def read(
@@ -34,28 +32,74 @@ def read(
     due: DueDates | None = None,
     index: int | None = None,
     h: NumberLike | None = None,
+    h_from: NumberLike | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    column: Mapping[str, str] | None = None,
+    columns: str | Sequence[str] | None = None,
+    ignore: str | Sequence[str] | None = None,
 ) -> Instance:
-    """Read a DataFrame, or a CSV, text, xlsx, JSON or OR-Library file ("-" is standard input).
+    """Read an instance. Each guess, and whatever goes unused, is told in an `InputWarning`.
 
-    `due` gives the groups' due dates where the table has none. `index` and `h` choose a problem
-    of an OR-Library file. `encoding`, `decimal` and `sheet` settle what a file leaves ambiguous.
+    Args:
+        source: A DataFrame, or a CSV, text, xlsx, JSON or OR-Library file. "-" is standard input.
+        objective: "wmad" or "total". By default the one that the file names; or else wmad, or
+            total where a job's two weights differ.
+        due: Due dates for a table without any: one for each group, or a dict by group.
+        index: The problem of an OR-Library file, from 1.
+        h: In a common due date file, the due date as a share of the total processing time.
+        h_from: The share at which a due window opens there.
+        encoding: The text encoding, where it cannot be told.
+        decimal: The decimal mark, "." or ",", where it cannot be told.
+        sheet: The sheet of a workbook with several.
+        column: The headings of fields, such as `{"processing_time": "Tempo"}`.
+        columns: The fields of a table with no header, such as `["p", "w", "d"]`. "-" skips one.
+        ignore: Headings and JSON keys to leave out on purpose.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: The source is faulty or ambiguous, or poses a problem that wmad does not model.
     """
-    if not isinstance(source, str | PathLike):
-        if not hasattr(source, "columns"):
-            raise InputError("read takes a path or a DataFrame; for plain lists use from_lists")
-        return instance_from_table(frame_table(source), objective, due, decimal)
-    with located(display_name(source)):
-        content = parse(read_bytes(source), encoding, sheet)
-        if not isinstance(content, Table):
-            if due is not None:
-                raise InputError("an OR-Library file takes its due date from --h, not --due")
-            return orlib_instance(content, index, h, objective)
-        if index is not None or h is not None:
-            raise InputError("--index and --h are for OR-Library files, and this is a table")
-        return instance_from_table(content, objective, due, decimal)
+    reading = Reading(
+        objective=objective,
+        due=due,
+        index=index,
+        h=h,
+        h_from=h_from,
+        encoding=encoding,
+        decimal=decimal,
+        sheet=sheet,
+        column=column,
+        columns=columns,
+        ignore=ignore,
+    )
+    if isinstance(source, str | PathLike):
+        return read_one(source, reading).instance
+    if not hasattr(source, "columns"):
+        raise InputError("read takes a path or a DataFrame; for plain lists use from_lists")
+    return _only_instance(frame_table(source), reading).instance
+
+
+def read_one(path: PathName, reading: Reading) -> Found:
+    """The one instance that a file and the options stand for. An option of no use is a fault."""
+    with reading_from(display_name(path)):
+        return _only_instance(_content(path, reading), reading)
+
+
+def read_all(path: PathName, reading: Reading) -> list[Found]:
+    """Every instance in a file: a table's one, or the OR-Library problems that the options leave.
+
+    An option of no use only gets a warning, as it may be meant for other files of a suite. To
+    warn once for many files, see `wmad.files.cautions.warning_once`.
+    """
+    with reading_from(display_name(path)):
+        content = _content(path, reading)
+        if misfit := _misfit_options(content, reading):
+            caution(misfit)
+        return _instances(content, reading)
 
 
 def from_lists(
@@ -65,44 +109,53 @@ def from_lists(
     *,
     earliness_weights: Iterable[NumberLike] | None = None,
     tardiness_weights: Iterable[NumberLike] | None = None,
+    release_dates: Iterable[NumberLike] | None = None,
+    due_from: Iterable[NumberLike] | None = None,
     groups: Iterable[object] | None = None,
     names: Iterable[object] | None = None,
     objective: str | None = None,
 ) -> Instance:
-    """An instance from one value per job in each list, with the same defaults as a file."""
-    given = (
-        processing_times,
-        weights,
-        earliness_weights,
-        tardiness_weights,
-        due_dates,
-        groups,
-        names,
-    )
-    lists: Mapping[str, Sequence[object]] = {
-        field: list(values)
-        for field, values in zip((*_NUMBERS, "group", "job"), given, strict=True)
-        if values is not None
+    """Make an instance from lists with one value for each job. The defaults are those of a file.
+
+    Args:
+        processing_times: Each above 0.
+        due_dates: The jobs of a group share theirs.
+        weights: What a unit of earliness or tardiness costs. By default 1.
+        earliness_weights: With `tardiness_weights`, in place of `weights`.
+        tardiness_weights: With `earliness_weights`, in place of `weights`.
+        release_dates: The earliest start times. By default 0.
+        due_from: The earliest end times that cost nothing. By default the due dates.
+        groups: Names of groups. By default, equal due dates form a group.
+        names: Names of jobs. By default they are numbered from 1.
+        objective: "wmad" or "total". By default wmad, or total where a job's two weights differ.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: The lists differ in length, or a value is faulty. Row 1 is the first job.
+    """
+    given = {
+        "processing_time": processing_times,
+        "weight": weights,
+        "earliness_weight": earliness_weights,
+        "tardiness_weight": tardiness_weights,
+        "due_date": due_dates,
+        "release_date": release_dates,
+        "due_from": due_from,
+        "group": groups,
+        "job": names,
     }
-    if len(set(map(len, lists.values()))) > 1:
-        lengths = ", ".join(f"{field} has {len(values)}" for field, values in lists.items())
-        raise InputError(f"the lists differ in length: {lengths}")
-    rows = enumerate(zip(*lists.values(), strict=True), start=1)
-    columns = Columns(
-        header=Row(1, list(lists)),
-        rows=[
-            Row(number, [cell_text(value) or str(value) for value in values])
-            for number, values in rows
-        ],
-        index={field: column for column, field in enumerate(lists)},
-        unrecognised=[],
-    )
-    _check_header(columns, has_due_dates=False)
-    return Instance(_jobs(columns, NumberReader([], None, ".", fractions=True), None), objective)
+    lists = {field: list(values) for field, values in given.items() if values is not None}
+    return instance_in_lists(lists, objective)
 
 
 def example(name: str = "paper-example") -> Instance:
-    """An instance that ships with wmad: by default, the paper's 13 jobs."""
+    """Return the instance of this `name` that ships with wmad: by default, the paper's 13 jobs.
+
+    Raises:
+        InputError: There is none of that name. The message lists them.
+    """
     paths = example_paths()
     if name not in paths:
         raise InputError(f"the examples are {', '.join(paths)}, not {quoted(name)}")
@@ -112,58 +165,47 @@ def example(name: str = "paper-example") -> Instance:
 def instance_from_table(
     table: Table, objective: str | None, due: DueDates | None, decimal: str | None
 ) -> Instance:
-    columns = find_columns(table, ("job", "group", *_NUMBERS))
-    _check_header(columns, has_due_dates=due is not None)
-    check_job_count(len(columns.rows))
-    cells = chain.from_iterable(columns.cells(field) for field in _NUMBERS if field in columns)
-    read_number = NumberReader(cells, table.delimiter, decimal)
-    jobs = _jobs(without_totals(columns, read_number), read_number, due)
-    if columns.unrecognised and not any(field in columns for field in _WEIGHTS):
-        unused = ", ".join(map(quoted, columns.unrecognised[:10]))
-        message = f"there is no weight column, so every weight is 1; not recognised: {unused}"
-        warnings.warn(message, InputWarning, stacklevel=1)
-    return Instance(jobs, objective or table.objective)
+    return instance_in_table(table, Reading(objective=objective, due=due, decimal=decimal)).instance
 
 
-def _check_header(columns: Columns, has_due_dates: bool) -> None:
-    if "processing_time" not in columns:
-        raise InputError(columns.missing("processing_time"))
-    if "due_date" not in columns and not has_due_dates:
-        raise InputError(f"{columns.missing('due_date')}; add it, or give the dates with --due")
-    separate = [field for field in _WEIGHTS[1:] if field in columns]
-    if separate and "weight" in columns:
-        place = columns.place(columns.header, separate[0])
-        raise InputError(
-            f"{place}: earliness and tardiness weights replace 'weight'; keep one kind"
-        )
-    if len(separate) == 1:
-        raise InputError(columns.missing(min(set(_WEIGHTS[1:]) - set(separate))))
-    if not columns.rows:
-        raise InputError("there are no jobs below the header")
+def _content(path: PathName, reading: Reading) -> _Content:
+    data = read_bytes(path)
+    text = text_in(data, reading.get("encoding"))
+    if text is not None and not reading.get("columns"):
+        if looks_like_orlib(text):
+            return parse_orlib(text)
+        if problems := parse_tardiness(text):
+            return problems
+    return table_in(data if text is None else text, reading.get("sheet"))
 
 
-def _jobs(columns: Columns, read_number: NumberReader, due: DueDates | None) -> list[Job]:
-    faults = Faults()
+def _only_instance(content: _Content, reading: Reading) -> Found:
+    if misfit := _misfit_options(content, reading):
+        raise InputError(misfit)
+    if not isinstance(content, Table):
+        check_one_is_chosen(content, reading)
+    return _instances(content, reading)[0]
 
-    def quantities(field: str) -> list[Number]:
-        return columns.read(
-            field, lambda cell: checked_quantity(field, read_number(cell)), faults, 1
-        )
 
-    groups, due_dates = groups_and_due_dates(columns, read_number, due, faults)
-    lengths = quantities("processing_time")
-    if "earliness_weight" in columns:
-        earliness, tardiness = quantities("earliness_weight"), quantities("tardiness_weight")
-    else:
-        earliness = tardiness = quantities("weight") if "weight" in columns else [1] * len(lengths)
-    names = [str(number) for number in range(1, len(lengths) + 1)]
-    if "job" in columns:
-        names = columns.read("job", label, faults, "?")
-    faults.raise_any()
+def _instances(content: _Content, reading: Reading) -> list[Found]:
+    if isinstance(content, Table):
+        return [instance_in_table(content, reading)]
+    if isinstance(content, TardinessFile):
+        return tardiness_problems(content, reading)
+    return common_due_date_problems(content, reading)
 
-    jobs = list(map(Job, names, groups, lengths, due_dates, earliness, tardiness))
-    for position, earlier, field, fault in find_conflicts(jobs):
-        place = columns.place(columns.rows[position], field)
-        faults.add(f"{place}: {fault} (see row {columns.rows[earlier].number})")
-    faults.raise_any()
-    return jobs
+
+def _misfit_options(content: _Content, reading: Reading) -> str | None:
+    """What to say if an option was given that is for another kind of file."""
+    given = {option for option, value in reading.items() if value is not None}
+    if isinstance(content, Table):
+        if given & {"index", "h", "h_from"}:
+            return "--index, --h and --h-from are for OR-Library files, and this is a table"
+    elif reading.get("column") or reading.get("ignore"):
+        return "--column and --ignore are for tables, and this is an OR-Library file"
+    elif isinstance(content, TardinessFile):
+        if given & {"due", "h", "h_from"}:
+            return "a weighted tardiness file has its own due dates, and takes no --due or --h"
+    elif "due" in given:
+        return "an OR-Library file takes its due date from --h, not --due"
+    return None

@@ -3,13 +3,15 @@
 import json
 from collections import Counter
 
-from wmad.errors import Faults, InfeasibleError, InputError, located, quoted
+from wmad.errors import Faults, InfeasibleError, InputError, quoted
 from wmad.files.atomic import PathName, checked_suffix, write_bytes, write_text
+from wmad.files.cautions import reading_from
 from wmad.files.formats.delimited import as_csv_text, csv_text
-from wmad.files.formats.source import display_name, parse, read_bytes
-from wmad.files.table import Table
+from wmad.files.formats.source import display_name, read_bytes, table_in, text_in
+from wmad.files.orders import bare_order_in, timed_order
 from wmad.files.tables.columns import Columns, find_columns
 from wmad.files.tables.numbers import NumberReader
+from wmad.files.writing import write_csv
 from wmad.instance import Instance
 from wmad.rational import Number, decimal_text, plain
 from wmad.schedule import Schedule
@@ -38,15 +40,22 @@ def schedule_format(path: PathName) -> str:
 
 
 def write_schedule(schedule: Schedule, path: PathName) -> None:
-    """Write a `.csv`, `.json` or `.xlsx` file, atomically."""
+    """Write the columns `job`, `group`, `start` and `end` in running order, whole or not at all.
+
+    Args:
+        schedule: What to write. Its times are never rounded.
+        path: A file name that ends in `.csv`, `.json` or `.xlsx`.
+
+    Raises:
+        InputError: The suffix is another, or the file cannot be written.
+    """
     suffix = schedule_format(path)
     if suffix == ".csv":
         rows = [
             (as_csv_text(job), as_csv_text(group), decimal_text(start), decimal_text(end))
             for job, group, start, end in _rows(schedule)
         ]
-        text = csv_text([_FIELDS, *rows])
-        write_text(path, text, "utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark
+        write_csv(path, csv_text([_FIELDS, *rows]))
     elif suffix == ".json":
         records = (json.dumps(record, ensure_ascii=False) for record in schedule_records(schedule))
         write_text(path, '{"schedule": [\n' + ",\n".join(records) + "\n]}\n")
@@ -65,15 +74,31 @@ def read_schedule(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Schedule:
-    """Read a table of `job`, `group`, and `start` or `end`, in any format that `read` takes.
+    """Read a schedule that was made anywhere, and check it against its instance.
 
-    With `retime`, only the order counts, and a table without times is in running order.
-    A schedule that does not fit the instance raises `InfeasibleError`.
+    Args:
+        path: A table of `job`, `group`, and `start` or `end`, in any format that `read` takes.
+            Or a bare order, which gets its best times: the jobs' numbers, counted from 0 or
+            from 1, perhaps after a line with the cost.
+        instance: The instance that it schedules.
+        retime: Keep only the order, and give it the best times. A table without times is then
+            in running order.
+        encoding: The text encoding, where it cannot be told.
+        decimal: The decimal mark, "." or ",", where it cannot be told.
+
+    Returns:
+        The schedule.
+
+    Raises:
+        InputError: The file cannot be read as a schedule.
+        InfeasibleError: The schedule does not fit the instance.
     """
-    with located(display_name(path)):
-        table = parse(read_bytes(path), encoding, sheet=None)
-        if not isinstance(table, Table):
-            raise InputError("this is not a schedule: it needs the columns job, group and start")
+    with reading_from(display_name(path)):
+        data = read_bytes(path)
+        text = text_in(data, encoding)
+        if text is not None and (order := bare_order_in(text, len(instance.jobs))):
+            return timed_order(order, instance)
+        table = table_in(data if text is None else text, sheet=None)
         columns = find_columns(table, _FIELDS)
         has_times = "start" in columns or "end" in columns
         if "job" not in columns:

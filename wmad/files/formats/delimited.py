@@ -9,6 +9,7 @@ from itertools import chain, islice
 from wmad.errors import InputError
 from wmad.files.table import Row, Table, check_extent, filled_rows
 from wmad.files.tables.headings import HEADER_SEARCH_ROWS, best_header, meaning
+from wmad.files.tables.own_layout import FORMULA_STARTS
 
 _DELIMITERS = ",;\t|"
 _END = "\x00end"  # no decoded text holds this, so it shows whether the last quote was closed
@@ -87,4 +88,4 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
 
 def as_csv_text(name: str) -> str:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    return f"'{name}" if name.startswith(tuple("=+-@'\t\r")) else name
+    return f"'{name}" if name.startswith(FORMULA_STARTS) else name

@@ -8,10 +8,11 @@ from wmad.errors import InputError, located
 from wmad.files.table import check_extent
 from wmad.instance import Instance, check_job_count
 from wmad.job import Job
-from wmad.rational import NumberLike, exact
+from wmad.rational import Number, NumberLike, exact
 
 Triple = tuple[int, int, int]  # processing time, earliness weight, tardiness weight
 USUAL_H = ("0.2", "0.4", "0.6", "0.8")
+USUAL_WINDOWS = (("0.1", "0.2"), ("0.1", "0.3"), ("0.2", "0.5"), ("0.3", "0.4"), ("0.3", "0.5"))
 
 
 def looks_like_orlib(text: str) -> bool:
@@ -60,19 +61,31 @@ def parse_orlib(text: str) -> list[list[Triple]]:
 
 
 def orlib_instance(
-    problems: list[list[Triple]], index: int | None, h: NumberLike | None, objective: str | None
+    problems: list[list[Triple]],
+    index: int,
+    h: NumberLike,
+    objective: str | None,
+    h_from: NumberLike | None = None,
 ) -> Instance:
-    """Problem `index`, from 1, with the due date floor(h × total processing time)."""
-    if index is None or h is None or not 1 <= index <= len(problems):
-        raise InputError(
-            f"an OR-Library file needs --index, from 1 to {len(problems)}, and --h, such as 0.2"
-        )
-    with located("--h"):
-        share = exact(h)
-        if share < 0:
-            raise InputError(f"{h} is negative")
+    """Problem `index`, from 1, due from floor(h_from × total processing time) to floor(h × it)."""
+    last_share = _share("--h", h)
+    first_share = last_share if h_from is None else _share("--h-from", h_from)
+    if first_share > last_share:
+        raise InputError(f"--h-from {h_from} is above --h {h}, where the window ends")
     rows = problems[index - 1]
-    due_date = math.floor(share * sum(length for length, _, _ in rows))
+    work = sum(length for length, _, _ in rows)
+    due_from, due_date = math.floor(first_share * work), math.floor(last_share * work)
     with located(f"problem {index}"):
-        jobs = [Job(str(job), "1", row[0], due_date, *row[1:]) for job, row in enumerate(rows, 1)]
+        jobs = [
+            Job(str(number), "1", length, due_date, alpha, beta, due_from=due_from)
+            for number, (length, alpha, beta) in enumerate(rows, start=1)
+        ]
         return Instance(jobs, objective or "total")
+
+
+def _share(option: str, value: NumberLike) -> Number:
+    with located(option):
+        share = exact(value)
+        if share < 0:
+            raise InputError(f"{value} is negative")
+    return share

@@ -48,20 +48,33 @@ def read_bytes(path: PathName, megabytes: int = MAX_FILE_MEGABYTES) -> bytes:
 
 
 def parse(data: bytes, encoding: str | None, sheet: str | None) -> Table | list[list[Triple]]:
-    """A table, or the problems of an OR-Library file. The content decides, not the file's name."""
-    if data.startswith(_ZIP):
-        from wmad.files.formats.workbook import read_workbook
+    """A table, or the problems of a common due date file. The content decides, not the name."""
+    text = text_in(data, encoding)
+    if text is not None and looks_like_orlib(text):
+        return parse_orlib(text)
+    return table_in(data if text is None else text, sheet)
 
-        return read_workbook(data, sheet)
+
+def text_in(data: bytes, encoding: str | None) -> str | None:
+    """The text of a file, or None if it is a workbook."""
+    if data.startswith(_ZIP):
+        return None
     if data.startswith(_OLD_EXCEL):
         raise InputError("this is an old or encrypted Excel file; save it as plain xlsx or CSV")
     # A pasted code fence or comment becomes an empty line, so that rows keep their numbers.
     text = _FENCE_OR_COMMENT.sub("", decode(data, encoding))
     if not text.strip():
         raise InputError("the file is empty")
-    if looks_like_json(text):
-        return read_json(text)
-    return parse_orlib(text) if looks_like_orlib(text) else read_delimited(text)
+    return text
+
+
+def table_in(content: str | bytes, sheet: str | None) -> Table:
+    """The table in a text, or in the bytes of a workbook."""
+    if isinstance(content, bytes):
+        from wmad.files.formats.workbook import read_workbook
+
+        return read_workbook(content, sheet)
+    return read_json(content) if looks_like_json(content) else read_delimited(content)
 
 
 def frame_table(frame: "pd.DataFrame") -> Table:

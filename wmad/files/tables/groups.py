@@ -1,15 +1,14 @@
 """Works out each row's group and due date, where a table gives them only in part."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from wmad.errors import Faults, InputError, located, quoted
+from wmad.files.reading import DueDates
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.numbers import NumberReader
-from wmad.instance import check_group_count
+from wmad.instance import Instance, check_group_count
 from wmad.job import checked_quantity, label
-from wmad.rational import Number, NumberLike
-
-DueDates = Sequence[NumberLike] | Mapping[str, NumberLike]
+from wmad.rational import Number
 
 
 def groups_and_due_dates(
@@ -70,3 +69,12 @@ def _given_due_dates(groups: list[str], due: DueDates) -> dict[str, Number]:
     else:
         given = dict(zip(groups, due, strict=True))
     return {group: checked_quantity("due_date", date) for group, date in given.items()}
+
+
+def lone_jobs(instance: Instance) -> int:
+    """How many jobs are alone in their groups."""
+    return sum(len(members) == 1 for members in instance.groups.values())
+
+
+def mostly_lone_jobs(instance: Instance) -> bool:
+    return 2 * lone_jobs(instance) > len(instance.jobs) > 1

@@ -24,6 +24,9 @@ _FIELDS = _by_spelling(
         "earliness_weight": "earlinessweight earlyweight earlinesspenalty alpha α",
         "tardiness_weight": "tardinessweight tardyweight tardinesspenalty beta β",
         "due_date": "duedate d dj due duetime duedates 납기 공통납기",
+        "release_date": "releasedate",
+        "due_from": "duefrom",
+        "objective": "objective",
         "start": "start starttime starts begin 시작 시작시간",
         "end": "end endtime ends finish finishtime completion completiontime 완료 완료시간",
     }

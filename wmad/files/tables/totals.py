@@ -10,6 +10,7 @@ from functools import lru_cache
 from wmad.errors import Faults, InputError, InputWarning
 from wmad.files.table import Row
 from wmad.files.tables.columns import Columns
+from wmad.files.tables.own_layout import is_own
 from wmad.rational import Number
 
 _WORDS = ("total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt", "σ", "∑")
@@ -39,6 +40,8 @@ def without_totals(columns: Columns, read_number: Callable[[str], Number]) -> Co
         return 0 < own == sum(above)
 
     rows = columns.rows
+    if is_own(columns.header) and all(all(columns.cells(field)) for field in columns.index):
+        return columns
     labelled = ([row.cells[0] for row in rows], columns.cells("job"), columns.cells("group"))
     suspects = {index for cells in labelled for index in _with_label(cells)}
     is_last_nameless = len(rows) > 2 and not columns.cell(rows[-1], "job")

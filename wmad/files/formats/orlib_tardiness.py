@@ -1,0 +1,68 @@
+"""The weighted tardiness files of the OR-Library, which state neither their kind nor their size."""
+
+import re
+from typing import NamedTuple
+
+from wmad.errors import InputError, located
+from wmad.files.table import check_extent
+from wmad.instance import Instance
+from wmad.job import Job
+
+PROBLEMS = 125
+_HEAVIEST = 10  # their weights were drawn from 1 to 10
+
+
+class TardinessProblem(NamedTuple):
+    processing_times: list[int]
+    weights: list[int]
+    due_dates: list[int]
+
+
+class TardinessFile(NamedTuple):
+    problems: list[TardinessProblem]
+
+
+def parse_tardiness(text: str) -> TardinessFile | None:
+    """The 125 problems, or None if the text may be something else, such as a table.
+
+    The count of numbers gives n. No line may hold more than n, so in a table every column would
+    pass through the stretches that hold weights. Those are small, and the others are not.
+    """
+    if not re.fullmatch(r"[\d \t\n]+", text, re.ASCII) or re.search(r"\d{31}", text):
+        return None
+    check_extent(text.count("\n"), 0)
+    words = text.split()
+    check_extent(0, len(words))
+    size, rest = divmod(len(words), 3 * PROBLEMS)
+    lines = [line.rstrip() for line in text.split("\n") if line.strip()]
+    if rest or size < 2 or any(len(line.split()) > size for line in lines):
+        return None
+    runs = [list(map(int, words[first : first + size])) for first in range(0, len(words), size)]
+    problems = [TardinessProblem(*runs[first : first + 3]) for first in range(0, len(runs), 3)]
+    if any(max(problem.weights) > _HEAVIEST for problem in problems):
+        return None
+    with_long_times = sum(max(lengths + dates) > _HEAVIEST for lengths, _, dates in problems)
+    if 2 * with_long_times < PROBLEMS:
+        return None
+    _check_last_number(lines)
+    return TardinessFile(problems)
+
+
+def _check_last_number(lines: list[str]) -> None:
+    """The published files give each number the same width, so a cut inside the last one shows."""
+    *above, last = (len(line) / len(line.split()) for line in lines)
+    if len(set(above)) == 1 and last < above[0]:
+        raise InputError("the OR-Library file is cut off, in its last number")
+
+
+def tardiness_instance(file: TardinessFile, index: int, objective: str | None) -> Instance:
+    """Problem `index`, from 1. Equal due dates form a group, numbered by date as in a table."""
+    problem = file.problems[index - 1]
+    dates = sorted(set(problem.due_dates))
+    group_of = {date: str(number) for number, date in enumerate(dates, start=1)}
+    with located(f"problem {index}"):
+        jobs = [
+            Job(str(number), group_of[date], length, date, 0, weight)
+            for number, (length, weight, date) in enumerate(zip(*problem, strict=True), start=1)
+        ]
+        return Instance(jobs, objective or "total")

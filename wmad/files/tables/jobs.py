@@ -1,0 +1,121 @@
+"""Makes an instance from the columns of a table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import chain
+
+from wmad.errors import Faults, InputError
+from wmad.files.cautions import caution, listed
+from wmad.files.found import Found
+from wmad.files.reading import DueDates, Reading
+from wmad.files.table import Row, Table, cell_text
+from wmad.files.tables.columns import Columns, find_columns
+from wmad.files.tables.groups import groups_and_due_dates
+from wmad.files.tables.numbers import NumberReader
+from wmad.files.tables.own_layout import as_before_writing, is_own
+from wmad.files.tables.totals import without_totals
+from wmad.instance import Instance, check_job_count, find_conflicts
+from wmad.job import Job, check_window, checked_quantity, label
+from wmad.rational import Number
+
+_WEIGHTS = ("weight", "earliness_weight", "tardiness_weight")
+_NUMBERS = ("processing_time", *_WEIGHTS, "due_date", "release_date", "due_from")
+
+
+def instance_in_table(table: Table, reading: Reading) -> Found:
+    due = reading.get("due")
+    columns = find_columns(table, ("job", "group", *_NUMBERS, "objective"))
+    if is_own(columns.header):
+        columns = replace(columns, rows=as_before_writing(columns.rows, bool(table.delimiter)))
+    _check_header(columns, has_due_dates=due is not None)
+    check_job_count(len(columns.rows))
+    cells = chain.from_iterable(columns.cells(field) for field in _NUMBERS if field in columns)
+    read_number = NumberReader(cells, table.delimiter, reading.get("decimal"))
+    jobs = _jobs(without_totals(columns, read_number), read_number, due)
+    if columns.unrecognised and not any(field in columns for field in _WEIGHTS):
+        unused = listed(columns.unrecognised)
+        caution(f"there is no weight column, so every weight is 1; not recognised: {unused}")
+    named = columns.cells("objective")[0]
+    instance = Instance(jobs, reading.get("objective") or table.objective or named or None)
+    return Found(instance, ignored_columns=tuple(columns.unrecognised))
+
+
+def instance_in_lists(lists: Mapping[str, Sequence[object]], objective: str | None) -> Instance:
+    if len(set(map(len, lists.values()))) > 1:
+        lengths = ", ".join(f"{field} has {len(values)}" for field, values in lists.items())
+        raise InputError(f"the lists differ in length: {lengths}")
+    rows = [
+        Row(number, [cell_text(value) or str(value) for value in values])
+        for number, values in enumerate(zip(*lists.values(), strict=True), start=1)
+    ]
+    index = {field: column for column, field in enumerate(lists)}
+    columns = Columns(Row(1, list(lists)), rows, index, [])
+    _check_header(columns, has_due_dates=False)
+    return Instance(_jobs(columns, NumberReader([], None, ".", fractions=True), None), objective)
+
+
+def _check_header(columns: Columns, has_due_dates: bool) -> None:
+    if "processing_time" not in columns:
+        raise InputError(columns.missing("processing_time"))
+    if "due_date" not in columns and not has_due_dates:
+        raise InputError(f"{columns.missing('due_date')}; add it, or give the dates with --due")
+    separate = [field for field in _WEIGHTS[1:] if field in columns]
+    if separate and "weight" in columns:
+        place = columns.place(columns.header, separate[0])
+        raise InputError(
+            f"{place}: earliness and tardiness weights replace 'weight'; keep one kind"
+        )
+    if len(separate) == 1:
+        raise InputError(columns.missing(min(set(_WEIGHTS[1:]) - set(separate))))
+    if not columns.rows:
+        raise InputError("there are no jobs below the header")
+
+
+def _jobs(columns: Columns, read_number: NumberReader, due: DueDates | None) -> list[Job]:
+    faults, count = Faults(), len(columns.rows)
+
+    def quantities(field: str) -> list[Number]:
+        return columns.read(
+            field, lambda cell: checked_quantity(field, read_number(cell)), faults, 1
+        )
+
+    def optional(field: str) -> list[Number | None]:
+        def convert(cell: str) -> Number | None:
+            return checked_quantity(field, read_number(cell)) if cell else None
+
+        return columns.read(field, convert, faults, None) if field in columns else [None] * count
+
+    groups, due_dates = groups_and_due_dates(columns, read_number, due, faults)
+    lengths = quantities("processing_time")
+    if "earliness_weight" in columns:
+        earliness, tardiness = quantities("earliness_weight"), quantities("tardiness_weight")
+    else:
+        earliness = tardiness = quantities("weight") if "weight" in columns else [1] * count
+    releases = [date or 0 for date in optional("release_date")]
+    openings = optional("due_from")
+    names = [str(number) for number in range(1, count + 1)]
+    if "job" in columns:
+        names = columns.read("job", label, faults, "?")
+    faults.raise_any()
+    _check_windows(columns, openings, due_dates)
+
+    fields = names, groups, lengths, due_dates, earliness, tardiness, releases, openings
+    jobs = list(map(Job, *fields))
+    for position, earlier, field, fault in find_conflicts(jobs):
+        place = columns.place(columns.rows[position], field)
+        faults.add(f"{place}: {fault} (see row {columns.rows[earlier].number})")
+    faults.raise_any()
+    return jobs
+
+
+def _check_windows(
+    columns: Columns, openings: Sequence[Number | None], due_dates: Sequence[Number]
+) -> None:
+    faults = Faults()
+    for row, opening, due_date in zip(columns.rows, openings, due_dates, strict=True):
+        try:
+            if opening is not None:
+                check_window(opening, due_date)
+        except InputError as error:
+            faults.add(f"{columns.place(row, 'due_from')}: {error}")
+    faults.raise_any()
