@@ -1,6 +1,5 @@
 from dataclasses import replace
 
-import highspy
 import pytest
 
 import wmad
@@ -57,27 +56,6 @@ def test_rounded_costs_with_many_ties_are_proven_to_the_tolerance(monkeypatch):
     result = wmad_exact.solve(instance, "network")
     assert result.status == "optimal"
     assert 0 < 1 - result.lower_bound / result.schedule.objective <= 1e-9
-
-
-@pytest.mark.parametrize("suffix", [".mps", ".lp"])
-def test_an_exported_model_has_the_optimum_and_no_user_text(suffix, tmp_path):
-    names = ["=1+1", "<b>", "[red]", "$x^$", "End"]
-    due_dates = [7.5, 7.5, 9, 10**6, 10**6]
-    instance = wmad.from_lists([2.5, 3, 4, 1, 2], due_dates, [1, 2, 3, 4, 5], names=names)
-    path = tmp_path / f"model{suffix}"
-    wmad_exact.export(instance, path)
-    assert not any(name in path.read_text() for name in names[:4])
-    highs = highspy.Highs()
-    highs.silent()
-    highs.readModel(str(path))
-    highs.run()
-    optimum = oracle.optimum_by_permutations(instance)
-    assert highs.getObjectiveValue() == pytest.approx(float(optimum))
-    values = dict(zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True))
-    starts = [
-        round(values[f"end_{j + 1}"], 3) - float(instance.jobs[j].processing_time) for j in range(5)
-    ]
-    assert wmad.Schedule(instance, starts).objective == optimum
 
 
 def test_milp_is_not_believed_where_short_jobs_vanish_in_its_tolerance():

@@ -5,8 +5,6 @@ from fractions import Fraction
 
 import pulp
 
-from wmad import Instance
-from wmad.solving.scaled import independent_parts
 from wmad_exact.milp.constraints import FAMILIES
 from wmad_exact.milp.variables import Expression, Variables
 
@@ -31,22 +29,3 @@ def objective(
     rates, deviations = [*earliness, *tardiness], [*variables.earliness, *variables.tardiness]
     terms = zip(rates, deviations, strict=True)
     return pulp.lpSum(float(rate * factor) * deviation for rate, deviation in terms)
-
-
-def whole_model(instance: Instance) -> pulp.LpProblem:
-    """The model in the instance's own units, where `end_j` is the end time of the j-th job.
-
-    Each independent part counts its `C_j` from its own origin, which keeps M small.
-    """
-    problem = pulp.LpProblem("wmad")
-    costs = []
-    for part in independent_parts(instance):
-        variables = Variables(problem, part, tick=Fraction(part.time_unit))
-        add_constraints(problem, variables)
-        factor = part.cost_unit / part.time_unit
-        costs.append(objective(variables, part.earliness_rate, part.tardiness_rate, factor))
-        for position, shifted_end in zip(part.positions, variables.end, strict=True):
-            end = problem.add_variable(f"end_{position + 1}", 0)
-            problem.addConstraint(end == shifted_end + float(part.origin), f"origin_{position + 1}")
-    problem.setObjective(pulp.lpSum(costs))
-    return problem
