@@ -5,12 +5,12 @@ import signal
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any, Self, TypeVar
+from contextvars import ContextVar
+from typing import Any, Self
 
 from wmad.errors import InputError
 
-Value = TypeVar("Value")
+_loading_for: ContextVar["Deadline | None"] = ContextVar("loading_for", default=None)
 
 
 class Interrupted(KeyboardInterrupt):
@@ -57,9 +57,14 @@ class Deadline:
         """Import or compile code with the clock stopped. Only Ctrl-C cuts the wait short."""
         if self.passed():
             return
-        began = time.perf_counter()
-        run_until(load_code, give_up=lambda: self.interrupted)
-        self._start += time.perf_counter() - began
+        began, outer = time.perf_counter(), _loading_for.set(self)
+        try:
+            load_code()
+        except _AbandonedLoad:
+            pass
+        finally:
+            _loading_for.reset(outer)
+            self._start += time.perf_counter() - began
 
     @property
     def elapsed(self) -> float:
@@ -73,15 +78,12 @@ class Deadline:
         return self.remaining == 0
 
 
-def run_until(work: Callable[[], Value], give_up: Callable[[], bool]) -> Value | None:
-    """Run native code that cannot poll, and return its result, or None once `give_up` holds.
+class _AbandonedLoad(BaseException):
+    """No `Exception`, so that the compiler lets it through."""
 
-    Work that is given up runs on to its end in a thread.
-    """
-    pool = ThreadPoolExecutor(max_workers=1, thread_name_prefix="wmad")
-    outcome = pool.submit(work)
-    while not wait([outcome], timeout=0.05).done and not give_up():
-        pass
-    finished = outcome.done()
-    pool.shutdown(wait=finished)
-    return outcome.result() if finished else None
+
+def abandon_load_if_interrupted() -> None:
+    """The compiler calls this between its passes, where stopping does no harm."""
+    deadline = _loading_for.get()
+    if deadline and deadline.interrupted:
+        raise _AbandonedLoad

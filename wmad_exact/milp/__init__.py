@@ -12,6 +12,7 @@ from wmad_heur.local_search import improve, load_search
 
 MAX_JOBS = 200
 MAX_ORDER_ROWS = 400_000  # jobs² × due dates
+MOST_ORDER_ROWS_IN_PROCESS = 500  # up to here HiGHS polls often enough to be stopped
 MAX_TIME_RANGE = 10**6  # horizon / shortest job; near 10**9, HiGHS proved wrong optima
 WARM_START_ITERATIONS = 300
 
@@ -38,18 +39,34 @@ def load(on_compile: Callable[[], None]) -> None:
 
 
 def prove(proof: Proof, deadline: Deadline, seed: int) -> None:
-    from wmad_exact.milp import highs
+    from wmad_exact.milp.child import prove_in_child
+    from wmad_exact.milp.highs import Session
 
     proof.offer(improve(deadline, proof.timing, seed, iterations=WARM_START_ITERATIONS).order)
-    if not proof.is_complete:
-        highs.prove(proof, deadline)
+    if proof.is_complete or deadline.passed():
+        return
+    proof.accept_tolerance()  # which is less than one unit, and so nothing, below 1e9 units
+    if len(proof.scaled) ** 2 * len(proof.scaled.due_dates) <= MOST_ORDER_ROWS_IN_PROCESS:
+        Session(proof, deadline).run()
+    else:
+        prove_in_child(proof, deadline)
 
 
 def export(instance: Instance, path: PathName) -> None:
-    """Write the MILP as an `.mps` or `.lp` file, whose optimum is the instance's."""
+    """Write the MILP, whose optimum is the instance's, for another solver or to extend.
+
+    Args:
+        instance: The problem.
+        path: An `.mps` or `.lp` file, which is written whole or not at all.
+
+    Raises:
+        InputError: The file has another suffix, or cannot be written.
+        NotApplicableError: The instance is too large, or its numbers span more than a solver
+            that works in floats could keep apart.
+    """
     suffix = checked_suffix(path, "a model", ".mps", ".lp")
     check_size(instance)
-    from wmad_exact.milp.model import whole_model
+    from wmad_exact.milp.exported import whole_model
 
     with replacing(path) as draft:
         problem = whole_model(instance)

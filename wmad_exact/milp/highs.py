@@ -5,7 +5,8 @@ meets the exact cost of the best of them.
 """
 
 import math
-from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
@@ -13,8 +14,7 @@ import highspy
 import numpy as np
 import pulp
 
-from wmad.solving.deadline import Deadline, run_until
-from wmad.timing import time_exactly
+from wmad.solving.deadline import Deadline
 from wmad_exact.milp.model import add_constraints, objective
 from wmad_exact.milp.variables import Variables
 from wmad_exact.proof import Proof
@@ -40,20 +40,15 @@ OPTIONS = {
 }
 
 
-def prove(proof: Proof, deadline: Deadline) -> None:
-    proof.accept_tolerance()  # which is less than one unit, and so nothing, below 1e9 units
-    session = _Session(proof, deadline)
-    run_until(session.run, give_up=session.collect_and_check_time)
-    session.collect_and_check_time()
+class Session:
+    """One solve, which hands on each order and each bound as soon as it has it.
 
-
-class _Session:
-    """`run` works in a thread of its own, since HiGHS can overstay a time limit."""
+    HiGHS polls the deadline only between its nodes, so a large model belongs in a child process.
+    """
 
     def __init__(self, proof: Proof, deadline: Deadline) -> None:
         self._proof, self._deadline, scaled = proof, deadline, proof.scaled
-        self._orders: deque[list[int]] = deque()
-        self._bound = 0
+        self._failure: BaseException | None = None
         self._problem = pulp.LpProblem("wmad")
         tick = Fraction(1, 2 ** (scaled.horizon // LONGEST_HORIZON).bit_length())
         self._variables = Variables(self._problem, scaled, tick)
@@ -66,35 +61,27 @@ class _Session:
         largest_term = max(*earliness, *tardiness) * scaled.horizon * self._cost_factor
         self._margin = BOUND_MARGIN + ROUNDING * float(largest_term)
 
-    def collect_and_check_time(self) -> bool:
-        bound = self._bound  # read first: it may rest on orders that were excluded
-        while self._orders:
-            self._proof.offer(self._orders.popleft())
-        self._proof.raise_bound(bound)
-        return self._deadline.passed()
-
     def run(self) -> None:
         if not add_constraints(self._problem, self._variables, give_up=self._deadline.passed):
             return
         highs = self._load()
         self._warm_start(highs)
-        best_cost = self._proof.cost
         for exclusions in range(MOST_EXCLUSIONS + 1):
             if self._deadline.passed():
                 return
             highs.setOptionValue("time_limit", self._deadline.remaining)
             highs.run()
+            if self._failure:
+                raise self._failure
             status = highs.getModelStatus()
             if status == highspy.HighsModelStatus.kInfeasible and exclusions:
-                self._bound = best_cost
+                self._proof.raise_bound(self._proof.cost)
             if status != highspy.HighsModelStatus.kOptimal:
                 return
             values = highs.getSolution().col_value
-            order = self._order_in(values)
-            self._orders.append(order)
-            best_cost = min(best_cost, time_exactly(self._proof.scaled, order).cost)
+            self._proof.offer(self._order_in(values))
             self._note_bound(highs.getInfo().mip_dual_bound)
-            if self._bound >= self._proof.target_for(best_cost):
+            if self._proof.is_complete:
                 return
             # Big-M rows leaked, and this order only seemed cheap. Its true cost is now known.
             self._exclude(highs, values)
@@ -123,17 +110,27 @@ class _Session:
         highs.setSolution(len(columns), columns, np.array(list(values.values()), np.float64))
 
     def _on_solution(self, event: Any) -> None:
-        self._orders.append(self._order_in(event.data_out.mip_solution))
+        with self._holding_failure():
+            self._proof.offer(self._order_in(event.data_out.mip_solution))
 
     def _on_poll(self, event: Any) -> None:
-        self._note_bound(event.data_out.mip_dual_bound)
-        if self._deadline.passed():
+        with self._holding_failure():
+            self._note_bound(event.data_out.mip_dual_bound)
+        if self._failure or self._deadline.passed():
             event.interrupt()
+
+    @contextmanager
+    def _holding_failure(self) -> Iterator[None]:
+        """An exception waits until HiGHS has stopped, and does not unwind through it."""
+        try:
+            yield
+        except BaseException as error:
+            self._failure = self._failure or error
 
     def _note_bound(self, dual_bound: float) -> None:
         if math.isfinite(dual_bound):
             bound = math.ceil(Fraction(dual_bound - self._margin) / self._cost_factor)
-            self._bound = max(self._bound, bound)
+            self._proof.raise_bound(bound)
 
     def _order_in(self, values: Any) -> list[int]:
         jobs_before = [0] * len(self._variables.jobs)

@@ -1,12 +1,11 @@
 """The branch and bound."""
 
 import math
-from functools import partial
 
 import numpy as np
 
 from wmad import Instance, Job
-from wmad.solving.deadline import Deadline, run_until
+from wmad.solving.deadline import Deadline
 from wmad.solving.scaled import scale
 from wmad.timing import time_exactly
 from wmad_exact.network.ascent import BOUND, STEP_SIZE, Dual, ascend, new_dual
@@ -140,12 +139,7 @@ class Tree:
             most_steps, STEPS_PER_ROUND, max(affordable, 0 if layers is self._layers else 5)
         )
         cutoff, goal = self._grid.from_cost(self._cutoff), self._grid.from_cost(self._cutoff + 1)
-        work = partial(ascend, self._costs, layers, dual, self._paths, cutoff, goal + 1, steps)
-        is_schedule = (
-            work() if steps < affordable else run_until(work, give_up=self._deadline.passed)
-        )
-        if is_schedule is None:
-            return None
+        is_schedule = ascend(self._costs, layers, dual, self._paths, cutoff, goal + 1, steps)
         if is_schedule:
             self._proof.offer(layers["job"][self._paths.taken[: len(layers)] > 0].tolist())
         if self._gap(dual) < 0:

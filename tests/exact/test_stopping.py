@@ -1,0 +1,106 @@
+"""No work outlives its call, and the kernel cache never gives stale code."""
+
+import os
+import subprocess
+import sys
+import threading
+
+import psutil
+import pytest
+
+import wmad_exact
+from tests.samples import ROOT, two_groups
+from wmad.solving.deadline import Deadline
+
+
+class AlarmError(Exception):
+    pass
+
+
+def python(script, *arguments, **options):
+    command = [sys.executable, str(script), *arguments]
+    return subprocess.run(command, capture_output=True, text=True, timeout=200, **options)
+
+
+@pytest.mark.parametrize(("method", "jobs"), [("milp", 13), ("milp", 30), ("network", 300)])
+def test_an_exception_leaves_nothing_running(method, jobs, monkeypatch):
+    monkeypatch.setattr("wmad_exact.solver._REPORT_SECONDS", 0)
+    bounds = set()
+
+    def fail_once_the_bound_moves(report):
+        bounds.add(report.lower_bound)
+        if len(bounds - {0}) > 2:
+            raise AlarmError
+
+    def running():
+        return set(threading.enumerate()), set(psutil.Process().children())
+
+    threads, children = running()
+    with pytest.raises(AlarmError):
+        wmad_exact.solve(two_groups(jobs), method, progress=fail_once_the_bound_moves)
+    assert running()[0] <= threads and running()[1] <= children
+
+
+def test_a_child_process_proves_the_same_optimum(monkeypatch):
+    monkeypatch.setattr("wmad_exact.milp.MOST_ORDER_ROWS_IN_PROCESS", 0)
+    instance = two_groups(8)
+    result = wmad_exact.solve(instance, "milp")
+    assert result.status == "optimal"
+    assert result.lower_bound == wmad_exact.solve(instance, "network").schedule.objective
+
+
+def test_solving_in_a_thread_that_outlives_the_main_one(tmp_path):
+    (tmp_path / "late.py").write_text(
+        """
+import threading, wmad, wmad_exact
+def work():
+    threading.main_thread().join()
+    for method in ("network", "milp"):
+        print(wmad_exact.solve(wmad.example("needs-idle-time"), method).lower_bound)
+threading.Thread(target=work).start()
+"""
+    )
+    ran = python(tmp_path / "late.py", cwd=ROOT)
+    assert (ran.stdout, ran.stderr) == ("32/21\n32/21\n", "")
+
+
+def test_ctrl_c_stops_the_compiler_between_two_passes():
+    from wmad.solving.compiled import on_compile, subroutine
+
+    deadline, function = Deadline(), subroutine(lambda x: x + 1)
+
+    def load():
+        with on_compile(lambda: setattr(deadline, "interrupted", True)):
+            function.compile("(int64,)")
+
+    deadline.load(load)
+    assert deadline.passed() and not function.signatures
+
+
+KERNEL = """
+import sys
+from numba.core import caching
+from wmad.solving.compiled import kernel
+from constants import FACTOR
+def disk_full(*_):
+    raise OSError("no space left")
+if sys.argv[1:]:
+    caching.IndexDataCacheFile._save_data = disk_full
+@kernel
+def times(x):
+    return FACTOR * x + 0
+print(times(21))
+"""
+
+
+def test_a_failed_write_or_an_edited_constant_never_runs_old_code(tmp_path):
+    script, constants = tmp_path / "script.py", tmp_path / "constants.py"
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
+    script.write_text(KERNEL)
+    constants.write_text("FACTOR = 2")
+    assert python(script, env=env).stdout == "42\n"
+    script.write_text(KERNEL.replace("+ 0", "+ 1"))
+    assert python(script, "disk full", env=env).stdout == "43\n"
+    assert python(script, env=env).stdout == "43\n"
+    constants.write_text("FACTOR = 3")
+    assert python(script, env=env).stdout == "64\n"
