@@ -2,31 +2,39 @@
 
 from fractions import Fraction
 from itertools import accumulate, permutations
-from math import lcm
+from math import inf, lcm
 
 import numpy as np
 
 
 def rated_jobs(instance):
-    """(p, α, β, d) for each job, straight from the definition of the objective."""
+    """(p, α, β, d, due_from, release) for each job, from the definition of the objective."""
     jobs = []
     for job in instance.jobs:
         divisor = Fraction(1)
         if instance.objective_name == "wmad":
             divisor *= sum(j.earliness_weight for j in instance.jobs if j.group == job.group)
         rates = job.earliness_weight / divisor, job.tardiness_weight / divisor
-        jobs.append((job.processing_time, *rates, job.due_date))
+        jobs.append((job.processing_time, *rates, job.due_date, job.due_from, job.release_date))
     return jobs
 
 
 def cost_of_order(jobs):
-    """In some best timing, the idle time before each job is 0 or puts some job on time."""
+    """In some best timing, the idle time up to each job puts some job at a date of its own."""
     packed_ends = list(accumulate(job[0] for job in jobs))
-    idles = sorted({0} | {max(0, job[3] - end) for job, end in zip(jobs, packed_ends, strict=True)})
+    idles = {0}
+    for (length, _, _, due, opens, release), end in zip(jobs, packed_ends, strict=True):
+        idles |= {max(0, time - end) for time in (due, opens, release + length)}
+    idles = sorted(idles)
     best = [0] * len(idles)
-    for (_, alpha, beta, due), end in zip(jobs, packed_ends, strict=True):
-        costs = (max(alpha * (due - end - idle), beta * (end + idle - due)) for idle in idles)
-        best = list(accumulate(map(sum, zip(best, costs, strict=True)), min))
+    for (length, alpha, beta, due, opens, release), end in zip(jobs, packed_ends, strict=True):
+        totals = (
+            before + max(0, alpha * (opens - end - idle), beta * (end + idle - due))
+            if end + idle - length >= release
+            else inf
+            for before, idle in zip(best, idles, strict=True)
+        )
+        best = list(accumulate(totals, min))
     return best[-1]
 
 
@@ -39,10 +47,11 @@ def optimum_by_subsets(instance):
     """For up to about 13 jobs, with whole times: the least cost of each set by each time."""
     jobs = rated_jobs(instance)
     scale = lcm(*(rate.denominator for job in jobs for rate in job[1:3]))
-    times = np.arange(max(job[3] for job in jobs) + sum(job[0] for job in jobs) + 1)
+    times = np.arange(max(max(job[3:]) for job in jobs) + sum(job[0] for job in jobs) + 1)
     costs = [
-        np.maximum(int(alpha * scale) * (due - times), int(beta * scale) * (times - due))
-        for _, alpha, beta, due in jobs
+        np.maximum(int(alpha * scale) * (opens - times), int(beta * scale) * (times - due)).clip(0)
+        + 2**61 * (times - length < release)
+        for length, alpha, beta, due, opens, release in jobs
     ]
     best = np.full((2 ** len(jobs), len(times)), 2**61)
     best[0] = 0

@@ -2,6 +2,7 @@
 
 import csv
 import random
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -41,6 +42,38 @@ def awkward_instance(seed, most_jobs):
         return wmad.Instance(jobs, rng.choice([None, None, "total"]))
     except wmad.InputError:  # a group of zero weights has no wmad
         return wmad.Instance(jobs, "total")
+
+
+def widened(instance, seed):
+    """The instance with release dates, due windows or both, for some jobs or for all.
+
+    Releases can be past the due date, and windows can nest, overlap and reach back to 0.
+    """
+    rng = random.Random(seed)
+    work = sum(job.processing_time for job in instance.jobs)
+    is_whole = all(job.processing_time.denominator == 1 for job in instance.jobs)
+
+    def share_of(time):
+        value = time * Fraction(rng.randint(0, 12), 12)
+        return int(value) if is_whole else value
+
+    release_odds, window_odds = rng.choice([(1, 0), (0, 1), (0.3, 0.3), (1, 1), (0.7, 0.5)])
+    reach = rng.choice([work // 3, work, 2 * work])
+    shared = [share_of(reach) for _ in range(rng.choice([1, 2, 20]))]
+    jobs = []
+    for job in instance.jobs:
+        if rng.random() < release_odds:
+            job = replace(job, release_date=rng.choice([share_of(job.due_date), *shared]))
+        if rng.random() < window_odds:
+            job = replace(job, due_from=max(0, job.due_date - rng.choice(shared)))
+        jobs.append(job)
+    return wmad.Instance(jobs, instance.objective_name)
+
+
+def mixed_instance(seed, most_jobs):
+    """Every third one is plain."""
+    instance = awkward_instance(seed, most_jobs)
+    return widened(instance, seed) if seed % 3 else instance
 
 
 def extreme_instance(seed, fine_times):

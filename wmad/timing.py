@@ -16,9 +16,17 @@ Order = Iterable[int] | Iterable[Job]
 
 
 def best_timing(instance: Instance, order: Order) -> Schedule:
-    """The cheapest schedule that runs the jobs in this order.
+    """The cheapest schedule that runs the jobs in this order, found in O(n log n).
 
-    The order holds every job once, as a `Job` or as its position in `instance.jobs`.
+    Args:
+        instance: The problem.
+        order: Every job once, as a `Job` or as its position in `instance.jobs`.
+
+    Returns:
+        The schedule. It has idle time wherever that saves cost or a release date forces it.
+
+    Raises:
+        InfeasibleError: The order leaves out a job, repeats one, or holds something else.
     """
     positions = checked_positions(instance, order)
     return joined_schedule(instance, [time_exactly(scale(instance), positions)])
@@ -36,18 +44,10 @@ class Timing:
 
 
 def time_exactly(scaled: Scaled, order: list[int]) -> Timing:
-    ends, pressures, heap = [0] * len(order), [0] * (len(order) + 1), [0] * len(order)
-    cost = time_order(
-        order,
-        scaled.processing_time,
-        scaled.due_date,
-        scaled.earliness_rate,
-        scaled.tardiness_rate,
-        ends,
-        pressures,
-        heap,
-        [0] * len(order),
-    )
+    count = len(order)
+    ends, pressures = [0] * count, [0] * (count + 1)
+    heap, breakpoints, slopes = ([0] * (2 * count) for _ in range(3))
+    cost = time_order(scaled, order, ends, pressures, heap, breakpoints, slopes)
     return Timing(scaled, order, cost, ends, pressures)
 
 
@@ -63,44 +63,47 @@ def joined_schedule(instance: Instance, timings: Iterable[Timing]) -> Schedule:
 
 
 def time_order(
-    order: Any,
-    processing_time: Any,
-    due_date: Any,
-    earliness_rate: Any,
-    tardiness_rate: Any,
-    ends: Any,
-    pressures: Any,
-    heap: Any,
-    breakpoints: Any,
+    jobs: Any, order: Any, ends: Any, pressures: Any, heap: Any, breakpoints: Any, slopes: Any
 ) -> Any:
     """Fill `ends` with the best end time at each place in the order, and return the cost.
 
     The least cost of the first jobs is a convex, falling function of the idle time allowed up to
-    the last of them. Each job adds a breakpoint where it is on time, and its tardiness rate wears
-    away the rightmost breakpoints, which a heap supplies. The slope that a breakpoint keeps solves
-    the dual: `pressures[i]` is the marginal cost of one more unit of work just before place i.
+    the last of them. Each job adds a breakpoint at each end of its due window, and its tardiness
+    rate wears away the rightmost breakpoints, which a heap supplies. Release dates force some idle
+    time, and nothing wears below that. The slope that a breakpoint keeps solves the dual:
+    `pressures[i]` is the marginal cost of one more unit of work just before place i.
 
     This runs as Python on lists of exact integers, and compiled on arrays of floats in the local
     search. That is why the caller brings the work space, and why the heap is written out.
     """
     count = len(order)
-    slopes = pressures
-    size = work = top = 0
+    size = work = top = forced_idle = 0
+    forcing_place = count
     for place in range(count):
         job = order[place]
-        work += processing_time[job]
-        breakpoints[place] = due_date[job] - work
-        slopes[place] = earliness_rate[job] + tardiness_rate[job]
-        hole = size
-        size += 1
-        while hole > 0 and breakpoints[heap[(hole - 1) // 2]] < breakpoints[place]:
-            heap[hole] = heap[(hole - 1) // 2]
-            hole = (hole - 1) // 2
-        heap[hole] = place
+        if jobs.release_date[job] - work > forced_idle:
+            forced_idle, forcing_place = jobs.release_date[job] - work, place
+        work += jobs.processing_time[job]
+        pressures[place] = 0  # for now, the wear that this job's release date bears
 
-        wear = tardiness_rate[job]
-        while size > 0 and breakpoints[heap[0]] > 0:
+        wear, has_window = jobs.tardiness_rate[job], jobs.due_from[job] < jobs.due_date[job]
+        breakpoints[2 * place] = jobs.due_from[job] - work
+        slopes[2 * place] = jobs.earliness_rate[job] + (0 if has_window else wear)
+        breakpoints[2 * place + 1] = jobs.due_date[job] - work
+        slopes[2 * place + 1] = wear if has_window else 0
+        for entry in range(2 * place, 2 * place + 1 + has_window):
+            hole = size
+            size += 1
+            while hole > 0 and breakpoints[heap[(hole - 1) // 2]] < breakpoints[entry]:
+                heap[hole] = heap[(hole - 1) // 2]
+                hole = (hole - 1) // 2
+            heap[hole] = entry
+
+        while size > 0:
             top = heap[0]
+            if breakpoints[top] <= forced_idle:
+                pressures[forcing_place] += wear
+                break
             if slopes[top] > wear:
                 slopes[top] -= wear
                 break
@@ -118,18 +121,21 @@ def time_order(
                 hole, child = child, 2 * child + 1
             heap[hole] = last
         # With no breakpoint left the function is flat, and the last one to go is as good as any.
-        ends[place] = max(0, breakpoints[heap[0] if size > 0 else top])
+        ends[place] = max(forced_idle, breakpoints[top])
 
     cost = pressures[count] = 0
     idle = ends[count - 1]
     for place in range(count - 1, -1, -1):
         job = order[place]
         idle = min(idle, ends[place])
-        ends[place] = work + idle
-        work -= processing_time[job]
-        lateness = ends[place] - due_date[job]
-        cost += max(lateness * tardiness_rate[job], -lateness * earliness_rate[job])
-        pressures[place] = pressures[place + 1] + slopes[place] - earliness_rate[job]
+        end = ends[place] = work + idle
+        work -= jobs.processing_time[job]
+        if end > jobs.due_date[job]:
+            cost += (end - jobs.due_date[job]) * jobs.tardiness_rate[job]
+        elif end < jobs.due_from[job]:
+            cost += (jobs.due_from[job] - end) * jobs.earliness_rate[job]
+        kept = slopes[2 * place] + slopes[2 * place + 1] - pressures[place]
+        pressures[place] = pressures[place + 1] + kept - jobs.earliness_rate[job]
     return cost
 
 

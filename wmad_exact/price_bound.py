@@ -25,6 +25,8 @@ def price_bound(timing: Timing, evaluations: int) -> int:
         return np.array([value / unit for value in values])
 
     length = shares(scaled.processing_time, scaled.horizon)
+    earliest_end = length + shares(scaled.release_date, scaled.horizon)
+    due_from = shares(scaled.due_from, scaled.horizon)
     due_date = shares(scaled.due_date, scaled.horizon)
     earliness = shares(scaled.earliness_rate, rate_unit)
     tardiness = shares(scaled.tardiness_rate, rate_unit)
@@ -44,10 +46,10 @@ def price_bound(timing: Timing, evaluations: int) -> int:
     least = []
     for jobs in np.array_split(np.arange(count)[:, None], 1 + count * steps // 100_000):
         lengths = length[jobs]
-        corners = np.hstack([knots + 0 * lengths, knots + lengths, due_date[jobs], lengths])
-        end = np.maximum(corners, lengths)
-        lateness = end - due_date[jobs]
-        cost = np.maximum(lateness * tardiness[jobs], -lateness * earliness[jobs])
+        corners = np.hstack([knots + 0 * lengths, knots + lengths, due_from[jobs], due_date[jobs]])
+        end = np.maximum(np.hstack([corners, lengths]), earliest_end[jobs])
+        cost = tardiness[jobs] * np.maximum(0, end - due_date[jobs])
+        cost += earliness[jobs] * np.maximum(0, due_from[jobs] - end)
         rent = np.interp(end, knots, paid) - np.interp(end - lengths, knots, paid)
         least.extend((cost + rent).min(axis=1).tolist())
     bound = math.fsum(least) - paid[-1] - ROUNDING * count * (1 + steepest)

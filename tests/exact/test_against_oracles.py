@@ -11,10 +11,11 @@ import wmad_exact
 from tests import oracle
 from tests.samples import (
     EXPECTED,
-    awkward_instance,
     extreme_instance,
+    mixed_instance,
     reference_instance,
     two_groups,
+    widened,
 )
 from wmad.solving.deadline import Deadline
 from wmad.solving.scaled import independent_parts, scale
@@ -61,10 +62,33 @@ def test_named_cases(method, lengths, due_dates, weights, groups, without_search
     assert_proves(instance, method, oracle.optimum_by_permutations(instance))
 
 
-@pytest.mark.parametrize(("method", "seeds", "most_jobs"), [("network", 900, 10), ("milp", 150, 7)])
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("jobs", "optimum"),  # each job is p, release date, due_from and due date, with weights of 1
+    [
+        pytest.param([(2, 9, 3, 3), (1, 0, 3, 3)], 8, id="released after the due date"),
+        pytest.param([(2, 0, 2, 2), (3, 4, 5, 5)], 2, id="forced idle time"),
+        pytest.param([(3, 0, 2, 9), (3, 0, 4, 6), (3, 0, 5, 12)], 0, id="nested windows"),
+        pytest.param([(4, 0, 4, 6), (4, 0, 5, 7)], 1, id="overlapping windows"),
+        pytest.param([(5, 98, 5, 5), (5, 0, 100, 100)], 100, id="parts that a release joins"),
+        pytest.param([(5, 0, 5, 100), (5, 0, 5, 5), (5, 0, 50, 50)], 0, id="a window over parts"),
+    ],
+)
+def test_releases_and_windows(method, jobs, optimum, without_search):
+    instance = wmad.Instance(
+        wmad.Job(str(name), str(name), length, due, release_date=release, due_from=opens)
+        for name, (length, release, opens, due) in enumerate(jobs)
+    )
+    assert oracle.optimum_by_permutations(instance) == optimum
+    assert_proves(instance, method, optimum)
+
+
+@pytest.mark.parametrize(
+    ("method", "seeds", "most_jobs"), [("network", 1500, 10), ("milp", 150, 7)]
+)
 def test_random_instances(method, seeds, most_jobs, without_search):
     for seed in range(seeds):
-        instance = awkward_instance(seed, most_jobs)
+        instance = mixed_instance(seed, most_jobs)
         assert_proves(instance, method, oracle.optimum_by_subsets(instance))
 
 
@@ -77,13 +101,14 @@ def test_branching_with_weak_bounds(gate_prior, without_search, monkeypatch):
     monkeypatch.setattr(layers, "LONG_RUN", 1)  # gates inside the stacks too
     monkeypatch.setattr(branching, "GATE_PRIOR", gate_prior)
     for seed in range(1000, 1200):
-        instance = awkward_instance(seed, 9)
+        instance = mixed_instance(seed, 9)
         assert_proves(instance, "network", oracle.optimum_by_subsets(instance))
 
 
 def test_the_network_is_exact_where_costs_pass_64_bits(without_search):
     for seed in range(150):
         instance = extreme_instance(seed, fine_times=False)
+        instance = widened(instance, seed) if seed % 2 else instance
         assert_proves(instance, "network", oracle.optimum_by_permutations(instance))
 
 
@@ -119,7 +144,7 @@ def test_a_bound_at_an_early_stop_is_never_above_the_optimum(method, without_sea
 
 def test_the_price_bound_is_valid_for_any_order():
     for seed in range(300):
-        instance = awkward_instance(seed, 8)
+        instance = mixed_instance(seed, 8)
         scaled = scale(instance)
         for order in (list(range(len(scaled))), list(wmad_exact.solve(instance).schedule.order)):
             timing = time_exactly(scaled, order)

@@ -1,5 +1,6 @@
 """An instance in small whole numbers, which is all that the solvers see."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,12 +16,14 @@ class Scaled:
     """Some jobs of an instance, numbered from 0, with integer times and cost rates.
 
     Time t here is `origin + t × time_unit` in the instance, and a cost c is `c × cost_unit`.
-    The origin leaves room for all the jobs before the first due date, or else it is 0, so
-    moving it cuts off no optimum.
+    The origin leaves room for all the jobs before the first due window, or else no job can start
+    before it, so moving it loses no optimum.
     """
 
     positions: Sequence[int]  # of these jobs in `instance.jobs`
     processing_time: list[int]
+    release_date: list[int]
+    due_from: list[int]
     due_date: list[int]
     earliness_rate: list[int]
     tardiness_rate: list[int]
@@ -32,20 +35,44 @@ class Scaled:
         return len(self.positions)
 
     @cached_property
-    def due_dates(self) -> list[int]:
-        """The distinct due dates, rising."""
-        return sorted(set(self.due_date))
+    def cuts(self) -> list[int]:
+        """The times at which some job is released or its cost bends, rising.
+
+        Interval k ends at cut k, and one more interval follows the last cut.
+        """
+        return sorted({*self.due_date, *self.due_from, *filter(None, self.release_date)})
 
     @cached_property
     def due_index(self) -> list[int]:
-        """For each job, the place of its due date in `due_dates`."""
-        places = {due_date: place for place, due_date in enumerate(self.due_dates)}
-        return [places[due_date] for due_date in self.due_date]
+        """For each job, the last interval in which it is not tardy."""
+        return self._cut_numbers(self.due_date)
+
+    @cached_property
+    def from_index(self) -> list[int]:
+        """For each job, the last interval in which it is early."""
+        return self._cut_numbers(self.due_from)
+
+    @cached_property
+    def first_interval(self) -> list[int]:
+        """For each job, the first interval in which it may start."""
+        return [bisect_right(self.cuts, time) if time else 0 for time in self.release_date]
+
+    def _cut_numbers(self, times: list[int]) -> list[int]:
+        numbers = {cut: number for number, cut in enumerate(self.cuts)}
+        return [numbers[time] for time in times]
 
     @cached_property
     def horizon(self) -> int:
         """Every order has a best timing that ends by this time."""
-        return self.due_dates[-1] + sum(self.processing_time)
+        return self.cuts[-1] + sum(self.processing_time)
+
+    @cached_property
+    def kinds(self) -> list[int]:
+        """For each job, a number that it shares with just the jobs that are identical to it."""
+        times = self.processing_time, self.release_date, self.due_from, self.due_date
+        jobs = zip(*times, self.earliness_rate, self.tardiness_rate, strict=True)
+        numbers: dict[tuple[int, ...], int] = {}
+        return [numbers.setdefault(job, len(numbers)) for job in jobs]
 
     @cached_property
     def early_order(self) -> list[int]:
@@ -53,39 +80,58 @@ class Scaled:
         return self._by_ratio(self.earliness_rate, 1)
 
     @cached_property
+    def on_time_order(self) -> list[int]:
+        """The order for jobs that run inside their due windows, where any would do."""
+        return self._by_ratio([0] * len(self), 1)
+
+    @cached_property
     def tardy_order(self) -> list[int]:
         """Smith's order for tardy jobs: falling β/p."""
         return self._by_ratio(self.tardiness_rate, -1)
 
     def _by_ratio(self, rates: list[int], sign: int) -> list[int]:
-        """Ties cost nothing. Keeping like jobs together in them narrows the network's windows."""
+        """Ties cost nothing. Keeping like jobs together in them narrows the network's spans."""
         order = sorted(range(len(self)), key=self.processing_time.__getitem__, reverse=sign > 0)
         order.sort(key=self.due_date.__getitem__)
         order.sort(key=ratio_keys(rates, self.processing_time).__getitem__, reverse=sign < 0)
         return order
+
+    def stacks(self, interval: int) -> tuple[list[int], list[int], list[int]]:
+        """The jobs that may run in an interval, in Smith's order: tardy, on time and early."""
+        first, opens, due = self.first_interval, self.from_index, self.due_index
+        return (
+            [job for job in self.tardy_order if first[job] <= interval > due[job]],
+            [
+                job
+                for job in (self.on_time_order if opens != due else ())
+                if opens[job] < interval <= due[job] and first[job] <= interval
+            ],
+            [job for job in self.early_order if first[job] <= interval <= opens[job]],
+        )
 
 
 def scale(instance: Instance, positions: Sequence[int] | None = None) -> Scaled:
     """Scale the jobs at these positions (by default, all) to the smallest whole numbers."""
     positions = range(len(instance.jobs)) if positions is None else positions
     ticks = ticks_of(instance)
-    lengths, due_dates, earliness, tardiness = (
-        [column[position] for position in positions]
-        for column in (
-            ticks.processing_time,
-            ticks.due_date,
-            ticks.earliness_weight,
-            ticks.tardiness_weight,
-        )
-    )
-    origin = max(0, min(due_dates) - sum(lengths))
-    time_factor = gcd(*set(lengths), *(due_date - origin for due_date in set(due_dates)))
+
+    def chosen(column: list[int]) -> list[int]:
+        return [column[position] for position in positions]
+
+    lengths, releases = chosen(ticks.processing_time), chosen(ticks.release_date)
+    due_dates, due_froms = chosen(ticks.due_date), chosen(ticks.due_from)
+    first_due = min(due_froms)
+    origin = max(first_due - sum(lengths), min(first_due, *releases))
+    marks = {*due_dates, *due_froms, *releases}
+    time_factor = gcd(*set(lengths), *(mark - origin for mark in marks if mark > origin))
+    scaled_time = {mark: max(0, mark - origin) // time_factor for mark in marks}.__getitem__
     time_unit = Fraction(time_factor, ticks.per_time)
 
     groups = [instance.jobs[position].group for position in positions]
     names = list(dict.fromkeys(groups))
     shares, per_share = as_integers([1 / Fraction(instance.divisors[name]) for name in names])
     share_of = dict(zip(names, shares, strict=True))
+    earliness, tardiness = chosen(ticks.earliness_weight), chosen(ticks.tardiness_weight)
     # With many groups the rates are long integers, so each distinct one is made only once.
     keys = {*zip(earliness, groups, strict=True), *zip(tardiness, groups, strict=True)}
     rates = {(weight, group): weight * share_of[group] for weight, group in keys}
@@ -95,7 +141,9 @@ def scale(instance: Instance, positions: Sequence[int] | None = None) -> Scaled:
     return Scaled(
         positions,
         processing_time=[length // time_factor for length in lengths],
-        due_date=[(due_date - origin) // time_factor for due_date in due_dates],
+        release_date=list(map(scaled_time, releases)),
+        due_from=list(map(scaled_time, due_froms)),
+        due_date=list(map(scaled_time, due_dates)),
         earliness_rate=[rates[key] for key in zip(earliness, groups, strict=True)],
         tardiness_rate=[rates[key] for key in zip(tardiness, groups, strict=True)],
         origin=exact(Fraction(origin, ticks.per_time)),
@@ -104,22 +152,43 @@ def scale(instance: Instance, positions: Sequence[int] | None = None) -> Scaled:
     )
 
 
-def independent_parts(instance: Instance) -> list[Scaled]:
-    """Split an instance, in time order, wherever due dates are too far apart to interact.
+@dataclass
+class _Cluster:
+    """Some groups. Any order of them has a best timing within their work of these two times."""
 
-    Any order of a part has a best timing within the part's own work of its due dates. Where
-    those spans do not overlap, the parts run one after another at the sum of their costs.
+    first_due: int
+    last_cut: int
+    work: int
+    positions: list[int]
+
+    def runs_into(self, later: "_Cluster") -> bool:
+        return self.last_cut + self.work > later.first_due - later.work
+
+    def absorb(self, later: "_Cluster") -> None:
+        self.last_cut = max(self.last_cut, later.last_cut)
+        self.work += later.work
+        self.positions += later.positions
+
+
+def independent_parts(instance: Instance) -> list[Scaled]:
+    """Split an instance, in time order, wherever its groups are too far apart to interact.
+
+    The parts then run one after another, at the sum of their costs.
     """
     ticks = ticks_of(instance)
-    spans: list[tuple[int, int, int, list[int]]] = []
-    for members in instance.groups.values():
-        first_due = last_due = ticks.due_date[members[0]]
-        work = sum(ticks.processing_time[position] for position in members)
-        positions = list(members)
-        while spans and spans[-1][1] + spans[-1][2] > first_due - work:
-            first_due, _, earlier_work, earlier_positions = spans.pop()
-            work += earlier_work
-            earlier_positions.extend(positions)
-            positions = earlier_positions
-        spans.append((first_due, last_due, work, positions))
-    return [scale(instance, sorted(positions)) for *_, positions in spans]
+    groups = [
+        _Cluster(
+            first_due=min(ticks.due_from[job] for job in members),
+            last_cut=max(ticks.due_date[members[0]], *(ticks.release_date[job] for job in members)),
+            work=sum(ticks.processing_time[job] for job in members),
+            positions=list(members),
+        )
+        for members in instance.groups.values()
+    ]
+    parts: list[_Cluster] = []
+    for group in sorted(groups, key=lambda cluster: cluster.first_due):
+        parts.append(group)
+        while len(parts) > 1 and parts[-2].runs_into(parts[-1]):
+            later = parts.pop()
+            parts[-1].absorb(later)
+    return [scale(instance, sorted(part.positions)) for part in parts]

@@ -11,18 +11,20 @@ from wmad_exact.proof import Proof
 from wmad_heur.local_search import improve, load_search
 
 MAX_JOBS = 200
-MAX_ORDER_ROWS = 400_000  # jobs² × due dates
+MAX_ORDER_ROWS = 400_000  # jobs² × cuts
 MOST_ORDER_ROWS_IN_PROCESS = 500  # up to here HiGHS polls often enough to be stopped
 MAX_TIME_RANGE = 10**6  # horizon / shortest job; near 10**9, HiGHS proved wrong optima
 WARM_START_ITERATIONS = 300
 
 
 def check_size(instance: Instance) -> None:
-    jobs, dates = len(instance.jobs), len({job.due_date for job in instance.jobs})
+    cuts = {job.release_date for job in instance.jobs} - {0}
+    cuts |= {time for job in instance.jobs for time in (job.due_from, job.due_date)}
+    jobs, dates = len(instance.jobs), len(cuts)
     if jobs > MAX_JOBS:
         limit = f"{MAX_JOBS} jobs, and there are {jobs:,}"
     elif jobs**2 * dates > MAX_ORDER_ROWS:
-        limit = f"{MAX_ORDER_ROWS:,} for jobs² × due dates, and that is {jobs**2 * dates:,}"
+        limit = f"{MAX_ORDER_ROWS:,} for jobs² × dates, and that is {jobs**2 * dates:,}"
     else:
         return
     raise NotApplicableError(f"the MILP has a limit of {limit}; use the method auto or search")
@@ -46,7 +48,7 @@ def prove(proof: Proof, deadline: Deadline, seed: int) -> None:
     if proof.is_complete or deadline.passed():
         return
     proof.accept_tolerance()  # which is less than one unit, and so nothing, below 1e9 units
-    if len(proof.scaled) ** 2 * len(proof.scaled.due_dates) <= MOST_ORDER_ROWS_IN_PROCESS:
+    if len(proof.scaled) ** 2 * len(proof.scaled.cuts) <= MOST_ORDER_ROWS_IN_PROCESS:
         Session(proof, deadline).run()
     else:
         prove_in_child(proof, deadline)

@@ -1,7 +1,7 @@
 """The families of constraints. The first two are the textbook model, and the rest strengthen it."""
 
 from collections.abc import Iterator
-from itertools import combinations, pairwise, permutations, product
+from itertools import chain, combinations, pairwise, permutations, product
 
 from pulp import LpConstraint, lpSum
 
@@ -12,9 +12,14 @@ MOST_JOBS_FOR_TRIANGLES = 30  # of one due date; their number is cubic, and no p
 
 
 def deviations(v: Variables) -> Rows:
-    """C_j + E_j − T_j = d_j"""
-    for j, k in enumerate(v.scaled.due_index):
-        yield v.end[j] + v.earliness[j] - v.tardiness[j] == v.due_dates[k]
+    """C_j + E_j − T_j lies in the due window, and so is d_j where that is one point."""
+    for j in v.jobs:
+        opens, closes = v.cuts[v.scaled.from_index[j]], v.cuts[v.scaled.due_index[j]]
+        if v.scaled.from_index[j] == v.scaled.due_index[j]:
+            yield v.end[j] + v.earliness[j] - v.tardiness[j] == closes
+        else:
+            yield v.end[j] + v.earliness[j] >= opens
+            yield v.end[j] - v.tardiness[j] <= closes
 
 
 def no_overlap(v: Variables) -> Rows:
@@ -32,15 +37,22 @@ def sides(v: Variables) -> Rows:
         yield lpSum(v.ends_by[j, k] + v.starts_after[j, k] for j in v.jobs) >= len(v.jobs) - 1
 
 
+def releases(v: Variables) -> Rows:
+    """t_jk = 1 where D_k is the job's release date."""
+    for j, interval in enumerate(v.scaled.first_interval):
+        if interval > 0:
+            yield v.starts_after[j, interval - 1] >= 1
+
+
 def shares(v: Variables) -> Rows:
     """t_jk ≤ q_jk ≤ 1 − e_jk, falling in k, and C_j = D_k + p_j q_jk for a job that crosses D_k."""
     for j, k in product(v.jobs, v.dates):
-        share, due_date, length = v.share_after[j, k], v.due_dates[k], v.length[j]
+        share, cut, length = v.share_after[j, k], v.cuts[k], v.length[j]
         yield v.starts_after[j, k] <= share
         yield share <= 1 - v.ends_by[j, k]
-        crossing_end = due_date + length * share
-        yield v.end[j] >= crossing_end - due_date * v.ends_by[j, k]
-        yield v.end[j] <= crossing_end + (v.horizon - due_date) * v.starts_after[j, k]
+        crossing_end = cut + length * share
+        yield v.end[j] >= crossing_end - cut * v.ends_by[j, k]
+        yield v.end[j] <= crossing_end + (v.horizon - cut) * v.starts_after[j, k]
         if k > 0:
             yield share <= v.share_after[j, k - 1]
 
@@ -48,7 +60,7 @@ def shares(v: Variables) -> Rows:
 def capacity(v: Variables) -> Rows:
     """Σ_j p_j (q_j,k−1 − q_jk) ≤ D_k − D_k−1, from time 0 on."""
     work_after = [lpSum(v.length[j] * v.share_after[j, k] for j in v.jobs) for k in v.dates]
-    marks = zip([0, *v.due_dates], [sum(v.length), *work_after], strict=True)
+    marks = zip([0, *v.cuts], [sum(v.length), *work_after], strict=True)
     for (left, after_left), (right, after_right) in pairwise(marks):
         yield after_left - after_right <= right - left
 
@@ -62,25 +74,23 @@ def order_across_due_dates(v: Variables) -> Rows:
 
 def smith_order(v: Variables) -> Rows:
     """y_ij ≥ in_i + in_j − 1, for each interval in which Smith's rule puts i before j."""
-    scaled = v.scaled
     for interval in range(len(v.dates) + 1):
-        tardy = [j for j in scaled.tardy_order if scaled.due_index[j] < interval]
-        early = [j for j in scaled.early_order if scaled.due_index[j] >= interval]
-        for i, j in combinations(tardy + early, 2):
+        for i, j in combinations(chain(*v.scaled.stacks(interval)), 2):
             yield v.before(i, j) >= v.inside(i, interval) + v.inside(j, interval) - 1
 
 
 def work_between(v: Variables) -> Rows:
-    """A deviation is at least the work between a job and its due date D_k.
+    """A deviation is at least the work between a job and its due window, from D_h to D_k.
 
     T_j ≥ p_j q_jk + Σ_i p_i u_ij with u_ij ≥ q_ik − y_ji, and
-    E_j ≥ Σ_i p_i v_ij with v_ij ≥ 1 − q_ik − y_ij.
+    E_j ≥ Σ_i p_i v_ij with v_ij ≥ 1 − q_ih − y_ij.
     """
-    for j, k in enumerate(v.scaled.due_index):
+    for j in v.jobs:
+        h, k = v.scaled.from_index[j], v.scaled.due_index[j]
         others = [i for i in v.jobs if i != j]
         for i in others:
             yield v.delays[i, j] >= v.share_after[i, k] - v.before(j, i)
-            yield v.hastens[i, j] >= 1 - v.share_after[i, k] - v.before(i, j)
+            yield v.hastens[i, j] >= 1 - v.share_after[i, h] - v.before(i, j)
         own_part = v.length[j] * v.share_after[j, k]
         yield v.tardiness[j] >= own_part + lpSum(v.length[i] * v.delays[i, j] for i in others)
         yield v.earliness[j] >= lpSum(v.length[i] * v.hastens[i, j] for i in others)
@@ -90,14 +100,14 @@ def same_side(v: Variables) -> Rows:
     """Of any three jobs with one due date, two are on one side, where one is in the other's way.
 
     s_ij + s_ih + s_jh ≥ 1, where s_ij = u_ij + u_ji + v_ij + v_ji. A job that crosses the due date
-    counts toward each side by its share there.
+    counts toward each side by its share there. Jobs with a due window have a third side.
     """
 
     def in_the_way(i: int, j: int) -> Expression:
         return v.delays[i, j] + v.delays[j, i] + v.hastens[i, j] + v.hastens[j, i]
 
     for k in v.dates:
-        members = [j for j in v.jobs if v.scaled.due_index[j] == k]
+        members = [j for j in v.jobs if v.scaled.from_index[j] == v.scaled.due_index[j] == k]
         if len(members) <= MOST_JOBS_FOR_TRIANGLES:
             for trio in combinations(members, 3):
                 yield lpSum(in_the_way(i, j) for i, j in combinations(trio, 2)) >= 1
@@ -107,6 +117,7 @@ FAMILIES = (
     deviations,
     no_overlap,
     sides,
+    releases,
     shares,
     capacity,
     order_across_due_dates,

@@ -36,7 +36,7 @@ class Dual(NamedTuple):
 
 
 def new_dual(costs: Costs, layers: Layers, multipliers: Integers, slot_use: Floats) -> Dual:
-    count, dates = len(multipliers), len(costs.due_dates)
+    count, dates = len(multipliers), len(costs.cuts)
     return Dual(
         multipliers.copy(),
         multipliers.copy(),

@@ -53,11 +53,7 @@ class Brancher:
     def __init__(self, scaled: Scaled, costs: Costs, layers: Layers) -> None:
         self._work, self._typical_cost = sum(scaled.processing_time), costs.typical_cost()
         self._relative_length = costs.processing_time / costs.processing_time.mean()
-        kinds: dict[tuple[int, ...], int] = {}
-        data = scaled.processing_time, scaled.due_date, scaled.earliness_rate, scaled.tardiness_rate
-        self._kind = np.array(
-            [kinds.setdefault(job, len(kinds)) for job in zip(*data, strict=True)]
-        )
+        self._kind = np.array(scaled.kinds)
         self._curvature = _curvature_at_gates(costs, layers)
         self._of_jobs, self._of_gates = Experience(len(scaled)), Experience(len(self._curvature))
 
@@ -143,8 +139,9 @@ def _curvature_at_gates(costs: Costs, layers: Layers) -> Floats:
     jobs, interval = layers["job"], layers["slot"] // 2
     is_stacked = (jobs >= 0) & (layers["slot"] % 2 == 0)
     stretch, stacked = np.cumsum(jobs == GATE), jobs[is_stacked]
-    is_early = costs.due_index[stacked] >= interval[is_stacked]
-    rates = np.where(is_early, costs.earliness_rate[stacked], costs.tardiness_rate[stacked])
+    is_early = costs.from_index[stacked] >= interval[is_stacked]
+    is_tardy = costs.due_index[stacked] < interval[is_stacked]
+    rates = is_early * costs.earliness_rate[stacked] + is_tardy * costs.tardiness_rate[stacked]
     least = np.full(stretch[-1] + 1, np.inf)
     np.minimum.at(least, stretch[is_stacked], rates / costs.processing_time[stacked])
     return np.abs(np.diff(np.nan_to_num(least, posinf=0.0)))

@@ -15,12 +15,14 @@ class Costs(NamedTuple):
     """What the kernels know of the jobs."""
 
     processing_time: Integers
+    due_from: Integers
     due_date: Integers
     earliness_rate: Integers
     tardiness_rate: Integers
     multiplier_limit: Integers
+    from_index: Integers
     due_index: Integers
-    due_dates: Integers
+    cuts: Integers
     smith_order: Integers  # row 0 for tardy jobs, row 1 for early ones
 
     def typical_cost(self) -> float:
@@ -60,7 +62,7 @@ def fit_costs(scaled: Scaled, incumbent_cost: int) -> tuple[Costs, Grid]:
         4 * min(incumbent_cost, rate * scaled.horizon + length * all_rates)
         for rate, length in zip(steepest, scaled.processing_time, strict=True)
     ]
-    slots = 2 * len(scaled.due_dates) + 1
+    slots = 2 * len(scaled.cuts) + 1
     largest_value = 2 * slots * sum(limits) + incumbent_cost
     grid = Grid(PATH_BITS - largest_value.bit_length())
 
@@ -69,12 +71,14 @@ def fit_costs(scaled: Scaled, incumbent_cost: int) -> tuple[Costs, Grid]:
 
     costs = Costs(
         array(scaled.processing_time),
+        array(scaled.due_from),
         array(scaled.due_date),
         array([grid.from_cost(rate) for rate in earliness]),
         array([grid.from_cost(rate) for rate in tardiness]),
         array([grid.from_cost(limit) for limit in limits]),
+        array(scaled.from_index),
         array(scaled.due_index),
-        array(scaled.due_dates),
+        array(scaled.cuts),
         np.array([scaled.tardy_order, scaled.early_order], dtype=np.int64),
     )
     return costs, grid

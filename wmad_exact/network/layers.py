@@ -23,7 +23,7 @@ BYTES_PER_LAYER = 1024  # with room for its copies in the open nodes
 def memory_needed(scaled: Scaled, enough: float) -> int:
     """The bytes that the network takes. Counting stops as soon as it passes `enough`."""
     needed = BYTES_PER_TIME * scaled.horizon
-    needed += BYTES_PER_LAYER * len(scaled) * (2 * len(scaled.due_dates) + 1)
+    needed += BYTES_PER_LAYER * len(scaled) * (2 * len(scaled.cuts) + 1)
     if needed <= enough:
         for layers in _layers_in_order(scaled):
             needed += BYTES_PER_ARC * count_arcs(live(layers))
@@ -43,9 +43,9 @@ def build_layers(scaled: Scaled, incumbent_cost: int) -> Layers:
         by_job = [min(horizon, incumbent_cost // rate) if rate else horizon for rate in rates]
         return np.array(by_job, np.int64).take(jobs)
 
-    due_date = np.array(scaled.due_date)[jobs]
+    due_from, due_date = np.array([scaled.due_from, scaled.due_date])[:, jobs]
     first, last = layers["first"], layers["last"]
-    first[runs_job] = np.maximum(first[runs_job], due_date - reach(scaled.earliness_rate))
+    first[runs_job] = np.maximum(first[runs_job], due_from - reach(scaled.earliness_rate))
     last[runs_job] = np.minimum(last[runs_job], due_date + reach(scaled.tardiness_rate))
     return live(layers)
 
@@ -62,35 +62,36 @@ def count_arcs(layers: Layers) -> int:
 def _layers_in_order(scaled: Scaled) -> Iterator[Layers]:
     """Slots are numbered as in the local search.
 
-    In some optimum each interval has its tardy jobs packed to the left and its early jobs to the
-    right, so a job is no further from that edge than a crossing job and the layers between reach.
-    Idle time before the first due date and after the last needs no layer: paths may start and end
-    anywhere there.
+    In some optimum each interval has its early jobs packed to the right and the others to the left,
+    so a job is no further from that edge than a crossing job and the layers between reach. Idle
+    time before the first cut and after the last needs no layer: paths may start and end anywhere
+    there.
     """
-    length, due_index = np.array(scaled.processing_time), np.array(scaled.due_index)
-    tardy_order, early_order = np.array(scaled.tardy_order), np.array(scaled.early_order)
+    length, first_interval = np.array(scaled.processing_time), np.array(scaled.first_interval)
     tardy_ratio, early_ratio = (
         np.array([hash(key) for key in ratio_keys(rates, scaled.processing_time)])
         for rates in (scaled.tardiness_rate, scaled.earliness_rate)
     )
     overhang = length.max() - 1
-    for interval, (left, right) in enumerate(pairwise([0, *scaled.due_dates, scaled.horizon])):
+    for interval, (left, right) in enumerate(pairwise([0, *scaled.cuts, scaled.horizon])):
         slot = 2 * interval
-        tardy = tardy_order[due_index[tardy_order] < interval]
-        early = early_order[due_index[early_order] >= interval]
+        tardy, on_time, early = (np.array(stack, np.int64) for stack in scaled.stacks(interval))
         gate = _layers([GATE], slot, left, right)
-        if len(tardy):
-            latest = left + overhang + length[tardy].cumsum()
-            stack = _layers(tardy, slot, left + length[tardy], np.minimum(right, latest))
-            yield _with_gates(stack, tardy_ratio[tardy], gate)
-        if len(tardy) and len(early):
+        if len(packed := np.concatenate([tardy, on_time])):
+            latest = left + overhang + length[packed].cumsum()
+            stack = _layers(packed, slot, left + length[packed], np.minimum(right, latest))
+            yield _with_gates(stack, np.concatenate([tardy_ratio[tardy], 0 * on_time]), gate)
+        if interval == len(scaled.cuts):
+            return
+        if interval > 0:
             yield _layers([IDLE], slot, left + 1, right)
-        if len(early):
+        if len(early) or interval == 0:
             earliest = right - overhang - length[early].sum() + length[early].cumsum()
             stack = _layers(early, slot, np.maximum(left + length[early], earliest), right)
-            yield _with_gates(stack, early_ratio[early], gate)
-            first = np.maximum(right + 1, left + length)
-            yield _layers(np.arange(len(scaled)), slot + 1, first, right + length - 1)
+            yield _with_gates(stack, early_ratio[early], gate) if len(early) else gate
+        released = np.flatnonzero(first_interval <= interval)
+        first = np.maximum(right + 1, left + length[released])
+        yield _layers(released, slot + 1, first, right + length[released] - 1)
 
 
 def _with_gates(stack: Layers, ratios: NDArray[np.int64], gate: Layers) -> Layers:

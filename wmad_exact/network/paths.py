@@ -36,8 +36,8 @@ def shortest_path(costs: Costs, layers: Layers, multipliers: Integers, paths: Pa
     """Find the shortest path, and return its value plus the multipliers: a lower bound."""
     start, stop = _span(costs, layers)
     value = paths.value
-    _fill(value[start : costs.due_dates[0] + 1], 0)
-    _fill(value[costs.due_dates[0] + 1 : stop], UNREACHED)
+    _fill(value[start : costs.cuts[0] + 1], 0)
+    _fill(value[costs.cuts[0] + 1 : stop], UNREACHED)
     arcs = 0
     for layer in layers:
         job, first, width = layer["job"], layer["first"], layer["last"] - layer["first"] + 1
@@ -55,7 +55,7 @@ def shortest_path(costs: Costs, layers: Layers, multipliers: Integers, paths: Pa
             _add_arc_costs(costs, job, first, multipliers[job], before, arrival)
             _keep_least(arrival, value[first:])
 
-    finish = costs.due_dates[-1]
+    finish = costs.cuts[-1]
     for time in range(finish, stop):
         if value[time] < value[finish]:
             finish = time
@@ -100,8 +100,8 @@ def narrow_windows(
         cutoff -= multiplier
     start, stop = _span(costs, layers)
     value = paths.value
-    _fill(value[start : costs.due_dates[-1]], UNREACHED)
-    _fill(value[costs.due_dates[-1] : stop], 0)
+    _fill(value[start : costs.cuts[-1]], UNREACHED)
+    _fill(value[costs.cuts[-1] : stop], 0)
     arcs = 0
     for layer in layers:
         arcs += (layer["job"] != GATE) * (layer["last"] - layer["first"] + 1)
@@ -129,7 +129,7 @@ def narrow_windows(
 @subroutine
 def _span(costs: Costs, layers: Layers) -> tuple[int, int]:
     """The times that the layers touch, as the ends of a slice."""
-    start, last = costs.due_dates[0], costs.due_dates[-1]
+    start, last = costs.cuts[0], costs.cuts[-1]
     for layer in layers:
         if layer["job"] >= 0:
             start = min(start, layer["first"] - costs.processing_time[layer["job"]])
@@ -142,19 +142,18 @@ def _close_gate(costs: Costs, gate: Any, start: int, stop: int, value: Integers)
     """Stop the paths that are in the gate's interval but not in its window."""
     interval = gate["slot"] // 2
     if interval > 0:
-        start = costs.due_dates[interval - 1]
-    if interval < len(costs.due_dates):
-        stop = costs.due_dates[interval] + 1
+        start = costs.cuts[interval - 1]
+    if interval < len(costs.cuts):
+        stop = costs.cuts[interval] + 1
     _fill(value[start : gate["first"]], UNREACHED)
     _fill(value[gate["last"] + 1 : stop], UNREACHED)
 
 
 @subroutine
 def _arc_cost(costs: Costs, job: int, end: int) -> int:
-    lateness = end - costs.due_date[job]
-    return int(
-        lateness * (costs.tardiness_rate[job] if lateness > 0 else -costs.earliness_rate[job])
-    )
+    if end > costs.due_date[job]:
+        return int((end - costs.due_date[job]) * costs.tardiness_rate[job])
+    return int(max(0, costs.due_from[job] - end) * costs.earliness_rate[job])
 
 
 @subroutine
@@ -162,13 +161,16 @@ def _add_arc_costs(
     costs: Costs, job: int, first: int, multiplier: int, values: Integers, sums: Integers
 ) -> None:
     """Set `sums` to `values` plus the job's net cost of ending at each time from `first` on."""
-    early_arcs = min(len(sums), max(0, costs.due_date[job] - first + 1))
+    early_arcs = min(len(sums), max(0, costs.due_from[job] - first + 1))
+    punctual_arcs = min(len(sums), max(0, costs.due_date[job] - first + 1))
     if early_arcs > 0:
         cost = _arc_cost(costs, job, first) - multiplier
         _add_line(values, cost, -costs.earliness_rate[job], sums[:early_arcs])
-    if early_arcs < len(sums):
-        cost = _arc_cost(costs, job, first + early_arcs) - multiplier
-        _add_line(values[early_arcs:], cost, costs.tardiness_rate[job], sums[early_arcs:])
+    if early_arcs < punctual_arcs:
+        _add_line(values[early_arcs:], -multiplier, 0, sums[early_arcs:punctual_arcs])
+    if punctual_arcs < len(sums):
+        cost = _arc_cost(costs, job, first + punctual_arcs) - multiplier
+        _add_line(values[punctual_arcs:], cost, costs.tardiness_rate[job], sums[punctual_arcs:])
 
 
 @subroutine

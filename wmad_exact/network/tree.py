@@ -75,7 +75,7 @@ class Tree:
         proof, layers, limit = self._proof, self._layers, self._costs.multiplier_limit
         values = self._walker.job_values() * self._grid.from_cost(proof.cost)
         multipliers = np.clip(values, -limit, limit).astype(np.int64)
-        slot_use = np.zeros((len(limit), 2 * len(self._costs.due_dates) + 1))
+        slot_use = np.zeros((len(limit), 2 * len(self._costs.cuts) + 1))
         dual = new_dual(self._costs, layers, multipliers, slot_use)
         for round_number in range(ROOT_ROUNDS):
             narrowed = self._ascend(layers, dual, most_steps=5 * (round_number + 1))

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from wmad.solving.compiled import Integers, kernel, subroutine
-from wmad_heur.local_search.layout import Jobs, Layout, copy_layout, settle
-from wmad_heur.local_search.moves import Moves, draw, price_moves
+from wmad_heur.local_search.jobs import NOISE, Jobs, RandomState, draw
+from wmad_heur.local_search.layout import EARLY, TARDY, Layout, copy_layout, settle
+from wmad_heur.local_search.moves import Moves, price_moves
 
 TRIES = 4  # moves that are costed in full before a layout counts as a local optimum
-NOISE = 1e-13  # a smaller relative gain may be rounding
 LENIENCE = 8  # a local optimum may be accepted if worse by up to this × cost / jobs²
 
 STEPS, ITERATIONS, BATCH = range(3)
@@ -42,12 +42,12 @@ def advance(jobs: Jobs, walk: Walk, moves: Moves, steps: int, iterations: int) -
         if not improved:
             counters[ITERATIONS] += 1
             tolerance = LENIENCE * walk.best.cost[0] / len(current.order) ** 2
-            tolerance *= draw(moves, 1024) / 1024
+            tolerance *= draw(moves.random_state, 1024) / 1024
             if current.cost[0] <= walk.home.cost[0] + tolerance:
                 copy_layout(current, walk.home)
             else:
                 copy_layout(walk.home, current)
-            _kick(jobs, current, moves)
+            _kick(jobs, current, moves.random_state)
 
 
 @subroutine
@@ -111,14 +111,15 @@ def _make_batch(current: Layout, trial: Layout, moves: Moves, batch: int) -> Non
 
 
 @subroutine
-def _kick(jobs: Jobs, layout: Layout, moves: Moves) -> None:
+def _kick(jobs: Jobs, layout: Layout, state: RandomState) -> None:
     """Throw a few jobs of like ratio into other slots, crossings among them."""
-    count, last = len(layout.order), len(jobs.due_dates)
-    side, rank = draw(moves, 2), draw(moves, count)
-    for _ in range(2 + draw(moves, 4)):
-        job = jobs.smith_order[side, (rank + draw(moves, 12)) % count]
-        interval = min(last, max(0, jobs.due_index[job] + draw(moves, 4) - 1))
-        if draw(moves, 2):
-            interval = layout.slot[draw(moves, count)] // 2
-        layout.slot[job] = 2 * interval + (interval < last and draw(moves, 8) == 0)
+    count, last = len(layout.order), len(jobs.cuts)
+    side, rank = EARLY if draw(state, 2) else TARDY, draw(state, count)
+    for _ in range(2 + draw(state, 4)):
+        job = jobs.smith_order[side, (rank + draw(state, 12)) % count]
+        interval = min(last, jobs.due_index[job] + draw(state, 4) - 1)
+        if draw(state, 2):
+            interval = layout.slot[draw(state, count)] // 2
+        interval = max(interval, jobs.first_interval[job])
+        layout.slot[job] = 2 * interval + (interval < last and draw(state, 8) == 0)
     layout.cost[0] = np.inf

@@ -2,17 +2,17 @@
 
 The timing's pressures price machine time, so a job's cost in a slot is its own deviation there
 plus its length times the pressure. An interval that gets more or less work than it has room for
-also pushes jobs across a due date, at a cost that grows with the square. That term blocks most
-single moves once the gap between two due dates is full, and pairs of like length get past it.
+also pushes jobs across a cut, at a cost that grows with the square. That term blocks most
+single moves once the gap between two cuts is full, and pairs of like length get past it.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wmad.solving.compiled import Floats, Integers, subroutine
-from wmad_heur.local_search.layout import Jobs, Layout, is_early, smith_place
+from wmad_heur.local_search.jobs import Jobs, RandomState, draw, new_random_state, own_cost
+from wmad_heur.local_search.layout import EARLY, ON_TIME, SIDES, Layout, side_of, smith_place
 
 TARGETS = 6  # intervals that a job considers, where there are more
 NEIGHBOURS = 3  # partners tried on each side of a job's place in another interval
@@ -34,11 +34,11 @@ class Moves(NamedTuple):
     stiffness: Floats
     estimate: Floats  # by job: of its best move, which the next array describes
     best: Integers  # by job: its new interval, then a partner and the partner's new interval
-    random_state: NDArray[np.uint64]  # one element
+    random_state: RandomState
 
 
 def new_moves(jobs: Jobs, seed: int) -> Moves:
-    count, intervals = len(jobs.due_date), len(jobs.due_dates) + 1
+    count, intervals = len(jobs.due_date), len(jobs.cuts) + 1
     options = (count, min(intervals, TARGETS))
     return Moves(
         saving=np.zeros(count),
@@ -52,20 +52,8 @@ def new_moves(jobs: Jobs, seed: int) -> Moves:
         stiffness=np.zeros(intervals),
         estimate=np.zeros(count),
         best=np.zeros((count, 3), np.int64),
-        random_state=np.array([seed % 2**64], np.uint64),
+        random_state=new_random_state(seed),
     )
-
-
-@subroutine
-def draw(moves: Moves, limit: int) -> int:
-    """A random integer below `limit`, from Knuth's 64-bit linear congruential generator.
-
-    The state is ours, so a seed means the same under every version of numpy and numba. It must be
-    unsigned: the compiler assumes that signed integers never overflow.
-    """
-    state = moves.random_state
-    state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return int((np.int64(state[0] >> np.uint64(33)) * limit) >> 31)
 
 
 @subroutine
@@ -80,39 +68,33 @@ def price_moves(jobs: Jobs, layout: Layout, moves: Moves) -> None:
 
 
 @subroutine
-def _own_cost(jobs: Jobs, job: int, end: float) -> float:
-    lateness = end - jobs.due_date[job]
-    return float(max(lateness * jobs.tardiness_rate[job], -lateness * jobs.earliness_rate[job]))
-
-
-@subroutine
 def _saving(jobs: Jobs, layout: Layout, place: int) -> float:
     job, end = layout.order[place], layout.end[place]
     length = jobs.processing_time[job]
     late_part = min(length, max(0.0, end - jobs.due_date[job]))
     relief = layout.pressure[place] * (length - late_part) + layout.pressure[place + 1] * late_part
-    return float(_own_cost(jobs, job, end) + relief)
+    return float(own_cost(jobs, job, end) + relief)
 
 
 @subroutine
 def _price_options(jobs: Jobs, layout: Layout, moves: Moves, job: int) -> None:
-    count, last = len(layout.order), len(jobs.due_dates)
+    count, last = len(layout.order), len(jobs.cuts)
     length = jobs.processing_time[job]
     moves.lone_change[job] = np.inf
     for option in range(moves.target.shape[1]):
         interval = option if last < TARGETS else _some_interval(jobs, layout, moves, job, option)
         moves.target[job, option] = interval
-        if 2 * interval == layout.slot[job]:
+        if 2 * interval == layout.slot[job] or interval < jobs.first_interval[job]:
             moves.change[job, option] = np.inf
             continue
         place = moves.place[job, option] = smith_place(jobs, layout, job, 2 * interval)
-        if interval <= jobs.due_index[job]:
-            end = jobs.due_dates[interval]
+        if interval <= jobs.from_index[job]:
+            end = jobs.cuts[interval]
             if place < count:
                 end = min(end, layout.end[place] - jobs.processing_time[layout.order[place]])
         else:
-            end = max(jobs.due_dates[interval - 1], layout.end[place - 1] if place else 0) + length
-        cost = _own_cost(jobs, job, end) + length * layout.pressure[place]
+            end = max(jobs.cuts[interval - 1], layout.end[place - 1] if place else 0) + length
+        cost = own_cost(jobs, job, end) + length * layout.pressure[place]
         moves.change[job, option] = cost - moves.saving[job]
         lone_change = moves.change[job, option] + _strain(moves, interval, length)
         if lone_change < moves.lone_change[job]:
@@ -125,10 +107,10 @@ def _some_interval(jobs: Jobs, layout: Layout, moves: Moves, job: int, option: i
 
     It leaves the remainder `option` modulo TARGETS, so an interval can be looked up at once.
     """
-    last, own, current = len(jobs.due_dates), jobs.due_index[job], layout.slot[job] // 2
-    centre = current + draw(moves, 3) * (own - current)
-    reach = last >> draw(moves, 12)
-    lowest = centre + draw(moves, 2 * reach + 1) - reach - TARGETS // 2
+    last, own, current = len(jobs.cuts), jobs.due_index[job], layout.slot[job] // 2
+    centre = current + draw(moves.random_state, 3) * (own - current)
+    reach = last >> draw(moves.random_state, 12)
+    lowest = centre + draw(moves.random_state, 2 * reach + 1) - reach - TARGETS // 2
     lowest = min(last + 1 - TARGETS, max(0, lowest))
     return int(lowest + (option - lowest) % TARGETS)
 
@@ -136,29 +118,42 @@ def _some_interval(jobs: Jobs, layout: Layout, moves: Moves, job: int, option: i
 @subroutine
 def _price_intervals(jobs: Jobs, layout: Layout, moves: Moves) -> None:
     """Find each interval's idle time, its price for room, and how fast that price would rise."""
-    count, last = len(layout.order), len(jobs.due_dates)
+    count, last = len(layout.order), len(jobs.cuts)
     reach = 0.0
     for job in range(count):
         reach += jobs.processing_time[job] / count
-    # First, for each due date, the density of the rates that change sign when jobs pass it.
-    for date in range(last):
-        moves.stiffness[date] = 1e-9
+    # First, for each cut, the density of the rates that begin or cease when jobs pass it.
+    for cut in range(last):
+        moves.stiffness[cut] = 1e-9
     for place, job in enumerate(layout.order):
-        nearness = max(0.0, 1 - abs(layout.end[place] - jobs.due_date[job]) / (2 * reach))
-        rates = jobs.earliness_rate[job] + jobs.tardiness_rate[job]
-        moves.stiffness[jobs.due_index[job]] += CAUTION * rates * nearness / (2 * reach)
+        end, earliness = layout.end[place], jobs.earliness_rate[job]
+        rates = earliness + jobs.tardiness_rate[job]
+        if jobs.first_interval[job] > 0:
+            distance = end - jobs.processing_time[job] - jobs.release_date[job]
+            moves.stiffness[jobs.first_interval[job] - 1] += _density(rates, distance, reach)
+        if jobs.from_index[job] < jobs.due_index[job]:
+            distance, rates = end - jobs.due_from[job], jobs.tardiness_rate[job]
+            moves.stiffness[jobs.from_index[job]] += _density(earliness, distance, reach)
+        moves.stiffness[jobs.due_index[job]] += _density(rates, end - jobs.due_date[job], reach)
     give_before = 0.0
     for interval in range(last):
         give = 1 / moves.stiffness[interval]
         moves.stiffness[interval] = 1 / (give + give_before)
         give_before = give
-        place = layout.stack_start[4 * interval + 1]
+        place = layout.stack_start[SIDES * 2 * interval + EARLY]
         moves.price[interval] = layout.pressure[place]
         free_from = layout.end[place - 1] if place > 0 else 0.0
-        free_to = jobs.due_dates[interval]
+        free_to = jobs.cuts[interval]
         if place < count:
             free_to = layout.end[place] - jobs.processing_time[layout.order[place]]
         moves.idle[interval] = max(0.0, free_to - free_from)
+
+
+@subroutine
+def _density(rate: float, distance: float, reach: float) -> float:
+    """What a job at this distance from a cut adds to the stiffness there."""
+    nearness = max(0.0, 1 - abs(distance) / (2 * reach))
+    return CAUTION * rate * nearness / (2 * reach)
 
 
 @subroutine
@@ -189,12 +184,13 @@ def _choose_move(jobs: Jobs, layout: Layout, moves: Moves, job: int) -> None:
         change, target = moves.change[job, option], moves.target[job, option]
         if change > hopeless:
             continue
-        first, stop = layout.stack_start[4 * target], layout.stack_start[4 * target + 2]
+        first = layout.stack_start[SIDES * 2 * target]
+        stop = layout.stack_start[SIDES * (2 * target + 1)]
         near_first = max(first, moves.place[job, option] - NEIGHBOURS)
         near_stop = min(stop, moves.place[job, option] + NEIGHBOURS)
         for place in range(near_first, near_stop + (STRANGERS if stop > first else 0)):
             partner = layout.order[
-                place if place < near_stop else first + draw(moves, stop - first)
+                place if place < near_stop else first + draw(moves.random_state, stop - first)
             ]
             surplus = length - jobs.processing_time[partner]
             ousting = (
@@ -223,9 +219,9 @@ def _consider(
 @subroutine
 def _overlap(jobs: Jobs, job: int, other: int, interval: int) -> float:
     """The delay that two jobs of one stack cause each other, which an exchange never pays."""
-    early = is_early(jobs, job, 2 * interval)
-    if early != is_early(jobs, other, 2 * interval):
+    side = side_of(jobs, job, 2 * interval)
+    if side == ON_TIME or side != side_of(jobs, other, 2 * interval):
         return 0.0
-    rate = jobs.earliness_rate if early else jobs.tardiness_rate
+    rate = jobs.earliness_rate if side == EARLY else jobs.tardiness_rate
     length = jobs.processing_time
     return float(min(rate[job] * length[other], rate[other] * length[job]))

@@ -10,7 +10,8 @@ from wmad.solving.compiled import Floats, Integers
 from wmad.solving.deadline import Deadline
 from wmad.solving.scaled import Scaled, scale
 from wmad_heur.local_search.descent import BATCH, ITERATIONS, STEPS, Walk, advance
-from wmad_heur.local_search.layout import as_jobs, new_layout
+from wmad_heur.local_search.jobs import as_jobs
+from wmad_heur.local_search.layout import new_layout
 from wmad_heur.local_search.moves import new_moves
 
 JOB_STEPS_PER_POLL = 100_000  # some hundredths of a second

@@ -1,0 +1,32 @@
+import random
+
+import wmad
+from tests import oracle
+from tests.samples import extreme_instance, mixed_instance, widened
+from wmad.solving.scaled import scale
+from wmad.timing import time_exactly
+
+
+def shuffled_cases():
+    instances = [mixed_instance(seed, 9) for seed in range(900)]
+    instances += [widened(extreme_instance(seed, fine_times=True), seed) for seed in range(100)]
+    for seed, instance in enumerate(instances):
+        yield instance, random.Random(seed).sample(range(len(instance.jobs)), len(instance.jobs))
+
+
+def test_best_timing_with_releases_and_windows():
+    for instance, order in shuffled_cases():
+        jobs, schedule = oracle.rated_jobs(instance), wmad.best_timing(instance, order)
+        assert list(schedule.order) == order
+        assert schedule.objective == oracle.cost_of_order([jobs[job] for job in order])
+
+
+def test_pressures_are_never_negative_and_vanish_across_idle_time():
+    """The price bound is valid only for such prices."""
+    for instance, order in shuffled_cases():
+        scaled = scale(instance)
+        timing = time_exactly(scaled, order)
+        assert min(timing.pressures) >= 0
+        for place, job in enumerate(order[1:], start=1):
+            if timing.ends[place] - scaled.processing_time[job] > timing.ends[place - 1]:
+                assert timing.pressures[place] == 0
