@@ -2,28 +2,79 @@
 
 from typing import TYPE_CHECKING
 
-from wmad.files.atomic import PathName, checked_suffix
+from wmad.errors import InputError
+from wmad.files.atomic import PathName, checked_suffix, write_bytes
 from wmad.schedule import Schedule
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Size = tuple[float, float]  # width and height, in inches
+SMALLEST_INCHES, LARGEST_INCHES = 1.5, 50
 
 
-def plot_gantt(schedule: Schedule, ax: "Axes | None" = None, title: str | None = None) -> "Axes":
-    """Draw a schedule on a matplotlib axis, or on a new figure, and return the axis.
+def plot_gantt(
+    schedule: Schedule,
+    ax: "Axes | None" = None,
+    title: str | None = None,
+    *,
+    size: Size | None = None,
+    file: PathName | None = None,
+) -> "Axes":
+    """Draw a schedule as a Gantt chart.
 
-    Jobs are coloured by group, idle time is hatched, and the bar above a job is its cost.
+    Jobs are coloured by group, idle time is hatched, and the bar above a job is its cost. Where
+    there are release dates or due windows, each job has a lane below that shows them.
+
+    Args:
+        schedule: What to draw.
+        ax: A matplotlib axis to draw on. By default, that of a new figure.
+        title: By default, the objective and its value.
+        size: The width and height of the new figure, in inches.
+        file: A `.png`, `.svg` or `.pdf` file to save the figure as. A PDF gets no Type 3 fonts.
+
+    Returns:
+        The axis.
+
+    Raises:
+        InputError: `size` is out of range or comes with `ax`, or `file` cannot be written.
     """
     from wmad.plots import gantt
 
-    if ax is None:
+    if size is not None and ax is not None:
+        raise InputError("an axis has its size already, so give either ax or size")
+    size = checked_size(size) if size is not None else gantt.usual_size([schedule])
+    if ax is None and file is None:
         import matplotlib.pyplot as plt
 
-        _, ax = plt.subplots(figsize=(gantt.WIDTH, gantt.HEIGHT + 1), layout="constrained")
-    gantt.draw(ax, schedule, title, gantt.extent_of([schedule]))
-    gantt.add_key(ax, schedule.instance)
+        _, ax = plt.subplots(figsize=size, layout="constrained")
+    elif ax is None:
+        ax = gantt.empty_figure(size).subplots()
+    gantt.draw_stack([ax], {title or "": schedule})
+    if file is not None:
+        save_picture(ax.figure.figure, file)  # the whole figure, also from a subfigure
     return ax
+
+
+def checked_size(size: Size) -> Size:
+    try:
+        width, height = map(float, size)
+    except (TypeError, ValueError):
+        raise InputError("a plot's size is a width and a height in inches") from None
+    if not all(SMALLEST_INCHES <= side <= LARGEST_INCHES for side in (width, height)):
+        raise InputError(
+            f"a plot's width and height are from {SMALLEST_INCHES} to {LARGEST_INCHES} inches, "
+            f"not {width:g} and {height:g}"
+        )
+    return width, height
 
 
 def picture_format(path: PathName) -> str:
     return checked_suffix(path, "a picture", ".png", ".svg", ".pdf").removeprefix(".")
+
+
+def save_picture(figure: "Figure", path: PathName) -> None:
+    from wmad.plots.style import picture_bytes
+
+    write_bytes(path, picture_bytes(figure, picture_format(path)))

@@ -1,138 +1,183 @@
-"""The Gantt chart: the machine's row of jobs, with each job's cost standing above it."""
+"""The Gantt chart: the machine's row of jobs, with each job's cost standing above it.
+
+Where there are release dates or due windows, each job also has a lane below the row.
+"""
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubplotParams
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
 from wmad.instance import Instance
-from wmad.plots.style import COLOURS, colour, ink_on, literal, one_line
-from wmad.rational import decimal_text
+from wmad.plots import Size, gantt_labels
+from wmad.plots.style import COLOURS, FONT_SIZE, colour, dash, literal, one_line
+from wmad.plots.time_axis import TimeAxis
+from wmad.rational import Number, decimal_text
 from wmad.schedule import Schedule
 
-WIDTH, HEIGHT = 11.0, 1.55  # inches, for one schedule
-FONT_SIZE = 8
-ROW = 0.5  # the height of the machine's row, as a share of the tallest cost
+WIDTH, INCHES_PER_UNIT = 11.0, 0.85
+# Heights, in units of the tallest cost: the costs with their labels, the row, and all lanes.
+COSTS, ROW, LANES = 1.4, 0.5, 1.5
 IDLE_STYLE: dict[str, Any] = {
     "facecolor": "white",
     "edgecolor": "#777777",
     "hatch": "////",
     "linewidth": 0,
 }
+WINDOW_ALPHA, RELEASE_COLOUR = 0.28, "#444444"
 
 
-class Extent(NamedTuple):
-    first_time: float
-    last_time: float
-    tallest_cost: float
+def usual_size(schedules: Sequence[Schedule]) -> Size:
+    units = COSTS + _depth(schedules[0].instance)
+    return WIDTH, 0.9 + len(schedules) * (0.2 + INCHES_PER_UNIT * units)
 
 
-def extent_of(schedules: Sequence[Schedule]) -> Extent:
-    times = [job.due_date for job in schedules[0].instance.jobs]
-    for schedule in schedules:
-        times += [schedule.starts[schedule.order[0]], schedule.ends[schedule.order[-1]]]
-    tallest = max(float(_costs(schedule).max()) for schedule in schedules)
-    return Extent(float(min(times)), float(max(times)), tallest or 1.0)
+def empty_figure(size: Size) -> Figure:
+    """Its first margins are near those that the layout will find, as labels are fitted before."""
+    margins = SubplotParams(left=0.75 / size[0], right=1 - 0.2 / size[0])
+    return Figure(figsize=size, layout="constrained", subplotpars=margins)
 
 
-def stacked_figure(schedules: Mapping[str, Schedule]) -> Figure:
+def stacked_figure(schedules: Mapping[str, Schedule], size: Size | None = None) -> Figure:
     """Schedules of one instance, by title, on one time axis and one scale of cost."""
-    figure = Figure(figsize=(WIDTH, 0.9 + HEIGHT * len(schedules)), layout="constrained")
+    figure = empty_figure(size or usual_size(list(schedules.values())))
     axes = figure.subplots(len(schedules), sharex=True, squeeze=False)[:, 0]
-    extent = extent_of(list(schedules.values()))
-    for ax, (title, schedule) in zip(axes, schedules.items(), strict=True):
-        draw(ax, schedule, title, extent)
-    add_key(axes[-1], next(iter(schedules.values())).instance)
+    draw_stack(list(axes), schedules)
     return figure
 
 
-def draw(ax: Axes, schedule: Schedule, title: str | None, extent: Extent) -> None:
+def draw_stack(axes: Sequence[Axes], schedules: Mapping[str, Schedule]) -> None:
+    drawn = list(schedules.values())
+    time_axis, costs = TimeAxis(drawn), list(map(_costs, drawn))
+    tallest = max(float(each.max()) for each in costs) or 1.0
+    for ax, (title, schedule), own_costs in zip(axes, schedules.items(), costs, strict=True):
+        _frame(ax, schedule, title, tallest)
+        _draw_schedule(ax, schedule, own_costs, time_axis, tallest)
+        time_axis.apply(ax)
+    label = "time, cut short at //" if time_axis.cuts else "time"
+    axes[-1].set_xlabel(label, fontsize=FONT_SIZE + 1)
+    gantt_labels.add_legend(axes[-1], _legend_entries(drawn))
+
+
+def _frame(ax: Axes, schedule: Schedule, title: str, tallest: float) -> None:
     instance = schedule.instance
-    _frame(ax, extent)
-    tallest = extent.tallest_cost
+    title = title or f"{instance.objective_name} {float(schedule.objective):,.2f}"
+    longest = int(ax.bbox.width * 72 / ax.figure.dpi / (0.5 * (FONT_SIZE + 2)))
+    ax.set_title(one_line(title, longest), loc="left", fontsize=FONT_SIZE + 2, **literal([title]))
+    ax.set_ylim(-(_depth(instance) + 0.03) * tallest, COSTS * tallest)
+    ticks = np.asarray(MaxNLocator(3).tick_values(0, tallest))
+    ax.set_yticks(ticks[(ticks >= 0) & (ticks <= 1.2 * tallest)])
+    middle_of_costs = 1 - COSTS / 2 / (COSTS + _depth(instance))
+    ax.set_ylabel("cost of job", fontsize=FONT_SIZE + 1, y=middle_of_costs)
+    ax.tick_params(labelsize=FONT_SIZE)
+    ax.yaxis.get_offset_text().set_fontsize(FONT_SIZE)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines["left"].set_bounds(0, 1.2 * tallest)
+
+
+def _draw_schedule(
+    ax: Axes, schedule: Schedule, costs: NDArray[np.float64], time_axis: TimeAxis, tallest: float
+) -> None:
+    instance = schedule.instance
     starts, ends = np.array([schedule.starts, schedule.ends], dtype=float)
-    costs = _costs(schedule)
     colour_of = {group: colour(index) for index, group in enumerate(instance.groups)}
     colours = [colour_of[job.group] for job in instance.jobs]
-    left, right = ax.get_xlim()
-    points = (ends - starts) / (right - left) * ax.bbox.width * 72 / ax.figure.dpi
-    edges = {"edgecolor": "white", "linewidth": np.minimum(0.8, points / 8)}
-    _boxes(ax, starts, ends, -ROW * tallest, -0.04 * tallest, facecolor=colours, **edges)
+    widths = time_axis.points(ax, ends) - time_axis.points(ax, starts)
+    edges: dict[str, Any] = {"edgecolor": "white", "linewidth": np.minimum(0.8, widths / 8)}
+    bottom, top = -ROW * tallest, -0.04 * tallest
+    _boxes(ax, starts, ends, bottom, top, facecolor=colours, zorder=2.5, **edges)  # above the lines
     _boxes(ax, starts, ends, 0, costs, facecolor=colours, alpha=0.5, **edges)
-    waits = [(ends[i], starts[j]) for i, j in pairwise(schedule.order) if ends[i] < starts[j]]
-    idle_from, idle_to = np.reshape(waits, (-1, 2)).T
-    _boxes(ax, idle_from, idle_to, -ROW * tallest, -0.04 * tallest, **IDLE_STYLE)
-    for members in instance.groups.values():
+    idle_from, idle_to = np.array(_waits(schedule), dtype=float).reshape(-1, 2).T
+    _boxes(ax, idle_from, idle_to, bottom, top, **IDLE_STYLE)
+    for index, members in enumerate(instance.groups.values()):
         due_date = float(instance.jobs[members[0]].due_date)
-        ax.axvline(due_date, color="black", linestyle="--", linewidth=0.9)
+        ax.axvline(due_date, **_due_date_style(instance, index))
+    if _depth(instance) > ROW:
+        _draw_lanes(ax, schedule, colours, tallest)
 
-    roomy = np.flatnonzero(points > 0.75 * FONT_SIZE).tolist()
-    title = title or f"{instance.objective_name} {float(schedule.objective):,.2f}"
-    text = literal([title, *(instance.jobs[job].name for job in roomy)])
-    ax.set_title(one_line(title, 120), loc="left", fontsize=FONT_SIZE + 2, **text)
-    text |= {"fontsize": FONT_SIZE, "ha": "center"}
-    for job in roomy:
-        middle, name = (starts[job] + ends[job]) / 2, instance.jobs[job].name
-        name = one_line(name, longest=max(6, int(points[job] / FONT_SIZE)))
-        name_points = sum(0.65 if letter < "\u1100" else 1 for letter in name) * FONT_SIZE
-        is_level = name_points < points[job]
-        if is_level or (points[job] > 1.1 * FONT_SIZE and name_points < 4.5 * FONT_SIZE):
-            style: dict[str, Any] = {
-                "color": ink_on(colours[job]),
-                "rotation": 0 if is_level else 90,
-                "va": "center",
-            }
-            ax.text(middle, -0.52 * ROW * tallest - 0.02 * tallest, name, **style, **text)
-        share = costs[job] / (float(schedule.objective) or 1)
-        if share >= 0.005 and points[job] > 2.2 * FONT_SIZE:
-            ax.text(middle, costs[job], f"{share:.0%}", va="bottom", color="#333333", **text)
+    middles, names = (starts + ends) / 2, [job.name for job in instance.jobs]
+    gantt_labels.name_jobs(ax, names, colours, middles, widths, (bottom + top) / 2)
+    places, width = time_axis.points(ax, middles), time_axis.points(ax, time_axis.limits[1])
+    gantt_labels.name_costliest(ax, names, costs, middles, places, float(width))
 
 
-def add_key(ax: Axes, instance: Instance) -> None:
-    """The label of the time axis, and a legend below it."""
-    ax.set_xlabel("time", fontsize=FONT_SIZE + 1)
-    labels = [
-        f"group {one_line(group)}, due at {decimal_text(instance.jobs[members[0]].due_date)}"
-        for group, members in instance.groups.items()
-        if len(instance.groups) <= len(COLOURS)
-    ]
-    handles = [Patch(facecolor=colour(index)) for index in range(len(labels))]
-    legend = ax.legend(
-        [*handles, ax.lines[-1], Patch(**IDLE_STYLE)],
-        [*labels, "due date", "idle"],
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        borderaxespad=4,
-        ncols=5,
-        frameon=False,
-        fontsize=FONT_SIZE + 1,
+def _draw_lanes(ax: Axes, schedule: Schedule, colours: list[str], tallest: float) -> None:
+    """From the top in running order: the job, its due window, and its wait since its release."""
+    jobs = schedule.instance.jobs
+    height = (_depth(schedule.instance) - ROW - 0.08) * tallest / len(jobs)
+    middles = -(ROW + 0.08) * tallest - (np.argsort(schedule.order) + 0.5) * height
+    starts, ends = np.array([schedule.starts, schedule.ends], dtype=float)
+    dates = [(job.release_date, job.due_from, job.due_date) for job in jobs]
+    releases, openings, due_dates = np.array(dates, dtype=float).T
+    windows = openings, due_dates, middles - height / 2, middles + height / 2
+    _boxes(ax, *windows, facecolor=colours, alpha=WINDOW_ALPHA, linewidth=0, gid="windows")
+    released = releases > 0
+    thickness = min(1.0, 30 / len(jobs))
+    waits = middles[released], releases[released], starts[released]
+    ax.hlines(*waits, colors=RELEASE_COLOUR, linewidth=max(0.15, 0.6 * thickness))
+    ax.scatter(
+        releases[released],
+        middles[released],
+        max(2, 16 * thickness),
+        RELEASE_COLOUR,
+        marker=">",
+        linewidths=0,
+        zorder=3,
+        gid="releases",
     )
-    for label in legend.get_texts():
-        label.set(**literal(labels))
+    bars = starts, ends, middles - height / 3, middles + height / 3
+    _boxes(ax, *bars, facecolor=colours, edgecolor=colours, linewidth=0.4)
+
+
+def _legend_entries(schedules: Sequence[Schedule]) -> list[tuple[Artist | tuple[Artist, ...], str]]:
+    instance = schedules[0].instance
+    entries: list[tuple[Artist | tuple[Artist, ...], str]] = []
+    if len(instance.groups) > len(COLOURS):
+        entries.append((Line2D([], [], color="#777777", linewidth=0.6), "due date, in its colour"))
+    else:
+        for index, (group, members) in enumerate(instance.groups.items()):
+            swatch = Line2D([], [], color=colour(index), marker="s", markersize=6, linestyle="")
+            line = Line2D([], [], **_due_date_style(instance, index))
+            due_date = decimal_text(instance.jobs[members[0]].due_date)
+            entries.append(((line, swatch), f"group {one_line(group)}, due at {due_date}"))
+    if any(map(_waits, schedules)):
+        entries.append((Patch(**IDLE_STYLE), "idle"))
+    if instance.has_windows:
+        entries.append((Patch(facecolor=colour(0), alpha=WINDOW_ALPHA), "due window"))
+    if instance.has_releases:
+        mark = Line2D([], [], color=RELEASE_COLOUR, marker=">", markersize=4, linewidth=0.6)
+        entries.append((mark, "release date"))
+    return entries
+
+
+def _due_date_style(instance: Instance, index: int) -> dict[str, Any]:
+    if len(instance.groups) > len(COLOURS):
+        return {"color": colour(index), "linewidth": 0.6, "zorder": 0.5}
+    return {"color": colour(index), "linestyle": dash(index + 1), "linewidth": 1.3}
+
+
+def _depth(instance: Instance) -> float:
+    """How far the chart goes below the costs."""
+    has_lanes = instance.has_releases or instance.has_windows
+    return ROW + has_lanes * min(LANES, 0.1 + 0.14 * len(instance.jobs))
 
 
 def _costs(schedule: Schedule) -> NDArray[np.float64]:
     return np.array([float(schedule.cost_of(position)) for position in range(len(schedule.starts))])
 
 
-def _frame(ax: Axes, extent: Extent) -> None:
-    first, last, tallest = extent
-    margin = max((last - first) / 100, last * 1e-12)
-    ax.set_xlim(first - margin, last + margin)
-    ax.set_ylim(-(ROW + 0.03) * tallest, 1.2 * tallest)
-    ticks = np.asarray(MaxNLocator(3).tick_values(0, tallest))
-    ax.set_yticks(ticks[(ticks >= 0) & (ticks <= 1.2 * tallest)])
-    ax.set_ylabel("cost of job", fontsize=FONT_SIZE + 1)
-    ax.tick_params(labelsize=FONT_SIZE)
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.spines["left"].set_bounds(0, 1.2 * tallest)
+def _waits(schedule: Schedule) -> list[tuple[Number, Number]]:
+    starts, ends = schedule.starts, schedule.ends
+    return [(ends[i], starts[j]) for i, j in pairwise(schedule.order) if ends[i] < starts[j]]
 
 
 def _boxes(

@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from matplotlib import font_manager
+from matplotlib import font_manager, rc_context
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 
@@ -17,10 +17,22 @@ from wmad.errors import InputWarning
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#999999")
 _DARK_COLOURS = {"#0072B2", "#009E73", "#D55E00"}
+# Lines also differ in print without colour.
+_DASHES = ((0, ()), (0, (5, 2)), (0, (1.2, 1.6)), (0, (6, 1.6, 1.2, 1.6)), (0, (2.6, 2.6)))
+FONT_SIZE = 8  # in points, of the small type of a Gantt chart
 
 
 def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
+
+
+def dash(index: int) -> tuple[float, tuple[float, ...]]:
+    return _DASHES[index % len(_DASHES)]
+
+
+def text_width(text: str) -> float:
+    """About how many points the text takes in small type."""
+    return sum(0.65 if letter < "\u1100" else 1 for letter in text) * FONT_SIZE
 
 
 def ink_on(background: str) -> str:
@@ -73,7 +85,8 @@ def _fonts_for(letters: frozenset[str]) -> list[str]:
 
 def picture_bytes(figure: Figure, file_format: str) -> bytes:
     content = io.BytesIO()
-    with warnings.catch_warnings():
+    # Type 42 is TrueType. Many publishers refuse matplotlib's default, Type 3.
+    with warnings.catch_warnings(), rc_context({"pdf.fonttype": 42}):
         warnings.filterwarnings("ignore", "Glyph")  # `literal` has said so once
         figure.savefig(content, format=file_format, dpi=150)
     return content.getvalue()

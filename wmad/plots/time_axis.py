@@ -1,0 +1,107 @@
+"""The time axis of a Gantt chart, which cuts short the long stretches where nothing happens."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, NullLocator
+from numpy.typing import ArrayLike, NDArray
+
+from wmad.plots.style import FONT_SIZE, text_width
+from wmad.schedule import Schedule
+
+# The width of a cut, and of all cuts together, as shares of the time that is drawn to scale.
+CUT_SHARE, ALL_CUTS_SHARE = 0.07, 0.4
+
+
+class TimeAxis:
+    """For schedules of one instance. What is drawn keeps its true times: only the scale bends."""
+
+    def __init__(self, schedules: Sequence[Schedule]) -> None:
+        self.stretches = _busy_stretches(schedules)
+        lengths = [last - first for first, last in self.stretches]
+        cut = sum(lengths) * min(CUT_SHARE, ALL_CUTS_SHARE / len(lengths))
+        # Far enough that no line ends on the frame, and that floats can tell the two ends apart.
+        margin = max(sum(lengths) / 100, self.stretches[-1][1] * 1e-14)
+        self.limits = self.stretches[0][0] - margin, self.stretches[-1][1] + margin
+        steps = [margin, *(step for length in lengths for step in (length, cut))][:-1]
+        self._times = np.array([self.limits[0], *np.ravel(self.stretches), self.limits[1]])
+        self._places = np.cumsum([0, *steps, margin])
+
+    @property
+    def cuts(self) -> list[float]:
+        """The middle of each stretch of time that is not to scale."""
+        return [(before[1] + after[0]) / 2 for before, after in pairwise(self.stretches)]
+
+    def points(self, ax: Axes, times: ArrayLike) -> NDArray[np.float64]:
+        """How far from the left of the axis these times are drawn."""
+        width = ax.bbox.width * 72 / ax.figure.dpi
+        return np.asarray(self._place(times) / self._places[-1] * width)
+
+    def apply(self, ax: Axes) -> None:
+        if self.cuts:
+            ax.set_xscale("function", functions=(self._place, self._time))
+            ax.xaxis.set_minor_locator(NullLocator())
+            ax.scatter(
+                self.cuts,
+                [0] * len(self.cuts),
+                marker="$//$",
+                color="black",
+                linewidths=0,
+                s=110,
+                transform=ax.get_xaxis_transform(),
+                clip_on=False,
+            )
+        ax.set_xlim(self.limits)
+        ticks = self._ticks(ax)
+        ax.set_xticks(ticks, list(map(time_text, ticks)))
+
+    def _ticks(self, ax: Axes) -> list[float]:
+        """Round times in each stretch, written in full, and as many as have room."""
+        ticks: list[float] = []
+        free_from = -np.inf
+        for first, last in self.stretches:
+            room = max(text_width(time_text(round(last))), 4 * FONT_SIZE) + 2 * FONT_SIZE
+            count = int(np.ptp(self.points(ax, [first, last])) / room)
+            offered = MaxNLocator(count + 1, steps=[1, 2, 5, 10]).tick_values(0, last - first)
+            step = offered[1] - offered[0]
+            inside = np.arange(np.ceil(first / step), np.floor(last / step) + 1) * step
+            for tick in inside if last > first and len(inside) else [first]:
+                middle, half = float(self.points(ax, tick)), text_width(time_text(tick)) / 2
+                if middle - half >= free_from:
+                    ticks.append(float(tick))
+                    free_from = middle + half + FONT_SIZE / 2
+        return ticks
+
+    def _place(self, times: ArrayLike) -> NDArray[np.float64]:
+        return _through(times, self._times, self._places)
+
+    def _time(self, places: ArrayLike) -> NDArray[np.float64]:
+        return _through(places, self._places, self._times)
+
+
+def time_text(time: float) -> str:
+    return f"{time:,.15g}"
+
+
+def _through(
+    values: ArrayLike, old: NDArray[np.float64], new: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """Linear between the given points, and with slope 1 beyond them, where a user may zoom out."""
+    given = np.asarray(values, dtype=float)
+    return np.asarray(np.interp(given, old, new) + given - np.clip(given, old[0], old[-1]))
+
+
+def _busy_stretches(schedules: Sequence[Schedule]) -> list[tuple[float, float]]:
+    """Jobs and dates belong to one stretch unless more than all the work fits between them."""
+    jobs = schedules[0].instance.jobs
+    dates = {date for job in jobs for date in (job.due_date, job.due_from)}
+    dates |= {job.release_date for job in jobs if job.release_date}
+    spans = [np.array([(date, date) for date in dates], dtype=float)]
+    spans += [np.array([each.starts, each.ends], dtype=float).T for each in schedules]
+    starts, ends = np.sort(np.concatenate(spans), axis=0).T
+    work = float(sum(job.processing_time for job in jobs))
+    breaks = np.flatnonzero(starts[1:] - ends[:-1] > work)
+    firsts, lasts = starts[np.r_[0, breaks + 1]], ends[np.r_[breaks, -1]]
+    return list(zip(firsts.tolist(), lasts.tolist(), strict=True))
