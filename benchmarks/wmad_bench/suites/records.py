@@ -8,10 +8,11 @@ from typing import Any, TypeVar
 
 from wmad import InputError, Instance, Schedule, WmadError
 from wmad.errors import located
-from wmad.files.atomic import write_text, writing
+from wmad.files.atomic import write_text
 from wmad.files.formats.json_table import parse_json
 from wmad.files.formats.source import read_bytes
 from wmad.rational import Number, fraction_text, parse_fraction
+from wmad_bench.suites.sharing import locked as locked
 
 VERSIONS = (1, 2)  # a file gets the lowest that can hold it, so that older releases read it
 MAX_MEGABYTES = 1024
@@ -67,25 +68,6 @@ def _reading_record(where: str) -> Iterator[None]:
         raise InputError(f"{where}: {str(error).splitlines()[0]}") from None
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"{where}: the record is damaged ({error!r})") from None
-
-
-@contextmanager
-def locked(path: Path, wait: bool = True) -> Iterator[None]:
-    """Keep other processes from updating the file meanwhile."""
-    from filelock import FileLock, Timeout
-
-    with writing(path):
-        lock = FileLock(path.with_name(f".{path.name}.lock"), timeout=-1 if wait else 0)
-        try:
-            lock.acquire()
-        except Timeout:
-            raise InputError(
-                f"{path}: another run is writing here; wait, or use another folder"
-            ) from None
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 def stored(value: Number) -> int | str:

@@ -1,6 +1,5 @@
 """Stored optima. Nothing in a store is believed until its schedule has been costed again."""
 
-import os
 import warnings
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,8 +10,8 @@ from wmad.errors import quoted
 from wmad.files.atomic import PathName, check_writable
 from wmad.files.shipped import data_folder
 from wmad.rational import fraction_text, parse_fraction
-from wmad_bench.suites import records
-from wmad_bench.suites.cases import Case
+from wmad_bench.suites import records, sharing
+from wmad_bench.suites.case import Case
 from wmad_bench.suites.records import Record
 from wmad_exact.proof import TOLERANCE_DIVISOR
 
@@ -72,7 +71,7 @@ class Store:
 
     def put(self, case: Case, optimum: Optimum) -> Optimum:
         """Store what is known, together with whatever another run has stored meanwhile."""
-        with records.locked(self.path):
+        with sharing.locked(self.path):
             self._records = self._read()
             if (known := self.get(case)) and not known.contradicts(optimum):
                 optimum = known.merged(optimum)
@@ -85,7 +84,8 @@ class Store:
                 "starts": records.stored_starts(optimum.schedule),
             }
             ordered = sorted(self._records.values(), key=lambda r: (r["name"], r["hash"]))
-            records.write_records(self.path, "optima", ordered)
+            with sharing.kept_shared(self.path):
+                records.write_records(self.path, "optima", ordered)
         return optimum
 
     def _read(self) -> dict[str, Record]:
@@ -140,9 +140,8 @@ class Stores:
             return [Path(self._chosen_file)]
         if case.file is None:
             return []
-        folder = case.file.parent
-        is_writable = os.access(folder, os.W_OK) and folder.stat().st_mode & 0o222
-        return [folder / FILE_NAME] if is_writable else [folder / FILE_NAME, Path(FILE_NAME)]
+        beside = case.file.parent / FILE_NAME
+        return [beside] if sharing.can_replace(beside) else [beside, Path(FILE_NAME)]
 
     def _store(self, path: Path) -> Store:
         if path not in self._open:

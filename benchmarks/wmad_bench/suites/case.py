@@ -1,0 +1,55 @@
+"""An instance with its name, and with where it came from."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from pathlib import Path
+
+from wmad import Instance
+from wmad.job import QUANTITIES
+from wmad.rational import fraction_text
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    instance: Instance
+    file: Path | None = None
+    shipped_suite: str | None = None  # whose stored optima and baseline hold this very instance
+    ignored_columns: tuple[str, ...] = ()
+    # For a problem of the OR-Library: its file, its place there from 1, and its shares as typed.
+    source: Path | None = None
+    index: int | None = None
+    h: str | None = None
+    h_from: str | None = None
+
+    @cached_property
+    def hash(self) -> str:
+        """Of the objective and each job's group and numbers, in order. Names do not matter."""
+        jobs, fields = self.instance.jobs, number_fields(self.instance)
+        groups = {group: index for index, group in enumerate(self.instance.groups)}
+        rows = [
+            [groups[job.group], *(fraction_text(getattr(job, field)) for field in fields)]
+            for job in jobs
+        ]
+        content = json.dumps([self.instance.objective_name, rows], separators=(",", ":"))
+        return hashlib.sha256(content.encode()).hexdigest()[:32]
+
+    @cached_property
+    def spacing(self) -> float | None:
+        """The mean gap between due dates over the total work, as the design that drew it says."""
+        jobs, gaps = self.instance.jobs, len(self.instance.groups) - 1
+        if not gaps:
+            return None
+        work = sum(job.processing_time for job in jobs)
+        gap = Fraction(max(job.due_date for job in jobs) - min(job.due_date for job in jobs), gaps)
+        tenths = -(-10 * gap // work)  # a design rounds the gap down to a whole number
+        return tenths / 10 if tenths * work // 10 == gap else round(float(gap / work), 2)
+
+
+def number_fields(instance: Instance) -> tuple[str, ...]:
+    """What is hashed and stored of a job. The last two are left out unless some job uses one."""
+    is_plain = not (instance.has_releases or instance.has_windows)
+    return QUANTITIES if is_plain else (*QUANTITIES, "release_date", "due_from")
