@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from wmad_bench.harness import bench
 from wmad_bench.regression import assert_no_regression, check
+from wmad_bench.suites.cases import load_suite
 from wmad_bench.suites.generator import generate
 from wmad_bench.suites.proving import optima
 
@@ -15,6 +16,7 @@ __all__ = [
     "bench",
     "check",
     "generate",
+    "load_suite",
     "optima",
     "paired_tests",
     "summary",

@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Iterator, Sequence
 from itertools import product
+from operator import attrgetter
 
 from wmad import InputError, Instance, Job
 from wmad.errors import located
@@ -22,23 +23,42 @@ def generate(
     w_max: int = 20,
     spacing: NumberLike = "0.3",
     first_due: NumberLike = 1,
+    release: NumberLike = 0,
+    window: NumberLike = 0,
     seed: int = 0,
     count: int = 1,
 ) -> dict[str, Instance]:
-    """Instances by name, for `count` seeds from `seed` on. `jobs` gives each group's size.
+    """Draw seeded random instances. Shares are of P, the total processing time, rounded down.
 
-    Processing times are uniform on 1..p_max and weights on 1..w_max. With P their total time, the
-    first due date is floor(first_due × P), and each next one is floor(spacing × P) later.
+    Args:
+        jobs: The size of each group.
+        p_max: Processing times are uniform from 1 to this.
+        w_max: Weights are uniform from 1 to this.
+        spacing: The gap between one due date and the next, as a share of P.
+        first_due: The first due date, as a share of P.
+        release: Release dates are uniform from 0 to this share of P.
+        window: Each due window opens this share of P before its due date, or else at time 0.
+        seed: The first seed. It draws the same times and weights, whatever the shares are.
+        count: How many instances, one for each seed from `seed` on.
+
+    Returns:
+        The instances by name. A name holds every setting.
+
+    Raises:
+        InputError: A size, range or count is below 1, a share is negative, or a limit is passed.
     """
-    with located("spacing and first due date"):
-        gap_share, first_share = exact(spacing), exact(first_due)
-    if not jobs or min(*jobs, p_max, w_max, count) < 1 or min(gap_share, first_share) < 0:
+    with located("a share of the total work"):
+        shares = list(map(exact, (spacing, first_due, release, window)))
+    gap_share, first_share, release_share, window_share = shares
+    if not jobs or min(*jobs, p_max, w_max, count) < 1 or min(shares) < 0:
         raise InputError("sizes, ranges and the count are 1 or more, and shares are 0 or more")
     check_job_count(sum(jobs))
     check_group_count(len(jobs))
     sizes = "+".join(map(str, jobs)) if len(jobs) < 10 else f"{sum(jobs)}in{len(jobs)}"
     stem = f"n{sizes}-p{p_max}-w{w_max}"
     dates = f"s{decimal_text(gap_share)}" + f"-d{decimal_text(first_share)}" * (first_share != 1)
+    dates += f"-r{decimal_text(release_share)}" * (release_share != 0)
+    dates += f"-win{decimal_text(window_share)}" * (window_share != 0)
 
     def draw(instance_seed: int) -> Instance:
         # Python promises the same stream in every version for `random()` alone.
@@ -49,11 +69,16 @@ def generate(
             for job in range(size)
         ]
         work = sum(length for _, _, length, _ in drawn)
-        first, gap = math.floor(first_share * work), math.floor(gap_share * work)
-        return Instance(
-            Job(str(job + 1), str(group + 1), length, first + group * gap, weight, weight)
-            for group, job, length, weight in drawn
+        first, gap, last_release, width = (
+            math.floor(share * work)
+            for share in (first_share, gap_share, release_share, window_share)
         )
+        drawn_jobs = []
+        for group, job, length, weight in drawn:
+            due_date, release_date = first + group * gap, int(uniform() * (last_release + 1))
+            numbers = length, due_date, weight, weight, release_date, max(0, due_date - width)
+            drawn_jobs.append(Job(str(job + 1), str(group + 1), *numbers))
+        return Instance(drawn_jobs)
 
     return {f"{stem}-{dates}-seed{number}": draw(number) for number in range(seed, seed + count)}
 
@@ -69,7 +94,6 @@ def paper_design(
 
 def instance_rows(instance: Instance) -> list[Sequence[object]]:
     """A generated instance as a table, with its header."""
-    return [
-        ("job", "group", "processing_time", "weight", "due_date"),
-        *((j.name, j.group, j.processing_time, j.weight, j.due_date) for j in instance.jobs),
-    ]
+    fields = ["group", "processing_time", "weight", "due_date"]
+    fields += ["release_date"] * instance.has_releases + ["due_from"] * instance.has_windows
+    return [("job", *fields), *map(attrgetter("name", *fields), instance.jobs)]

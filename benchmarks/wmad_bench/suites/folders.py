@@ -1,0 +1,96 @@
+"""A suite as a folder: which of its files hold instances, and how to write one."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from wmad import InputError, write_instance
+from wmad.files.atomic import check_writable, writing
+from wmad.files.formats.orlib import looks_like_orlib
+from wmad.files.formats.orlib_tardiness import PROBLEMS
+from wmad_bench.suites.case import Case
+from wmad_bench.suites.records import kind_of
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json", ".jsonl")
+WRITTEN_FORMATS = ("csv", "json", "xlsx")
+RUN_FILES = (
+    "results",
+    "summary",
+    "by_size",
+    "by_size_and_h",
+    "by_spacing",
+    "paired_tests",
+    "unproven",
+    "anytime",
+)
+_LONGEST_STEM = 60  # in letters, of up to four bytes each
+
+
+def instance_files(folder: Path) -> list[Path]:
+    """Hidden files, our own records and the tables of earlier runs are passed over."""
+    files = []
+    has_run = (folder / "journal.jsonl").exists()
+    for path in _entries(folder):
+        if path.is_dir() and not path.is_symlink():
+            files += instance_files(path)
+        elif path.suffix.lower() in SUFFIXES and kind_of(path) in (None, "suite"):
+            files += [] if has_run and path.name.partition(".")[0] in RUN_FILES else [path]
+    # Beside OR-Library files, a table of their bounds is no instance.
+    has_problems = any(looks_like_orlib(_beginning(path)) for path in files)
+    return [path for path in files if not (has_problems and path.name == "bounds.csv")]
+
+
+def holds_published_values(path: Path) -> bool:
+    """Such as `wtopt40.txt`: a line with one number for each weighted tardiness problem."""
+    lines = [line.strip() for line in _beginning(path).split("\n") if line.strip()]
+    return len(lines) == PROBLEMS and all(map(str.isdigit, lines))
+
+
+def suite_files(folder: Path) -> list[Path]:
+    if not folder.is_dir():
+        return []
+    return [p for p in _entries(folder) if p.suffix.lower() == ".jsonl" and kind_of(p) == "suite"]
+
+
+def write_folder(cases: Sequence[Case], folder: Path, file_format: str) -> list[Path]:
+    """Write a file for each case, and return the files in the same order."""
+    if file_format not in WRITTEN_FORMATS:
+        raise InputError(f"the format is one of {', '.join(WRITTEN_FORMATS)}, not {file_format!r}")
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    paths = [folder / f"{stem}.{file_format}" for stem in _file_stems(cases)]
+    inputs = {case.file for case in cases if case.file}
+    for path in filter(Path.exists, paths):
+        check_writable(path, inputs)
+    for case, path in zip(cases, paths, strict=True):
+        write_instance(case.instance, path)
+    return paths
+
+
+def _file_stems(cases: Sequence[Case]) -> list[str]:
+    """Names that stay inside the folder, and apart also where upper and lower case are one."""
+    stems: dict[str, str] = {}
+    for case in cases:
+        name = re.sub(r"\.(csv|tsv|txt|xlsx|json)(?=#|$)", "", case.name, flags=re.IGNORECASE)
+        stem = re.sub(r"[^\w.+-]+", "-", name).strip(".-")[:_LONGEST_STEM] or "instance"
+        unique, copies = stem, 1
+        while unique.casefold() in stems:
+            copies += 1
+            unique = f"{stem}_{copies}"
+        stems[unique.casefold()] = unique
+    return list(stems.values())
+
+
+def _entries(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
+
+
+def _beginning(path: Path) -> str:
+    """Empty for what is no plain file or cannot be read, which the reader will report."""
+    try:
+        if not path.is_file():
+            return ""
+        with path.open("rb") as stream:
+            return stream.read(4096).decode("latin-1").replace("\r", "")
+    except OSError:
+        return ""

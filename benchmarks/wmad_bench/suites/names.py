@@ -1,0 +1,75 @@
+"""The forms that the name of a suite or of an instance can have."""
+
+import glob
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from wmad import InputError
+from wmad.errors import quoted
+from wmad.files.reading import Reading
+from wmad.files.shipped import data_folder
+from wmad.rational import exact
+
+
+class Shipped(str):
+    """The name of a shipped suite, which no file of the user's can stand in for."""
+
+    @property
+    def path(self) -> Path:
+        return data_folder() / "suites" / f"{self}.jsonl"
+
+
+SHIPPED = tuple(map(Shipped, ("small", "paper", "stress")))
+# Typed, these mean the shipped suite even beside a file of that name. Any other yields to the
+# user's file, so that a suite that is shipped later changes no one's results.
+RESERVED = ("small", "paper", "stress")
+
+_SHARE = r"[\d.]+(?:[eE][+-]?\d+)?"
+_PROBLEM = re.compile(rf"(\d{{1,9}})(?:-h(?:({_SHARE})-)?({_SHARE}))?", re.ASCII)
+
+
+def exists(path: str) -> bool:
+    """Unlike `Path.exists`, it takes a text that could be no path at all."""
+    return os.path.exists(path)  # noqa: PTH110
+
+
+def splits(text: str) -> Iterator[tuple[str, str]]:
+    """Each way to read the text as SUITE#NAME. Both parts may hold a # of their own."""
+    for mark in reversed(list(re.finditer("#", text))):
+        yield text[: mark.start()], text[mark.end() :]
+
+
+def matching_paths(pattern: str) -> list[str]:
+    """What `*`, `?` and `~` stand for. On Windows no shell has expanded them."""
+    expanded = os.path.expanduser(pattern)  # noqa: PTH111
+    if expanded == pattern and not re.search(r"[*?]", pattern):
+        return []
+    return sorted(glob.glob(expanded.replace("[", "[[]"), recursive=True))  # noqa: PTH207
+
+
+def possible_files(text: str) -> list[str]:
+    """The paths that a name may lead to, found without reading any."""
+    parts = [path for suite, name in splits(text) for path in (suite, f"{suite}/{name}")]
+    return [text, *matching_paths(text), *parts]
+
+
+def with_problem(reading: Reading, problem: str) -> Reading:
+    """The options that choose the problem `3`, `3-h0.4` or `3-h0.2-0.5` of an OR-Library file."""
+    match = _PROBLEM.fullmatch(problem)
+    if not match:
+        raise InputError(
+            f"{quoted(problem)} names no problem of an OR-Library file, as 3-h0.4 does, "
+            "or 3 in a weighted tardiness file"
+        )
+    index, h_from, h = match.groups()
+    named = Reading(index=int(index))
+    if h is not None:
+        named |= Reading(h=h, h_from=h_from)
+    for key, value in named.items():
+        given = reading.get(key)
+        if given not in (None, "usual") and (value is None or exact(given) != exact(value)):
+            option = key.replace("_", "-")
+            raise InputError(f"--{option} {given} contradicts the name #{problem}; give only one")
+    return reading | named
