@@ -23,6 +23,12 @@ def generate(
     first_due: Annotated[
         str, o.option("--first-due", "SHARE", "The first due date, over the total work.")
     ] = "1",
+    release: Annotated[
+        str, o.option("--release", "SHARE", "Release dates are from 0 to this share of the work.")
+    ] = "0",
+    window: Annotated[
+        str, o.option("--window", "SHARE", "The width of the due windows, over the total work.")
+    ] = "0",
     seed: o.Seed = 0,
     count: Annotated[int, o.option("--count", "N", "How many, for seeds from --seed on.")] = 1,
     output: Annotated[
@@ -43,6 +49,8 @@ def generate(
         w_max=w_max,
         spacing=spacing,
         first_due=first_due,
+        release=release,
+        window=window,
         seed=seed,
         count=count,
     )

@@ -1,25 +1,24 @@
-"""The commands that take one instance."""
+"""The commands that solve one instance, or hand it to another solver."""
 
 from pathlib import Path
 from typing import Annotated, Unpack
 
 import typer
 
-import wmad
 import wmad_exact
 from wmad import InputError
 from wmad.errors import quoted
 from wmad.files.atomic import check_writable
 from wmad.files.reading import Reading
-from wmad.files.schedules import schedule_records
 from wmad.solving.deadline import Deadline
 from wmad_bench import comparison
+from wmad_bench.suites.names import possible_files
 from wmad_bench.suites.proving import PROOF_TIME_LIMIT
 from wmad_cli import options as o
 from wmad_cli import views
-from wmad_cli.outputs import check_outputs, saving
+from wmad_cli.outputs import PlotSize, check_outputs, saving
 from wmad_cli.reading import reads_instances
-from wmad_cli.steps import exit_if_interrupted, read_instance, show_trace
+from wmad_cli.steps import exit_if_interrupted, read_case, show_trace
 from wmad_cli.terminal import live_line, show, show_json, tell
 from wmad_exact.choice import DEFAULT_MEMORY_GB, METHODS
 from wmad_exact.solver import solve_until
@@ -43,6 +42,7 @@ def solve(
     json: o.Json = False,
     output: o.Output = None,
     plot: o.Plot = None,
+    plot_size: PlotSize = None,
     trace: o.Trace = False,
     memory_gb: o.MemoryGb = DEFAULT_MEMORY_GB,
     **reading: Unpack[Reading],
@@ -56,8 +56,9 @@ def solve(
         raise InputError(f"--trace is for the methods {', '.join(RULES)}")
     if iterations and method != "search":
         raise InputError("--iterations is for the method search")
-    check_outputs(output, plot, [file])
-    instance = read_instance(file, reading)
+    check_outputs(output, plot, [file], plot_size)
+    case = read_case(file, reading)
+    instance = case.instance
     with live_line() as progress, Deadline(time_limit) as deadline:
         found = (
             solve_until(deadline, instance, method, seed, memory_gb, progress)
@@ -67,11 +68,11 @@ def solve(
             )
         )
     schedule = found.schedule
-    with saving(schedule, output, plot, {views.outcome_title(found): schedule}):
+    with saving(schedule, output, plot, {views.outcome_title(found): schedule}, plot_size):
         if trace:
             show_trace(instance, [method], json)
         if json:
-            show_json(views.outcome_record(found))
+            show_json(views.outcome_record(found) | {"ignored_columns": case.ignored_columns})
             if isinstance(found, wmad_exact.Result) and found.note:
                 tell(f"not proven: {found.note}")
         else:
@@ -81,47 +82,12 @@ def solve(
 
 
 @reads_instances
-def verify(
-    file: o.File,
-    schedule_file: Annotated[
-        str, typer.Argument(metavar="SCHEDULE", help="A table of job, group, and start or end.")
-    ],
-    retime: o.Retime = False,
-    json: o.Json = False,
-    output: o.Output = None,
-    plot: o.Plot = None,
-    **reading: Unpack[Reading],
-) -> None:
-    """Check and score a schedule made elsewhere."""
-    check_outputs(output, plot, [file, schedule_file])
-    instance = read_instance(file, reading)
-    try:
-        encoding, decimal = reading["encoding"], reading["decimal"]
-        schedule = wmad.read_schedule(
-            schedule_file, instance, retime=retime, encoding=encoding, decimal=decimal
-        )
-    except wmad.InfeasibleError as error:
-        if json:
-            show_json({"status": "infeasible", "faults": str(error).split("\n")})
-        raise
-    with saving(
-        schedule, output, plot, {views.chart_title(Path(schedule_file).name, schedule): schedule}
-    ):
-        if json:
-            record = {"status": "feasible", **views.objective_record(schedule)}
-            show_json(record | {"schedule": schedule_records(schedule)})
-        else:
-            verdict = f"feasible: {views.exact_figure(schedule.objective)}"
-            show(*views.schedule_lines(schedule), "", views.instance_line(instance), verdict)
-
-
-@reads_instances
 def export(
     file: o.File,
     model: Annotated[Path, typer.Argument(metavar="MODEL", help="The .mps or .lp file to write.")],
     **reading: Unpack[Reading],
 ) -> None:
     """Write the MILP, for another solver or to extend."""
-    check_writable(model, [file])
-    wmad_exact.export(read_instance(file, reading), model)
+    check_writable(model, possible_files(file))
+    wmad_exact.export(read_case(file, reading).instance, model)
     tell(f"wrote {model}")

@@ -1,26 +1,52 @@
 """The files of `--output` and `--plot`."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Annotated
 
 import wmad
-from wmad import Schedule
-from wmad.files.atomic import check_writable, write_bytes
+from wmad import InputError, Schedule
+from wmad.errors import quoted
+from wmad.files.atomic import check_writable
 from wmad.files.schedules import schedule_format
-from wmad.plots import picture_format
+from wmad.plots import Size, checked_size, picture_format, save_picture
+from wmad_bench.suites.names import possible_files
+from wmad_cli.options import option
+
+PlotSize = Annotated[
+    str | None, option("--plot-size", "WxH", "A plot's width and height in inches, such as 6x2.5.")
+]
 
 
-def check_outputs(output: Path | None, plot: Path | None, inputs: Sequence[str]) -> None:
+def inches(plot_size: str | None) -> Size | None:
+    if plot_size is None:
+        return None
+    sides = re.fullmatch(r"(\d*\.?\d+) *[xX×] *(\d*\.?\d+)", plot_size.strip())
+    if not sides:
+        raise InputError(f"--plot-size takes inches, such as 6x2.5, not {quoted(plot_size)}")
+    return checked_size((float(sides[1]), float(sides[2])))
+
+
+def check_outputs(
+    output: Path | None, plot: Path | None, inputs: Sequence[str], plot_size: str | None = None
+) -> None:
+    if inches(plot_size) and not plot:
+        raise InputError("--plot-size needs --plot FILE")
     for path, check_format in ((output, schedule_format), (plot, picture_format)):
         if path:
-            check_writable(path, inputs)
+            check_writable(path, [file for name in inputs for file in possible_files(name)])
             check_format(path)
 
 
 @contextmanager
 def saving(
-    schedule: Schedule, output: Path | None, plot: Path | None, charts: Mapping[str, Schedule]
+    schedule: Schedule,
+    output: Path | None,
+    plot: Path | None,
+    charts: Mapping[str, Schedule],
+    plot_size: str | None = None,
 ) -> Iterator[None]:
     """Write the files after the block has printed, and also if a closed pipe stopped it."""
     try:
@@ -30,6 +56,5 @@ def saving(
             wmad.write_schedule(schedule, output)
         if plot:
             from wmad.plots.gantt import stacked_figure
-            from wmad.plots.style import picture_bytes
 
-            write_bytes(plot, picture_bytes(stacked_figure(charts), picture_format(plot)))
+            save_picture(stacked_figure(charts, inches(plot_size)), plot)

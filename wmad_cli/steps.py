@@ -4,23 +4,21 @@ from collections.abc import Sequence
 
 import typer
 
-import wmad
 from wmad import Instance
 from wmad.files.reading import Reading
-from wmad.files.shipped import path_or_example
 from wmad.solving.deadline import Deadline
-from wmad_bench.suites.cases import Case
+from wmad_bench.suites.cases import Case, open_case
 from wmad_cli.terminal import show, tell
 from wmad_cli.trace_view import trace_lines
 
 
 def read_case(file: str, reading: Reading) -> Case:
     """The one instance that an argument names, with its `ignored_columns` and its origin."""
-    return Case(file, read_instance(file, reading))
+    return open_case(file, reading)
 
 
 def read_instance(file: str, reading: Reading) -> Instance:
-    return wmad.read(path_or_example(file), **reading)
+    return read_case(file, reading).instance
 
 
 def show_trace(instance: Instance, names: Sequence[str], beside_json: bool) -> None:

@@ -4,13 +4,13 @@ import json
 import math
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import TYPE_CHECKING, SupportsFloat
 
 from wmad.schedule import gap_percent
-from wmad_bench.report.plain import table as table
+from wmad_bench.report import plain
 from wmad_bench.report.plain import visible
 from wmad_exact import Progress
 
@@ -47,6 +47,24 @@ def _finite(value: object) -> object:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def table(
+    header: Sequence[str], rows: Sequence[Sequence[str]], align: str, keys: int = 1
+) -> list[str]:
+    """The lines of a table within 80 columns. `align` has `<` or `>` for each column."""
+    return plain.fitted_table(header, rows, align, keys)
+
+
+def listing(
+    header: Sequence[str], rows: Sequence[Sequence[str]], align: str, keys: int = 1
+) -> list[str]:
+    """A table that keeps each row on one line, however wide, unless a terminal shows it."""
+    return table(header, rows, align, keys) if is_on_screen() else plain.table(header, rows, align)
+
+
+def is_on_screen() -> bool:
+    return bool(sys.stdout and sys.stdout.isatty())
+
+
 def figure(value: SupportsFloat) -> str:
     number = float(value)
     return f"{number:.2f}" if 1 <= number < 1e15 or number == 0 else f"{number:.4g}"
@@ -67,6 +85,15 @@ def _has_terminal() -> bool:
     return bool(sys.stderr and sys.stderr.isatty())
 
 
+def progress_text(progress: Progress) -> str:
+    if progress.objective is None:
+        return progress.stage
+    best, gap = figure(progress.objective), gap_percent(progress.objective, progress.lower_bound)
+    if math.isinf(gap):
+        return f"best {best}  no bound yet"
+    return f"best {best}  bound {figure(progress.lower_bound)}  gap {percent(gap)}"
+
+
 @contextmanager
 def live_line() -> Iterator[Callable[[Progress], None]]:
     """A callback that shows the incumbent, the bound and the gap while a method runs."""
@@ -79,12 +106,7 @@ def live_line() -> Iterator[Callable[[Progress], None]]:
             _say_compiling()
 
     def line() -> str:
-        clock = f"{latest.seconds + time.monotonic() - reported_at:.0f} s"
-        if latest.objective is None:
-            return f"{latest.stage}  {clock}"
-        gap = percent(gap_percent(latest.objective, latest.lower_bound))
-        best, bound = figure(latest.objective), figure(latest.lower_bound)
-        return f"best {best}  bound {bound}  gap {gap}  {clock}"
+        return f"{progress_text(latest)}  {latest.seconds + time.monotonic() - reported_at:.0f} s"
 
     if not _has_terminal():
         yield note

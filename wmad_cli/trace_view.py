@@ -4,7 +4,7 @@ from collections import deque
 
 from wmad import Instance
 from wmad.rational import decimal_text
-from wmad_cli.terminal import figure, table
+from wmad_cli.terminal import figure, listing
 from wmad_heur.paper.frame import run
 from wmad_heur.paper.rules import RULES
 
@@ -40,7 +40,7 @@ def trace_lines(instance: Instance, name: str) -> list[str]:
         )
     header = ["step", "group", "job", "p", "room", *figures, "side"]
     header += ["Early 1", "Tardy 1", "Early 2", "Tardy 2"]
-    lines = [f"{name}:", *table(header, rows, "><<>>" + ">" * len(figures) + "<<<<<")]
+    lines = [f"{name}:", *listing(header, rows, "><<>>" + ">" * len(figures) + "<<<<<")]
     costs = [figure(candidate.objective) for candidate in record.candidates]
     if len(costs) == 1:
         return [*lines, f"No room is left: {costs[0]}", ""]

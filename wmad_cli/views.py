@@ -1,15 +1,18 @@
 """How results for one instance look, as lines of text and as JSON."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 from wmad import Instance, Schedule
 from wmad.files.schedules import schedule_records
 from wmad.rational import decimal_text, fraction_text
+from wmad.schedule import gap_percent
 from wmad_bench.comparison import Attempt
-from wmad_cli.terminal import figure, percent, table
+from wmad_bench.suites.store import Optimum
+from wmad_cli.terminal import figure, is_on_screen, listing, percent
 from wmad_exact import Result
 
-MOST_ROWS = 2_000
+MOST_ROWS, ROWS_AT_EACH_END = 50, 10  # on a terminal
 
 
 def objective_record(schedule: Schedule) -> dict[str, object]:
@@ -54,26 +57,74 @@ def verdict_lines(outcome: Result | Attempt) -> list[str]:
         return [f"optimal: {value}, proven by {outcome.method} in {time}"]
     return [
         f"feasible: {value}, by {outcome.method} in {time}",
-        f"lower bound: {figure(outcome.lower_bound)}, "
-        f"so the gap is at most {percent(outcome.gap_percent)}",
+        _bound_line(outcome.schedule, outcome.lower_bound),
         f"not proven: {outcome.note}",
     ]
 
 
+def gap_record(schedule: Schedule, optimum: Optimum) -> dict[str, object]:
+    best, is_proven = optimum.schedule.objective, optimum.is_proven
+    return {
+        "proven": is_proven,
+        "optimum": float(best) if is_proven else None,
+        "optimum_exact": fraction_text(best) if is_proven else None,
+        "gap_percent": gap_percent(schedule.objective, best) if is_proven else None,
+        "best_known": float(best),
+        "lower_bound": float(optimum.lower_bound),
+        "gap_to_best_percent": gap_percent(schedule.objective, best),
+        "gap_to_bound_percent": gap_percent(schedule.objective, optimum.lower_bound),
+    }
+
+
+def gap_lines(schedule: Schedule, optimum: Optimum) -> list[str]:
+    best = optimum.schedule.objective
+    gap = percent(gap_percent(schedule.objective, best))
+    if optimum.is_proven:
+        return [f"optimum: {exact_figure(best)}, so the gap is {gap}"]
+    return [
+        f"best known: {exact_figure(best)}, not proven, so the gap is at least {gap}",
+        _bound_line(schedule, optimum.lower_bound),
+    ]
+
+
+def _bound_line(schedule: Schedule, lower_bound: Fraction) -> str:
+    if lower_bound == 0 < schedule.objective:
+        return "lower bound: 0, which sets no limit on the gap"
+    gap = percent(gap_percent(schedule.objective, lower_bound))
+    return f"lower bound: {figure(lower_bound)}, so the gap is at most {gap}"
+
+
 def schedule_lines(schedule: Schedule) -> list[str]:
-    rows = []
-    for position in schedule.order[:MOST_ROWS]:
-        job, start, end = (
-            schedule.instance.jobs[position],
-            schedule.starts[position],
-            schedule.ends[position],
-        )
-        times = map(decimal_text, (start, end, job.due_date, end - job.due_date))
-        rows.append([job.name, job.group, *times, figure(schedule.cost_of(position))])
-    lines = table(["job", "group", "start", "end", "due", "lateness", "cost"], rows, "<<>>>>>")
-    if left_out := len(schedule.order) - len(rows):
-        lines.append(f"... and {left_out:,} more jobs, which --output and --json give in full")
-    return lines
+    """On a terminal, only the two ends of a long schedule."""
+    instance, order = schedule.instance, schedule.order
+    header = ["job", "group", *["release"] * instance.has_releases, "start", "end"]
+    header += [*["due from"] * instance.has_windows, "due", "lateness", "cost"]
+    align = "<<" + ">" * (len(header) - 2)
+
+    def rows(positions: Sequence[int]) -> list[list[str]]:
+        cells = (_job_cells(schedule, position) for position in positions)
+        return [[each[heading] for heading in header] for each in cells]
+
+    if len(order) <= MOST_ROWS or not is_on_screen():
+        return listing(header, rows(order), align, keys=2)
+    first, last = rows(order[:ROWS_AT_EACH_END]), rows(order[-ROWS_AT_EACH_END:])
+    lines = listing(header, [*first, ["..."] + [""] * (len(header) - 1), *last], align, keys=2)
+    left_out = len(order) - len(first) - len(last)
+    return [*lines, f"{left_out:,} jobs are not shown; --output FILE writes them all"]
+
+
+def _job_cells(schedule: Schedule, position: int) -> dict[str, str]:
+    job, end = schedule.instance.jobs[position], schedule.ends[position]
+    times = {
+        "release": job.release_date,
+        "start": schedule.starts[position],
+        "end": end,
+        "due from": job.due_from,
+        "due": job.due_date,
+        "lateness": end - min(max(end, job.due_from), job.due_date),  # the distance to the window
+    }
+    cells = {heading: decimal_text(time) for heading, time in times.items()}
+    return cells | {"job": job.name, "group": job.group, "cost": figure(schedule.cost_of(position))}
 
 
 def chart_title(name: str, schedule: Schedule) -> str:

@@ -1,6 +1,12 @@
 """Tables in plain text."""
 
+import textwrap
 from collections.abc import Sequence
+
+from wmad_bench.report.grid import Grid
+
+WIDTH = 80
+LONGEST_KEYS = 30  # names that take more get a line of their own
 
 
 def visible(text: str) -> str:
@@ -11,12 +17,65 @@ def visible(text: str) -> str:
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]], align: str) -> list[str]:
-    """The lines of a plain table. `align` has `<` or `>` for each column."""
+    """The lines of a table of any width. `align` has `<` or `>` for each column."""
+    return _lines([header], rows, align)
+
+
+def fitted_table(
+    header: Sequence[str], rows: Sequence[Sequence[str]], align: str, keys: int = 1
+) -> list[str]:
+    """The lines of a table within 80 columns, where no number and no name is broken.
+
+    Headings go on two lines if they must. What is still too wide continues in a further table,
+    which repeats the first `keys` columns.
+    """
+    if _fits(lines := table(header, rows, align)):
+        return lines
+    panels = Grid("", header, rows, align, keys).panels(
+        lambda panel: _fits(_narrow(panel, with_long_names=False))
+    )
+    return [line for panel in panels for line in ["", *_narrow(panel)]][1:]
+
+
+def wrapped(text: str, indent: str = "") -> list[str]:
+    """A sentence within 80 columns, broken only at spaces."""
+    return textwrap.wrap(
+        visible(text),
+        WIDTH,
+        subsequent_indent=indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _narrow(grid: Grid, with_long_names: bool = True) -> list[str]:
+    header = [line for line in zip(*grid.stacked_header(), strict=True) if any(line)]
+    names = [row[: grid.keys] for row in grid.rows]
+    if _fits(lines := _lines(header, grid.rows, grid.align)):
+        return lines
+    if _fits(table(grid.header[: grid.keys], names, grid.align), LONGEST_KEYS):
+        return lines
+    figures = [["", *row[grid.keys :]] for row in grid.rows]
+    header = [("", *line[grid.keys :]) for line in header]
+    lines = _lines(header, figures, "<" + grid.align[grid.keys :])
+    top, body = lines[: len(header) + 1], lines[len(header) + 1 :]
+    for row_names, line in zip(names, body, strict=True):
+        top += [*(wrapped(", ".join(row_names)) if with_long_names else []), line]
+    return top
+
+
+def _fits(lines: Sequence[str], width: int = WIDTH) -> bool:
     from rich.cells import cell_len
 
-    cells = [[visible(cell) for cell in row] for row in (header, *rows)]
+    return all(cell_len(line) <= width for line in lines)
+
+
+def _lines(header: Sequence[Sequence[str]], rows: Sequence[Sequence[str]], align: str) -> list[str]:
+    from rich.cells import cell_len
+
+    cells = [[visible(cell) for cell in row] for row in (*header, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    cells.insert(1, ["-" * width for width in widths])
+    cells.insert(len(header), ["-" * width for width in widths])
 
     def padded(cell: str, width: int, side: str) -> str:
         padding = " " * (width - cell_len(cell))

@@ -1,0 +1,43 @@
+"""The layout of a command's `--help`."""
+
+import re
+from typing import Any
+
+from typer.core import TyperCommand
+
+from wmad.files.reading import Reading
+
+
+class Command(TyperCommand):
+    """Lists the reading options apart, shows no Python types, and ends with an example."""
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        return [re.sub("[{}]", "", piece) for piece in super().collect_usage_pieces(ctx)]
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        arguments, options, reading = [], [], []
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                if parameter.param_type_name == "argument":
+                    arguments.append((parameter.metavar, _plain(record[1])))
+                elif parameter.name in Reading.__annotations__:
+                    reading.append(record)
+                else:
+                    options.append((record[0], _plain(record[1])))
+        sections = {"Arguments": arguments, "Options": options, "Reading instances": reading}
+        for title, records in sections.items():
+            if records:
+                with formatter.section(title):
+                    formatter.write_dl(records)
+
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        """Never wrapped, so that it can be pasted."""
+        if self.epilog:
+            with formatter.section("Example"):
+                formatter.write("".join(f"  {line}\n" for line in self.epilog.split("\n")))
+
+
+def _plain(text: str) -> str:
+    """Without Typer's notes of ranges such as `x>=1`, and with whole defaults as whole numbers."""
+    text = re.sub(r"\s*\[(x>=\d+|required)\]|; x>=\d+", "", text)
+    return re.sub(r"(?<=\d)\.0\]$", "]", text)

@@ -1,0 +1,55 @@
+"""The command that lists a suite, or writes it out as files."""
+
+from pathlib import Path
+from typing import Annotated, Unpack
+
+import typer
+
+from wmad import InputError
+from wmad.files.reading import Reading
+from wmad_bench.suites.cases import SHIPPED, load_cases
+from wmad_bench.suites.folders import WRITTEN_FORMATS, write_folder
+from wmad_cli import options as o
+from wmad_cli.reading import reads_instances
+from wmad_cli.terminal import show, show_json, table, tell
+
+
+@reads_instances
+def suite(
+    suites: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="SUITE_OR_PATH...", help=f"{', '.join(SHIPPED)}, or your own files and folders."
+        ),
+    ],
+    out: Annotated[
+        Path | None, o.option("--out", "DIR", "Write a file for each instance here.")
+    ] = None,
+    file_format: Annotated[
+        str | None, o.option("--format", "|".join(WRITTEN_FORMATS), "Of the files; csv by default.")
+    ] = None,
+    json: o.Json = False,
+    **reading: Unpack[Reading],
+) -> None:
+    """List a suite's instances, or write them out as files."""
+    if file_format and not out:
+        raise InputError("--format needs --out DIR")
+    cases = load_cases(suites, reading)
+    records = [
+        {
+            "instance": case.name,
+            "jobs": len(case.instance.jobs),
+            "groups": len(case.instance.groups),
+            "objective_name": case.instance.objective_name,
+        }
+        for case in cases
+    ]
+    if out:
+        paths = write_folder(cases, out, file_format or "csv")
+        records = [each | {"file": str(path)} for each, path in zip(records, paths, strict=True)]
+        tell(f"wrote {len(paths):,} file{'s' * (len(paths) > 1)} in {out}")
+    if json:
+        show_json({"instances": records})
+    elif not out:
+        rows = [list(map(str, record.values())) for record in records]
+        show(*table(["instance", "jobs", "groups", "objective"], rows, "<>><"))

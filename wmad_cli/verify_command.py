@@ -1,0 +1,86 @@
+"""The command that checks and scores a schedule made elsewhere."""
+
+from pathlib import Path
+from typing import Annotated, Unpack
+
+import typer
+
+import wmad
+from wmad import Schedule
+from wmad.files.reading import Reading
+from wmad.files.schedules import schedule_records
+from wmad.solving.deadline import Deadline
+from wmad_bench.suites.cases import Case
+from wmad_bench.suites.proving import PROOF_TIME_LIMIT
+from wmad_bench.suites.store import Optimum, Stores
+from wmad_cli import options as o
+from wmad_cli import views
+from wmad_cli.outputs import PlotSize, check_outputs, saving
+from wmad_cli.reading import reads_instances
+from wmad_cli.steps import exit_if_interrupted, read_case
+from wmad_cli.terminal import live_line, show, show_json
+from wmad_exact.choice import DEFAULT_MEMORY_GB
+from wmad_exact.solver import solve_until
+
+
+@reads_instances
+def verify(
+    file: o.File,
+    schedule_file: Annotated[
+        str,
+        typer.Argument(
+            metavar="SCHEDULE",
+            help="A table of job, group, and start or end; or the jobs' numbers in running order.",
+        ),
+    ],
+    gap: Annotated[bool, o.option("--gap", None, "Add the optimum, and the gap to it.")] = False,
+    time_limit: Annotated[
+        float, o.option("--time-limit", "SECONDS", "For the proof that --gap needs.")
+    ] = PROOF_TIME_LIMIT,
+    retime: o.Retime = False,
+    json: o.Json = False,
+    output: o.Output = None,
+    plot: o.Plot = None,
+    plot_size: PlotSize = None,
+    **reading: Unpack[Reading],
+) -> None:
+    """Check and score a schedule made elsewhere."""
+    check_outputs(output, plot, [file, schedule_file], plot_size)
+    case = read_case(file, reading)
+    ignored = {"ignored_columns": case.ignored_columns}
+    try:
+        encoding, decimal = reading["encoding"], reading["decimal"]
+        schedule = wmad.read_schedule(
+            schedule_file, case.instance, retime=retime, encoding=encoding, decimal=decimal
+        )
+    except wmad.InfeasibleError as error:
+        if json:
+            show_json({"status": "infeasible", "faults": str(error).split("\n"), **ignored})
+        raise
+    record = {"status": "feasible", **views.objective_record(schedule)}
+    verdict = [f"feasible: {views.exact_figure(schedule.objective)}"]
+    charts = {views.chart_title(Path(schedule_file).name, schedule): schedule}
+    with Deadline(time_limit) as deadline:
+        if gap:
+            optimum = _optimum(case, schedule, deadline)
+            record |= views.gap_record(schedule, optimum)
+            verdict += views.gap_lines(schedule, optimum)
+            if optimum.is_proven:
+                charts[views.chart_title("proven optimum", optimum.schedule)] = optimum.schedule
+    with saving(schedule, output, plot, charts, plot_size):
+        if json:
+            show_json(record | {"schedule": schedule_records(schedule), **ignored})
+        else:
+            show(*views.schedule_lines(schedule), "", views.instance_line(case.instance), *verdict)
+    exit_if_interrupted(deadline)
+
+
+def _optimum(case: Case, schedule: Schedule, deadline: Deadline) -> Optimum:
+    """A shipped one, or else one proven now. Without a proof, `schedule` may be the best known."""
+    stored = Stores(None).get(case) if case.shipped_suite else None
+    if stored and stored.is_proven and stored.lower_bound <= schedule.objective:
+        return stored
+    with live_line() as progress:
+        result = solve_until(deadline, case.instance, "auto", 0, DEFAULT_MEMORY_GB, progress)
+    best = min(result.schedule, schedule, key=lambda each: each.objective)
+    return Optimum(best, result.lower_bound, (result.method,) if result.status == "optimal" else ())
