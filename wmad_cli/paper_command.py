@@ -13,11 +13,12 @@ def paper(seed: o.Seed = 0, json: o.Json = False) -> None:
     if json:
         show_json({"table_6": TABLE_6, "ours": frame_records(ours)})
         return
-    header = ["p max, w max", *ours.columns[3:-2], "mean gap", "worst gap"]
+    data_sets = [name.replace(",", " ") for name in ours.columns[3:-3]]  # each goes on two lines
+    header = ["p max w max", *data_sets, "total", "mean gap", "worst gap"]
     printed = [
         [f"paper's {name}", *map(str, (*wins, sum(wins))), "", ""] for name, wins in TABLE_6.items()
     ]
-    show("How often each heuristic was best, with ties shared. The paper's data are unknown.")
+    show("How often each heuristic was best, ties shared. The paper's data are unknown.")
     for (spacing, reading), block in ours.groupby(["spacing", "reading"]):
         rows = [
             [name, *(f"{round(count, 1):g}" for count in wins), f"{mean:.1f}%", f"{worst:.1f}%"]

@@ -44,6 +44,7 @@ def test_the_json_contract(cli):
         "objective_exact": "36758/585",
         "lower_bound": 36758 / 585,
         "note": None,
+        "ignored_columns": [],
     }
     heuristic = json.loads(cli("solve", "example", "--method", "h2", "--json").out)
     assert (heuristic["status"], heuristic["lower_bound"]) == ("feasible", None)
