@@ -1,12 +1,14 @@
 """Runs the examples of the README and of each page, in order, in one empty folder.
 
 A block with `title=NAME` is a file. A `console` block is commands with their output, and a `pycon`
-block is a doctest. Timings may differ, and `...` stands for anything.
+block is a doctest. Timings may differ, and `...` stands for anything. A block that compiles a
+program is passed over where there is no compiler.
 """
 
 import doctest
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 
@@ -20,6 +22,7 @@ from tests.samples import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(\w*)(?: title=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+COMPILER = "g++"
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 WITH_EXAMPLES = [page for page in PAGES if re.search("```(console|pycon)", page.read_text("utf-8"))]
 
@@ -32,6 +35,8 @@ def output_of(command, cli):
     program, *arguments = shlex.split(command)
     if program == "pytest":
         return subprocess.check_output([sys.executable, "-m", "pytest", *arguments], text=True)
+    if program == COMPILER:
+        return subprocess.check_output([program, *arguments], text=True)
     ran = cli(*arguments)
     return ran.out + re.sub("Compiling.*\n", "", ran.err)
 
@@ -44,6 +49,8 @@ def test_examples(page, cli, tmp_path, monkeypatch):
         if title:
             (tmp_path / title).write_text(body, "utf-8")
         elif language == "console":
+            if f"$ {COMPILER} " in body and not shutil.which(COMPILER):
+                continue
             for example in body.split("$ ")[1:]:
                 command, _, expected = example.partition("\n")
                 texts = map(without_timings, (expected, output := output_of(command, cli)))

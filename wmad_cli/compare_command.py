@@ -1,16 +1,15 @@
 """The command that sets heuristics beside the optimum of one instance."""
 
-from typing import Unpack
+from typing import Annotated, Unpack
 
 from wmad.files.reading import Reading
-from wmad.solving.deadline import Deadline
 from wmad_bench import comparison
-from wmad_bench.suites.proving import PROOF_TIME_LIMIT
+from wmad_bench.entrants import as_shipped, entrants_for
 from wmad_cli import compare_view, views
 from wmad_cli import options as o
 from wmad_cli.outputs import check_outputs, saving
 from wmad_cli.reading import reads_instances
-from wmad_cli.steps import exit_if_interrupted, read_instance, show_trace
+from wmad_cli.steps import exit_if_interrupted, read_case, show_trace
 from wmad_cli.terminal import live_line, show, show_json
 from wmad_exact.choice import DEFAULT_MEMORY_GB
 from wmad_heur.paper.rules import RULES
@@ -19,8 +18,17 @@ from wmad_heur.paper.rules import RULES
 @reads_instances
 def compare(
     file: o.File,
+    heuristics: o.Heuristics = None,
+    programs: o.Programs = None,
     method: o.ExactMethod = "auto",
-    time_limit: o.TimeLimit = PROOF_TIME_LIMIT,
+    time_limit: Annotated[
+        float | None,
+        o.option(
+            "--time-limit",
+            "SECONDS",
+            "For each method of your own (default 60), and for ours together (300).",
+        ),
+    ] = None,
     seed: o.Seed = 0,
     retime: o.Retime = False,
     json: o.Json = False,
@@ -30,18 +38,28 @@ def compare(
     memory_gb: o.MemoryGb = DEFAULT_MEMORY_GB,
     **reading: Unpack[Reading],
 ) -> None:
-    """Show the optimum, and each heuristic's objective, gap and time."""
+    """Show the optimum, and each heuristic's objective, gap and time.
+
+    \b
+    Examples:
+      wmad compare example
+      wmad compare jobs.csv --heuristic search --program 'mine=./solver {numbers}'
+    """
     check_outputs(output, plot, [file])
-    instance = read_instance(file, reading)
-    with live_line() as progress, Deadline(time_limit) as deadline:
-        found = comparison.compare_until(
-            deadline, instance, method, retime, seed, memory_gb, progress
+    case = read_case(file, reading)
+    methods = entrants_for([case], heuristics, programs, None, reading).methods
+    with live_line() as progress:
+        found = comparison.compare_methods(
+            case, methods, method, time_limit, retime, seed, memory_gb, progress
         )
     with saving(found.best, output, plot, compare_view.comparison_charts(found)):
         if trace:
-            show_trace(instance, [a.method for a in found.attempts if a.method in RULES], json)
+            traced = as_shipped(methods)
+            names = [a.method for a in found.attempts if a.method in RULES and a.method in traced]
+            show_trace(case.instance, names, json)
         if json:
-            show_json(compare_view.comparison_record(found))
+            ignored = {"ignored_columns": case.ignored_columns}
+            show_json(compare_view.comparison_record(found) | ignored)
         else:
-            show(views.instance_line(instance), *compare_view.comparison_lines(found))
-    exit_if_interrupted(deadline)
+            show(views.instance_line(case.instance), *compare_view.comparison_lines(found))
+    exit_if_interrupted(found.deadline)

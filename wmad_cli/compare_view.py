@@ -19,7 +19,15 @@ def comparison_record(comparison: Comparison) -> dict[str, object]:
         }
         for attempt in comparison.attempts
     ]
-    return {"exact": outcome_record(exact), "heuristics": heuristics, "skipped": comparison.skipped}
+    return {
+        "exact": outcome_record(exact),
+        "heuristics": heuristics,
+        "skipped": comparison.skipped,
+        "failed": {
+            name: {"status": outcome.status, "cause": outcome.cause}
+            for name, outcome in comparison.failed.items()
+        },
+    }
 
 
 def comparison_lines(comparison: Comparison) -> list[str]:
@@ -41,6 +49,8 @@ def comparison_lines(comparison: Comparison) -> list[str]:
     for reason in dict.fromkeys(comparison.skipped.values()):
         names = ", ".join(name for name, why in comparison.skipped.items() if why == reason)
         lines += ["", f"{names} left out: {reason}"]
+    for name, outcome in comparison.failed.items():
+        lines += ["", f"{name} failed: {outcome.status}: {outcome.cause}"]
     return lines
 
 

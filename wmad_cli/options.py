@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from wmad_bench.running.programs import PLACEHOLDERS
 from wmad_exact.choice import METHODS
 
 
@@ -41,9 +42,28 @@ Heuristics = Annotated[
     list[str] | None,
     option(
         "--heuristic",
-        "H",
-        "A built-in name, file.py:function or module:function. Repeats. By default, all built-in.",
+        "[LABEL=]H",
+        "A built-in name, file.py:function or module:function, perhaps with (name=value, ...). "
+        "Repeats. If nothing is named, all built-in.",
     ),
+]
+Programs = Annotated[
+    list[str] | None,
+    option(
+        "--program",
+        "NAME=COMMAND",
+        "A program that prints a job order. Repeats. Its command may hold "
+        + ", ".join(f"{{{placeholder}}}" for placeholder in PLACEHOLDERS)
+        + ".",
+    ),
+]
+Results = Annotated[
+    list[str] | None,
+    option("--results", "NAME=FILE", "A table of costs or orders that exists already. Repeats."),
+]
+Scheduler = Annotated[
+    str | None,
+    option("--scheduler", "ADDRESS", "Run and prove on the Dask cluster at this address."),
 ]
 RunLimit = Annotated[
     float | None,

@@ -1,6 +1,6 @@
 """One instance by one method, or by all of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -9,6 +9,14 @@ from wmad import Instance, Schedule, best_timing
 from wmad.schedule import gap_percent
 from wmad.solving.deadline import Deadline
 from wmad.solving.scaled import independent_parts
+from wmad_bench.entrants import as_shipped
+from wmad_bench.results.rows import Outcome, judge
+from wmad_bench.running.messages import FAILURES, Method
+from wmad_bench.running.plan import plan
+from wmad_bench.running.runners import local_runner
+from wmad_bench.running.settings import Settings
+from wmad_bench.suites.cases import Case
+from wmad_bench.suites.proving import PROOF_TIME_LIMIT
 from wmad_exact import Progress, Result
 from wmad_exact.choice import choose
 from wmad_exact.solver import solve_until
@@ -20,7 +28,7 @@ from wmad_heur.paper.rules import RULES
 
 @dataclass(frozen=True)
 class Attempt:
-    """A built-in heuristic's schedule."""
+    """A heuristic's schedule."""
 
     method: str
     schedule: Schedule
@@ -32,6 +40,8 @@ class Comparison:
     exact: Result
     attempts: list[Attempt]
     skipped: dict[str, str]  # the reason, by heuristic
+    failed: dict[str, Outcome]
+    deadline: Deadline  # which knows whether Ctrl-C stopped the run
 
     @property
     def best(self) -> Schedule:
@@ -64,25 +74,51 @@ def attempt_until(
     return Attempt(method, schedule, deadline.elapsed - began)
 
 
-def compare_until(
-    deadline: Deadline,
-    instance: Instance,
-    method: str,
+def compare_methods(
+    case: Case,
+    methods: Sequence[Method],
+    exact_method: str,
+    time_limit: float | None,
     retime: bool,
     seed: int,
     memory_gb: float,
     progress: Callable[[Progress], None],
 ) -> Comparison:
-    """Run every built-in heuristic that applies, and then an exact method."""
-    if method != "auto":  # refuse now, not after the heuristics
-        choose(instance, independent_parts(instance), method, memory_gb)
-    attempts, skipped = [], {}
-    for name in HEURISTICS:
-        if name in RULES and (reason := why_not_applicable(instance)):
-            skipped[name] = reason
-        elif deadline.passed():
-            skipped[name] = "the run stopped first"
-        else:
-            attempts.append(attempt_until(deadline, instance, name, retime, seed, progress))
-    exact = solve_until(deadline, instance, method, seed, memory_gb, progress)
-    return Comparison(exact, attempts, skipped)
+    """Run the user's methods, then the built-in heuristics that apply, then an exact method.
+
+    Each of the user's has the whole time limit, and the others share one.
+    """
+    instance = case.instance
+    if exact_method != "auto":  # refuse now, not after the heuristics
+        choose(instance, independent_parts(instance), exact_method, memory_gb)
+    built_in = as_shipped(methods)
+    users = [method for method in methods if method.name not in built_in]
+    outcomes = _outcomes(case, users, time_limit, retime, seed) if users else {}
+    attempts = [Attempt(n, o.schedule, o.seconds or 0.0) for n, o in outcomes.items() if o.schedule]
+    skipped = {name: o.cause for name, o in outcomes.items() if o.status == "not_applicable"}
+    failed = {name: o for name, o in outcomes.items() if o.status in FAILURES}
+
+    with Deadline(PROOF_TIME_LIMIT if time_limit is None else time_limit) as deadline:
+        for name in built_in:
+            if name in RULES and (reason := why_not_applicable(instance)):
+                skipped[name] = reason
+            elif deadline.passed():
+                skipped[name] = "the run stopped first"
+            else:
+                attempts.append(attempt_until(deadline, instance, name, retime, seed, progress))
+        exact = solve_until(deadline, instance, exact_method, seed, memory_gb, progress)
+    names = [method.name for method in methods]
+    attempts.sort(key=lambda attempt: names.index(attempt.method))
+    return Comparison(exact, attempts, skipped, failed, deadline)
+
+
+def _outcomes(
+    case: Case, methods: Sequence[Method], time_limit: float | None, retime: bool, seed: int
+) -> dict[str, Outcome]:
+    with local_runner(1) as runner:
+        runs = plan(runner, [case], methods, Settings(range(seed, seed + 1), time_limit, retime))
+        answers = dict(runner([each.task for each in runs]))
+    return {
+        each.task.method.name: judge(each.run, answers[index], retime)
+        for index, each in enumerate(runs)
+    }

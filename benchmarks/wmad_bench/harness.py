@@ -1,52 +1,45 @@
 """Runs heuristics over instances, against their optima."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, NamedTuple, Unpack
 
-from wmad import InputError
-from wmad.errors import quoted
 from wmad.files.atomic import PathName
 from wmad.files.reading import Reading
-from wmad_bench.results.rows import COLUMNS, Outcome, Run, judge, result_rows
-from wmad_bench.running.heuristics import Heuristic, Heuristics, resolve
+from wmad_bench.entrants import Entrants, entrants_for
+from wmad_bench.results.imported import Results
+from wmad_bench.results.rows import Outcome, as_frame, judge, result_rows
+from wmad_bench.running.heuristics import Heuristic, Heuristics
 from wmad_bench.running.journal import Journal, open_journal
-from wmad_bench.running.messages import LONGEST_TIME_LIMIT, Task
+from wmad_bench.running.plan import PlannedRun, plan
+from wmad_bench.running.programs import Programs
 from wmad_bench.running.runners import Runner, cluster_runner, local_runner
+from wmad_bench.running.settings import Report, Settings, no_report
 from wmad_bench.suites.cases import Case, Sources, load_cases
-from wmad_bench.suites.proving import PROOF_TIME_LIMIT, Report, known_optima, no_report
+from wmad_bench.suites.proving import PROOF_TIME_LIMIT, known_optima
 from wmad_bench.suites.store import Optimum, Stores
 from wmad_heur.local_search import load_search
 
 if TYPE_CHECKING:
     import pandas as pd
 
-RUN_TIME_LIMIT = 60.0
+    from wmad_bench.report.tables import Table
 
 
-@dataclass(frozen=True)
-class Settings:
-    seeds: range
-    time_limit: float | None
-    retime: bool
-    workers: int
-    scheduler: str | None
-    optima_file: PathName | None
-    progress: Report
-
-    def __post_init__(self) -> None:
-        if not self.seeds:
-            raise InputError("the number of seeds is 1 or more")
-        if self.time_limit is not None and not self.time_limit > 0:
-            raise InputError(f"a time limit is above 0 seconds, not {self.time_limit}")
+class Scores(NamedTuple):
+    outcomes: list[Outcome]
+    optima: dict[str, Optimum]
+    reused: int  # how many outcomes came from the journal
 
 
 def bench(
     suites: Sources,
     heuristics: Heuristics = None,
     *,
+    programs: Programs = None,
+    results: Results = None,
     out: PathName | None = None,
+    fresh: bool = False,
     seed: int = 0,
     seeds: int = 3,
     time_limit: float | None = None,
@@ -57,90 +50,102 @@ def bench(
     progress: Report = no_report,
     **reading: Unpack[Reading],
 ) -> "pd.DataFrame":
-    """A row for each instance, heuristic and seed.
+    """Measure heuristics, programs and existing results against the optima of many instances.
 
-    `suites` holds suite names, files, folders, or instances in a dict by name. `heuristics` holds
-    built-in names, `file.py:function`, `module:function` or callables, perhaps in a dict by name.
-    With `out`, that folder gets `results.csv`, the tables and `report.html`, and a run there
-    resumes. `time_limit` is for each run (by default 60 s) and each missing proof (300 s).
+    Args:
+        suites: Suite names, files, folders, an instance, or instances in a dict by name.
+        heuristics: Built-in names, `label=file.py:function(name=value)`, `module:function` or
+            callables, perhaps in a dict by name. If there are no heuristics, programs or results,
+            every built-in heuristic is run.
+        programs: Commands with placeholders such as `{numbers}`, in a dict by name or each as
+            `NAME=COMMAND`. In a dict, a command may be a list of arguments.
+        results: Tables of costs or orders: files or DataFrames in a dict by name, or `NAME=FILE`.
+        out: A folder for `results.csv`, the tables and `report.html`. A run there resumes.
+        fresh: Reuse no row of an earlier run in `out`.
+        seed: The first seed.
+        seeds: How many seeds a heuristic or program that takes one is run with.
+        time_limit: Seconds for each run (by default 60) and for each missing proof (300).
+        retime: Keep the order of each schedule, and give it the best times.
+        workers: How many processes run at once.
+        scheduler: The address of a Dask cluster, on which runs and missing proofs are made.
+        optima_file: Where the optima of your own instances are kept. By default, beside them.
+        progress: Called with a stage, the work done in it, and the work in all.
+        **reading: How to read files: the options of `wmad.read`.
+
+    Returns:
+        A row for each instance, heuristic and seed. A run that fails is a row with its cause.
+        `attrs["reused"]` says how many rows came from an earlier run.
+
+    Raises:
+        InputError: If an input or option is wrong, or a heuristic or program cannot be loaded.
     """
     settings = Settings(
         range(seed, seed + seeds), time_limit, retime, workers, scheduler, optima_file, progress
     )
-    cases, resolved = load_cases(suites, reading), resolve(heuristics)
-    if out is None:
-        return as_frame(result_rows(*run_all(cases, resolved, settings)))
-    with open_journal(Path(out), {case.file for case in cases if case.file}) as journal:
-        outcomes, optima = run_all(cases, resolved, settings, journal)
+    cases = load_cases(suites, reading)
+    entrants = entrants_for(cases, heuristics, programs, results, reading)
+    if out is not None:
+        return bench_into(Path(out), cases, entrants, settings, fresh)[0]
+    outcomes, optima, reused = run_all(cases, entrants, settings)
+    return as_frame(result_rows(outcomes, optima), reused)
+
+
+def bench_into(
+    folder: Path, cases: list[Case], entrants: Entrants, settings: Settings, fresh: bool
+) -> tuple["pd.DataFrame", list["Table"]]:
+    """The rows, and the summary tables that were written beside them."""
+    from wmad_bench.report import write_report
+
+    inputs = {case.file for case in cases} | {each.file for each in entrants.imported}
+    with open_journal(folder, filter(None, inputs)) as journal:
+        if fresh:
+            journal.forget(method.name for method in entrants.methods)
+        outcomes, optima, reused = run_all(cases, entrants, settings, journal)
         rows = result_rows(outcomes, optima)
         journal.write_results(rows)
-        from wmad_bench.report import write_report
-
-        results = as_frame(rows)
-        write_report(Path(out), results, outcomes, optima)
-    return results
-
-
-def as_frame(rows: Sequence[Mapping[str, object]]) -> "pd.DataFrame":
-    import pandas as pd
-
-    numbers = ["objective", "optimum", "spacing", "h", "h_from", "primal_integral"]
-    numbers += [column for column in COLUMNS if column.startswith(("gap", "seconds"))]
-    return pd.DataFrame(rows, columns=COLUMNS).astype(
-        {"seed": "Int64", "index": "Int64"} | dict.fromkeys(numbers, "float")
-    )
+        results = as_frame(rows, reused)
+        return results, write_report(folder, results, outcomes, optima)
 
 
 def run_all(
-    cases: list[Case],
-    heuristics: list[Heuristic],
-    settings: Settings,
-    journal: Journal | None = None,
-) -> tuple[list[Outcome], dict[str, Optimum]]:
-    limit, progress = settings.time_limit, settings.progress
-    run_limit = min(limit or RUN_TIME_LIMIT, LONGEST_TIME_LIMIT)
-    address = settings.scheduler
+    cases: list[Case], entrants: Entrants, settings: Settings, journal: Journal | None = None
+) -> Scores:
+    address, progress = settings.scheduler, settings.progress
     with cluster_runner(address) if address else local_runner(settings.workers) as runner:
-        takes_seed = _try_loading(runner, heuristics, run_limit)
-        stores = Stores(settings.optima_file)
-        optima = known_optima(cases, stores, limit or PROOF_TIME_LIMIT, settings.workers, progress)
-        runs = [
-            Run(case, heuristic, seed, run_limit, settings.retime)
-            for case in cases
-            for heuristic in heuristics
-            for seed in (settings.seeds if takes_seed[heuristic.name] else [None])
-        ]
-        return _outcomes(runner, runs, optima, journal, progress), optima
-
-
-def _try_loading(runner: Runner, heuristics: list[Heuristic], time_limit: float) -> dict[str, bool]:
-    """Refuse a heuristic that cannot be loaded, and say by name which ones take a seed."""
-    answers = dict(runner([Task(heuristic, None, None, time_limit) for heuristic in heuristics]))
-    for index, heuristic in enumerate(heuristics):
-        if answers[index].status != "ok":
-            raise InputError(f"cannot load {quoted(heuristic.name)}: {answers[index].cause}")
-    return {heuristic.name: answers[index].takes_seed for index, heuristic in enumerate(heuristics)}
+        runs = plan(runner, cases, entrants.methods, settings)
+        stores, limit = Stores(settings.optima_file), settings.time_limit or PROOF_TIME_LIMIT
+        cluster = runner if address else None
+        optima = known_optima(cases, stores, limit, settings.workers, progress, cluster)
+        outcomes, reused = _outcomes(runner, runs, optima, journal, progress)
+    for imported in entrants.imported:
+        outcomes += imported.outcomes(cases, optima, settings.run_limit)
+    place_of = {case.name: place for place, case in enumerate(cases)}
+    return Scores(sorted(outcomes, key=lambda o: place_of[o.run.case.name]), optima, reused)
 
 
 def _outcomes(
     runner: Runner,
-    runs: list[Run],
+    runs: Sequence[PlannedRun],
     optima: Mapping[str, Optimum],
     journal: Journal | None,
     progress: Report,
-) -> list[Outcome]:
+) -> tuple[list[Outcome], int]:
+    """Each run's outcome, and how many of them the journal had."""
     done: dict[str, Outcome] = {}
     if journal:
-        done = {run.key: judge(run, answer) for run in runs if (answer := journal.recall(run))}
+        for each in runs:
+            if answer := journal.recall(each):
+                done[each.key] = judge(each.run, answer, each.task.retime)
         journal.write_results(result_rows(list(done.values()), optima))
-    waiting = [run for run in runs if run.key not in done]
-    if any(run.heuristic.is_built_in and run.heuristic.function == "search" for run in waiting):
+    waiting = [each for each in runs if each.key not in done]
+    methods = (each.task.method for each in waiting)
+    if any(isinstance(m, Heuristic) and m.is_built_in and m.function == "search" for m in methods):
         load_search(lambda: progress("compiling", 0, 0))  # once here, not in every worker
     progress("running", len(done), len(runs))
-    for index, answer in runner([run.task for run in waiting]):
-        run = waiting[index]
-        done[run.key] = judge(run, answer)
+    for index, answer in runner([each.task for each in waiting]):
+        each = waiting[index]
+        done[each.key] = judge(each.run, answer, each.task.retime)
         if journal:
-            journal.note(run, answer, result_rows([done[run.key]], optima))
+            journal.note(each, answer, result_rows([done[each.key]], optima))
         progress("running", len(done), len(runs))
-    return [done[run.key] for run in runs]
+    return [done[each.key] for each in runs], len(runs) - len(waiting)

@@ -1,37 +1,47 @@
-"""The regression check: against stored optima, a largest gap, and a baseline."""
+"""The regression check: against stored optima, largest gaps, and a baseline."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from wmad import InputError
-from wmad.files.atomic import PathName, check_writable
+from wmad.files.atomic import PathName
 from wmad.files.reading import Reading
-from wmad.files.shipped import data_folder
-from wmad.rational import exact, fraction_text, parse_fraction
-from wmad.schedule import gap_percent
-from wmad_bench.harness import Settings, run_all
-from wmad_bench.results.rows import Outcome, Run
-from wmad_bench.running.heuristics import Heuristics, resolve
-from wmad_bench.suites import records
+from wmad_bench.entrants import as_shipped, entrants_for
+from wmad_bench.harness import run_all
+from wmad_bench.results import baselines
+from wmad_bench.results.criteria import Criteria
+from wmad_bench.results.imported import Results
+from wmad_bench.results.rows import Outcome
+from wmad_bench.running.heuristics import Heuristics
+from wmad_bench.running.programs import Programs
+from wmad_bench.running.settings import Report, Settings, no_report
 from wmad_bench.suites.cases import SHIPPED, Sources, load_cases
-from wmad_bench.suites.proving import Report, no_report
-from wmad_bench.suites.records import Record
 from wmad_bench.suites.store import Optimum
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Baseline = dict[tuple[str, str], dict[str, Fraction]]  # by instance name and hash, then by run
+# A suite that ships later must not make a user's check begin to fail.
+USERS_DEFAULT_SUITES = ("small", "paper", "stress")
+MEAN = "mean"  # the status of a row that judges a heuristic's mean gap
+_COLUMNS = ("instance", "heuristic", "seed", "status", "passed", "cause", "claimed")
+
+Checked = tuple[Outcome, Fraction | None]  # a run, and the value that its baseline has
 
 
 def check(
-    suites: Sources = SHIPPED,
+    suites: Sources | None = None,
     heuristics: Heuristics = None,
     *,
+    programs: Programs = None,
+    results: Results = None,
     max_gap: float | None = None,
+    max_mean_gap: float | None = None,
     baseline: PathName | None = None,
+    on_mean: bool = False,
     update: bool = False,
     seed: int = 0,
     seeds: int = 1,
@@ -43,56 +53,78 @@ def check(
     progress: Report = no_report,
     **reading: Unpack[Reading],
 ) -> "pd.DataFrame":
-    """A row for each instance, heuristic and seed, with `passed` and, if not, the `cause`.
+    """Say which runs fail: by giving no schedule, beating a stored optimum, or one of the limits.
 
-    A run fails if it gives no schedule, passes `max_gap` (in percent), is worse than its baseline,
-    or beats a stored optimum. Built-in heuristics on shipped suites have a shipped baseline.
-    `update` writes these values to `baseline` instead of comparing, unless some run fails.
+    Args:
+        suites: As for `bench`. By default `small`, `paper` and `stress`, or every shipped suite
+            if there are no heuristics, programs, results or baseline either.
+        heuristics, programs, results: What to check, as for `bench`.
+        max_gap: The largest gap allowed to any run, in percent.
+        max_mean_gap: The largest mean gap allowed to any heuristic, in percent.
+        baseline: A file of earlier values, which no run may be worse than. By default, built-in
+            heuristics on shipped suites are held to a shipped one.
+        on_mean: Hold only each heuristic's mean gap to the baseline, as suits a random method.
+        update: Write these values to `baseline` instead of comparing, unless the check fails.
+        seed, seeds, time_limit, retime, workers, scheduler, optima_file, progress: As for `bench`.
+        **reading: How to read files: the options of `wmad.read`.
+
+    Returns:
+        A row for each instance, heuristic and seed, with `passed` and, if not, the `cause`. With
+        `max_mean_gap` or `on_mean`, each heuristic also has a row with the status `mean`.
+        `attrs["feasibility_only"]` lists the heuristics whose quality nothing checked.
+
+    Raises:
+        InputError: If an input or option is wrong, or a heuristic or program cannot be loaded.
     """
     import pandas as pd
 
     if update and baseline is None:
         raise InputError("--update needs --baseline FILE")
-    if max_gap is not None and exact(max_gap) < 0:
-        raise InputError(f"the largest gap is 0 or more percent, not {max_gap}")
-    cases = load_cases(suites, reading)
-    expected = _expected_values(baseline, update, {case.shipped_suite for case in cases})
+    criteria = Criteria(max_gap, max_mean_gap, on_mean, baseline is not None and not update)
     settings = Settings(
         range(seed, seed + seeds), time_limit, retime, workers, scheduler, optima_file, progress
     )
-    outcomes, optima = run_all(cases, resolve(heuristics), settings)
-    applied = {outcome.run.label for outcome in outcomes if outcome.status != "not_applicable"}
-
-    def causes(outcome: Outcome) -> Iterator[str]:
-        run = outcome.run
-        known = expected.get((run.case.name, run.case.hash), {}).get(_run_name(run))
-        if baseline is None and not (
-            run.heuristic.is_built_in and run.label == run.heuristic.function
-        ):
-            known = None
-        if outcome.schedule is None:
-            if outcome.status != "not_applicable" or known is not None or run.label not in applied:
-                yield f"{outcome.status}: {outcome.cause}"
-            return
-        value = outcome.schedule.objective
-        yield from _against_optimum(value, optima[run.case.name], max_gap)
-        if known is not None and value > known:
-            yield f"worse than its baseline: {_both(value, known)}"
-        elif known is None and baseline is not None and not update:
-            yield "it has no baseline for this instance as it now is; add one with --update"
-
-    results = pd.DataFrame(
-        {"instance": o.run.case.name, "heuristic": o.run.label, "seed": o.run.seed}
-        | {"status": o.status, "passed": not cause, "cause": cause}
-        for o, cause in ((outcome, "; ".join(causes(outcome))) for outcome in outcomes)
-    ).astype({"seed": "Int64"})
-    if baseline is not None and update and results["passed"].all():
-        _update(Path(baseline), outcomes)
-    return results
+    if suites is None:
+        is_users = any(given is not None for given in (heuristics, programs, results, baseline))
+        suites = USERS_DEFAULT_SUITES if is_users else SHIPPED
+    cases = load_cases(suites, reading)
+    entrants = entrants_for(cases, heuristics, programs, results, reading)
+    if baseline is None:
+        expected = baselines.shipped_baseline(cases)
+        held = as_shipped(entrants.methods)
+        if on_mean and not (expected and held):
+            raise InputError("--on-mean needs --baseline FILE")
+    else:
+        expected, held = baselines.users_baseline(baseline, update), None
+    outcomes, optima, _ = run_all(cases, entrants, settings)
+    checked = [
+        (o, baselines.value_in(expected, o.run) if held is None or o.run.label in held else None)
+        for o in outcomes
+    ]
+    rows = _rows(checked, optima, criteria, {each.name for each in entrants.imported})
+    verdicts = pd.DataFrame(rows, columns=_COLUMNS).astype({"seed": "Int64"})
+    has_limit = any(limit is not None for limit in (max_gap, max_mean_gap, baseline))
+    verdicts.attrs["feasibility_only"] = [] if has_limit else _without_baseline(checked)
+    if baseline is not None and update and verdicts["passed"].all():
+        baselines.update_baseline(Path(baseline), outcomes)
+    return verdicts
 
 
-def assert_no_regression(heuristic: Heuristics, suites: Sources = "small", **options: Any) -> None:
-    """For a test suite: raise `AssertionError` where `check`, with these options, would fail."""
+def assert_no_regression(
+    heuristic: Heuristics = None, suites: Sources = "small", **options: Any
+) -> None:
+    """The check as one line of a test suite.
+
+    Args:
+        heuristic: What to check, as for `bench`.
+        suites: The instances, as for `bench`.
+        **options: Those of `check`. Without `max_gap`, `max_mean_gap` or `baseline`, a heuristic
+            of your own passes with any feasible schedule.
+
+    Raises:
+        AssertionError: Where `check` fails, with the causes.
+        InputError: As `check` does.
+    """
     __tracebackhide__ = True
     if lines := failure_lines(check(suites, heuristic, **options)):
         raise AssertionError("\n".join([f"{len(lines)} runs failed the check:", *lines[:20]]))
@@ -105,59 +137,29 @@ def failure_lines(results: "pd.DataFrame") -> list[str]:
     return [f"{instance}: {heuristic}{seed}: {cause}" for instance, heuristic, seed, cause in rows]
 
 
-def _against_optimum(value: Fraction, optimum: Optimum, max_gap: float | None) -> Iterator[str]:
-    """Without a proof the gap is taken to the lower bound, so a pass is still certain."""
-    reference = optimum.schedule.objective if optimum.is_proven else optimum.lower_bound
-    name = "optimum" if optimum.is_proven else "lower bound"
-    if value < optimum.lower_bound:
-        yield f"it beats the stored {name}, so the store is wrong: {_both(value, reference)}"
-    if max_gap is not None and 100 * (value - reference) > exact(max_gap) * reference:
-        yield f"its gap to the {name} is {gap_percent(value, reference):.4g}%, above {max_gap:g}%"
+def _without_baseline(checked: list[Checked]) -> list[str]:
+    labels = (o.run.label for o, known in checked if known is None and o.objective is not None)
+    return list(dict.fromkeys(labels))
 
 
-def _both(value: Fraction, reference: Fraction) -> str:
-    return f"{float(value):.10g} against {float(reference):.10g}"
-
-
-def _run_name(run: Run) -> str:
-    return run.label if run.seed is None else f"{run.label} seed {run.seed}"
-
-
-def _expected_values(path: PathName | None, update: bool, suites: set[str | None]) -> Baseline:
-    if path is None:
-        shipped = (data_folder() / "baselines" / f"{suite}.jsonl" for suite in suites if suite)
-        return {key: values for file in shipped for key, values in _read(file).items()}
-    if update:
-        check_writable(path)
-    elif not Path(path).exists():
-        raise InputError(f"{path}: there is no such baseline; write it with --update")
-    stored = _read(Path(path)) if Path(path).exists() else {}  # never replace another kind of file
-    return {} if update else stored
-
-
-def _read(path: Path) -> Baseline:
-    def entry(record: Record) -> tuple[tuple[str, str], dict[str, Fraction]]:
-        values = {run: parse_fraction(value) for run, value in record["values"].items()}
-        return (str(record["name"]), str(record["hash"])), values
-
-    return dict(records.read_records(path, "baseline", entry))
-
-
-def _update(path: Path, outcomes: Sequence[Outcome]) -> None:
-    """What the file holds for other heuristics and instances stays."""
-    with records.locked(path):
-        baseline = _read(path) if path.exists() else {}
-        for outcome in outcomes:
-            values = baseline.setdefault((outcome.run.case.name, outcome.run.case.hash), {})
-            values.pop(_run_name(outcome.run), None)
-            if outcome.schedule:
-                values[_run_name(outcome.run)] = outcome.schedule.objective
-        lines = (
-            {
-                "name": name,
-                "hash": digest,
-                "values": {r: fraction_text(values[r]) for r in sorted(values)},
-            }
-            for (name, digest), values in sorted(baseline.items())
-        )
-        records.write_records(path, "baseline", lines)
+def _rows(
+    checked: list[Checked], optima: Mapping[str, Optimum], criteria: Criteria, imported: set[str]
+) -> Iterator[tuple[object, ...]]:
+    # A heuristic may skip instances if it applies to some. A table of results must be whole.
+    may_skip = {o.run.label for o, _ in checked if o.status != "not_applicable"} - imported
+    by_label = defaultdict(list)
+    for outcome, known in checked:
+        run, status = outcome.run, outcome.status
+        by_label[run.label].append((outcome, known))
+        if outcome.objective is not None:
+            cause = "; ".join(criteria.against_run(outcome.objective, known, optima[run.case.name]))
+        elif status == "not_applicable" and known is None and run.label in may_skip:
+            cause = ""
+        else:
+            cause = f"{status}: {outcome.cause}"
+        yield run.case.name, run.label, run.seed, status, not cause, cause, outcome.is_claimed
+    if criteria.max_mean_gap is not None or criteria.on_mean:
+        for label, runs in by_label.items():
+            cause = "; ".join(criteria.against_mean(runs, optima))
+            is_claimed = any(outcome.is_claimed for outcome, _ in runs)
+            yield "all instances", label, None, MEAN, not cause, cause, is_claimed

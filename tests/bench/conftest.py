@@ -1,5 +1,6 @@
 import pytest
 
+import wmad
 import wmad_bench
 
 HEURISTICS = """
@@ -46,3 +47,18 @@ def mine(tmp_path, monkeypatch):
 @pytest.fixture
 def few():
     return wmad_bench.generate((4, 4), count=3)
+
+
+@pytest.fixture
+def no_report(monkeypatch):
+    """Leaves out the tables and charts, which take far longer than a few rows."""
+    monkeypatch.setattr("wmad_bench.report.write_report", lambda *_: [])
+    monkeypatch.setattr("wmad_cli.suite_commands.terminal_lines", lambda _: [])
+
+
+def without_time(results):
+    return results.drop(columns=results.filter(regex="seconds|integral").columns)
+
+
+def cost_of(order, instance=None):
+    return float(wmad.best_timing(instance or wmad.example(), order).objective)

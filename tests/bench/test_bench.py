@@ -11,12 +11,9 @@ import wmad
 import wmad_bench
 import wmad_heur
 from tests import oracle
+from tests.bench.conftest import without_time
 from tests.samples import two_groups, write_instance
 from wmad_bench.suites.cases import write_suite
-
-
-def without_time(results):
-    return results.drop(columns="seconds")
 
 
 def test_gaps_are_to_the_true_optimum(mine, few):
@@ -99,7 +96,7 @@ def f(instance):
 """
 
 
-def test_a_killed_run_resumes_and_changes_are_run_again(mine, tmp_path):
+def test_a_killed_run_resumes_and_changes_are_run_again(mine, tmp_path, no_report):
     mine.write_text(COUNTING)
     (tmp_path / "helper.py").write_text("STEP = +1")
     (tmp_path / "jobs").mkdir()
@@ -149,6 +146,36 @@ def test_a_killed_run_resumes_and_changes_are_run_again(mine, tmp_path):
     assert changed != values
 
 
+def test_reused_rows_are_stated_and_fresh_runs_them_again(cli, mine, tmp_path, no_report):
+    mine.write_text("def f(instance):\n    return instance.jobs[::int(open('step').read())]\n")
+
+    def objective_and_message(*options):
+        ran = cli("bench", "example", "--heuristic", "mine.py:f", "--out", "out", *options)
+        return pd.read_csv("out/results.csv")["objective"][0], ran.err.splitlines()[-2]
+
+    (tmp_path / "step").write_text("1")
+    forwards, message = objective_and_message()
+    assert message == "reused 0 of 1 rows"
+    (tmp_path / "step").write_text("-1")
+    assert objective_and_message() == (
+        forwards,
+        "reused 1 of 1 rows from an earlier run; --fresh runs them again",
+    )
+    backwards, message = objective_and_message("--fresh")
+    assert (backwards != forwards, message) == (True, "reused 0 of 1 rows")
+
+
+def test_fresh_forgets_old_answers_even_if_it_is_cut_short(tmp_path, no_report):
+    def stop(stage, done, total):
+        if stage == "running":
+            raise KeyboardInterrupt
+
+    wmad_bench.bench("example", ["h1", "h2"], out=tmp_path)
+    with pytest.raises(KeyboardInterrupt):
+        wmad_bench.bench("example", "h1", out=tmp_path, fresh=True, progress=stop)
+    assert wmad_bench.bench("example", ["h1", "h2"], out=tmp_path).attrs["reused"] == 1
+
+
 def test_unproven_instances_never_enter_a_true_gap(few):
     hard = {"hard": two_groups(40, longest=10**7)}  # too fine for the network, too many for milp
     results = wmad_bench.bench(few | hard, "h1")
@@ -163,44 +190,6 @@ def test_workers_give_the_same_rows(mine, few):
     given = ["h2", "search", "mine.py:shuffled"]
     one, two = (wmad_bench.bench(few, given, workers=workers) for workers in (1, 2))
     pd.testing.assert_frame_equal(without_time(one), without_time(two))
-
-
-KILLING = """
-def killing(instance):
-    try:
-        os.unlink(os.environ["KILL_ONCE"])
-    except (KeyError, FileNotFoundError):
-        return instance.jobs
-    os.kill(os.getppid(), 9)  # the Dask worker that this test started
-    os._exit(0)
-"""
-
-
-@pytest.mark.filterwarnings("ignore")
-def test_a_cluster_gives_the_same_rows_though_a_worker_is_killed(mine, few, tmp_path):
-    distributed = pytest.importorskip("distributed")
-    mine.write_text(mine.read_text() + KILLING)
-    given = ["h1", "mine.py:shuffled", "mine.py:killing", "mine.py:raising"]
-    local = wmad_bench.bench(few, given)
-    (tmp_path / "token").touch()
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        worker_dashboard_address="127.0.0.1:0",
-        env={"KILL_ONCE": str(tmp_path / "token")},
-    ) as cluster:
-        # The file goes once it has been read, as if the workers were on other machines.
-        remote = wmad_bench.bench(
-            few,
-            given,
-            scheduler=cluster.scheduler_address,
-            progress=lambda *_: mine.unlink(missing_ok=True),
-        )
-    assert not (tmp_path / "token").exists()
-    pd.testing.assert_frame_equal(without_time(local), without_time(remote))
 
 
 def test_the_report_in_a_browser(cli, mine, tmp_path):

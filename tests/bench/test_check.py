@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 import wmad
@@ -5,6 +6,8 @@ import wmad_bench
 import wmad_heur
 from tests.samples import ONE_GROUP
 from wmad_bench import regression
+from wmad_bench.regression import failure_lines
+from wmad_bench.results import baselines
 
 GOOD = "import wmad_heur\nf = wmad_heur.h1\n"
 WORSE = "import wmad_heur\nf = wmad_heur.h2\n"
@@ -55,10 +58,73 @@ def test_a_heuristic_that_applies_nowhere_has_not_passed():
 
 def test_built_in_heuristics_are_held_to_the_shipped_baseline(monkeypatch):
     assert wmad_bench.check("small", "h3")["passed"].all()
-    read = regression._read
+    read = baselines._read
 
     def with_h3_as_good_as_search(path):
         return {key: {"h3": values["search seed 0"]} for key, values in read(path).items()}
 
-    monkeypatch.setattr(regression, "_read", with_h3_as_good_as_search)
+    monkeypatch.setattr(baselines, "_read", with_h3_as_good_as_search)
     assert not wmad_bench.check("small", "h3")["passed"].all()
+
+
+def test_a_check_of_feasibility_alone_says_so(cli, mine):
+    command = "check", "example", "--heuristic", "mine.py:in_order"
+    ran = cli(*command)
+    assert ran.status == 0
+    assert "only feasibility was checked for mine.py:in_order" in ran.out
+    assert "--max-gap, --max-mean-gap or --baseline" in ran.out
+    assert "feasibility" not in cli(*command, "--max-mean-gap", 1e9).out
+    verdicts = wmad_bench.check("small", ["h3", "h2=h1"])
+    assert verdicts.attrs["feasibility_only"] == ["h2"]
+    assert verdicts["passed"].all()
+
+
+def results_with(*costs):
+    """Claimed costs on three instances whose optima are 10, 100 and 0."""
+    rows = pd.DataFrame({"instance": ["a", "a", "b", "zero"], "cost": costs})
+    instances = {
+        "a": wmad.from_lists([10], [0]),
+        "b": wmad.from_lists([100], [0]),
+        "zero": wmad.from_lists([1], [1]),
+    }
+    return {"suites": instances, "results": {"theirs": rows}}
+
+
+def test_the_mean_gap_is_that_of_the_report_and_is_judged_exactly():
+    given = results_with(10, 12, 130, 5)  # gaps of 10% and 30%, and none against 0
+    assert wmad_bench.summary(wmad_bench.bench(**given))["mean_gap"][0] == 20
+    assert wmad_bench.check(**given, max_mean_gap=20)["passed"].all()
+    assert failure_lines(wmad_bench.check(**given, max_mean_gap=19.99)) == [
+        "all instances: theirs: its mean gap is 20%, above 19.99%"
+    ]
+
+
+def test_a_mean_over_no_gaps_does_not_pass():
+    verdicts = wmad_bench.check({"zero": wmad.from_lists([1, 1], [1, 9])}, "h1", max_mean_gap=1e9)
+    assert "no mean gap" in failure_lines(verdicts)[0]
+
+
+def test_a_baseline_can_be_judged_on_the_mean(tmp_path):
+    def failures(*costs, **options):
+        verdicts = wmad_bench.check(**results_with(*costs), baseline=tmp_path / "b", **options)
+        return failure_lines(verdicts)
+
+    assert failures(10, 12, 130, 0, update=True) == []
+    assert len(failures(13, 13, 105, 0)) == 2
+    assert failures(13, 13, 105, 0, on_mean=True) == []
+    assert "20.5% against 20%" in failures(13, 13, 111, 0, on_mean=True)[0]
+    assert "zero: theirs: worse than its baseline" in failures(10, 10, 100, 1, on_mean=True)[0]
+
+
+@pytest.mark.parametrize(
+    "given", [{}, {"heuristics": "h1"}, {"programs": "p=p"}, {"results": "r=r"}, {"baseline": "b"}]
+)
+def test_a_new_shipped_suite_joins_only_our_own_check(given, monkeypatch):
+    def report_suites(suites, reading):
+        raise LookupError(suites)
+
+    monkeypatch.setattr(regression, "SHIPPED", ("small", "paper", "stress", "new"))
+    monkeypatch.setattr(regression, "load_cases", report_suites)
+    with pytest.raises(LookupError) as raised:
+        wmad_bench.check(**given)
+    assert raised.value.args[0] == ("small", "paper", "stress", *([] if given else ["new"]))

@@ -3,16 +3,19 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from wmad import Schedule, WmadError, best_timing
-from wmad.rational import fraction_text
+from wmad.rational import fraction_text, parse_fraction
 from wmad.schedule import gap_percent
 from wmad_bench.results.anytime import Improvement, primal_integral, seconds_to_reach
-from wmad_bench.running.heuristics import Heuristic
-from wmad_bench.running.messages import FAILURES, Answer, Status, Task
+from wmad_bench.running.messages import FAILURES, Answer, Status
 from wmad_bench.suites.cases import Case
 from wmad_bench.suites.records import restored_schedule
 from wmad_bench.suites.store import Optimum
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 COLUMNS = (
     "instance",
@@ -47,24 +50,9 @@ COLUMNS = (
 @dataclass(frozen=True)
 class Run:
     case: Case
-    heuristic: Heuristic
+    label: str  # of the heuristic, program or table of results
     seed: int | None
     time_limit: float
-    retime: bool
-
-    @property
-    def task(self) -> Task:
-        return Task(self.heuristic, self.case.instance, self.seed, self.time_limit)
-
-    @property
-    def label(self) -> str:
-        return self.heuristic.name + "+retime" * self.retime
-
-    @property
-    def key(self) -> str:
-        """Runs with one key would give one answer."""
-        case, heuristic = self.case, self.heuristic
-        return repr((case.name, case.hash, heuristic.name, heuristic.fingerprint, self.seed))
 
 
 @dataclass(frozen=True)
@@ -84,8 +72,12 @@ class Outcome:
             return None
         return self.schedule.objective if self.schedule else self.claimed_objective
 
+    @property
+    def is_claimed(self) -> bool:
+        return self.claimed_objective is not None
 
-def judge(run: Run, answer: Answer) -> Outcome:
+
+def judge(run: Run, answer: Answer, retime: bool) -> Outcome:
     """Build and cost the schedule here, whatever happened in the worker."""
     if answer.status != "ok":
         return Outcome(run, answer.status, answer.cause, answer.seconds)
@@ -95,10 +87,30 @@ def judge(run: Run, answer: Answer) -> Outcome:
             schedule = best_timing(instance, answer.order or [])
         else:
             schedule = restored_schedule(instance, answer.starts)
-            schedule = best_timing(instance, schedule.order) if run.retime else schedule
+            schedule = best_timing(instance, schedule.order) if retime else schedule
     except WmadError as error:
         return Outcome(run, "infeasible", str(error).split("\n")[0], answer.seconds)
-    return Outcome(run, "ok", "", answer.seconds, schedule)
+    improvements = tuple((seconds, parse_fraction(text)) for seconds, text in answer.improvements)
+    return Outcome(run, "ok", "", answer.seconds, schedule, improvements)
+
+
+def least_possible(optimum: Optimum) -> tuple[Fraction, str]:
+    """The value that no schedule can beat, and what it is called."""
+    if optimum.is_proven:
+        return optimum.schedule.objective, "optimum"
+    return optimum.lower_bound, "lower bound"
+
+
+def as_frame(rows: Sequence[Mapping[str, object]], reused: int) -> "pd.DataFrame":
+    import pandas as pd
+
+    numbers = ["objective", "optimum", "spacing", "h", "h_from", "primal_integral"]
+    numbers += [column for column in COLUMNS if column.startswith(("gap", "seconds"))]
+    frame = pd.DataFrame(rows, columns=COLUMNS).astype(
+        {"seed": "Int64", "index": "Int64"} | dict.fromkeys(numbers, "float")
+    )
+    frame.attrs["reused"] = reused
+    return frame
 
 
 def result_rows(
@@ -136,7 +148,10 @@ def _row(outcome: Outcome, optimum: Optimum, best_known: Fraction) -> dict[str, 
         "proven": optimum.is_proven,
         "best_known": float(best_known),
         "lower_bound": float(optimum.lower_bound),
-        "claimed": outcome.claimed_objective is not None,
+        "index": case.index,
+        "h": None if case.h is None else float(case.h),
+        "h_from": None if case.h_from is None else float(case.h_from),
+        "claimed": outcome.is_claimed,
     }
     if optimum.is_proven:
         row |= {"optimum": float(best_known), "optimum_exact": fraction_text(best_known)}

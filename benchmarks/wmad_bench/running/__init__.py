@@ -1,1 +1,1 @@
-"""Runs heuristics in processes of their own, here or on a Dask cluster."""
+"""Runs heuristics and programs in processes of their own, here or on a Dask cluster."""

@@ -2,9 +2,8 @@
 
 import hashlib
 import inspect
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -19,6 +18,7 @@ from wmad_bench.running.local_code import (
     module_sources,
     own_code,
 )
+from wmad_bench.running.notation import parse_notation
 
 Given = str | Callable[..., Any]
 Heuristics = Given | Iterable[Given] | Mapping[str, Given] | None
@@ -37,6 +37,7 @@ class Heuristic:
     pickled: bytes = b""
     folder: str = ""
     sources: dict[str, bytes] = field(default_factory=dict)  # by path within the folder
+    parameters: dict[str, object] = field(default_factory=dict)
 
     @property
     def is_built_in(self) -> bool:
@@ -44,54 +45,38 @@ class Heuristic:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes with the heuristic's code, that of the local modules it imports, or ours."""
-        content = self.module, self.function, self.pickled, sorted(self.sources.items())
+        """Changes with its parameters, its code, that of the local modules it imports, or ours."""
+        code = self.module, self.function, self.pickled, sorted(self.sources.items())
+        content = code, self.parameters
         return hashlib.sha256(repr(content).encode() + own_code()).hexdigest()[:16]
 
 
 def resolve(heuristics: Heuristics) -> list[Heuristic]:
-    """By default, every built-in heuristic. A mapping gives names."""
+    """A mapping gives names."""
     if isinstance(heuristics, Mapping):
-        return [_resolve(str(name), given) for name, given in heuristics.items()]
+        return [_resolve(given, str(name)) for name, given in heuristics.items()]
     if isinstance(heuristics, str) or callable(heuristics):
         heuristics = [heuristics]
-    named = [(_name(given), given) for given in dict.fromkeys(heuristics or wmad_heur.HEURISTICS)]
-    name, count = Counter(name for name, _ in named).most_common(1)[0]
-    if count > 1:
-        raise InputError(
-            f"{count} heuristics are called {quoted(name)}; give them in a dict by name"
-        )
-    return [_resolve(name, given) for name, given in named]
+    return [_resolve(given) for given in dict.fromkeys(heuristics or ())]
 
 
-def _name(given: Given) -> str:
-    built_in = (name for name, function in wmad_heur.HEURISTICS.items() if function is given)
-    if isinstance(given, str):
-        return given
-    return next(built_in, None) or getattr(given, "__name__", type(given).__name__)
-
-
-def _resolve(name: str, given: Given) -> Heuristic:
-    if given in wmad_heur.HEURISTICS.values():
-        given = _name(given)
+def _resolve(given: Given, name: str | None = None) -> Heuristic:
+    built_in = (known for known, function in wmad_heur.HEURISTICS.items() if function is given)
+    given = next(built_in, given)
     if not isinstance(given, str):
-        return _from_callable(name, given)
-    if given in wmad_heur.HEURISTICS:
-        return Heuristic(name, function=given)
-    location, _, function = given.rpartition(":")
-    if not location or not function:
-        raise InputError(
-            f"a heuristic is {', '.join(wmad_heur.HEURISTICS)}, file.py:function or "
-            f"module:function, not {quoted(given)}"
-        )
+        return _from_callable(name or getattr(given, "__name__", type(given).__name__), given)
+    label, location, function, parameters = parse_notation(given)
+    heuristic = Heuristic(name or label, location, function, parameters=parameters)
     if location.endswith(".py"):
-        path = Path(location).resolve()
+        path = Path(location).expanduser().resolve()
         if not path.is_file():
             raise InputError(f"{location}: there is no such file")
         sources = local_sources(path.parent, [path])
-        return Heuristic(name, path.name, function, folder=str(path.parent), sources=sources)
-    folder, sources = module_sources(location)
-    return Heuristic(name, location, function, folder=folder, sources=sources)
+        return replace(heuristic, module=path.name, folder=str(path.parent), sources=sources)
+    if location:
+        folder, sources = module_sources(location)
+        return replace(heuristic, folder=folder, sources=sources)
+    return heuristic
 
 
 def _from_callable(name: str, function: Callable[..., Any]) -> Heuristic:

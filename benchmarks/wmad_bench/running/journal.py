@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
 from pathlib import Path
 
 from wmad import InputError
 from wmad.files.atomic import check_writable, write_text, writing
 from wmad.files.formats.delimited import as_csv_text, csv_text
-from wmad_bench.results.rows import COLUMNS, Run
+from wmad.rational import parse_fraction
+from wmad_bench.results.rows import COLUMNS
 from wmad_bench.running.messages import Answer
+from wmad_bench.running.plan import PlannedRun
 from wmad_bench.suites import records
 from wmad_bench.suites.records import Record
 
@@ -18,35 +19,60 @@ _KEPT = ("status", "cause", "seconds", "order", "starts")
 
 
 class Journal:
-    """`journal.jsonl` keeps every answer ever given here. `results.csv` shows this run's."""
+    """`journal.jsonl` keeps every answer ever given here. `results.csv` shows this run's.
+
+    What a record says of answers over time stands beside its `answer`, where an older wmad passes
+    over it. That one never reuses the record, as the key holds a hash of wmad's own code.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._path, self._results = folder / JOURNAL, folder / RESULTS
-        entries: list[tuple[Record, Answer]] = []
+        self._entries: dict[str, tuple[Record, Answer]] = {}
         if self._path.exists():
             entries = records.read_records(self._path, "journal", _entry, whole_lines_only=True)
-        # Written anew, to drop a line that a kill cut short.
-        records.write_records(self._path, "journal", (record for record, _ in entries))
-        self._answers = {record["key"]: answer for record, answer in entries}
+            self._entries = {record["key"]: (record, answer) for record, answer in entries}
+        self._rewrite()  # to drop a line that a kill cut short
 
-    def recall(self, run: Run) -> Answer | None:
-        """An earlier answer, unless a repaired machine or this time limit could change it."""
-        answer = self._answers.get(run.key)
-        if answer is None or answer.status in ("error", "crash"):
+    def forget(self, names: Iterable[str]) -> None:
+        """Drop these methods' answers for good, so that no later run mixes them with new ones."""
+        marks = [f", {name!r}, " for name in names]
+        self._entries = {
+            key: entry
+            for key, entry in self._entries.items()
+            if not any(mark in key for mark in marks)
+        }
+        self._rewrite()
+
+    def recall(self, planned: PlannedRun) -> Answer | None:
+        """An earlier answer, unless a repaired machine or these settings could change it."""
+        if planned.key not in self._entries:
             return None
-        if answer.seconds is None:
+        (record, answer), task = self._entries[planned.key], planned.task
+        if answer.status in ("error", "crash") or record.get("retime", task.retime) != task.retime:
+            return None
+        if answer.seconds is None or task.tells_limit:
             return answer
-        if answer.status == "timeout":
-            return answer if answer.seconds == run.time_limit else None
-        return answer if answer.seconds <= run.time_limit else None
+        if answer.status == "timeout" or answer.was_stopped:
+            return answer if answer.seconds == task.time_limit else None
+        return answer if answer.seconds <= task.time_limit else None
 
-    def note(self, run: Run, answer: Answer, rows: Sequence[Mapping[str, object]]) -> None:
-        given = {field: value for field, value in asdict(answer).items() if field in _KEPT}
-        _append(self._path, records.line_of({"key": run.key, "answer": given}))
+    def note(
+        self, planned: PlannedRun, answer: Answer, rows: Sequence[Mapping[str, object]]
+    ) -> None:
+        record = {"key": planned.key, "answer": {field: getattr(answer, field) for field in _KEPT}}
+        over_time = {
+            "improvements": answer.improvements,
+            "was_stopped": answer.was_stopped,
+            "retime": planned.task.retime,  # it decides which answer was best
+        }
+        _append(self._path, records.line_of(record | over_time if answer.improvements else record))
         _append(self._results, _csv(rows))
 
     def write_results(self, rows: Sequence[Mapping[str, object]]) -> None:
         write_text(self._results, csv_text([COLUMNS]) + _csv(rows))
+
+    def _rewrite(self) -> None:
+        records.write_records(self._path, "journal", (r for r, _ in self._entries.values()))
 
 
 @contextmanager
@@ -59,7 +85,12 @@ def open_journal(folder: Path, inputs: Iterable[Path]) -> Iterator[Journal]:
 
 
 def _entry(record: Record) -> tuple[Record, Answer]:
-    answer = Answer(**record["answer"])
+    improvements = [(float(seconds), text) for seconds, text in record.get("improvements", [])]
+    for _, text in improvements:
+        parse_fraction(text)  # damage shows here, where the line is known
+    answer = Answer(
+        **record["answer"], improvements=improvements, was_stopped=record.get("was_stopped", False)
+    )
     if not isinstance(record["key"], str) or not isinstance(answer.seconds, float | int | None):
         raise InputError("the record is damaged")
     return record, answer

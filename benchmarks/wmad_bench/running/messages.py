@@ -1,25 +1,41 @@
 """What passes between the harness and a worker process."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from wmad import Instance
+from wmad.errors import quoted
 from wmad_bench.running.heuristics import Heuristic
+from wmad_bench.running.programs import Origin, Program
 
 Status = Literal["ok", "not_applicable", "infeasible", "error", "crash", "timeout", "impossible"]
 FAILURES = ("infeasible", "error", "crash", "timeout", "impossible")
 LOAD_SECONDS = 60.0  # allowed for imports, and again for compiling, beyond the time limit
 LONGEST_TIME_LIMIT = 1e6  # timers refuse infinity
 
+Method = Heuristic | Program
+
 
 @dataclass(frozen=True)
 class Task:
-    """Run a heuristic on an instance. Without an instance, only load it."""
+    """Run a method on an instance. Without an instance, only load it."""
 
-    heuristic: Heuristic
+    method: Method
     instance: Instance | None
     seed: int | None
     time_limit: float
+    tells_limit: bool = False
+    retime: bool = False
+    origin: Origin = field(default_factory=Origin)
+
+    @property
+    def grace(self) -> float:
+        """How long a method that works until the limit may take to return."""
+        return max(1.0, self.time_limit / 10)
+
+    @property
+    def allowed_seconds(self) -> float:
+        return self.time_limit + self.grace if self.tells_limit else self.time_limit
 
 
 @dataclass(frozen=True)
@@ -38,6 +54,19 @@ class Answer:
     seconds: float | None = None
     order: list[int] | None = None
     starts: list[int | str] | None = None
+    improvements: list[tuple[float, str]] = field(default_factory=list)  # seconds and objective
+    was_stopped: bool = False  # by us, at the time limit
+    # What loading found:
     takes_seed: bool = False
-    lower_bound: int | str = 0  # of a proof, like the next
+    takes_time_limit: Literal["no", "optional", "required"] = "no"
+    files_digest: str = ""
+    # What a proof found:
+    lower_bound: int | str = 0
     proven_by: str | None = None
+
+
+def why_no_order(line: str, job_count: int) -> str:
+    return (
+        f"{quoted(line.strip())} is not an order: one holds each of the {job_count} jobs once, "
+        "counted from 0 or from 1"
+    )

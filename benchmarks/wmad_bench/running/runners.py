@@ -1,17 +1,22 @@
 """Two ways to run many tasks. Both give each to a sandbox, so both give the same answers."""
 
+import queue
 import uuid
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager, suppress
+from typing import Any
 
-from wmad import InputError
+from wmad import InputError, InputWarning
 from wmad_bench.running.messages import Answer, ProofTask, Task
 from wmad_bench.running.sandbox import Sandboxes
 
 Runner = Callable[
     [Sequence[Task | ProofTask]], Iterator[tuple[int, Answer]]
 ]  # yields as each finishes
+
+PATIENCE_SECONDS = 3.0  # before asking whether the cluster has any worker
 
 _on_this_cluster_worker: dict[str, Sandboxes] = {}  # by run
 
@@ -47,15 +52,24 @@ def cluster_runner(address: str) -> Iterator[Runner]:
     run_id = uuid.uuid4().hex
 
     def run(tasks: Sequence[Task | ProofTask]) -> Iterator[tuple[int, Answer]]:
+        finished: queue.SimpleQueue[distributed.Future] = queue.SimpleQueue()
         futures = [client.submit(_run_on_worker, run_id, _Opaque(t), pure=False) for t in tasks]
         index_of = {future.key: index for index, future in enumerate(futures)}
-        for future in distributed.as_completed(futures, loop=client.loop):
+        for future in futures:
+            future.add_done_callback(finished.put)
+        for _ in futures:
             try:
+                future = _next_finished(finished, client)
                 answer = future.result()
             except distributed.KilledWorker:
                 answer = Answer("crash", "the cluster worker died on every try")
+            except InputWarning:  # the user has made warnings errors
+                raise
             except Exception as error:  # not the heuristic's: a sandbox catches those
-                raise InputError(f"the cluster failed ({error!r}); run again to resume") from None
+                raise InputError(
+                    f"the cluster failed ({error!r}); its scheduler and workers need this "
+                    "version of wmad. Run again to resume"
+                ) from None
             yield index_of[future.key], answer
 
     with client:
@@ -64,6 +78,19 @@ def cluster_runner(address: str) -> Iterator[Runner]:
         finally:
             with suppress(Exception):  # the cluster may be gone
                 client.run(_close_on_worker, run_id, on_error="ignore")
+
+
+def _next_finished(finished: "queue.SimpleQueue[Any]", client: Any) -> Any:
+    """Waits even without workers, as a cluster that adapts starts them only once it has tasks."""
+    has_warned = False
+    while True:
+        with suppress(queue.Empty):
+            return finished.get(timeout=PATIENCE_SECONDS)
+        if not has_warned and not client.nthreads():
+            command = f"dask worker {client.scheduler.address}"
+            message = f"the cluster has no workers, so the run waits; start one with: {command}"
+            warnings.warn(message, InputWarning, stacklevel=1)
+            has_warned = True
 
 
 class _Opaque:

@@ -4,30 +4,39 @@ import json
 import os
 import pickle
 import queue
-import signal
+import shutil
 import subprocess
 import sys
+import tempfile
 import threading
+import time
 from collections import defaultdict
 from contextlib import suppress
 
+from wmad_bench.running.heuristics import Heuristic
 from wmad_bench.running.messages import LOAD_SECONDS, Answer, ProofTask, Task
+from wmad_bench.running.processes import described_exit, end_family
 
 
 class Sandbox:
-    """One worker process."""
+    """One worker process, with a folder for its files."""
 
     def __init__(self) -> None:
+        self._scratch = tempfile.mkdtemp(prefix="wmad-")
+        worker = ["wmad_bench.running.worker", self._scratch, os.environ.get("PYTHONPATH", "")]
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "wmad_bench.running.worker"],
+            [sys.executable, "-P", "-m", *worker],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            # A fixed hash seed keeps a heuristic that walks a set of names repeatable.
-            env={"PYTHONHASHSEED": "0", **os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+            # One hash seed everywhere keeps a heuristic that walks a set of names repeatable.
+            # An inherited one would not do: Dask sets its own, even in the process that starts it.
+            env=os.environ | {"PYTHONHASHSEED": "0", "PYTHONPATH": os.pathsep.join(sys.path)},
             start_new_session=True,  # Ctrl-C is for the harness, which then stops us
         )
         self._lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        threading.Thread(target=self._listen, daemon=True).start()
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._listener.start()
+        threading.Thread(target=self._watch, daemon=True).start()
 
     @property
     def is_alive(self) -> bool:
@@ -38,17 +47,24 @@ class Sandbox:
         with suppress(OSError, ValueError):  # a dead worker shows below
             self._process.stdin.write(pickle.dumps(task))
             self._process.stdin.flush()
-        wait = LOAD_SECONDS
+        wait, since = LOAD_SECONDS, time.monotonic()
+        starts, improvements = None, list[tuple[float, str]]()
         try:
-            while line := self._lines.get(timeout=wait):
+            while line := self._lines.get(timeout=max(0.0, since + wait - time.monotonic())):
                 message = json.loads(line)
-                if "wait" not in message:
-                    return Answer(**message)
-                wait = message["wait"]
+                if "answer" in message:
+                    return Answer(**message["answer"])
+                if "wait" in message:
+                    wait, since = message["wait"], time.monotonic()
+                else:
+                    starts = message["starts"]
+                    improvements[message["place"] :] = [message["improvement"]]
         except queue.Empty:
             self.stop()
-            return Answer("timeout", f"no answer in {wait:g} s", seconds=wait)
-        return Answer("crash", _described(self.stop(patience=1)))
+            if not improvements:
+                return Answer("timeout", f"no answer in {wait:g} s", seconds=wait)
+            return Answer("ok", "", task.time_limit, None, starts, improvements, was_stopped=True)
+        return Answer("crash", f"the process {described_exit(self.stop(patience=1))}")
 
     def stop(self, patience: float = 0) -> int:
         """End the process, with any that it started, and give its exit status."""
@@ -57,26 +73,29 @@ class Sandbox:
             if patience:
                 self._process.stdin.close()
                 self._process.wait(patience)
-        with suppress(OSError):
-            if hasattr(os, "killpg"):
-                os.killpg(self._process.pid, signal.SIGKILL)
-        self._process.kill()
+        self._clear_away()
         with suppress(OSError):
             self._process.stdin.close()
         return self._process.wait()
 
+    def _clear_away(self) -> None:
+        end_family(self._process)
+        shutil.rmtree(self._scratch, ignore_errors=True)
+
     def _listen(self) -> None:
         assert self._process.stdout
-        with self._process.stdout as answers:
-            for line in answers:
-                self._lines.put(line)
+        with self._process.stdout as messages:
+            for line in messages:
+                if line.endswith(b"\n"):  # a crash may cut the last one short
+                    self._lines.put(line)
         self._lines.put(b"")
 
-
-def _described(status: int) -> str:
-    with suppress(ValueError):
-        return f"the process was ended by {signal.Signals(-status).name}"
-    return f"the process exited with status {status}"
+    def _watch(self) -> None:
+        """The pipe alone does not show a crash, as a forked child keeps it open."""
+        self._process.wait()
+        self._clear_away()
+        self._listener.join(1)
+        self._lines.put(b"")
 
 
 class Sandboxes:
@@ -92,7 +111,7 @@ class Sandboxes:
         with self._lock:
             if self._is_closed:
                 return Answer("crash", "the run was stopped")
-            idle = self._idle[task.heuristic.folder if isinstance(task, Task) else ""]
+            idle = self._idle[task.method.folder if isinstance(task.method, Heuristic) else ""]
             idle[:] = [sandbox for sandbox in idle if sandbox.is_alive]
             sandbox = idle.pop() if idle else Sandbox()
             self._busy.add(sandbox)

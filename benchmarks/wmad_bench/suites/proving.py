@@ -1,6 +1,7 @@
 """Proves the optima that are not stored yet, and proves stored ones again."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import nullcontext
 from fractions import Fraction
 from typing import TYPE_CHECKING, Unpack
 
@@ -10,7 +11,9 @@ from wmad.files.atomic import PathName
 from wmad.files.reading import Reading
 from wmad.rational import fraction_text
 from wmad_bench.running.messages import Answer, ProofTask
-from wmad_bench.running.runners import local_runner
+from wmad_bench.running.runners import Runner, local_runner
+from wmad_bench.running.settings import Report as Report
+from wmad_bench.running.settings import no_report as no_report
 from wmad_bench.suites.cases import Case, Sources, load_cases
 from wmad_bench.suites.records import restored, restored_schedule, stored, stored_starts
 from wmad_bench.suites.store import Optimum, Stores
@@ -19,11 +22,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PROOF_TIME_LIMIT = 300.0
-Report = Callable[[str, int, int], None]  # a stage, the work done in it, and the work in all
-
-
-def no_report(stage: str, done: int, total: int) -> None:
-    pass
 
 
 def optima(
@@ -39,8 +37,22 @@ def optima(
 ) -> "pd.DataFrame":
     """Prove and store the optima that are missing or unproven, and give a row for each instance.
 
-    With `verify`, stored optima are proven again. The status is `optimal`, `feasible` where this
-    run found no proof, or `wrong` where it contradicts the store, which is then left as it was.
+    Args:
+        suites: Suite names, files, folders, an instance, or instances in a dict by name.
+        method: `auto`, `milp` or `network`.
+        time_limit: Seconds for each instance.
+        verify: Prove stored optima again too.
+        workers: How many processes run at once.
+        optima_file: Where the optima of your own instances are kept. By default, beside them.
+        progress: Called with a stage, the work done in it, and the work in all.
+        **reading: How to read files: the options of `wmad.read`.
+
+    Returns:
+        The rows. Their status is `optimal`, `feasible` where this run found no proof, or `wrong`
+        where it contradicts the store, which is then left as it was.
+
+    Raises:
+        InputError: If an input or option is wrong, or the method cannot take an instance.
     """
     import pandas as pd
 
@@ -72,13 +84,18 @@ def optima(
 
 
 def known_optima(
-    cases: list[Case], stores: Stores, time_limit: float, workers: int, progress: Report
+    cases: list[Case],
+    stores: Stores,
+    time_limit: float,
+    workers: int,
+    progress: Report,
+    cluster: Runner | None = None,
 ) -> dict[str, Optimum]:
     """By name. An instance gets one try at a proof, and only `optima` gives it another."""
     known = stores.by_name(cases)
     missing = [case for case in cases if case.name not in known]
     stores.check_writable(missing)
-    for case, optimum in _prove_each(missing, "auto", time_limit, workers, progress):
+    for case, optimum in _prove_each(missing, "auto", time_limit, workers, progress, cluster):
         known[case.name] = stores.put(case, optimum)
     return known
 
@@ -103,11 +120,17 @@ def prove(task: ProofTask, progress: Report = no_report) -> Answer:
 
 
 def _prove_each(
-    cases: list[Case], method: str, time_limit: float, workers: int, progress: Report
+    cases: list[Case],
+    method: str,
+    time_limit: float,
+    workers: int,
+    progress: Report,
+    cluster: Runner | None = None,
 ) -> Iterator[tuple[Case, Optimum]]:
     tasks = [ProofTask(case.instance, method, time_limit) for case in cases]
-    with local_runner(workers) as runner:
-        answers = runner(tasks) if workers > 1 else enumerate(prove(t, progress) for t in tasks)
+    with nullcontext(cluster) if cluster else local_runner(workers) as runner:
+        is_here = not cluster and workers == 1
+        answers = enumerate(prove(t, progress) for t in tasks) if is_here else runner(tasks)
         if tasks:
             progress("proving", 0, len(tasks))
         for done, (index, answer) in enumerate(answers, start=1):

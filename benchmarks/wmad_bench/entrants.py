@@ -1,0 +1,49 @@
+"""Whatever is to be scored: heuristics, programs, and results that exist already."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from wmad import InputError
+from wmad.errors import quoted
+from wmad.files.reading import Reading
+from wmad_bench.results.imported import Imported, Results, import_results
+from wmad_bench.running.heuristics import Heuristic, Heuristics, resolve
+from wmad_bench.running.messages import Method
+from wmad_bench.running.programs import Programs, resolve_programs
+from wmad_bench.suites.cases import Case
+from wmad_heur import HEURISTICS
+
+
+@dataclass(frozen=True)
+class Entrants:
+    methods: list[Method]
+    imported: list[Imported]
+
+
+def entrants_for(
+    cases: Sequence[Case],
+    heuristics: Heuristics,
+    programs: Programs,
+    results: Results,
+    reading: Reading,
+) -> Entrants:
+    """If none is named, every built-in heuristic."""
+    methods: list[Method] = [*resolve(heuristics), *resolve_programs(programs)]
+    imported = import_results(results, cases, reading)
+    names = Counter([method.name for method in methods] + [each.name for each in imported])
+    for name, count in names.items():
+        if count > 1:
+            raise InputError(
+                f"{count} heuristics are called {quoted(name)}; "
+                "label each as NAME=..., or give them in a dict by name"
+            )
+    if not names:
+        methods += resolve(list(HEURISTICS))
+    return Entrants(methods, imported)
+
+
+def as_shipped(methods: Sequence[Method]) -> list[str]:
+    """The built-in heuristics among these that have their own name and no parameters."""
+    built_in = (m for m in methods if isinstance(m, Heuristic) and m.is_built_in)
+    return [each.name for each in built_in if each.name == each.function and not each.parameters]

@@ -1,0 +1,68 @@
+"""A baseline: the value that each run gave on each instance, when it was last accepted."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+
+from wmad import InputError
+from wmad.files.atomic import PathName, check_writable
+from wmad.files.shipped import data_folder
+from wmad.rational import fraction_text, parse_fraction
+from wmad_bench.results.rows import Outcome, Run
+from wmad_bench.suites import records
+from wmad_bench.suites.cases import Case
+from wmad_bench.suites.records import Record
+
+Baseline = dict[tuple[str, str], dict[str, Fraction]]  # by instance name and hash, then by run
+
+
+def value_in(baseline: Baseline, run: Run) -> Fraction | None:
+    return baseline.get((run.case.name, run.case.hash), {}).get(_run_name(run))
+
+
+def shipped_baseline(cases: Sequence[Case]) -> Baseline:
+    suites = {case.shipped_suite for case in cases if case.shipped_suite}
+    files = (data_folder() / "baselines" / f"{suite}.jsonl" for suite in suites)
+    return {key: values for file in files for key, values in _read(file).items()}
+
+
+def users_baseline(path: PathName, update: bool) -> Baseline:
+    """Empty if it is to be updated."""
+    if update:
+        check_writable(path)
+    elif not Path(path).exists():
+        raise InputError(f"{path}: there is no such baseline; write it with --update")
+    stored = _read(Path(path)) if Path(path).exists() else {}  # never replace another kind of file
+    return {} if update else stored
+
+
+def update_baseline(path: Path, outcomes: Sequence[Outcome]) -> None:
+    """What the file holds for other heuristics and instances stays."""
+    with records.locked(path):
+        baseline = _read(path) if path.exists() else {}
+        for outcome in outcomes:
+            values = baseline.setdefault((outcome.run.case.name, outcome.run.case.hash), {})
+            values.pop(_run_name(outcome.run), None)
+            if outcome.objective is not None:
+                values[_run_name(outcome.run)] = outcome.objective
+        lines = (
+            {
+                "name": name,
+                "hash": digest,
+                "values": {r: fraction_text(values[r]) for r in sorted(values)},
+            }
+            for (name, digest), values in sorted(baseline.items())
+        )
+        records.write_records(path, "baseline", lines)
+
+
+def _run_name(run: Run) -> str:
+    return run.label if run.seed is None else f"{run.label} seed {run.seed}"
+
+
+def _read(path: Path) -> Baseline:
+    def entry(record: Record) -> tuple[tuple[str, str], dict[str, Fraction]]:
+        values = {run: parse_fraction(value) for run, value in record["values"].items()}
+        return (str(record["name"]), str(record["hash"])), values
+
+    return dict(records.read_records(path, "baseline", entry))

@@ -1,0 +1,121 @@
+"""One run of a Python heuristic, inside a worker."""
+
+import copy
+import inspect
+import threading
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from itertools import chain, islice
+from typing import Any, Literal, cast
+
+from wmad import InfeasibleError, Instance, Schedule
+from wmad.timing import checked_positions
+from wmad_bench.running.channel import Channel
+from wmad_bench.running.heuristics import Heuristic
+from wmad_bench.running.incumbent import Incumbent
+from wmad_bench.running.messages import LOAD_SECONDS, Answer, Task
+from wmad_bench.suites.records import stored_starts
+
+
+def describe_function(function: Callable[..., Any], heuristic: Heuristic) -> Answer:
+    """What the harness may give it: the seed and the time limit, unless the user fixed them."""
+    signature = inspect.signature(function)
+    if heuristic.parameters:
+        signature.bind_partial("instance", **heuristic.parameters)
+    free = {n: p for n, p in signature.parameters.items() if n not in heuristic.parameters}
+    takes_time_limit: Literal["no", "optional", "required"] = "no"
+    if "time_limit" in free and "time_limit" not in getattr(function, "keywords", ()):
+        has_default = free["time_limit"].default is not inspect.Parameter.empty
+        takes_time_limit = "optional" if has_default else "required"
+    return Answer("ok", takes_seed="seed" in free, takes_time_limit=takes_time_limit)
+
+
+class FunctionRun:
+    def __init__(self, task: Task, instance: Instance, channel: Channel) -> None:
+        self._task, self._instance, self._channel = task, instance, channel
+        self._began = 0.0
+
+    def answer(self, function: Callable[..., Any], parameters: Mapping[str, object]) -> Answer:
+        from wmad.solving.compiled import on_compile
+
+        compiled = threading.Event()
+
+        def note_compiling() -> None:
+            compiled.set()
+            self._channel.allow(LOAD_SECONDS + self._task.allowed_seconds)
+
+        with on_compile(note_compiling, or_load=True):
+            answer = self._timed(function, parameters, compiled)
+        # Timings leave out compilation, so a run that compiled or loaded code is made again.
+        return self._timed(function, parameters, threading.Event()) if compiled.is_set() else answer
+
+    @property
+    def _elapsed(self) -> float:
+        return time.perf_counter() - self._began
+
+    def _timed(
+        self,
+        function: Callable[..., Any],
+        parameters: Mapping[str, object],
+        compiled: threading.Event,
+    ) -> Answer:
+        task, keywords = self._task, copy.deepcopy(dict(parameters))  # it may change a list
+        if task.seed is not None:
+            keywords["seed"] = task.seed
+        if task.tells_limit:
+            keywords["time_limit"] = task.time_limit
+        self._channel.allow(task.allowed_seconds)
+        self._began = time.perf_counter()
+        result = function(self._instance, **keywords)
+        if isinstance(result, Iterator):
+            first = list(islice(result, 1))
+            if first and isinstance(first[0], Schedule | Iterable):
+                return self._best_of(chain(first, _with_returned(result)), compiled)
+            result = [*first, *result]  # an order, job by job
+        seconds = self._elapsed
+        if isinstance(result, Schedule):
+            return Answer("ok", seconds=seconds, starts=stored_starts(self._checked(result)))
+        return Answer("ok", seconds=seconds, order=self._positions(result))
+
+    def _best_of(self, answers: Iterable[object], compiled: threading.Event) -> Answer:
+        """Of an anytime method, which is stopped at its first answer after the limit."""
+        task = self._task
+        if not compiled.is_set():  # stopping it here is cheaper than ending the whole worker
+            self._channel.allow(max(0.0, task.time_limit - self._elapsed) + task.grace)
+        best = Incumbent(self._instance, task.time_limit)
+        best.on_improvement = self._channel.announce
+        for answer in answers:
+            if (seconds := self._elapsed) <= task.allowed_seconds:
+                self._offer(best, seconds, answer)
+            if seconds >= task.time_limit:
+                seconds = min(seconds, task.allowed_seconds)
+                if not best.improvements:
+                    return Answer("timeout", f"no answer in {seconds:g} s", seconds)
+                return best.answer(seconds, was_stopped=True)
+        return best.answer(self._elapsed, was_stopped=False)
+
+    def _offer(self, best: Incumbent, seconds: float, answer: object) -> None:
+        if not isinstance(answer, Schedule):
+            best.offer_order(seconds, self._positions(answer))
+        elif self._task.retime:
+            best.offer_order(seconds, list(self._checked(answer).order))
+        else:
+            best.offer(seconds, self._checked(answer))
+
+    def _checked(self, schedule: Schedule) -> Schedule:
+        """Built anew, so that its cost is ours."""
+        if schedule.instance.jobs != self._instance.jobs:
+            raise InfeasibleError("the schedule is for another instance")
+        return Schedule(self._instance, schedule.starts)
+
+    def _positions(self, order: object) -> list[int]:
+        if not isinstance(order, Iterable) or isinstance(order, str | set | frozenset | Mapping):
+            raise InfeasibleError(f"it returned {type(order).__name__}, not a Schedule or an order")
+        return checked_positions(self._instance, order)
+
+
+def _with_returned(answers: Iterator[object]) -> Iterator[object]:
+    """What a generator yields, and then the answer that it returns, if any."""
+    returned = yield from cast(Generator[object, None, object], answers)
+    if isinstance(returned, Schedule | list):
+        yield returned

@@ -1,0 +1,95 @@
+"""Which runs to make, and what each is given."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from pathlib import Path
+
+from wmad import InputError
+from wmad.errors import located, quoted
+from wmad.files.formats.source import read_bytes
+from wmad.rational import decimal_text, exact
+from wmad_bench.results.rows import Run
+from wmad_bench.running.messages import Answer, Method, Task
+from wmad_bench.running.programs import Origin, Program
+from wmad_bench.running.runners import Runner
+from wmad_bench.running.settings import Settings
+from wmad_bench.suites.cases import Case
+
+
+@dataclass(frozen=True)
+class PlannedRun:
+    run: Run
+    task: Task
+
+    @cached_property
+    def key(self) -> str:
+        """Runs with one key would give one answer."""
+        case, task, method = self.run.case, self.task, self.task.method
+        parts: list[object] = [case.name, case.hash, method.name, method.fingerprint, task.seed]
+        if task.tells_limit:
+            parts.append(float(task.time_limit))
+        return repr(tuple(parts))
+
+
+def plan(
+    runner: Runner, cases: Sequence[Case], methods: Sequence[Method], settings: Settings
+) -> list[PlannedRun]:
+    """Refuses a method that cannot be loaded, or a program that applies to no instance."""
+    loaded = list(_loaded(runner, methods, settings.run_limit))
+    contents = cache(_content)
+    needs_source = any(isinstance(m, Program) and "source" in m.placeholders for m in methods)
+    origins = [
+        Origin(_origin_values(case), contents(case.source) if needs_source else b"")
+        for case in cases
+    ]
+    for program in (method for method in methods if isinstance(method, Program)):
+        if all(reasons := list(map(program.why_not_applicable, origins))):
+            raise InputError(f"{quoted(program.name)} applies to no instance: {reasons[0]}")
+    return [
+        _planned(case, origin, method, found, seed, settings)
+        for case, origin in zip(cases, origins, strict=True)
+        for method, found in loaded
+        for seed in (settings.seeds if found.takes_seed else [None])
+    ]
+
+
+def _planned(
+    case: Case, origin: Origin, method: Method, found: Answer, seed: int | None, settings: Settings
+) -> PlannedRun:
+    # A function's own default stands, unless the user has chosen a limit.
+    tells_limit = found.takes_time_limit == "required" or (
+        found.takes_time_limit == "optional" and settings.time_limit is not None
+    )
+    limit, retime = settings.run_limit, settings.retime
+    return PlannedRun(
+        Run(case, method.name + "+retime" * retime, seed, limit),
+        Task(method, case.instance, seed, limit, tells_limit, retime, origin),
+    )
+
+
+def _loaded(
+    runner: Runner, methods: Sequence[Method], time_limit: float
+) -> Iterator[tuple[Method, Answer]]:
+    answers = dict(runner([Task(method, None, None, time_limit) for method in methods]))
+    for index, method in enumerate(methods):
+        found = answers[index]
+        if found.status != "ok":
+            raise InputError(f"cannot load {quoted(method.name)}: {found.cause}")
+        if isinstance(method, Program):
+            yield replace(method, files_digest=found.files_digest), found
+        else:
+            yield method, found
+
+
+def _origin_values(case: Case) -> dict[str, str]:
+    numbers = {"index": case.index, "h": case.h, "h_from": case.h_from}
+    values = {name: decimal_text(exact(n)) for name, n in numbers.items() if n is not None}
+    if case.source:
+        values["source"] = str(case.source.absolute())
+    return values
+
+
+def _content(path: Path | None) -> bytes:
+    with located(path):
+        return read_bytes(path) if path else b""

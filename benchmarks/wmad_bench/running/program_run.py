@@ -1,0 +1,134 @@
+"""One run of an outside program, inside a worker."""
+
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from wmad import InputError, Instance
+from wmad.files.orders import order_in_line
+from wmad.files.writing import instance_csv
+from wmad.limits import MAX_FILE_MEGABYTES
+from wmad.rational import decimal_text, exact
+from wmad_bench.running.child import Child
+from wmad_bench.running.incumbent import Incumbent
+from wmad_bench.running.loading import holds
+from wmad_bench.running.messages import Answer, Status, Task, why_no_order
+from wmad_bench.running.numbers_file import numbers_text
+from wmad_bench.running.processes import described_exit
+from wmad_bench.running.program_files import executable, files_digest, working_folder
+from wmad_bench.running.programs import Program
+
+ERROR_CHARACTERS_SHOWN = 300
+_SEVERAL_NUMBERS = re.compile(r"\s*+\[?\s*+(?:-?\d++[\s,]++)++(?:-?\d++)?\s*+\]?\s*+", re.ASCII)
+
+
+def describe_program(program: Program) -> Answer:
+    try:
+        digest = files_digest(program)
+    except InputError as error:
+        return Answer("error", str(error))
+    return Answer(
+        "ok",
+        takes_seed="seed" in program.placeholders,
+        takes_time_limit="required" if "time_limit" in program.placeholders else "no",
+        files_digest=digest,
+    )
+
+
+class ProgramRun:
+    def __init__(self, program: Program, task: Task, instance: Instance, scratch: Path) -> None:
+        self._program, self._task, self._instance = program, task, instance
+        self._scratch, self._output = scratch, scratch / "answer.txt"
+        self._best = Incumbent(instance, task.time_limit)
+        self._wrong_order = ""
+
+    def answer(self, users_python_path: str) -> Answer:
+        if reason := self._program.why_not_applicable(self._task.origin):
+            return Answer("not_applicable", reason)
+        child, limit = self._start(users_python_path), self._task.time_limit
+        for seconds, printed in child.lines(longest=1_000 + 32 * len(self._instance.jobs)):
+            self._read(seconds, printed.decode(errors="replace"))
+        if child.was_stopped:  # the grace is for a program that ends by itself
+            self._best.forget_late_answers()
+        elif child.exit_status:
+            status: Status = "crash" if child.exit_status < 0 else "error"
+            return _failure(status, f"the program {described_exit(child.exit_status)}", child)
+        seconds = limit if child.was_stopped else child.seconds
+        for line in self._output_lines():
+            self._read(seconds, line)
+        if self._best.improvements:
+            return self._best.answer(seconds, child.was_stopped)
+        return self._without_answer(child)
+
+    def _start(self, users_python_path: str) -> Child:
+        program = self._program
+        self._output.unlink(missing_ok=True)
+        _, *arguments = program.filled({name: self._value(name) for name in program.placeholders})
+        environment = dict(os.environ, PYTHONPATH=users_python_path)  # ours is for this Python
+        if not users_python_path:
+            del environment["PYTHONPATH"]
+        return Child(
+            [executable(program), *arguments],
+            working_folder(program),
+            environment,
+            self._task.allowed_seconds,
+        )
+
+    def _value(self, placeholder: str) -> str:
+        """Files are written for every run, as the last one may have changed them."""
+        task, instance = self._task, self._instance
+        match placeholder:
+            case "file":
+                return self._written("instance.csv", instance_csv(instance).encode())
+            case "numbers":
+                return self._written("numbers.txt", numbers_text(instance).encode())
+            case "source" if not holds(Path(task.origin.values["source"]), task.origin.content):
+                return self._written(Path(task.origin.values["source"]).name, task.origin.content)
+        values = {
+            "seed": task.seed,
+            "time_limit": decimal_text(exact(task.time_limit)),
+            "output": self._output,
+            "jobs": len(instance.jobs),
+            "objective": instance.objective_name,
+        }
+        return str((values | task.origin.values)[placeholder])
+
+    def _written(self, name: str, content: bytes) -> str:
+        path = self._scratch / name
+        path.unlink(missing_ok=True)
+        path.write_bytes(content)
+        return str(path)
+
+    def _read(self, seconds: float, line: str) -> None:
+        if (positions := order_in_line(line, len(self._instance.jobs))) is not None:
+            self._best.offer_order(seconds, positions)
+        elif _SEVERAL_NUMBERS.fullmatch(line.strip()):
+            self._wrong_order = line
+
+    def _output_lines(self) -> Iterator[str]:
+        """Each line of the answer's file, and then the file as one line."""
+        if not self._output.is_file():
+            return
+        with self._output.open("rb") as stream:
+            stream.seek(max(0, self._output.stat().st_size - MAX_FILE_MEGABYTES * 2**20))
+            lines = stream.read().decode("utf-8-sig", errors="replace").splitlines()
+        yield from lines
+        yield " ".join(lines)
+
+    def _without_answer(self, child: Child) -> Answer:
+        if child.was_stopped:
+            limit = self._task.time_limit
+            cause = f"no answer in {limit:g} s (a program must flush each line that it prints)"
+            return replace(_failure("timeout", cause, child), seconds=limit)
+        if self._wrong_order:
+            cause = why_no_order(self._wrong_order, len(self._instance.jobs))
+            return _failure("infeasible", cause, child)
+        return _failure("error", "no answer: no line holds a job order and nothing else", child)
+
+
+def _failure(status: Status, cause: str, child: Child) -> Answer:
+    if tail := " ".join(child.error_tail.decode(errors="replace").split()):
+        cause += f"; its standard error ends: {tail[-ERROR_CHARACTERS_SHOWN:]}"
+    return Answer(status, cause, child.seconds)

@@ -1,0 +1,36 @@
+"""How a set of runs is made."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from wmad import InputError
+from wmad.files.atomic import PathName
+from wmad_bench.running.messages import LONGEST_TIME_LIMIT
+
+RUN_TIME_LIMIT = 60.0
+Report = Callable[[str, int, int], None]  # a stage, the work done in it, and the work in all
+
+
+def no_report(stage: str, done: int, total: int) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Settings:
+    seeds: range
+    time_limit: float | None
+    retime: bool
+    workers: int = 1
+    scheduler: str | None = None
+    optima_file: PathName | None = None
+    progress: Report = no_report
+
+    def __post_init__(self) -> None:
+        if not self.seeds:
+            raise InputError("the number of seeds is 1 or more")
+        if self.time_limit is not None and not self.time_limit > 0:
+            raise InputError(f"a time limit is above 0 seconds, not {self.time_limit}")
+
+    @property
+    def run_limit(self) -> float:
+        return min(self.time_limit or RUN_TIME_LIMIT, LONGEST_TIME_LIMIT)
