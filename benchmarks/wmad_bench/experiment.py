@@ -5,7 +5,7 @@ from fractions import Fraction
 import pandas as pd
 
 from wmad.schedule import gap_percent
-from wmad_bench.results.statistics import win_shares
+from wmad_bench.results.observations import win_shares
 from wmad_bench.suites.cases import Case
 from wmad_bench.suites.generator import PAPER_RANGES, paper_design
 from wmad_bench.suites.proving import PROOF_TIME_LIMIT, Report, known_optima, no_report

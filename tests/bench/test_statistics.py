@@ -1,3 +1,4 @@
+import io
 import math
 from fractions import Fraction
 
@@ -7,6 +8,7 @@ import pytest
 import wmad_bench
 from wmad.schedule import gap_percent
 from wmad_bench.results.rows import COLUMNS
+from wmad_bench.results.statistics import anytime_summary, orlib_summary
 
 
 def results(optima, **values):
@@ -74,3 +76,62 @@ def test_wilcoxon_takes_one_observation_per_instance_and_holm_corrects():
     assert list(tests["instances"]) == [6, 6, 6]
     assert list(tests["p_value"]) == pytest.approx([2 / 2**6, 1, 2 / 2**6])  # all six signs agree
     assert list(tests["p_holm"]) == pytest.approx([6 / 2**6, 1, 6 / 2**6])
+
+
+def test_equal_values_tie_however_many_seeds_they_come_from():
+    optima = list(range(101, 141))
+    values = [optimum + 7 for optimum in optima]
+    table = results(optima, once=values, seeded=[(value,) * 3 for value in values])
+    float_means = table.groupby(["heuristic", "instance"])["gap_percent"].mean()
+    assert (float_means["once"] != float_means["seeded"]).any()
+    (test,) = wmad_bench.paired_tests(table).to_dict("records")
+    assert (test["first_better"], test["second_better"], test["p_value"]) == (0, 0, 1)
+    once, seeded = wmad_bench.summary(table).to_dict("records")
+    assert (once["wins"], once["mean_gap"]) == (20, seeded["mean_gap"])
+
+
+def test_a_difference_too_small_for_a_float_is_no_tie():
+    table = results([10**20] * 2, a=[10**20, 2 * 10**20], b=[10**20 + 1, 2 * 10**20 + 1])
+    assert wmad_bench.paired_tests(table)["first_better"][0] == 2
+    summary = wmad_bench.summary(table)
+    assert (list(summary["wins"]), list(summary["optimal_percent"])) == ([2, 0], [50, 0])
+
+
+def test_equal_differences_share_a_rank():
+    """Each differs by a third of the optimum, once for the better and five times for the worse."""
+    a, b = [5, 4, 6, 9, 12, 30], [4, 5, 7, 10, 13, 31]
+    p_value = wmad_bench.paired_tests(results([3] * 6, a=a, b=b))["p_value"][0]
+    assert p_value == pytest.approx(2 * 7 / 2**6)  # with equal ranks it is the sign test
+
+
+def test_a_results_file_without_the_later_columns_and_with_whole_values():
+    table = results([100] * 3, a=[100, 110, None], b=[100, 120, 100])
+    earlier = table.loc[:, :"gap_to_bound_percent"].drop(columns=["h", "claimed"], errors="ignore")
+    read = pd.read_csv(io.StringIO(earlier.to_csv(index=False)))
+    assert read["objective_exact"].dtype == float
+    assert list(wmad_bench.summary(read)["optimal_percent"]) == pytest.approx([100 / 3, 200 / 3])
+    for figures in (wmad_bench.summary, wmad_bench.paired_tests):
+        pd.testing.assert_frame_equal(figures(read), figures(table))
+
+
+def test_an_impossible_cost_wins_nothing():
+    table = results([100], liar=[90], honest=[110])
+    table.loc[0, "status"] = "impossible"
+    liar, honest = wmad_bench.summary(table).to_dict("records")
+    assert (liar["wins"], liar["failures"], liar["mean_gap"]) == (0, 1, math.inf)
+    assert honest["wins"] == 1
+
+
+def test_the_figures_by_size_and_h():
+    table = results([100] * 4, a=[110, 120, 130, 140]).assign(h=[0.2, 0.2, 0.2, 0.4])
+    rows = orlib_summary(table)[["jobs", "h", "mean_gap"]].to_numpy().tolist()
+    assert rows == [[4, 0.2, 20], [5, 0.2, 20], [5, 0.4, 40]]
+
+
+def test_the_figures_over_time_count_an_instance_once():
+    table = results([100] * 2, timed=[(100, 110), 100], plain=[100, 100])
+    table["seconds_to_best"] = [1, 3, 8, None, None]
+    table["seconds_to_optimum"] = [1, None, 8, None, None]
+    table["primal_integral"] = [1, 5, 7, None, None]
+    (row,) = anytime_summary(table).to_numpy().tolist()
+    assert row == ["timed", 2, 5, 75, 4.5, 5, False]

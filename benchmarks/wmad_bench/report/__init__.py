@@ -13,24 +13,45 @@ if TYPE_CHECKING:
     from wmad_bench.results.rows import Outcome
     from wmad_bench.suites.store import Optimum
 
+# The main table goes last, where it stays on the screen.
+_TERMINAL_ORDER = (
+    "by_size",
+    "by_spacing",
+    "by_size_and_h",
+    "paired_tests",
+    "anytime",
+    "failures",
+    "unproven",
+    "summary",
+)
+
 
 def write_report(
     folder: Path,
     results: "pd.DataFrame",
     outcomes: "Sequence[Outcome]",
     optima: "Mapping[str, Optimum]",
+    chart_size: tuple[float, float] | None = None,
 ) -> "list[Table]":
     """Write the tables, the charts and the page, and return the tables."""
-    from wmad_bench.report.page import write_files
+    from wmad_bench.report.folder import write_files
 
-    return write_files(folder, results, outcomes, optima)
+    return write_files(folder, results, outcomes, optima, chart_size)
 
 
 def terminal_lines(tables: "Sequence[Table]") -> list[str]:
-    """What a terminal shows of the tables that `write_report` returned."""
+    """What a terminal shows of the tables that `write_report` returned, within 80 columns."""
+    from wmad_bench.report.tables import first_failures
+
     lines = []
-    # The main table goes last, where it stays on the screen.
-    for each in [*tables[2:], tables[1], tables[0]]:
-        if each.rows:
-            lines += [each.title, *plain.table(each.header, each.rows, each.align), ""]
+    for table in sorted(tables, key=lambda table: _TERMINAL_ORDER.index(table.name)):
+        if not table.is_telling:
+            continue
+        if table.name == "failures":
+            grid = first_failures(table, most_each=3)
+            body = [line for row in grid.rows for line in plain.wrapped(": ".join(row), "    ")]
+        else:
+            grid = table.brief
+            body = plain.fitted_table(grid.header, grid.rows, grid.align, grid.keys)
+        lines += [grid.title, *body, ""]
     return lines

@@ -1,6 +1,5 @@
-"""The summary tables, as text cells and as CSV, Markdown and LaTeX. Names stay text in each."""
+"""The summary tables: the figures for programs, and what readers see of them."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,76 +8,20 @@ from typing import Any
 import pandas as pd
 
 from wmad.files.formats.delimited import as_csv_text, csv_text
+from wmad_bench.report.cells import crossed, listed
+from wmad_bench.report.grid import Grid
+from wmad_bench.report.latex import latex
 from wmad_bench.results import statistics
-from wmad_bench.running.messages import FAILURES
-
-_HEADINGS = {
-    "mean_gap": "mean gap %",
-    "mean_low": "95% from",
-    "mean_high": "to",
-    "median_gap": "median",
-    "worst_gap": "worst",
-    "optimal_percent": "optimal %",
-    "mean_seconds": "seconds",
-    "mean_gap_answered": "mean if answered",
-    "mean_gap_to_best": "mean gap to best known %",
-    "mean_gap_to_bound": "mean gap to bound %",
-    "p_value": "p",
-    "p_holm": "p (Holm)",
-}
-_FORMATS = {
-    "optimal_percent": ".1f",
-    "wins": ".1f",
-    "mean_seconds": ".4f",
-    "p_value": ".2g",
-    "p_holm": ".2g",
-}
-_SHOWN_ONLY_WITH = {
-    "mean_gap_answered": "failures",
-    "zeros_missed": "zeros_missed",
-    "not_applicable": "not_applicable",
-}
-_LATEX = {mark: f"\\{mark}" for mark in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-    "\n": " ",
-}
+from wmad_bench.results.observations import judged_runs
 
 
 @dataclass(frozen=True)
 class Table:
     name: str
-    title: str
     frame: pd.DataFrame
-
-    @property
-    def columns(self) -> list[str]:
-        """Columns that would say nothing are left to the CSV."""
-        needed = {
-            c: self.frame[sign].any() for c, sign in _SHOWN_ONLY_WITH.items() if c in self.frame
-        }
-        return [column for column in self.frame.columns if needed.get(column, True)]
-
-    @property
-    def header(self) -> list[str]:
-        return [_HEADINGS.get(column, column.replace("_", " ")) for column in self.columns]
-
-    @property
-    def rows(self) -> list[list[str]]:
-        columns = self.columns
-        return [
-            list(map(_cell, row, columns)) for row in self.frame[columns].itertuples(index=False)
-        ]
-
-    @property
-    def align(self) -> str:
-        return "".join(">" if self.frame[c].dtype.kind in "if" else "<" for c in self.columns)
+    full: Grid  # for the page and for Markdown, which have room
+    brief: Grid  # for a terminal and for LaTeX
+    is_telling: bool  # an empty table, or one of a single class, is not shown
 
     def csv(self) -> str:
         def cell(value: Any) -> Any:
@@ -92,39 +35,71 @@ class Table:
             escaped = (re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", c.replace("\n", " ")) for c in cells)
             return f"| {' | '.join(escaped)} |\n"
 
-        rule = "|" + "".join("---:|" if side == ">" else "---|" for side in self.align) + "\n"
-        return "".join([line(self.header), rule, *map(line, self.rows)])
+        rule = "|" + "".join("---:|" if side == ">" else "---|" for side in self.full.align) + "\n"
+        return "".join([line(self.full.header), rule, *map(line, self.full.rows)])
 
     def latex(self) -> str:
-        def line(cells: Sequence[str]) -> str:
-            return " & ".join(cell.translate(str.maketrans(_LATEX)) for cell in cells) + " \\\\\n"
-
-        begin = f"\\begin{{tabular}}{{{self.align.replace('<', 'l').replace('>', 'r')}}}\n"
-        lines = [begin, "\\hline\n", line(self.header), "\\hline\n", *map(line, self.rows)]
-        return "".join([*lines, "\\hline\n\\end{tabular}\n"])
-
-
-def _cell(value: Any, column: str) -> str:
-    if not isinstance(value, float):
-        return str(value)
-    if math.isnan(value):
-        return "-"
-    return format(value, _FORMATS.get(column, ".2f" if value == 0 or abs(value) >= 0.01 else ".1g"))
+        return latex(self.brief)
 
 
 def summary_tables(results: pd.DataFrame) -> list[Table]:
-    """Some may be empty."""
+    """Every table, also those that are empty or have one class."""
     return [
-        Table("summary", "Gap to the optimum", statistics.summary(results)),
-        Table("unproven", "Without a proof (not true gaps)", statistics.unproven_summary(results)),
-        Table("by_size", "By number of jobs", statistics.summary(results, "jobs")),
-        Table("by_spacing", "By spacing of the due dates", statistics.summary(results, "spacing")),
-        Table("paired_tests", "Paired Wilcoxon tests", statistics.paired_tests(results)),
+        _summary(results),
+        _plain("unproven", "Without a proof (not true gaps)", statistics.unproven_summary(results)),
+        _by_class(results, "by_size", "jobs", "number of jobs", "{} jobs"),
+        _by_class(results, "by_spacing", "spacing", "spacing of the due dates", "spacing {}"),
+        _by_size_and_h(results),
+        _plain("paired_tests", "Paired Wilcoxon tests", statistics.paired_tests(results), keys=2),
+        _plain("anytime", "Time to good answers", statistics.anytime_summary(results)),
+        _failures(results),
     ]
 
 
-def failure_table(results: pd.DataFrame, most_each: int) -> Table:
-    failed = results[results["status"].isin(FAILURES)]
+def first_failures(failures: Table, most_each: int) -> Grid:
+    """The first few of each heuristic and status."""
+    failed = failures.frame
     shown = failed.groupby(["heuristic", "status"], sort=False).head(most_each)
     title = "Failures" + f" ({len(shown)} of {len(failed)})" * (len(shown) < len(failed))
-    return Table("failures", title, shown[["heuristic", "instance", "status", "cause"]])
+    return listed(title, shown)
+
+
+def _plain(name: str, title: str, frame: pd.DataFrame, keys: int = 1) -> Table:
+    grid = listed(title, frame, keys)
+    return Table(name, frame, grid, grid, is_telling=not frame.empty)
+
+
+def _summary(results: pd.DataFrame) -> Table:
+    frame, title = statistics.summary(results), "Gap to the optimum"
+    full = brief = listed(title, frame)
+    if frame["instances"].nunique() == 1:
+        count = frame["instances"][0]
+        title += f", on {count} instance{'s' * (int(count) != 1)}"
+        brief = listed(title, frame.drop(columns="instances"))
+    return Table("summary", frame, full, brief, is_telling=True)
+
+
+def _by_class(results: pd.DataFrame, name: str, by: str, meaning: str, heading: str) -> Table:
+    frame = statistics.summary(results, by)
+    headings = (c if c == statistics.ONE_GROUP else heading.format(c) for c in frame[by])
+    brief = crossed(f"Mean gap % by {meaning}", frame, ["heuristic"], headings)
+    classes_with_gaps = frame.loc[frame["mean_gap"].notna(), by].nunique()
+    return Table(name, frame, listed(f"By {meaning}", frame, keys=2), brief, classes_with_gaps > 1)
+
+
+def _by_size_and_h(results: pd.DataFrame) -> Table:
+    """The customary table for the OR-Library."""
+    frame = statistics.orlib_summary(results)
+    by_share = frame.sort_values(["h_from", "h"], kind="stable", na_position="first")
+    headings = [
+        f"h={h:g}" if pd.isna(h_from) else f"h={h_from:g}-{h:g}"
+        for h_from, h in zip(by_share["h_from"], by_share["h"], strict=True)
+    ]
+    grid = crossed("Mean gap % by number of jobs and h", by_share, ["heuristic", "jobs"], headings)
+    return Table("by_size_and_h", frame, grid, grid, is_telling=len(set(headings)) > 1)
+
+
+def _failures(results: pd.DataFrame) -> Table:
+    runs = judged_runs(results)
+    failed = runs.loc[runs["failed"], ["heuristic", "instance", "status", "cause", "claimed"]]
+    return _plain("failures", "Failures", failed.astype({"heuristic": object}))

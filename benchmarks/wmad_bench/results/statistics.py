@@ -2,68 +2,110 @@
 
 An instance is one observation: its runs are averaged over seeds first. A failure counts as an
 infinite gap, so it can only harm a figure. An instance whose optimum is 0 has no relative gap: it
-counts toward wins and the share optimal, and a miss shows in `zeros_missed`.
+counts toward wins and the share optimal, and a miss shows in `zeros_missed`. Ties are
+decided on exact values, as a float mean of equal gaps can differ from them.
 """
 
-from collections.abc import Iterable
 from fractions import Fraction
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
-from wmad.rational import parse_fraction
-from wmad_bench.running.messages import FAILURES
+from wmad.errors import InputError, quoted
+from wmad_bench.results.observations import judged_runs, observations
 
 RESAMPLES = 2_000
 MOST_CLASSES = 12
+ONE_GROUP = "one group"  # the class of instances that have no spacing
 
 
 def summary(results: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
-    """A row for each heuristic, or for each heuristic and class of `by` (`jobs` or `spacing`).
+    """The mean, median and worst gap of each heuristic, its wins, its failures and its time.
 
-    Gaps are in percent, and come from proven optima only.
+    Args:
+        results: What `bench` returned, or its `results.csv` read by pandas.
+        by: `jobs` or `spacing`, to give each class of instances rows of its own.
+
+    Returns:
+        A row for each heuristic, or for each class and heuristic. Gaps are in percent, and come
+        from proven optima only. `claimed` says that some cost came without a schedule.
+
+    Raises:
+        InputError: `by` is neither of the two.
     """
+    if by not in (None, "jobs", "spacing"):
+        raise InputError(f"a summary is by 'jobs' or by 'spacing', not by {quoted(by)}")
     runs = observations(results)
-    keys = ["heuristic"]
-    if by is not None:
-        runs[by], keys = classes(runs[by]), [by, "heuristic"]
-    groups = runs.groupby(keys, observed=True, dropna=False)
-    table = pd.DataFrame(
-        [dict(zip(keys, key, strict=True)) | _figures(group) for key, group in groups]
-    )
-    return table.astype(dict.fromkeys(keys, object))
+    if by is None:
+        return _figures_by(runs, ["heuristic"])
+    return _figures_by(runs.assign(**{by: classes(runs[by])}), [by, "heuristic"])
+
+
+def orlib_summary(results: pd.DataFrame) -> pd.DataFrame:
+    """The common due date problems of the OR-Library, by their number of jobs and their shares."""
+    runs = observations(results)
+    return _figures_by(runs[runs["h"].notna()], ["jobs", "h_from", "h", "heuristic"])
 
 
 def unproven_summary(results: pd.DataFrame) -> pd.DataFrame:
     """The instances without a proven optimum, which no true gap includes."""
-    runs = results[~results["proven"] & (results["status"] != "not_applicable")]
+    runs = judged_runs(results)
+    runs = runs[~runs["proven"] & runs["applies"]]
     gaps = ["gap_to_best_percent", "gap_to_bound_percent"]
     runs = runs.fillna(dict.fromkeys(gaps, np.inf))
-    by_instance = runs.groupby(["heuristic", "instance"], sort=False)[gaps].agg(_mean)
-    groups = by_instance.groupby("heuristic", sort=False)
+    runs.loc[runs["failed"], gaps] = np.inf
+    by_instance = runs.groupby(["heuristic", "instance"], observed=True)[gaps].agg(_mean)
+    groups = by_instance.groupby("heuristic", observed=True)
     table = groups.agg(_mean).set_axis(["mean_gap_to_best", "mean_gap_to_bound"], axis="columns")
     table.insert(0, "instances", groups.size())
-    return table.reset_index()
+    table["claimed"] = runs.groupby("heuristic", observed=True)["claimed"].any()
+    return table.reset_index().astype({"heuristic": object})
+
+
+def anytime_summary(results: pd.DataFrame) -> pd.DataFrame:
+    """How soon good answers came, for the heuristics whose improvements were timed."""
+    runs = judged_runs(results)
+    timed = runs.loc[runs["seconds_to_best"].notna(), "heuristic"]
+    runs = runs[runs["heuristic"].isin(timed) & runs["applies"]].copy()
+    runs.loc[runs["failed"] & runs["seconds_to_best"].isna(), "seconds_to_best"] = np.inf
+    runs["optimal_percent"] = 100 * runs["optimal"]
+    figures = ["seconds_to_best", "optimal_percent", "seconds_to_optimum", "primal_integral"]
+    by_instance = runs.groupby(["heuristic", "instance"], observed=True)[figures].agg(_mean)
+    groups = by_instance.groupby("heuristic", observed=True)
+    table = groups.agg(_mean)
+    table.insert(0, "instances", groups.size())
+    table["claimed"] = runs.groupby("heuristic", observed=True)["claimed"].any()
+    return table.reset_index().astype({"heuristic": object})
 
 
 def paired_tests(results: pd.DataFrame) -> pd.DataFrame:
-    """Wilcoxon's signed-rank test on the gaps of each two heuristics, with Holm's correction."""
+    """Wilcoxon's signed-rank test on the gaps of each two heuristics, with Holm's correction.
+
+    Args:
+        results: What `bench` returned, or its `results.csv` read by pandas.
+
+    Returns:
+        A row for each pair: the instances that both have a gap on, how often each is better,
+        `p_value`, `p_holm`, and whether some cost of each is only claimed.
+    """
     from scipy import stats
 
-    gaps, rows = instance_gaps(results), []
+    runs, rows = observations(results), []
+    gaps = runs.pivot(index="instance", columns="heuristic", values="exact_gap")
     for first, second in combinations(gaps.columns, 2):
+        pairs = gaps[[first, second]].dropna().to_numpy()
         # A failure outranks every finite difference, and two failures tie.
-        pair = gaps[[first, second]].dropna().clip(upper=1e300)
-        differences = (pair[first] - pair[second]).to_numpy()
-        unequal = differences[differences != 0]
-        p_value = stats.wilcoxon(unequal).pvalue if len(unequal) else 1.0
-        counts = len(pair), int((unequal < 0).sum()), int((unequal > 0).sum())
-        rows.append((first, second, *counts, p_value))
+        ranks = _signed_ranks([one - other for one, other in pairs if one != other])
+        p_value = stats.wilcoxon(ranks).pvalue if ranks else 1.0
+        first_better = sum(rank < 0 for rank in ranks)
+        rows.append((first, second, len(pairs), first_better, len(ranks) - first_better, p_value))
     columns = ["first", "second", "instances", "first_better", "second_better", "p_value"]
     table = pd.DataFrame(rows, columns=columns)
     ranked = table["p_value"].astype(float).sort_values()
     table["p_holm"] = (ranked * np.arange(len(ranked), 0, -1)).cummax().clip(upper=1)
+    for side in ("first", "second"):
+        table[f"{side}_claimed"] = table[side].isin(runs.loc[runs["claimed"], "heuristic"])
     return table
 
 
@@ -71,47 +113,6 @@ def instance_gaps(results: pd.DataFrame) -> pd.DataFrame:
     """True gaps, with a row for each instance and a column for each heuristic."""
     runs = observations(results)
     return runs.pivot(index="instance", columns="heuristic", values="gap")
-
-
-def observations(results: pd.DataFrame) -> pd.DataFrame:
-    """A row for each instance and heuristic."""
-    failed, applies = results["status"].isin(FAILURES), results["status"] != "not_applicable"
-    has_gap = results["proven"] & (results["optimum"] > 0)
-    is_optimal = results["objective_exact"].astype(str) == results["optimum_exact"].astype(str)
-    runs = results.assign(
-        heuristic=pd.Categorical(results["heuristic"], results["heuristic"].unique()),
-        gap=results["gap_percent"].mask(failed, np.inf).where(has_gap),
-        answered_gap=results["gap_percent"].where(has_gap),
-        optimal=(is_optimal & ~failed).astype(float).where(results["proven"] & applies),
-        zeros_missed=(results["optimum"] == 0) & (results["objective"] > 0),
-        failures=failed,
-        applies=applies,
-    )
-    groups = runs.groupby(["instance", "heuristic"], observed=True, sort=False)
-    table = groups.agg(
-        jobs=("jobs", "first"),
-        spacing=("spacing", "first"),
-        applies=("applies", "max"),
-        gap=("gap", "mean"),
-        worst_gap=("gap", "max"),
-        answered_gap=("answered_gap", "mean"),
-        optimal=("optimal", "mean"),
-        zeros_missed=("zeros_missed", "max"),
-        failures=("failures", "sum"),
-        seconds=("seconds", "mean"),
-        value=("objective_exact", _exact_mean),
-    )
-    table["gap"] = table["gap"].mask(table["worst_gap"] == np.inf, np.inf)
-    table["wins"] = table.groupby("instance", sort=False)["value"].transform(win_shares)
-    return table.astype({"wins": float}).reset_index()
-
-
-def win_shares(values: Iterable[Fraction | float]) -> list[float]:
-    """One win, shared by the least values. Infinity never wins."""
-    values = list(values)
-    least = min(values)
-    winners = [value == least != np.inf for value in values]
-    return [won / max(1, sum(winners)) for won in winners]
 
 
 def classes(values: "pd.Series[float]") -> "pd.Series[str]":
@@ -122,19 +123,29 @@ def classes(values: "pd.Series[float]") -> "pd.Series[str]":
         for chunk in np.array_split(distinct, MOST_CLASSES)
         for value in chunk
     }
-    labels = [label_of.get(value, "one group") for value in values]
-    order = list(dict.fromkeys([*label_of.values(), "one group"]))
+    labels = [label_of.get(value, ONE_GROUP) for value in values]
+    order = list(dict.fromkeys([*label_of.values(), ONE_GROUP]))
     return pd.Series(pd.Categorical(labels, order, ordered=True), index=values.index)
 
 
+def _signed_ranks(differences: list[Fraction | float]) -> list[int]:
+    """Whole numbers with the signs, the order and the ties of these, which floats could lose."""
+    sizes = sorted({max(each, -each) for each in differences})
+    rank_of = {size: rank for rank, size in enumerate(sizes, start=1)}
+    return [rank_of[each] if each > 0 else -rank_of[-each] for each in differences]
+
+
 def _mean(values: "pd.Series[float]") -> float:
-    return float(np.mean(values.to_numpy())) if len(values) else np.nan
+    """Of the values that are there. The mean of pandas can turn infinities into NaN."""
+    known = values.dropna().to_numpy()
+    return float(np.mean(known)) if len(known) else np.nan
 
 
-def _exact_mean(texts: "pd.Series[str]") -> Fraction | float:
-    if texts.isna().any():
-        return np.inf
-    return sum((parse_fraction(str(text)) for text in texts), Fraction(0)) / len(texts)
+def _figures_by(runs: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    groups = runs.groupby(keys, observed=True, dropna=False)
+    rows = [dict(zip(keys, key, strict=True)) | _figures(group) for key, group in groups]
+    table = pd.DataFrame(rows, columns=[*keys, *_figures(runs[:0])])
+    return table.astype({key: object for key in keys if runs[key].dtype == "category"})
 
 
 def _figures(group: pd.DataFrame) -> dict[str, float]:
@@ -151,9 +162,10 @@ def _figures(group: pd.DataFrame) -> dict[str, float]:
         "wins": group["wins"].sum(),
         "failures": int(group["failures"].sum()),
         "mean_seconds": group["seconds"].mean(),
-        "mean_gap_answered": _mean(group["answered_gap"].dropna()),
+        "mean_gap_answered": _mean(group["answered_gap"]),
         "zeros_missed": int(group["zeros_missed"].sum()),
         "not_applicable": int((~group["applies"]).sum()),
+        "claimed": bool(group["claimed"].any()),
     }
 
 

@@ -1,0 +1,116 @@
+"""Writes a run's tables, its charts, and one page that needs no network."""
+
+import base64
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import jinja2
+import pandas as pd
+from matplotlib.figure import Figure
+
+import wmad
+from wmad.files.atomic import write_bytes, write_text, writing
+from wmad.plots import Size
+from wmad.plots.gantt import stacked_figure
+from wmad.plots.style import picture_bytes
+from wmad.schedule import gap_percent
+from wmad_bench.report.charts import Charts
+from wmad_bench.report.tables import Table, first_failures, summary_tables
+from wmad_bench.results.rows import Outcome
+from wmad_bench.suites.store import Optimum
+
+_ONLY_WITH_ROWS = ("by_size_and_h", "anytime")
+_CHART_FILE = re.compile(r"(distributions|profile|by_size|by_spacing|anytime|worst_\d+)\.pdf")
+
+
+class _WorstCase(NamedTuple):
+    heuristic: str
+    instance: str
+    chart: str
+    figure: Figure
+
+
+def write_files(
+    folder: Path,
+    results: pd.DataFrame,
+    outcomes: Sequence[Outcome],
+    optima: Mapping[str, Optimum],
+    chart_size: Size | None,
+) -> list[Table]:
+    tables = {table.name: table for table in summary_tables(results)}
+    for table in tables.values():
+        if table.name != "failures":  # results.csv has them
+            _write_table(folder, table)
+
+    worst_cases = _worst_cases(outcomes, optima)
+    figures = Charts(results, chart_size).telling(tables, outcomes, optima)
+    figures |= {case.chart: case.figure for case in worst_cases}
+    _write_charts(folder / "charts", figures)
+
+    grids = {name: table.full for name, table in tables.items() if table.is_telling}
+    if "failures" in grids:
+        grids["failures"] = first_failures(tables["failures"], most_each=20)
+    environment = jinja2.Environment(loader=jinja2.PackageLoader(__package__, "."), autoescape=True)
+    page = environment.get_template("report.html.jinja").render(
+        version=wmad.__version__,
+        instances=results["instance"].nunique(),
+        runs=len(results),
+        has_claims=tables["summary"].frame["claimed"].any(),
+        grids=grids,
+        charts={name: _as_address(figure) for name, figure in figures.items()},
+        worst_cases=worst_cases,
+    )
+    write_text(folder / "report.html", page)
+    return list(tables.values())
+
+
+def _write_table(folder: Path, table: Table) -> None:
+    texts = {"csv": table.csv(), "md": table.markdown(), "tex": table.latex()}
+    paths = {suffix: folder / f"{table.name}.{suffix}" for suffix in texts}
+    if table.name not in _ONLY_WITH_ROWS or not table.frame.empty:
+        for suffix, text in texts.items():
+            write_text(paths[suffix], text)
+        return
+    with writing(paths["csv"]):
+        # An earlier run's table would pass for this run's. It is known by its header.
+        if paths["csv"].is_file() and paths["csv"].read_bytes().startswith(texts["csv"].encode()):
+            for path in paths.values():
+                path.unlink(missing_ok=True)
+
+
+def _write_charts(folder: Path, figures: Mapping[str, Figure]) -> None:
+    with writing(folder):
+        folder.mkdir(exist_ok=True)
+        for path in folder.iterdir():
+            if _CHART_FILE.fullmatch(path.name) and path.stem not in figures:
+                path.unlink()  # an earlier run's
+    for name, figure in figures.items():
+        write_bytes(folder / f"{name}.pdf", picture_bytes(figure, "pdf"))
+
+
+def _worst_cases(outcomes: Sequence[Outcome], optima: Mapping[str, Optimum]) -> list[_WorstCase]:
+    """One for each heuristic that missed an optimum with a schedule."""
+    worst: dict[str, tuple[float, str, wmad.Schedule]] = {}
+    for outcome in outcomes:
+        name, label = outcome.run.case.name, outcome.run.label
+        if outcome.status == "ok" and outcome.schedule and optima[name].is_proven:
+            gap = gap_percent(outcome.schedule.objective, optima[name].schedule.objective)
+            if gap > worst.get(label, (0,))[0]:
+                worst[label] = gap, name, outcome.schedule
+    cases = []
+    for number, (label, (gap, name, schedule)) in enumerate(worst.items(), start=1):
+        best = optima[name].schedule
+        figure = stacked_figure(
+            {
+                f"{label}: {float(schedule.objective):,.2f}, gap {gap:.3g}%": schedule,
+                f"optimum of {name}: {float(best.objective):,.2f}": best,
+            }
+        )
+        cases.append(_WorstCase(label, name, f"worst_{number}", figure))
+    return cases
+
+
+def _as_address(figure: Figure) -> str:
+    return "data:image/png;base64," + base64.b64encode(picture_bytes(figure, "png")).decode()

@@ -1,0 +1,123 @@
+import re
+import shutil
+import subprocess
+from fractions import Fraction
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import wmad_bench
+from wmad_bench.report import terminal_lines
+from wmad_bench.report.charts import primal_gaps
+from wmad_bench.report.plain import fitted_table
+from wmad_bench.report.tables import summary_tables
+from wmad_bench.results.rows import COLUMNS
+
+LONG_NAME = "experiments/annealing_WITH_MANY_MOVES.py:anneal(temperature=0.1,cooling=0.999)+retime"
+
+
+def results(heuristics, sizes=(10, 20), shares=(0.2, 0.4), claimed=()):
+    """A gap is the number of jobs plus 10 h. Heuristics after the first fail on one instance."""
+    rows = []
+    for place, heuristic in enumerate(heuristics):
+        for jobs in sizes:
+            for h in shares:
+                row = {"instance": f"{jobs}-{h}", "heuristic": heuristic, "jobs": jobs, "h": h}
+                row |= {"status": "ok", "cause": "", "seconds": 12.5, "spacing": h, "proven": True}
+                row |= {"optimum_exact": "100", "objective_exact": str(100 + jobs + round(10 * h))}
+                row |= {"seconds_to_best": 1.5, "primal_integral": 2.5}
+                rows.append(row | {"claimed": heuristic in claimed})
+        if place:
+            rows[-1] |= {"status": "error", "cause": "it broke " * 20, "objective_exact": None}
+    frame = pd.DataFrame(rows, columns=COLUMNS)
+    return frame.astype({"gap_to_best_percent": float, "gap_to_bound_percent": float})
+
+
+def by_name(frame):
+    return {table.name: table for table in summary_tables(frame)}
+
+
+@pytest.fixture(scope="module")
+def wide_tables():
+    sizes = [10 * 2**power for power in range(12)]
+    return by_name(results(["h1", "=a&b_%$#{}~^\\[*", LONG_NAME], sizes, claimed=[LONG_NAME]))
+
+
+def test_the_customary_table_of_jobs_by_h():
+    grid = by_name(results(["a"]))["by_size_and_h"].brief
+    assert grid.header == ["heuristic", "jobs", "h=0.2", "h=0.4"]
+    assert grid.rows == [["a", "10", "12.00", "14.00"], ["a", "20", "22.00", "24.00"]]
+
+
+def test_a_table_of_one_level_is_not_shown_but_programs_get_it():
+    tables = by_name(results(["a"], sizes=[10], shares=[0.2]))
+    assert [name for name in tables if tables[name].is_telling] == ["summary", "anytime"]
+    assert "by number of jobs" not in "".join(terminal_lines(list(tables.values())))
+    assert list(tables["by_size"].frame["mean_gap"]) == [12]
+
+
+def test_a_claimed_cost_is_marked_in_every_table():
+    frame = results(["ours", "theirs"], claimed=["theirs"])
+    frame.loc[frame["instance"] == "10-0.2", ["proven", "optimum_exact"]] = False, None
+    for table in by_name(frame).values():
+        for text in (table.markdown(), table.latex(), str(table.brief.rows)):
+            assert text.count("theirs") == text.count("theirs (claimed)") > 0, table.name
+            assert "ours (claimed)" not in text
+        assert table.frame.filter(like="claimed").any(axis=None)
+
+
+def test_terminal_tables_fit_and_break_no_number_or_name(wide_tables):
+    lines = terminal_lines(list(wide_tables.values()))
+    assert [line for line in lines if len(line) > 80 and LONG_NAME not in line] == []
+    words = set(" ".join(lines).split())
+    assert LONG_NAME in words
+    for table in wide_tables.values():
+        for row in table.brief.rows if table.name != "failures" else []:
+            assert set(row[table.brief.keys :]) <= words
+
+
+def test_a_table_that_is_too_wide_continues_below():
+    lines = fitted_table(["name", *"abcd"], [["x", *(digit * 25 for digit in "1234")]], "<>>>>")
+    assert [line.split() for line in lines if line.startswith("x")] == [
+        ["x", "1" * 25, "2" * 25],
+        ["x", "3" * 25, "4" * 25],
+    ]
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="no pdflatex")
+@pytest.mark.parametrize("size", ["10pt", "12pt"])
+def test_latex_tables_fit_the_article_class(size, wide_tables, tmp_path):
+    tables = [*wide_tables.values(), *by_name(results(["h1", "mine.py:schedule"])).values()]
+    body = "\n\n".join(table.latex() for table in tables if table.name != "failures")
+    (tmp_path / "paper.tex").write_text(
+        f"\\documentclass[{size}]{{article}}\\begin{{document}}\n{body}\\end{{document}}\n"
+    )
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
+    ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=100)
+    assert ran.returncode == 0, ran.stdout
+    assert re.findall(r"Overfull \\hbox.*", ran.stdout) == []
+
+
+def test_the_primal_gap_over_time():
+    outcome = SimpleNamespace(improvements=((1.0, Fraction(200)), (3.0, Fraction(50))))
+    optimum = SimpleNamespace(schedule=SimpleNamespace(objective=Fraction(50)))
+    assert list(primal_gaps(outcome, optimum, np.array([0.5, 1, 2, 4]))) == [100, 75, 75, 0]
+
+
+def test_charts_are_pdf_files_and_an_earlier_runs_do_not_stay(tmp_path):
+    (tmp_path / "sch.txt").write_text("2\n2\n5 1 2\n9 9 1\n3\n50 3 4\n50 5 6\n7 1 9\n")
+    out = tmp_path / "out"
+    wmad_bench.bench(tmp_path / "sch.txt", {"plain": lambda instance: instance.jobs}, out=out)
+    charts = {path.stem: path.read_bytes() for path in (out / "charts").iterdir()}
+    assert set(charts) == {"distributions", "profile", "by_size", "worst_1"}
+    assert all(b"/CIDFontType2" in pdf and b"/Type3" not in pdf for pdf in charts.values())
+    assert "h=0.8" in (out / "by_size_and_h.tex").read_text()
+    assert "spacing" not in re.sub('src=".*"', "", (out / "report.html").read_text())
+
+    (out / "anytime.csv").write_text("the user's own")
+    wmad_bench.bench("example", "h1", out=out)
+    assert [path.name for path in (out / "charts").iterdir()] == ["worst_1.pdf"]
+    assert not list(out.glob("by_size_and_h.*"))
+    assert (out / "anytime.csv").exists()
