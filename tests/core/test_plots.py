@@ -86,6 +86,13 @@ def test_windows_and_releases_are_drawn():
     assert legend_of(ax)[1:] == ["due window", "release date"]
 
 
+def test_each_of_many_due_dates_is_marked_in_its_jobs_lane():
+    ax = drawn(wmad.best_timing(wmad.from_lists([2] * 12, range(12)), range(12)))
+    (marks,) = (each for each in ax.collections if each.get_gid() == "due dates")
+    times, lanes = marks.get_offsets().T
+    assert (list(times), list(lanes)) == (list(range(12)), sorted(set(lanes), reverse=True))
+
+
 def test_a_pdf_has_the_size_asked_for_and_no_type_3_font(tmp_path):
     schedule = wmad.best_timing(wmad.example(), range(13))
     wmad.plot_gantt(schedule, size=(5, 2.5), file=tmp_path / "plan.pdf")

@@ -25,7 +25,7 @@ def plot_gantt(
     """Draw a schedule as a Gantt chart.
 
     Jobs are coloured by group, idle time is hatched, and the bar above a job is its cost. Where
-    there are release dates or due windows, each job has a lane below that shows them.
+    there are release dates, due windows or many due dates, each job has a lane that shows them.
 
     Args:
         schedule: What to draw.

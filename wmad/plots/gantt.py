@@ -1,6 +1,6 @@
 """The Gantt chart: the machine's row of jobs, with each job's cost standing above it.
 
-Where there are release dates or due windows, each job also has a lane below the row.
+Where there are release dates, due windows or many due dates, each job also has a lane below.
 """
 
 from collections.abc import Mapping, Sequence
@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from wmad.instance import Instance
 from wmad.plots import Size, gantt_labels
-from wmad.plots.style import COLOURS, FONT_SIZE, colour, dash, literal, one_line
+from wmad.plots.style import COLOURS, FONT_SIZE, colour, dash, figure_text, literal, one_line
 from wmad.plots.time_axis import TimeAxis
 from wmad.rational import Number, decimal_text
 from wmad.schedule import Schedule
@@ -70,7 +70,7 @@ def draw_stack(axes: Sequence[Axes], schedules: Mapping[str, Schedule]) -> None:
 
 def _frame(ax: Axes, schedule: Schedule, title: str, tallest: float) -> None:
     instance = schedule.instance
-    title = title or f"{instance.objective_name} {float(schedule.objective):,.2f}"
+    title = title or f"{instance.objective_name} {figure_text(schedule.objective)}"
     longest = int(ax.bbox.width * 72 / ax.figure.dpi / (0.5 * (FONT_SIZE + 2)))
     ax.set_title(one_line(title, longest), loc="left", fontsize=FONT_SIZE + 2, **literal([title]))
     ax.set_ylim(-(_depth(instance) + 0.03) * tallest, COSTS * tallest)
@@ -98,9 +98,9 @@ def _draw_schedule(
     _boxes(ax, starts, ends, 0, costs, facecolor=colours, alpha=0.5, **edges)
     idle_from, idle_to = np.array(_waits(schedule), dtype=float).reshape(-1, 2).T
     _boxes(ax, idle_from, idle_to, bottom, top, **IDLE_STYLE)
-    for index, members in enumerate(instance.groups.values()):
-        due_date = float(instance.jobs[members[0]].due_date)
-        ax.axvline(due_date, **_due_date_style(instance, index))
+    if not _has_many_dates(instance):
+        for index, members in enumerate(instance.groups.values()):
+            ax.axvline(float(instance.jobs[members[0]].due_date), **_due_date_style(index))
     if _depth(instance) > ROW:
         _draw_lanes(ax, schedule, colours, tallest)
 
@@ -136,17 +136,31 @@ def _draw_lanes(ax: Axes, schedule: Schedule, colours: list[str], tallest: float
     )
     bars = starts, ends, middles - height / 3, middles + height / 3
     _boxes(ax, *bars, facecolor=colours, edgecolor=colours, linewidth=0.4)
+    if _has_many_dates(schedule.instance):
+        ax.hlines(middles, ends, due_dates, colors=colours, linewidth=0.4, zorder=0.5)
+        ax.scatter(
+            due_dates,
+            middles,
+            max(3, 16 * thickness),
+            colours,
+            marker="D",
+            edgecolors="black",
+            linewidths=0.3,
+            zorder=3,
+            gid="due dates",
+        )
 
 
 def _legend_entries(schedules: Sequence[Schedule]) -> list[tuple[Artist | tuple[Artist, ...], str]]:
     instance = schedules[0].instance
     entries: list[tuple[Artist | tuple[Artist, ...], str]] = []
-    if len(instance.groups) > len(COLOURS):
-        entries.append((Line2D([], [], color="#777777", linewidth=0.6), "due date, in its colour"))
+    if _has_many_dates(instance):
+        diamond = Line2D([], [], color="#777777", marker="D", markersize=4, linewidth=0.4)
+        entries.append((diamond, "due date, in the job's own lane"))
     else:
         for index, (group, members) in enumerate(instance.groups.items()):
             swatch = Line2D([], [], color=colour(index), marker="s", markersize=6, linestyle="")
-            line = Line2D([], [], **_due_date_style(instance, index))
+            line = Line2D([], [], **_due_date_style(index))
             due_date = decimal_text(instance.jobs[members[0]].due_date)
             entries.append(((line, swatch), f"group {one_line(group)}, due at {due_date}"))
     if any(map(_waits, schedules)):
@@ -159,15 +173,18 @@ def _legend_entries(schedules: Sequence[Schedule]) -> list[tuple[Artist | tuple[
     return entries
 
 
-def _due_date_style(instance: Instance, index: int) -> dict[str, Any]:
-    if len(instance.groups) > len(COLOURS):
-        return {"color": colour(index), "linewidth": 0.6, "zorder": 0.5}
+def _has_many_dates(instance: Instance) -> bool:
+    """More than colours can tell apart."""
+    return len(instance.groups) > len(COLOURS)
+
+
+def _due_date_style(index: int) -> dict[str, Any]:
     return {"color": colour(index), "linestyle": dash(index + 1), "linewidth": 1.3}
 
 
 def _depth(instance: Instance) -> float:
     """How far the chart goes below the costs."""
-    has_lanes = instance.has_releases or instance.has_windows
+    has_lanes = instance.has_releases or instance.has_windows or _has_many_dates(instance)
     return ROW + has_lanes * min(LANES, 0.1 + 0.14 * len(instance.jobs))
 
 

@@ -1,12 +1,13 @@
 """Colours, and text that stays as it was typed."""
 
 import io
+import logging
 import re
 import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
-from typing import Any
+from typing import Any, SupportsFloat
 
 from matplotlib import font_manager, rc_context
 from matplotlib.figure import Figure
@@ -21,6 +22,9 @@ _DARK_COLOURS = {"#0072B2", "#009E73", "#D55E00"}
 _DASHES = ((0, ()), (0, (5, 2)), (0, (1.2, 1.6)), (0, (6, 1.6, 1.2, 1.6)), (0, (2.6, 2.6)))
 FONT_SIZE = 8  # in points, of the small type of a Gantt chart
 
+# It logs each font table that it leaves out of a PDF, which Python prints if no handler listens.
+logging.getLogger("fontTools").addHandler(logging.NullHandler())
+
 
 def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
@@ -28,6 +32,11 @@ def colour(index: int) -> str:
 
 def dash(index: int) -> tuple[float, tuple[float, ...]]:
     return _DASHES[index % len(_DASHES)]
+
+
+def figure_text(value: SupportsFloat) -> str:
+    number = float(value)
+    return f"{number:.3g}" if 0 < number < 1 else f"{number:,.2f}"
 
 
 def text_width(text: str) -> float:

@@ -43,6 +43,7 @@ class TimeAxis:
         if self.cuts:
             ax.set_xscale("function", functions=(self._place, self._time))
             ax.xaxis.set_minor_locator(NullLocator())
+            ax.tick_params("x", pad=5)
             ax.scatter(
                 self.cuts,
                 [0] * len(self.cuts),

@@ -14,7 +14,7 @@ import wmad
 from wmad.files.atomic import write_bytes, write_text, writing
 from wmad.plots import Size
 from wmad.plots.gantt import stacked_figure
-from wmad.plots.style import picture_bytes
+from wmad.plots.style import figure_text, picture_bytes
 from wmad.schedule import gap_percent
 from wmad_bench.report.charts import Charts
 from wmad_bench.report.tables import Table, first_failures, summary_tables
@@ -104,8 +104,8 @@ def _worst_cases(outcomes: Sequence[Outcome], optima: Mapping[str, Optimum]) -> 
         best = optima[name].schedule
         figure = stacked_figure(
             {
-                f"{label}: {float(schedule.objective):,.2f}, gap {gap:.3g}%": schedule,
-                f"optimum of {name}: {float(best.objective):,.2f}": best,
+                f"{label}: {figure_text(schedule.objective)}, gap {figure_text(gap)}%": schedule,
+                f"optimum of {name}: {figure_text(best.objective)}": best,
             }
         )
         cases.append(_WorstCase(label, name, f"worst_{number}", figure))

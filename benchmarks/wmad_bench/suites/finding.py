@@ -131,8 +131,8 @@ class Finder:
         }
         if not found:
             raise InputError(
-                f"{text}: cannot read: No such file or directory, and no instance of that name; "
-                "one in a folder or a suite file is opened as FOLDER/NAME or SUITE#NAME"
+                f"{text}: cannot read: {names.why_unreachable(text)}, and no instance has this "
+                "name; one in a folder or a suite file is opened as FOLDER/NAME or SUITE#NAME"
             )
         if len({case.hash for case in found.values()}) > 1:
             raise InputError(

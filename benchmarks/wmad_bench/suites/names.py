@@ -35,6 +35,16 @@ def exists(path: str) -> bool:
     return os.path.exists(path)  # noqa: PTH110
 
 
+def why_unreachable(path: str) -> str:
+    try:
+        Path(path).stat()
+    except OSError as error:
+        return error.strerror or str(error)
+    except ValueError:
+        pass
+    return "No such file or directory"
+
+
 def splits(text: str) -> Iterator[tuple[str, str]]:
     """Each way to read the text as SUITE#NAME. Both parts may hold a # of their own."""
     for mark in reversed(list(re.finditer("#", text))):
