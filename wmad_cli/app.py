@@ -1,6 +1,5 @@
 """The list of commands."""
 
-from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -46,17 +45,16 @@ def _root(
     """
 
 
-_EXAMPLES: dict[Callable[..., None], str] = {
-    compare_command.compare: "wmad compare example --plot compare.png",
-    instance_commands.solve: "wmad solve example --output plan.csv --plot plan.pdf",
-    verify_command.verify: "wmad verify example plan.csv --gap",
-    instance_commands.export: "wmad export example model.lp",
-    generate_command.generate: "wmad generate --jobs 5,5,5 --count 4 --out mine",
-    listing_command.suite: "wmad suite small --out small-files",
-    suite_commands.optima: "wmad optima mine",
-    suite_commands.bench: "wmad bench mine --heuristic search --out results",
-    suite_commands.check: "wmad check mine --heuristic search --max-gap 1",
-    paper_command.paper: "wmad paper --seed 1",
-}
-for _command, _example in _EXAMPLES.items():
-    app.command(cls=Command, epilog=_example)(_command)
+for _command in (
+    compare_command.compare,
+    instance_commands.solve,
+    verify_command.verify,
+    instance_commands.export,
+    generate_command.generate,
+    listing_command.suite,
+    suite_commands.optima,
+    suite_commands.bench,
+    suite_commands.check,
+    paper_command.paper,
+):
+    app.command(cls=Command)(_command)

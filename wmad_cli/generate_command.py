@@ -36,7 +36,13 @@ def generate(
     ] = None,
     out: Annotated[Path | None, o.option("--out", "DIR", "Write a CSV file for each.")] = None,
 ) -> None:
-    """Make seeded random instances, as in the paper. One goes to standard output by default."""
+    """Make seeded random instances, as in the paper. One goes to standard output by default.
+
+    \b
+    Examples:
+      wmad generate --jobs 5,5,5 --count 4 --out mine
+      wmad generate --release 0.8 --window 0.05 --output jobs.csv
+    """
     sizes = jobs.split(",")
     if not all(size.strip().isdecimal() and len(size) < 20 for size in sizes):
         raise InputError(f"--jobs takes the size of each group, such as 20,22, not {jobs!r}")

@@ -9,7 +9,7 @@ from wmad.files.reading import Reading
 
 
 class Command(TyperCommand):
-    """Lists the reading options apart, shows no Python types, and ends with an example."""
+    """Lists the reading options apart, and shows no Python types."""
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         return [re.sub("[{}]", "", piece) for piece in super().collect_usage_pieces(ctx)]
@@ -29,12 +29,6 @@ class Command(TyperCommand):
             if records:
                 with formatter.section(title):
                     formatter.write_dl(records)
-
-    def format_epilog(self, ctx: Any, formatter: Any) -> None:
-        """Never wrapped, so that it can be pasted."""
-        if self.epilog:
-            with formatter.section("Example"):
-                formatter.write("".join(f"  {line}\n" for line in self.epilog.split("\n")))
 
 
 def _plain(text: str) -> str:

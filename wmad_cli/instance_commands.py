@@ -47,7 +47,13 @@ def solve(
     memory_gb: o.MemoryGb = DEFAULT_MEMORY_GB,
     **reading: Unpack[Reading],
 ) -> None:
-    """Find one schedule: a proven optimum, or a heuristic's."""
+    """Find one schedule: a proven optimum, or a heuristic's.
+
+    \b
+    Examples:
+      wmad solve example --output plan.csv --plot plan.pdf
+      wmad solve 'sch20.txt#3-h0.4'
+    """
     if method not in (*METHODS, *HEURISTICS):
         raise InputError(
             f"--method is one of {', '.join([*METHODS, *HEURISTICS])}, not {quoted(method)}"
@@ -87,7 +93,12 @@ def export(
     model: Annotated[Path, typer.Argument(metavar="MODEL", help="The .mps or .lp file to write.")],
     **reading: Unpack[Reading],
 ) -> None:
-    """Write the MILP, for another solver or to extend."""
+    """Write the MILP, for another solver or to extend.
+
+    \b
+    Examples:
+      wmad export example model.lp
+    """
     check_writable(model, possible_files(file))
     wmad_exact.export(read_case(file, reading).instance, model)
     tell(f"wrote {model}")

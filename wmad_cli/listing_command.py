@@ -31,7 +31,13 @@ def suite(
     json: o.Json = False,
     **reading: Unpack[Reading],
 ) -> None:
-    """List a suite's instances, or write them out as files."""
+    """List a suite's instances, or write them out as files.
+
+    \b
+    Examples:
+      wmad suite small
+      wmad suite sch20.txt --h-from usual --out problems
+    """
     if file_format and not out:
         raise InputError("--format needs --out DIR")
     cases = load_cases(suites, reading)

@@ -5,7 +5,12 @@ from wmad_cli.terminal import frame_records, progress_bar, show, show_json, tabl
 
 
 def paper(seed: o.Seed = 0, json: o.Json = False) -> None:
-    """Rerun the paper's experiment, with the true gaps."""
+    """Rerun the paper's experiment, with the true gaps.
+
+    \b
+    Examples:
+      wmad paper --seed 1
+    """
     from wmad_bench.experiment import TABLE_6, paper_experiment
 
     with progress_bar() as progress:

@@ -44,7 +44,13 @@ def verify(
     plot_size: PlotSize = None,
     **reading: Unpack[Reading],
 ) -> None:
-    """Check and score a schedule made elsewhere."""
+    """Check and score a schedule made elsewhere.
+
+    \b
+    Examples:
+      wmad verify example plan.csv
+      wmad verify 'sch20.txt#3-h0.4' order.txt --gap
+    """
     check_outputs(output, plot, [file, schedule_file], plot_size)
     case = read_case(file, reading)
     ignored = {"ignored_columns": case.ignored_columns}
