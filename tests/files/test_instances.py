@@ -25,16 +25,6 @@ RECORDS = [
 ]
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read_content(content, **options):
-        path = tmp_path / "jobs.txt"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return wmad.read(path, **options)
-
-    return read_content
-
-
 def workbook(*sheets):
     book = openpyxl.Workbook()
     book.remove(book.active)
@@ -87,6 +77,7 @@ SAME = {
 }
 
 
+@pytest.mark.filterwarnings("ignore::wmad.InputWarning")
 @pytest.mark.parametrize("name", SAME)
 def test_an_ordinary_file_reads_like_a_clean_one(name, read):
     assert read(SAME[name]) == EXPECTED
@@ -107,7 +98,7 @@ REFUSED = {
     "row 4, column 'due_date': .* calendar date.*one unit": CLEAN.replace("4540", "2026-01-05"),
     "row 2, column 'd': '5.1.2026' is a calendar": "p;d\n1;5.1.2026",
     "'p' and 'duration' both mean processing_time": "p,duration,d\n1,1,1",
-    "replace 'weight'": "p,w,alpha,beta,d\n1,1,1,1,1",
+    "replace 'w'; keep one kind": "p,w,alpha,beta,d\n1,1,1,1,1",
     "'p \\(min\\)' and 'd \\(h\\)' differ": "p,d\nmin,h\n1,1",
     "differ in unit": "p (min),d (h)\n1,1",
     "row 2, column 'p': '1.200' is ambiguous.*--decimal": "p;d\n1.200;5",
@@ -221,7 +212,9 @@ def test_defaults_and_their_warnings(read):
 
 
 def test_lists_frames_and_standard_input_agree(monkeypatch):
-    lists = wmad.from_lists([1200, 11, 7], [3540, 3540, 4540], [0.5, 8, 3], names="abc")
+    lists = wmad.from_lists(
+        [1200, 11, 7], [3540, 3540, 4540], [0.5, 8, 3], names="abc", groups="112"
+    )
     assert lists == EXPECTED
     frame = pd.read_csv(io.StringIO(CLEAN))
     assert wmad.read(frame) == wmad.read(frame.set_index("job")) == EXPECTED

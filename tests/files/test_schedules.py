@@ -1,11 +1,12 @@
 import os
 from fractions import Fraction
+from pathlib import Path
 
 import openpyxl
 import pytest
 
 import wmad
-from wmad.files.atomic import replacing
+from wmad.files.atomic import check_writable, replacing
 
 NAMES = [
     "=1+1",
@@ -87,3 +88,26 @@ def test_a_full_disk_leaves_the_old_file_whole(tmp_path):
         draft.write_text("half")
         raise OSError(28, os.strerror(28))
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("plan.csv", "old")]
+
+
+def test_a_file_that_another_program_holds_fails_before_the_work(tmp_path, monkeypatch):
+    """Windows refuses to open for writing what Excel has open, though its mode allows it."""
+    held, real_open = tmp_path.resolve() / "plan.xlsx", Path.open
+    held.write_text("old")
+    check_writable(held)
+    assert held.read_text() == "old"
+
+    def open_unless_held(path, mode="r", *arguments, **options):
+        if path == held and mode != "rb":
+            raise PermissionError(13, os.strerror(13))
+        return real_open(path, mode, *arguments, **options)
+
+    monkeypatch.setattr(Path, "open", open_unless_held)
+    with pytest.raises(wmad.InputError, match="open in another program"):
+        check_writable(held)
+
+
+def test_only_columns_that_say_something_new_are_named_as_unused(tmp_path):
+    (tmp_path / "plan").write_text("job,start,due,cost,operator\na,0,4,1,Kim\nb,2,4,1,Lee")
+    with pytest.warns(wmad.InputWarning, match="not used: 'operator'$"):
+        wmad.read_schedule(tmp_path / "plan", PAIR)

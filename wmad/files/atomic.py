@@ -48,8 +48,18 @@ def check_writable(path: PathName, inputs: Iterable[PathName] = ()) -> None:
         with suppress(OSError):
             if Path(path).samefile(source):
                 raise InputError(f"{path}: this is an input, which is never overwritten")
-    with _draft_for(path) as (draft, _):
+    with _draft_for(path) as (draft, target):
         draft.write_bytes(b"\n")
+        if target.exists():
+            _check_not_held(target)
+
+
+def _check_not_held(target: Path) -> None:
+    """On Windows, a program such as Excel keeps others from writing a file that it has open."""
+    try:
+        target.open("ab").close()
+    except PermissionError:
+        raise OSError("it is open in another program; close it there") from None
 
 
 @contextmanager

@@ -5,12 +5,14 @@ from collections import Counter
 
 from wmad.errors import Faults, InfeasibleError, InputError, quoted
 from wmad.files.atomic import PathName, checked_suffix, write_bytes, write_text
-from wmad.files.cautions import reading_from
+from wmad.files.cautions import caution, listed, reading_from
 from wmad.files.formats.delimited import as_csv_text, csv_text
 from wmad.files.formats.source import display_name, read_bytes, table_in, text_in
 from wmad.files.orders import bare_order_in, timed_order
 from wmad.files.tables.columns import Columns, find_columns
+from wmad.files.tables.headings import meaning
 from wmad.files.tables.numbers import NumberReader
+from wmad.files.tables.units import check_units
 from wmad.files.writing import write_csv
 from wmad.instance import Instance
 from wmad.rational import Number, decimal_text, plain
@@ -105,6 +107,8 @@ def read_schedule(
             raise InputError(columns.missing("job"))
         if not has_times and not retime:
             raise InputError(f"{columns.missing('start')}; to score an order, use --retime")
+        check_units(columns)
+        _tell_of_unused(columns)
         times = _times(columns, table.delimiter, decimal)
         positions = _positions(columns, instance)
         if not has_times:
@@ -113,6 +117,19 @@ def read_schedule(
         if retime:
             return best_timing(instance, sorted(positions, key=starts.__getitem__))
         return Schedule(instance, starts)
+
+
+def _tell_of_unused(columns: Columns) -> None:
+    """Columns that only repeat the instance, or follow from the times, lose nothing."""
+    unused = [
+        heading
+        for heading in columns.unused
+        if heading in columns.header.cells
+        and not meaning(heading).field
+        and heading.casefold() not in ("lateness", "cost")
+    ]
+    if unused:
+        caution(f"not used: {listed(unused)}")
 
 
 def _times(columns: Columns, delimiter: str | None, decimal: str | None) -> dict[str, list[Number]]:

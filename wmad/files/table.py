@@ -2,12 +2,12 @@
 
 import datetime
 import numbers
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
-from wmad.errors import InputError
+from wmad.errors import InputError, quoted
 from wmad.instance import check_job_count
 from wmad.limits import MAX_CELLS, MAX_JOBS, MAX_LINES
 
@@ -18,9 +18,30 @@ class Native(str):
     __slots__ = ()
 
 
+class Unreadable(str):
+    """A cell of a workbook that holds no value, which is a fault only if the cell is needed."""
+
+    @property
+    def fault(self) -> str:
+        if self.startswith("="):
+            return (
+                f"the formula {quoted(self)} has no saved value; open the workbook in a "
+                "spreadsheet program, recalculate it and save it"
+            )
+        return f"the cell holds the error {self}; mend its formula"
+
+
 class Row(NamedTuple):
     number: int  # as the user's editor or spreadsheet shows it
     cells: list[str]
+
+    @property
+    def width(self) -> int:
+        """Up to the last cell that is not empty."""
+        width = len(self.cells)
+        while width and not self.cells[width - 1]:
+            width -= 1
+        return width
 
 
 @dataclass(frozen=True)
@@ -28,6 +49,12 @@ class Table:
     rows: list[Row]  # without the empty ones
     delimiter: str | None = None  # for text, where " " stands for any white space
     objective: str | None = None  # if the file names one
+    extras: Mapping[str, list[str]] = field(default_factory=dict)  # JSON keys beside the jobs
+    has_header: bool = False  # for certain, as the format keeps headings apart from values
+
+
+def column_cells(rows: Iterable[Row], column: int) -> list[str]:
+    return [row.cells[column] if column < len(row.cells) else "" for row in rows]
 
 
 def filled_rows(rows: Iterable[Row]) -> list[Row]:

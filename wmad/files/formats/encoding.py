@@ -2,10 +2,10 @@
 
 import codecs
 import re
-import warnings
 from contextlib import suppress
 
-from wmad.errors import InputError, InputWarning, quoted
+from wmad.errors import InputError, quoted
+from wmad.files.cautions import caution
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
@@ -60,8 +60,7 @@ def _from_code_page(data: bytes) -> str:
     if korean and _looks_korean(korean):
         if not (western and _looks_western(western) and _non_ascii(western).isalpha()):
             # Chinese in GBK has the very same bytes.
-            message = "the file is read as CP949 (Korean); if names look wrong, give --encoding"
-            warnings.warn(message, InputWarning, stacklevel=1)
+            caution("the file is read as CP949 (Korean); if names look wrong, give --encoding")
             return korean
     elif western and _looks_western(western):
         return western

@@ -90,4 +90,5 @@ def frame_table(frame: "pd.DataFrame") -> Table:
         for _, cells in frame.items()
     ]
     rows = (Row(number, list(cells)) for number, cells in enumerate(zip(*columns, strict=True), 1))
-    return Table([Row(1, [str(name) for name in frame.columns]), *filled_rows(rows)])
+    header = Row(1, [str(name) for name in frame.columns])
+    return Table([header, *filled_rows(rows)], has_header=True)

@@ -1,8 +1,10 @@
 """Works out each row's group and due date, where a table gives them only in part."""
 
+import unicodedata
 from collections.abc import Mapping
 
 from wmad.errors import Faults, InputError, located, quoted
+from wmad.files.cautions import caution
 from wmad.files.reading import DueDates
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.numbers import NumberReader
@@ -27,6 +29,7 @@ def groups_and_due_dates(
     groups = ["1"] * len(cells)
     if "group" in columns:
         groups = columns.read("group", label, faults, "?", columns.merged_down("group"))
+        groups = _in_one_form(groups)
         check_group_count(len(set(groups)))
     if due is not None:
         if any(cells):
@@ -37,10 +40,31 @@ def groups_and_due_dates(
     if "group" in columns:
         return groups, due_dates_in(_shared_in_groups(columns, groups, cells))
 
-    due_dates = due_dates_in(columns.merged_down("due_date"))
+    filled = columns.merged_down("due_date")
+    if all(filled) and (gaps := columns.gaps("due_date")):
+        caution(f"{gaps}, so the due date above it is used", topic="gaps in due_date")
+    due_dates = due_dates_in(filled)
     numbers = {date: str(number) for number, date in enumerate(sorted(set(due_dates)), start=1)}
     check_group_count(len(numbers))
     return [numbers[date] for date in due_dates], due_dates
+
+
+def _in_one_form(groups: list[str]) -> list[str]:
+    """Unicode can spell one name in several ways, of which the first stands for all."""
+    names = dict.fromkeys(groups)
+    first_form: dict[str, str] = {}
+    usual = {
+        name: first_form.setdefault(unicodedata.normalize("NFC", name), name) for name in names
+    }
+
+    first_alike: dict[str, str] = {}
+    for name in first_form.values():
+        loosely = "".join(unicodedata.normalize("NFKC", name).casefold().split())
+        if (other := first_alike.setdefault(loosely, name)) != name:
+            both = f"{quoted(other)} and {quoted(name)}"
+            caution(f"{both} are two groups; if they are one, spell them alike")
+            break
+    return groups if len(first_form) == len(names) else [usual[name] for name in groups]
 
 
 def _shared_in_groups(columns: Columns, groups: list[str], cells: list[str]) -> list[str]:

@@ -2,85 +2,171 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache
+from typing import NamedTuple
 
-from wmad.files.table import Row
+from wmad.files.tables import spellings
+from wmad.files.tables.spellings import Rank, Topic
 
 HEADER_SEARCH_ROWS = 100
-
-
-def _by_spelling(spellings: Mapping[str, str]) -> dict[str, str]:
-    return {spelling: name for name, words in spellings.items() for spelling in words.split()}
-
-
-# Spellings are in lower case, without spaces or punctuation.
-_FIELDS = _by_spelling(
-    {
-        "job": "job id jobid jobname jobno jobnumber 작업 작업명 작업번호",
-        "group": "group groupid groupname groupno 그룹",
-        "processing_time": "processingtime p pj pij duration proctime ptime processtime "
-        "processingtimes 가공시간 처리시간 작업시간",
-        "weight": "weight weights w wj wij 가중치",
-        "earliness_weight": "earlinessweight earlyweight earlinesspenalty alpha α",
-        "tardiness_weight": "tardinessweight tardyweight tardinesspenalty beta β",
-        "due_date": "duedate d dj due duetime duedates 납기 공통납기",
-        "release_date": "releasedate",
-        "due_from": "duefrom",
-        "objective": "objective",
-        "start": "start starttime starts begin 시작 시작시간",
-        "end": "end endtime ends finish finishtime completion completiontime 완료 완료시간",
-    }
-)
-# These count only where no column has one of the spellings above.
-_FALLBACKS = _by_spelling(
-    {
-        "job": "name task j",
-        "group": "g class family",
-        "processing_time": "time processing length",
-        "due_date": "deadline",
-    }
-)
-_TIME_UNITS = _by_spelling(
-    {
-        "milliseconds": "ms millisecond milliseconds",
-        "seconds": "s sec secs second seconds 초",
-        "minutes": "m min mins minute minutes 분",
-        "hours": "h hr hrs hour hours 시간",
-        "days": "d day days 일",
-        "weeks": "wk week weeks 주",
-    }
-)
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_SUBSCRIPT = re.compile(r"^([pwdrgtabαβ]|alpha|beta)(ij|i|j)$")
+_SYMBOL = re.compile(r"([pwdrαβ]|alpha|beta)?(ij|i|j)?")
+_PER_PIECE = (
+    rf"(/|\bper[\s_]|\bpro\s)\s*{spellings.PIECES}\b(?!\s*(of\s)?time)"
+    r"|\beach\b|^(unit|cycle|piece)[\s_]|개당|^단위"
+)
+_MENTIONS_ONLY = re.compile(r"(^|_)(incl|excl|with|plus_|no_)|포함|제외")
 
 
-def meaning(heading: str) -> tuple[str | None, bool, str | None]:
-    """A heading's field, whether that is only a fallback, and its unit of time."""
-    text = unicodedata.normalize("NFKC", heading[:100]).casefold()
-    words = re.findall(r"[^\W_]+", _BRACKETS.sub(" ", text))
-    units = [_TIME_UNITS.get(note.strip(" .")) for note in _BRACKETS.findall(text)]
-    unit = next(filter(None, units), None)
-    if len(words) > 1 and words[-1] in _TIME_UNITS and "".join(words) not in _FIELDS:
-        unit = _TIME_UNITS[words.pop()]
-        words = words[:-1] if words[-1] == "in" else words
-    spelling = "".join(words)
-    return _FIELDS.get(spelling) or _FALLBACKS.get(spelling), spelling in _FALLBACKS, unit
+class Meaning(NamedTuple):
+    field: str | None = None
+    rank: Rank = Rank.LAST_RESORT
+    topic: Topic | None = None
+    unit: str | None = None  # of time
+    remark: str | None = None  # a word in brackets that may be a unit that we do not know
+    is_mass: bool = False
+    is_per_piece: bool = False
+
+    @property
+    def is_sure(self) -> bool:
+        return self.rank <= Rank.SYNONYM
+
+    @property
+    def is_known(self) -> bool:
+        return self.field is not None or self.topic is not None
+
+
+@lru_cache(maxsize=4096)
+def meaning(heading: str) -> Meaning:
+    text = _folded(heading)
+    if not any(map(str.isalpha, text)):
+        return Meaning()
+    notes = [note.strip(" .") for note in _BRACKETS.findall(text)]
+    words, trailing_unit = _without_unit(_words(_BRACKETS.sub(" ", text)))
+    unit = trailing_unit or next(filter(None, map(time_unit, notes)), None)
+    remarks = [note for note in notes if not time_unit(note)]
+    field, rank = _field(words, _words(" ".join(remarks)))
+    if trailing_unit and _spelt("".join([*words, "time"])) == ("processing_time", Rank.SYNONYM):
+        field, rank = "processing_time", Rank.SYNONYM  # as in "run hours"
+
+    every_word = "_".join(_words(text))
+    topic = _topic(every_word) or _topic("_".join(words))
+    if topic is Topic.SET_UP and field == "processing_time" and _MENTIONS_ONLY.search(every_word):
+        topic = None  # as in "duration (incl. set-up)"
+    is_mass = any(_any_of(spellings.MASS_UNITS).fullmatch(note) for note in notes)
+    is_length = any(_any_of(spellings.LENGTH_UNITS).fullmatch(note) for note in notes)
+    if topic is Topic.SET_UP or is_length:
+        field = None
+    if field is None or is_mass:
+        rank = Rank.LAST_RESORT
+    remark = next((note for note in remarks if note.isalpha() and len(note) > 3), None)
+    is_per_piece = bool(re.search(_PER_PIECE, text.replace("_", " ")))
+    return Meaning(field, rank, topic, unit, remark, is_mass, is_per_piece)
+
+
+def time_unit(note: str) -> str | None:
+    """The unit in a note such as `min`, `working days`, `min/piece` or `10 s`."""
+    words = re.findall(r"\d[\d.,/]*|[^\W\d_]+|/", note.casefold())
+    for start, word in enumerate(words):
+        unit = _unit_named("_".join(words[start : start + 2])) or _unit_named(word)
+        # A letter among other words is a symbol, as in "d_j".
+        is_symbol = len(word) == 1 and word.isascii() and words[start + 1 :][:1] not in ([], ["/"])
+        if unit and not is_symbol:
+            factor = words[start - 1] if start else ""
+            return f"{factor} {unit}" if factor[:1].isdigit() and factor != "1" else unit
+    return None
 
 
 def header_score(cells: Sequence[str]) -> int:
     """How many different fields a row names."""
-    return len({meaning(cell)[0] for cell in cells[:200] if cell} - {None})
+    meanings = (meaning(cell) for cell in cells[:200] if cell and not cell.isdigit())
+    return len({each.field for each in meanings if each.rank < Rank.LAST_RESORT} - {"objective"})
 
 
-def best_header(rows: Sequence[Row]) -> tuple[int, int]:
-    """The score and the index of the likeliest header among the first rows."""
-    scores = [header_score(row.cells) for row in rows[:HEADER_SEARCH_ROWS]]
-    return max(scores, default=0), max(range(len(scores)), key=scores.__getitem__, default=0)
+def is_numeric(cell: str) -> bool:
+    """Whether a cell looks like a number or a date, and so not like a heading."""
+    return bool(re.fullmatch(r"[-+.]?\d[\d\s.,:/'eET+-]*", cell))
 
 
-def holds_units(row: Row) -> bool:
-    """A second header row, such as `-, min, -, min`."""
-    cells = [cell.casefold().strip("()[]. ") for cell in row.cells]
-    has_unit = any(cell in _TIME_UNITS for cell in cells) or all(
-        cell[:1] in "([-" for cell in row.cells
-    )
-    return has_unit and not re.search(r"\d", "".join(cells))
+def _folded(heading: str) -> str:
+    """In lower case, with `dueDate` as two words and no LaTeX commands around symbols."""
+    text = unicodedata.normalize("NFKC", heading[:100])
+    text = re.sub(r"\\(text|math)[a-z]*", " ", text)
+    return re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).casefold()
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", text)
+
+
+def _without_unit(words: list[str]) -> tuple[list[str], str | None]:
+    """Take off an ending such as `min`, `in working days` or `hours per piece`."""
+    if _spelt("".join(words))[1] is Rank.STANDARD:
+        return words, None
+    if words[-2:-1] == ["per"] and re.fullmatch(spellings.PIECES, words[-1]):
+        words = words[:-2]
+    for length in (2, 1):
+        name, ending = words[:-length], "_".join(words[-length:])
+        if unit := _unit_named(ending):
+            if not name:
+                return words, unit if len(ending) > 1 else None
+            return name[:-1] if name[-1] in ("in", "per") else name, unit
+    return words, None
+
+
+def _field(words: list[str], remarks: list[str]) -> tuple[str | None, Rank]:
+    if remarks and words:
+        for spelling in ("".join(words + remarks), "".join(remarks + words)):
+            field, rank = _spelt(spelling)
+            if field and rank <= Rank.SYNONYM and field != _spelt("".join(words))[0]:
+                return field, rank  # as in "weight (earliness)"
+    field, rank = _spelt("".join(words))
+    if field:
+        return field, rank
+    for spelling in _plainer_spellings(words):
+        field, rank = _spelt(spelling)
+        if field and (field != "group" or rank <= Rank.SYNONYM):
+            return field, max(rank, Rank.GUESS if field == "job" else Rank.SYNONYM)
+    return None, Rank.LAST_RESORT
+
+
+def _plainer_spellings(words: list[str]) -> Iterator[str]:
+    """Without the parts that add nothing: `job_weights`, `p_i`, `due date d_j`."""
+    names = [words]
+    if words[:1] in (["job"], ["task"]) and len("".join(words[1:])) > 1:
+        names.append(words[1:])
+    for name in names:
+        yield _SUBSCRIPT.sub(r"\1", "".join(name))
+        for kept in range(len(name), 0, -1):
+            spelling, ending = "".join(name[:kept]), _SYMBOL.fullmatch("".join(name[kept:]))
+            if len(spelling) < 2 or ending is None:
+                continue
+            for form in (spelling, spelling.removesuffix("s")) if len(spelling) > 3 else [spelling]:
+                if ending[1] is None or _spelt(ending[1])[0] == _spelt(form)[0]:
+                    yield form
+
+
+@lru_cache(maxsize=4096)
+def _spelt(spelling: str) -> tuple[str | None, Rank]:
+    for rank, fields in spellings.FIELDS.items():
+        for field, entries in fields.items():
+            if _any_of(entries).fullmatch(spelling):
+                return field, rank
+    return None, Rank.LAST_RESORT
+
+
+def _topic(words: str) -> Topic | None:
+    found = (topic for topic, entries in spellings.TOPICS.items() if _any_of(entries).search(words))
+    return next(found, None)
+
+
+def _unit_named(word: str) -> str | None:
+    units = spellings.TIME_UNITS.items()
+    return next((unit for unit, entries in units if _any_of(entries).fullmatch(word)), None)
+
+
+@cache
+def _any_of(entries: str) -> re.Pattern[str]:
+    return re.compile("|".join(entries.split()))

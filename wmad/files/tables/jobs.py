@@ -4,40 +4,46 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 
-from wmad.errors import Faults, InputError
-from wmad.files.cautions import caution, listed
+from wmad.errors import Faults, InputError, quoted
 from wmad.files.found import Found
 from wmad.files.reading import DueDates, Reading
 from wmad.files.table import Row, Table, cell_text
+from wmad.files.tables.choosing import SEPARATE_WEIGHTS
 from wmad.files.tables.columns import Columns, find_columns
 from wmad.files.tables.groups import groups_and_due_dates
+from wmad.files.tables.guesses import tell_of_guesses, tell_of_lost_weights
 from wmad.files.tables.numbers import NumberReader
 from wmad.files.tables.own_layout import as_before_writing, is_own
 from wmad.files.tables.totals import without_totals
+from wmad.files.tables.units import check_units
+from wmad.files.tables.unmodelled import check_unused
 from wmad.instance import Instance, check_job_count, find_conflicts
 from wmad.job import Job, check_window, checked_quantity, label
 from wmad.rational import Number
 
-_WEIGHTS = ("weight", "earliness_weight", "tardiness_weight")
-_NUMBERS = ("processing_time", *_WEIGHTS, "due_date", "release_date", "due_from")
+_NUMBERS = ("processing_time", "weight", *SEPARATE_WEIGHTS, "due_date", "release_date", "due_from")
+_NO_HEADER = (
+    "the table has no header; if each row is a job, name the columns in turn with --columns, "
+    "such as --columns p,w,d"
+)
 
 
 def instance_in_table(table: Table, reading: Reading) -> Found:
     due = reading.get("due")
-    columns = find_columns(table, ("job", "group", *_NUMBERS, "objective"))
+    columns = find_columns(table, ("job", "group", *_NUMBERS, "objective"), reading)
     if is_own(columns.header):
         columns = replace(columns, rows=as_before_writing(columns.rows, bool(table.delimiter)))
-    _check_header(columns, has_due_dates=due is not None)
     check_job_count(len(columns.rows))
     cells = chain.from_iterable(columns.cells(field) for field in _NUMBERS if field in columns)
     read_number = NumberReader(cells, table.delimiter, reading.get("decimal"))
+    check_unused(columns, read_number)
+    _check_header(columns, has_due_dates=due is not None)
+    check_units(columns)
+
     jobs = _jobs(without_totals(columns, read_number), read_number, due)
-    if columns.unrecognised and not any(field in columns for field in _WEIGHTS):
-        unused = listed(columns.unrecognised)
-        caution(f"there is no weight column, so every weight is 1; not recognised: {unused}")
-    named = columns.cells("objective")[0]
-    instance = Instance(jobs, reading.get("objective") or table.objective or named or None)
-    return Found(instance, ignored_columns=tuple(columns.unrecognised))
+    objective = reading.get("objective") or table.objective or max(columns.cells("objective"))
+    instance = _instance(jobs, objective or None, columns)
+    return Found(instance, ignored_columns=(*columns.unused, *columns.ignored))
 
 
 def instance_in_lists(lists: Mapping[str, Sequence[object]], objective: str | None) -> Instance:
@@ -49,26 +55,53 @@ def instance_in_lists(lists: Mapping[str, Sequence[object]], objective: str | No
         for number, values in enumerate(zip(*lists.values(), strict=True), start=1)
     ]
     index = {field: column for column, field in enumerate(lists)}
-    columns = Columns(Row(1, list(lists)), rows, index, [])
-    _check_header(columns, has_due_dates=False)
-    return Instance(_jobs(columns, NumberReader([], None, ".", fractions=True), None), objective)
+    columns = Columns(Row(1, list(lists)), rows, index)
+    _check_weights(columns)
+    jobs = _jobs(columns, NumberReader([], None, ".", fractions=True), None)
+    return _instance(jobs, objective, columns)
+
+
+def _instance(jobs: list[Job], objective: str | None, columns: Columns) -> Instance:
+    instance = Instance(jobs, objective)
+    tell_of_guesses(columns)
+    if objective is None:
+        tell_of_lost_weights(instance, has_groups="group" in columns)
+    return instance
 
 
 def _check_header(columns: Columns, has_due_dates: bool) -> None:
-    if "processing_time" not in columns:
-        raise InputError(columns.missing("processing_time"))
-    if "due_date" not in columns and not has_due_dates:
-        raise InputError(f"{columns.missing('due_date')}; add it, or give the dates with --due")
-    separate = [field for field in _WEIGHTS[1:] if field in columns]
-    if separate and "weight" in columns:
-        place = columns.place(columns.header, separate[0])
-        raise InputError(
-            f"{place}: earliness and tardiness weights replace 'weight'; keep one kind"
+    def missing(field: str) -> str:
+        if not columns.header.number:
+            return columns.missing(field)
+        return (
+            f"{columns.missing(field)}; name it with --column {field}=HEADING, "
+            "or all columns in turn with --columns"
         )
-    if len(separate) == 1:
-        raise InputError(columns.missing(min(set(_WEIGHTS[1:]) - set(separate))))
+
+    if "processing_time" not in columns:
+        raise InputError(_NO_HEADER if columns.lacks_a_header else missing("processing_time"))
+    if "due_date" not in columns and not has_due_dates:
+        raise InputError(f"{missing('due_date')}; or give the dates with --due")
+    _check_weights(columns)
     if not columns.rows:
         raise InputError("there are no jobs below the header")
+
+
+def _check_weights(columns: Columns) -> None:
+    separate = [field for field in SEPARATE_WEIGHTS if field in columns]
+    if separate and "weight" in columns:
+        given = " and ".join(quoted(columns.heading(field)) for field in separate)
+        raise InputError(
+            f"earliness and tardiness weights ({given}) replace "
+            f"{quoted(columns.heading('weight'))}; keep one kind, or leave one out with --ignore"
+        )
+    if len(separate) == 1:
+        (other,) = set(SEPARATE_WEIGHTS) - set(separate)
+        raise InputError(
+            f"{columns.missing(other)}; add it, with 0 where it costs nothing, or name it with "
+            f"--column {other}=HEADING; for one weight both ways, give "
+            f"--column weight={columns.heading(separate[0])!r}"
+        )
 
 
 def _jobs(columns: Columns, read_number: NumberReader, due: DueDates | None) -> list[Job]:
@@ -101,9 +134,15 @@ def _jobs(columns: Columns, read_number: NumberReader, due: DueDates | None) -> 
 
     fields = names, groups, lengths, due_dates, earliness, tardiness, releases, openings
     jobs = list(map(Job, *fields))
+    advice = ""
+    if "group" in columns.guessed:
+        heading = columns.heading("group")
+        advice = (
+            f"; {quoted(heading)} was read as the group: if it is not, give --ignore {heading!r}"
+        )
     for position, earlier, field, fault in find_conflicts(jobs):
         place = columns.place(columns.rows[position], field)
-        faults.add(f"{place}: {fault} (see row {columns.rows[earlier].number})")
+        faults.add(f"{place}: {fault} (see {columns.row_name(columns.rows[earlier])}){advice}")
     faults.raise_any()
     return jobs
 

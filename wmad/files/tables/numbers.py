@@ -1,11 +1,11 @@
 """Reads numbers as people and spreadsheets write them, and never guesses a decimal mark."""
 
 import re
-import warnings
 from collections.abc import Iterable
 from itertools import filterfalse
 
-from wmad.errors import InputError, InputWarning, quoted
+from wmad.errors import InputError, quoted
+from wmad.files.cautions import caution
 from wmad.files.table import Native
 from wmad.limits import MAX_NUMBER_LENGTH
 from wmad.rational import Number, exact, parse_fraction
@@ -77,7 +77,7 @@ class NumberReader:
             if self._delimiter != ",":
                 doubt = f"the point in {quoted(text)} is read as a decimal mark"
                 message = f"{doubt}; if it separates thousands, give --decimal ,"
-                warnings.warn(message, InputWarning, stacklevel=1)
+                caution(message, topic="decimal point")
             self._marks = {"."}
             return "."
         raise InputError(

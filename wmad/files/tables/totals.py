@@ -1,13 +1,13 @@
 """Tells rows of totals from jobs."""
 
 import re
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
-from wmad.errors import Faults, InputError, InputWarning
+from wmad.errors import Faults, InputError
+from wmad.files.cautions import caution
 from wmad.files.table import Row
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.own_layout import is_own
@@ -32,7 +32,7 @@ def without_totals(columns: Columns, read_number: Callable[[str], Number]) -> Co
         return 0
 
     def is_unlike_a_job(row: Row) -> bool:
-        if not all(columns.cell(row, field) for field in columns.index):
+        if not all(columns.cell(row, field) for field in always_filled):
             return True
         if row is not rows[-1] or len(rows) < 3:
             return False
@@ -40,7 +40,8 @@ def without_totals(columns: Columns, read_number: Callable[[str], Number]) -> Co
         return 0 < own == sum(above)
 
     rows = columns.rows
-    if is_own(columns.header) and all(all(columns.cells(field)) for field in columns.index):
+    always_filled = columns.index.keys() - {"release_date", "due_from", "objective"}
+    if is_own(columns.header) and all(all(columns.cells(field)) for field in always_filled):
         return columns
     labelled = ([row.cells[0] for row in rows], columns.cells("job"), columns.cells("group"))
     suspects = {index for cells in labelled for index in _with_label(cells)}
@@ -58,9 +59,7 @@ def without_totals(columns: Columns, read_number: Callable[[str], Number]) -> Co
             is_sum = lengths[index] > 0 and lengths[index] in (work, recent_work)
             signs = (index in suspects) + is_sum + is_unlike_a_job(row)
             if signs == 3:
-                warnings.warn(
-                    f"row {row.number} holds totals, and is left out", InputWarning, stacklevel=1
-                )
+                caution(f"{columns.row_name(row)} holds totals, and is left out")
                 totals.add(index)
                 recent_work = 0
                 continue

@@ -1,0 +1,111 @@
+"""Small tables such as people publish, each of which could be misread."""
+
+import re
+from fractions import Fraction
+from itertools import permutations
+from pathlib import Path
+
+import pytest
+
+import wmad
+
+FOLDER = Path(__file__).parent / "faults"
+PORTUGUESE = {
+    "job": "Tarefa",
+    "p": "tempo de processamento",
+    "weight": "Peso",
+    "due_date": "Data de entrega",
+}
+
+
+def content(number):
+    (path,) = FOLDER.glob(f"{number}-*")
+    return path.read_bytes()
+
+
+def optimum(instance):
+    orders = permutations(range(len(instance.jobs)))
+    return min(wmad.best_timing(instance, order).objective for order in orders)
+
+
+@pytest.mark.parametrize(
+    ("number", "cause"),
+    [
+        ("02", "'machine' names several machines.*--ignore 'machine'"),
+        ("03", "'setup_time' gives set-ups.*add .* to the processing times"),
+        ("04", "'predecessor' makes jobs wait"),
+        ("05", "'quantity' is a quantity"),
+        ("08", r"\('earliness_cost' and 'tardiness_cost'\) replace 'w'"),
+        ("11", "differ in unit"),
+        ("12", "'machines'.*\n.*'precedences'.*\n.*'setup_times'"),
+        ("16", "no header.*--columns"),
+        ("18", "'Tarefa', 'Tempo de processamento', 'Peso', 'Data de entrega'.*--column "),
+        ("21", "'family' was read as the group.*--ignore"),
+        ("23", "row 3, column 'due date': the formula '=D2\\+10' has no saved value"),
+        ("24", "row 5, .* no saved value"),
+        ("26", "row 2, .* no saved value"),
+        ("28", "'Setup time' gives set-ups"),
+        ("29", "calendar date"),
+        ("31", "OpenDocument.*save"),
+        ("34", "no header.*--columns"),
+        ("35", "no header.*--columns"),
+        ("36", "'job_id', 'p_times', 'd_dates'.*--column due_date=HEADING"),
+        ("37", "'=8\\*60' has no saved value"),
+        ("38", "row 4, column 'job': .*#REF!.*\n.*row 3, column 'group': .*#N/A"),
+    ],
+)
+def test_refused(number, cause, read):
+    with pytest.raises(wmad.InputError, match=cause):
+        read(content(number))
+
+
+@pytest.mark.parametrize(
+    ("number", "warning"),
+    [
+        ("09", r"'weight \(kg\)' is read as weight.*mass.*\n.*not used: 'priority'"),
+        ("10", r"not used: 'length \(mm\)'"),
+        ("14", "loses its weight.*--objective total"),
+        ("22", "row 3, column 'd': .*the due date above"),
+        ("27", "1 hidden row"),
+        ("32", "'North' and 'NORTH' are two groups"),
+    ],
+)
+def test_read_with_a_warning(number, warning, told):
+    assert re.search(warning, told(content(number))[1])
+
+
+@pytest.mark.parametrize(
+    ("number", "options", "value"),
+    [
+        ("02", {"ignore": "machine"}, 1),
+        ("10", {"ignore": ["length"]}, 1),
+        ("12", {"ignore": ["machines", "precedences", "setup_times"]}, 1),
+        ("14", {"objective": "total"}, 5),
+        ("15", {}, 1),
+        ("16", {"columns": "p,w,-", "due": [10]}, Fraction(5, 7)),
+        ("17", {}, Fraction(5, 3)),
+        ("18", {"column": PORTUGUESE}, 1),
+        ("19", {"due": [10]}, Fraction(5, 3)),
+        ("20", {}, 1),
+        ("28", {"ignore": ["Setup time"]}, 1),
+        ("34", {"columns": ["p", "d", "alpha", "beta"]}, 3),
+        ("36", {"column": {"d": "d_dates"}}, Fraction(5, 3)),
+    ],
+)
+def test_read_without_a_word(number, options, value, told):
+    instance, warnings = told(content(number), **options)
+    assert (optimum(instance), warnings) == (value, "")
+
+
+@pytest.mark.parametrize(
+    ("number", "field", "values"),
+    [
+        ("01", "release_date", [0, 12, 0]),
+        ("01b", "release_date", [0, 12, 0]),
+        ("07", "due_from", [5, 5, 5]),
+        ("20", "name", ["K7", "K2", "K9"]),
+    ],
+)
+def test_a_column_that_is_not_dropped(number, field, values, told):
+    instance, warnings = told(content(number))
+    assert ([getattr(job, field) for job in instance.jobs], warnings) == (values, "")

@@ -1,0 +1,284 @@
+"""What headings mean, and what becomes of the columns that no field takes."""
+
+import json
+import re
+
+import pytest
+
+import wmad
+from wmad.files.cautions import warning_once
+from wmad.files.instances import read_one
+from wmad.files.tables.headings import meaning
+
+JOBS = [{"job": "a", "p": 4, "w": 2, "d": 10}, {"job": "b", "p": 3, "w": 5, "d": 10}]
+PLAIN = wmad.from_lists([4, 3], [10, 10], [2, 5], names="ab")
+
+
+def with_column(heading, first, second, time="p"):
+    return f"job\t{time}\tw\td\t{heading}\na\t4\t2\t10\t{first}\nb\t3\t5\t10\t{second}\n"
+
+
+SURE = {
+    "job": "Job #|job_id|JobID|Task|작업번호",
+    "processing_time": "p_i|p(j)|pⱼ|$p_{j}$|P[i]|Processing times|processingTime|Proc. Time|PT|"
+    "run time|Runtime (s)|Processing time, p_j|job duration|Est. duration|burst_time|durations|"
+    "duration_in_working_days|Duration (incl. setup)|service time|**p**|소요시간(분)",
+    "weight": "w_i|Weight wj|job_weights|penalty weight",
+    "earliness_weight": r"$\alpha_j$|α_i|earliness cost|Early penalty|cost of earliness|"
+    "Weight (earliness)|unit earliness cost|earliness cost per day|w_early|조기비용",
+    "tardiness_weight": "beta_j|βi|Tardiness penalties|late fee|delayCost|Penalty (late)|지연비용",
+    "due_date": "d_i|Due-Date|due date d_j|DD|due by|common due date|latest due date|window end|"
+    "d_max|due_window_end|납기일",
+    "release_date": "r|r_j|ri|Release|release times|Ready time|arrival|ArrivalTime|earliest start|"
+    "Release date (min)|available from|투입가능시간",
+    "due_from": "window start|earliest due date|earliest_due|dmin|Due date (earliest)|due from|"
+    "due window start|납기하한",
+}
+
+
+@pytest.mark.parametrize("field", SURE)
+def test_usual_spellings(field):
+    for heading in SURE[field].split("|"):
+        assert (meaning(heading).field, meaning(heading).is_sure) == (field, True), heading
+
+
+@pytest.mark.parametrize(
+    "heading", ["setup time", "Duration (setup)", "length (mm)", "priority", "p/w", "idle time"]
+)
+def test_look_alikes_hold_no_field(heading):
+    assert meaning(heading).field is None
+
+
+ANOTHER_PROBLEM = {
+    "several machines": [
+        ("Machine ID", 1, 2),
+        ("machine", 0, 1),
+        ("Work Center", "saw", "mill"),
+        ("eligible_machines", "M1, M2", "M1, M2"),
+        ("resource", "A", "B"),
+        ("Line", "A", "B"),
+        ("num_machines", 3, 3),
+        ("m", 2, 2),
+        ("설비", "1호기", "2호기"),
+        ("M2", 5, 5),
+        ("Time on machine 2", 5, 5),
+        ("p2", 5, 6),
+    ],
+    "set-ups": [
+        ("Set-up (min)", 0, 2),
+        ("changeoverTime", 1, 1),
+        ("s_j", 1, 2),
+        ("Time (setup)", 1, 2),
+        ("prep time", "0,5", 0),
+        ("준비시간", 1, 2),
+    ],
+    "wait for one another": [
+        ("Predecessors", "", "a"),
+        ("depends_on", "-", "a"),
+        ("Immediate successor", "b", ""),
+        ("after", "", "a"),
+        ("선행작업", "", "a"),
+    ],
+    "deadline beside": [("deadline", 10, 20), ("Latest finish", 12, 12), ("hard due date", 12, 12)],
+    "interrupted": [("preemptive", "no", "yes")],
+    "release dates": [("material release day no", 0, 3), ("Ready for machining", 1, 2)],
+    "due window": [("time window open", 2, 3), ("earliest", 2, 3)],
+    "cost of earliness": [("holding cost", 1, 2), ("cost for each late minute", 1, 2)],
+}
+
+
+@pytest.mark.parametrize(
+    ("cause", "column"), [(cause, c) for cause, columns in ANOTHER_PROBLEM.items() for c in columns]
+)
+def test_a_column_that_changes_the_problem_is_refused_until_ignored(cause, column, told):
+    with pytest.raises(wmad.InputError, match=f"{cause}.*--ignore"):
+        told(with_column(*column))
+    assert told(with_column(*column), ignore=[column[0]]) == (PLAIN, "")
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        ("machine", "M1", "m1"),
+        ("machine", "Lathe 2", ""),
+        ("machines", 1, 1),
+        ("setup", 0, "0.0"),
+        ("predecessors", "-", "none"),
+        ("deadline", "10.0", ""),
+        ("quantity", 5, 7),
+        ("release notes", "see 4", ""),
+        ("objective", 17, 17),
+        ("customer", "x", "y"),
+    ],
+)
+def test_a_column_that_changes_nothing_is_only_named(column, told):
+    instance, warnings = told(with_column(*column))
+    assert instance == PLAIN
+    assert re.fullmatch(f".*jobs.txt: not used: '{column[0]}'; .*", warnings)
+
+
+@pytest.mark.parametrize(
+    "time",
+    ["time per unit", "Duration (s/pc)", "cycle time", "unit processing time", "개당 가공시간"],
+)
+@pytest.mark.parametrize("quantity", ["Qty", "lot size", "수량"])
+def test_a_time_for_one_piece_needs_quantities_of_one(time, quantity, told):
+    with pytest.raises(wmad.InputError, match="for one piece"):
+        told(with_column(quantity, 1, 20, time))
+    assert told(with_column(quantity, 1, 1, time))[0] == PLAIN
+
+
+def test_a_predecessor_of_0_counts_where_a_job_has_that_name(told):
+    assert told("job,p,d,pred\n1,1,5,0\n2,1,5,0")[0].jobs
+    with pytest.raises(wmad.InputError, match="wait"):
+        told("job,p,d,pred\n0,1,5,\n1,1,5,0")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "p (h),d (days)",
+        "p (days),d (working days)",
+        "duration_hrs,due_in_weeks",
+        "p [Std.],d [Tage]",
+        "p (min),d (shifts)",
+        "p (h),d (fortnights)",
+        "p (10 min),d (min)",
+        "p (min/piece),due (hours from now)",
+        "가공시간(분),납기(일)",
+        "p (h),d (h),release (days)",
+        "p (h),d,window start (min)",
+        "p,d,alpha (per hour),beta (per day)",
+    ],
+)
+def test_different_units_are_refused(header, read):
+    with pytest.raises(wmad.InputError, match="differ in unit"):
+        read(header + "\n" + ",".join("1" for _ in header.split(",")))
+
+
+@pytest.mark.parametrize(
+    "header", ["p (hrs),d (hours)", "p (min),due date (d_j)", "p (workdays),d (business days)"]
+)
+def test_one_unit_in_two_spellings(header, told):
+    assert told(f"{header}\n1,1")[1] == ""
+
+
+@pytest.mark.parametrize(
+    ("content", "field"),
+    [
+        ("time,d\n1,5", "processing_time"),
+        ("p,deadline\n1,5", "due_date"),
+        ("p,d,class\n1,5,x", "group"),
+        ("p,d,penalty\n1,5,2", "weight"),
+    ],
+)
+def test_a_guess_is_said_until_it_is_confirmed(content, field, told):
+    instance, warnings = told(content)
+    (heading,) = re.findall(f"the column '(.*)' is read as {field};", warnings)
+    assert told(content, column={field: heading}) == (instance, "")
+
+
+def test_a_and_b_are_weights_only_as_a_pair_and_without_others(told):
+    job = told("p,a,b,d\n1,2,3,5")[0].jobs[0]
+    assert (job.earliness_weight, job.tardiness_weight) == (2, 3)
+    assert told("p,a,b,w,d\n1,2,3,7,5")[0].jobs[0].weight == 7
+    assert told("p,a,d\n1,2,5")[0].jobs[0].weight == 1
+
+
+@pytest.mark.parametrize("pair", ["d_min,d_max", "due (min),due (max)", "window start,window end"])
+def test_a_window_from_a_pair_of_columns(pair, told):
+    instance, warnings = told(f"p (h),{pair}\n1,3,5")
+    assert (instance.jobs[0].due_from, instance.jobs[0].due_date, warnings) == (3, 5, "")
+
+
+def test_min_alone_is_minutes(told):
+    assert told("p_min,d_min\n1,5") == (wmad.from_lists([1], [5]), "")
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("p,d,due_from\n1,5,5\n1,5,6", "row 3, column 'due_from': .*opens at 6, after the due"),
+        ("p,d,r\n1,5,-1", "row 2, column 'r': -1 is negative"),
+        ("p,d,window start\n1,5,-1", "row 2, column 'window start': -1 is negative"),
+        ("p,d,arrival\n1,5,2026-01-02", "row 2, column 'arrival': .*calendar date"),
+    ],
+)
+def test_a_faulty_release_or_window_gets_one_line(content, cause, read):
+    with pytest.raises(wmad.InputError, match=f"^[^\n]*{cause}[^\n]*$"):
+        read(content)
+
+
+def test_gaps_among_releases_and_windows_are_defaults(told):
+    instance, warnings = told("p,d,r,due_from\n1,5,2,\n1,5,,4")
+    assert instance == wmad.from_lists([1, 1], [5, 5], release_dates=[2, 0], due_from=[5, 4])
+    assert re.search("row 3, column 'r'.*start at 0\n.*row 2.*no due window", warnings)
+
+
+@pytest.mark.parametrize(
+    ("beside", "cause"),
+    [
+        ({"machines": [{"id": 1}, {"id": 2}]}, "several machines"),
+        ({"machines": {"M1": {}, "M2": {}}}, "several machines"),
+        ({"meta": {"n_machines": 3}}, "'meta.n_machines'"),
+        ({"setup": {"a": {"b": 3}}}, "set-ups"),
+        ({"precedence": [{"job": "a", "before": "b"}]}, "wait"),
+        ({"deadline": 30}, "deadline beside"),
+        ({"alpha": 1, "beta": 9}, "give it with each job"),
+    ],
+)
+def test_json_keys_are_judged_like_columns(beside, cause, told):
+    columns = {key: [job[key] for job in JOBS] for key in JOBS[0]}
+    for document in ({"jobs": JOBS} | beside, {"instance": {"jobs": JOBS}} | beside):
+        with pytest.raises(wmad.InputError, match=cause):
+            told(json.dumps(document))
+        assert told(json.dumps(document), ignore=list(beside)) == (PLAIN, "")
+    with pytest.raises(wmad.InputError):
+        told(json.dumps(columns | beside))
+
+
+def test_harmless_json_keys_are_named(told):
+    beside = {"name": "May", "machines": [{"id": 1, "name": "saw"}], "setups": [[0, 0], [0, 0]]}
+    instance, warnings = told(json.dumps(beside | {"jobs": JOBS}))
+    assert instance == PLAIN
+    assert "not used: 'name', 'machines', 'setups';" in warnings
+
+
+def test_fields_beside_the_jobs_of_a_json_file(told):
+    document = {"due_date": 10, "release_dates": [0, 2], "jobs": [{"p": 4}, {"p": 3}]}
+    expected = wmad.from_lists([4, 3], [10, 10], release_dates=[0, 2])
+    assert told(json.dumps(document)) == (expected, "")
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "is_said"),
+    [
+        ("p,w,d\n1,1,5\n1,9,6", {}, True),
+        ("p,w,d\n1,1,5\n1,9,5\n1,4,6", {}, True),
+        ("group,p,w,d\nx,1,1,5\ny,1,9,6", {}, True),
+        ("p,w,d\n1,1,5\n1,9,6", {"objective": "wmad"}, False),
+        ("p,d\n1,5\n1,6", {}, False),
+        ("group,p,w,d\nx,1,1,5\nx,1,9,5\ny,1,4,6", {}, False),
+    ],
+)
+def test_lost_weights_are_said_unless_the_user_chose_so(content, options, is_said, told):
+    assert ("--objective total" in told(content, **options)[1]) == is_said
+
+
+def test_two_unicode_forms_of_a_name_are_one_group(told):
+    instance, warnings = told("group,p,d\nS\u00fcd,1,5\nSu\u0308d,1,5")
+    assert (list(instance.groups), warnings) == (["S\u00fcd"], "")
+
+
+def test_a_thousand_distinct_dates(read):
+    lines = "".join(f"1,{date}\n" for date in range(1000))
+    assert len(read(f"p,d\n{lines}").groups) == 1000
+
+
+def test_a_folder_of_like_files_warns_once(tmp_path):
+    for name, heading in [("a", "note"), ("b", "note"), ("c", "colour")]:
+        (tmp_path / name).write_text(f"p,d,{heading},x\n1,5,red,1")
+    with pytest.warns(wmad.InputWarning) as caught, warning_once():
+        found = [read_one(tmp_path / name, {"ignore": ["x"]}) for name in "abc"]
+    assert [each.ignored_columns for each in found] == [("note", "x")] * 2 + [("colour", "x")]
+    assert len(caught) == 2

@@ -1,0 +1,150 @@
+"""Where the header is, and the options that name columns."""
+
+import io
+import json
+import re
+import zipfile
+
+import pandas as pd
+import pytest
+
+import wmad
+from tests.files.test_headings import PLAIN
+from tests.files.test_instances import workbook
+
+UNKNOWN = "Auftrag;Zeit je Los;Gewicht;Termin\na;4;2;10\nb;3;5;10\n"
+GERMAN = {"job": "Auftrag", "p": "Zeit je Los", "w": "Gewicht", "d": "Termin"}
+ACROSS = [["Job", "a", "b"], ["Processing time", 4, 3], ["Weight", 2, 5], ["Due date", 10, 10]]
+ROWS = [["a", 4, 2, 10], ["b", 3, 5, 10]]
+
+
+def text(rows, separator):
+    return "".join(separator.join(map(str, row)) + "\n" for row in rows)
+
+
+QUIET = {
+    **{f"transposed by {mark!r}": (text(ACROSS, mark), {}) for mark in (",", ", ", ";", " ", "\t")},
+    "transposed below a title": ("Table 1\n" + text(ACROSS, ","), {}),
+    "transposed symbols": ("j a b\np_j 4 3\nw_j 2 5\nd_j 10 10", {}),
+    "transposed Markdown": ("|j|a|b|\n|:-|-:|-:|\n|p|4|3|\n|w|2|5|\n|d|10|10|", {}),
+    "transposed workbook": (workbook([[None, *row] for row in ACROSS]), {}),
+    "transposed and unknown": (
+        "Auftrag;a;b\nZeit je Los;4;3\nGewicht;2;5\nTermin;10;10",
+        {"column": GERMAN},
+    ),
+    "aligned Markdown": ("| job | p | w | d |\n|:--|--:|--:|:-:|\n|a|4|2|10|\n|b|3|5|10|", {}),
+    "words under spaces": ("job code run time weight due date\n" + text(ROWS, " "), {}),
+    "a lower half": ("Job,Processing,Weight,Due\n,time,,date\n" + text(ROWS, ","), {}),
+    "an upper half": ("Job,Processing,,Due\n,time,w,date\n" + text(ROWS, ","), {}),
+    "a title of two cells": ("Machine 1,May\njob,p,w,d\n" + text(ROWS, ","), {}),
+    "a title with headings in it": ("# jobs and due dates\njob p w d\n" + text(ROWS, " "), {}),
+    "a title wider than the table": ("Made by Kim for the shop\njob p w d\n" + text(ROWS, " "), {}),
+    "the index of a frame": (",job,p,w,d\n0,a,4,2,10\n1,b,3,5,10", {}),
+    **{
+        f"unknown headings by {mark!r}": (UNKNOWN.replace(";", mark), {"column": GERMAN})
+        for mark in (";", ",", "\t", "|", "   ")
+    },
+    "unknown headings below a title": ("Job list\n" + UNKNOWN, {"column": GERMAN}),
+    "unknown JSON keys": (
+        json.dumps({"x": [dict(zip(GERMAN.values(), row, strict=True)) for row in ROWS]}),
+        {"column": GERMAN},
+    ),
+    **{
+        f"no header by {mark!r}": (text(ROWS, mark), {"columns": "job,p,w,d"})
+        for mark in (",", ", ", ";", " ", "\t")
+    },
+    "no header, decimal commas": ("a;4,0;2;10\nb;3,0;5;10", {"columns": "job, p, w, d"}),
+    "no header, a count": ("2\n" + text(ROWS, " "), {"columns": "job,p,w,d"}),
+    "no header, JSON": (json.dumps(ROWS), {"columns": "job,p,w,d"}),
+    "no header, a workbook": (workbook([[2], *ROWS]), {"columns": "job,p,w,d"}),
+}
+
+
+@pytest.mark.parametrize("name", QUIET)
+def test_a_layout_reads_like_a_plain_table(name, told):
+    content, options = QUIET[name]
+    assert told(content, **options) == (PLAIN, "")
+
+
+def test_jobs_may_be_named_like_headings(read):
+    instance = read("job,p,d\n" + "".join(f"{name},1,9\n" for name in "pwdrg"))
+    assert [job.name for job in instance.jobs] == list("pwdrg")
+
+
+def test_a_merged_upper_heading_spans_its_columns(told):
+    instance, warnings = told("Job,p,Penalty,,Due window,\n,,early,late,start,end\na,4,1,2,7,9")
+    assert (instance.jobs, warnings) == ((wmad.Job("a", "1", 4, 9, 1, 2, due_from=7),), "")
+
+
+def test_one_column_may_hold_two_fields(read):
+    assert read("p,d\n4,9", column={"p": "p", "w": "p"}).jobs[0].weight == 4
+
+
+def test_a_frame_takes_the_options_too():
+    expected = wmad.from_lists([4], [9])
+    assert wmad.read(pd.DataFrame({"x": [4], "d": [9]}), column={"p": "x"}) == expected
+    assert wmad.read(pd.DataFrame([[4, 9]]), columns="p,d") == expected
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "cause"),
+    [
+        (UNKNOWN, {"column": {"p": "Dauer"}}, "no columns have the heading 'Dauer'.*'Termin'"),
+        (UNKNOWN, {"column": {"Termin": "d"}}, "'Termin' is not a field; the fields are job,"),
+        (UNKNOWN, {"column": GERMAN, "ignore": "Termin"}, "both named and ignored"),
+        ("4 2 10", {"columns": "p,d"}, "names 2 columns, but the table has 3"),
+        ("4 2 10\n3 10", {"columns": "p,w,d"}, "row 2: .*a value is missing"),
+        ("4 2 10", {"columns": "p,p,d"}, "named twice"),
+        ("4 2 10", {"columns": "-,w,d"}, "--columns does not name processing_time"),
+        ("3\n4 10\n3 10", {"columns": "p,d"}, "count of jobs is '3', but 2 rows follow"),
+        ("a,4,10\nd,3,10", {}, "no header"),
+        ("Job,a,b\np,4,x\nd,9,9", {}, "column 3, row 'p': 'x' is not a number"),
+        ("Job,a,b\np,4,3\nsetup,1,1\nd,9,9", {}, "set-ups"),
+        ("Machines: 3\njob,p,d\na,1,5", {}, "several machines"),
+        ("job setup time p d\na 1 4 9", {}, "'setup time' gives set-ups"),
+        ("Job,Time,,Due\n,setup,run,\na,1,4,9", {}, "set-ups"),
+        ("job,p,late fee,d\na,4,2,9", {}, "'earliness_weight' is missing.*0 where it costs"),
+    ],
+)
+def test_a_fault_of_layout_is_named(content, options, cause, read):
+    with pytest.raises(wmad.InputError, match=cause):
+        read(content, **options)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "warning"),
+    [
+        ("job,p,w,d,\na,4,2,10,7\nb,3,5,10,1", {}, "not used: 'column 5'"),
+        ("job,p,w,d\n" + text(ROWS, ","), {"ignore": "relase"}, "no column has .*'relase'"),
+        (UNKNOWN, {"columns": "job,p,w,d"}, "above row 2 is unused"),
+        (workbook(ACROSS, [["set-ups"], [3]]), {}, "only the sheet 'Sheet' is read, not 'Sheet1'"),
+    ],
+)
+def test_nothing_goes_unused_in_silence(content, options, warning, told):
+    instance, warnings = told(content, **options)
+    assert instance == PLAIN
+    assert re.search(warning, warnings)
+
+
+def as_calculated(content, results):
+    """The workbook as a spreadsheet program saves it: each formula with its result."""
+    saved = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(saved, "w") as new:
+        for name in old.namelist():
+            xml = old.read(name).decode().replace('fullCalcOnLoad="1"', "")
+            for formula, result in results.items():
+                kind = ' t="str"' if isinstance(result, str) else ""
+                with_result = f"{kind}><f>{formula}</f><v>{result}</v>"
+                xml = re.sub(f"><f>{re.escape(formula)}</f><v ?(/>|></v>)", with_result, xml)
+            new.writestr(name, xml)
+    return saved.getvalue()
+
+
+def test_saved_results_are_read_even_where_zero_or_empty(told):
+    rows = [["job", "p", "w", "d", "r"], ["a", "=2+2", 2, 10, "=1-1"], [*ROWS[1], 0], ["=T(1)"]]
+    assert told(as_calculated(workbook(rows), {"2+2": 4, "1-1": 0, "T(1)": ""})) == (PLAIN, "")
+
+
+def test_a_broken_cell_matters_only_where_it_is_needed(told):
+    rows = [["job", "p", "w", "d", "slack"], [*ROWS[0], "=D2-B2"], [*ROWS[1], "#N/A"]]
+    assert told(workbook(rows), ignore="slack") == (PLAIN, "")

@@ -1,0 +1,106 @@
+"""Chooses the column for each field, by the user's word or else by the headings."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+
+from wmad.errors import Faults, InputError, quoted
+from wmad.files.cautions import listed
+from wmad.files.table import column_cells
+from wmad.files.tables.header import Layout, columns_headed
+from wmad.files.tables.headings import Meaning, meaning
+from wmad.files.tables.spellings import Rank
+
+SEPARATE_WEIGHTS = ("earliness_weight", "tardiness_weight")
+_WIDEST = 16_384  # as a worksheet
+
+
+def field_named(name: str, fields: Sequence[str], option: str) -> str:
+    """The field that an option names, in any of its usual spellings."""
+    field = meaning(str(name)).field
+    if field is None or field not in fields or meaning(str(name)).rank is Rank.LAST_RESORT:
+        choices = ", ".join(field for field in fields if field != "objective")
+        raise InputError(f"{option}: {quoted(name)} is not a field; the fields are {choices}")
+    return field
+
+
+def named_columns(
+    headings: Sequence[str], by_field: Mapping[str, str], fields: Sequence[str]
+) -> dict[str, int]:
+    """The columns that `--column` names."""
+    index: dict[str, int] = {}
+    for name, heading in by_field.items():
+        field, found = field_named(name, fields, "--column"), columns_headed(str(heading), headings)
+        if field in index:
+            raise InputError(f"--column: {field} is named twice")
+        if len(found) != 1:
+            raise InputError(
+                f"--column: {len(found) or 'no'} columns have the heading {quoted(heading)}; "
+                f"the headings are {listed(filter(None, headings))}"
+            )
+        index[field] = found[0]
+    return index
+
+
+def choose_columns(
+    layout: Layout, fields: Sequence[str], named: Mapping[str, int], ignored: Collection[int]
+) -> dict[str, int]:
+    """Each field's column: the one that was named, or else the one with the surest heading."""
+    headings = layout.header.cells[:_WIDEST]
+    meanings = {
+        column: meaning(heading)
+        for column, heading in enumerate(headings)
+        if heading and column not in ignored and column not in named.values()
+    }
+    _pair_min_with_max(headings, meanings)
+    _drop_doubtful_weights(meanings, named)
+    candidates, wanted = defaultdict(list), set(fields) - set(named)
+    for column, each in meanings.items():
+        if each.field and each.field in wanted and _suits(each, layout, column):
+            candidates[each.field].append(column)
+
+    index, faults = dict(named), Faults()
+    for field, columns in candidates.items():
+        best = min(meanings[column].rank for column in columns)
+        index[field], *rivals = (column for column in columns if meanings[column].rank == best)
+        if field != "job" or best is Rank.STANDARD:  # other names for jobs change no problem
+            for rival in rivals:
+                faults.add(
+                    f"the columns {quoted(headings[index[field]])} and {quoted(headings[rival])} "
+                    f"both mean {field}; leave one out with --ignore"
+                )
+    faults.raise_any()
+    return index
+
+
+def _pair_min_with_max(headings: Sequence[str], meanings: dict[int, Meaning]) -> None:
+    """`d_min` is a due date in minutes, but beside `d_max` it opens a window."""
+    dates = {c: headings[c].casefold() for c, each in meanings.items() if each.field == "due_date"}
+    if any("max" in heading for heading in dates.values()):
+        for column, heading in dates.items():
+            if "max" not in heading and heading.rstrip(")]}$. ").endswith("min"):
+                meanings[column] = Meaning("due_from", Rank.SYNONYM)
+
+
+def _drop_doubtful_weights(meanings: dict[int, Meaning], named: Collection[str]) -> None:
+    """A guess at one kind of weight yields to the other kind, and separate ones come in pairs."""
+    present = {each.field for each in meanings.values()} | set(named)
+    sure = {each.field for each in meanings.values() if each.is_sure} | set(named)
+    has_results = "end" in present  # then "earliness" and "tardiness" are results too
+    has_pair = present.issuperset(SEPARATE_WEIGHTS) and "weight" not in sure
+    if sure.isdisjoint(SEPARATE_WEIGHTS) and (has_results or not has_pair):
+        doubtful: Sequence[str] = SEPARATE_WEIGHTS
+    else:
+        doubtful = ["weight"] if has_pair else []
+    for column, each in list(meanings.items()):
+        if each.field in doubtful and not each.is_sure:
+            del meanings[column]
+
+
+def _suits(each: Meaning, layout: Layout, column: int) -> bool:
+    """Whether the values bear the heading out, for the fields where that is in doubt."""
+    if each.field == "objective":
+        return set(column_cells(layout.rows, column)) - {""} in ({"wmad"}, {"total"})
+    if each.field == "job" and each.rank is Rank.LAST_RESORT:
+        names = column_cells(layout.rows, column)
+        return all(names) and len(set(names)) == len(names)
+    return True

@@ -1,0 +1,46 @@
+"""Tells what was assumed or left unused in a table that has been read."""
+
+from wmad.errors import quoted
+from wmad.files.cautions import caution, listed
+from wmad.files.tables.columns import Columns
+from wmad.files.tables.groups import lone_jobs, mostly_lone_jobs
+from wmad.files.tables.headings import meaning
+from wmad.instance import Instance
+
+
+def tell_of_guesses(columns: Columns) -> None:
+    for field in columns.guessed:
+        heading = columns.heading(field)
+        doubt = ", though it looks like a mass" if meaning(heading).is_mass else ""
+        caution(
+            f"the column {quoted(heading)} is read as {field}{doubt}; "
+            f"confirm that with --column {field}={heading!r}, or give --ignore {heading!r}"
+        )
+    for field, default in (("release_date", "may start at 0"), ("due_from", "has no due window")):
+        if field in columns and (gaps := columns.gaps(field)):
+            caution(f"{gaps}, so such a job {default}", topic=f"gaps in {field}")
+    if columns.unused:
+        has_weights = "weight" in columns or "earliness_weight" in columns
+        weights = "" if has_weights else "there is no weight column, so every weight is 1; "
+        caution(
+            f"{weights}not used: {listed(columns.unused)}; "
+            "read a column with --column FIELD=HEADING, or leave it out with --ignore HEADING"
+        )
+
+
+def tell_of_lost_weights(instance: Instance, has_groups: bool) -> None:
+    """For an objective that nobody chose. wmad divides by a group's weights, so one cancels.
+
+    Whoever names groups may well have a lone job among them, and needs no warning for that.
+    """
+    if instance.objective_name != "wmad" or len(set(instance.divisors.values())) == 1:
+        return
+    count, weights = lone_jobs(instance), {job.earliness_weight for job in instance.jobs}
+    if mostly_lone_jobs(instance) or (count and not has_groups and len(weights) > 1):
+        where = "in its group" if has_groups else "on its due date"
+        caution(
+            f"under the objective wmad, a job that is alone {where} loses its weight (here "
+            f"{count} of {len(instance.jobs)} jobs); for the weighted sum of deviations give "
+            "--objective total, or confirm --objective wmad",
+            topic="lone jobs",
+        )

@@ -1,0 +1,38 @@
+"""Checks that a table's times share one unit, as nothing is converted."""
+
+from collections.abc import Sequence
+
+from wmad.errors import InputError, quoted
+from wmad.files.cautions import caution
+from wmad.files.tables.choosing import SEPARATE_WEIGHTS
+from wmad.files.tables.columns import Columns
+from wmad.files.tables.headings import meaning
+
+_TIMES = ("processing_time", "due_date", "release_date", "due_from", "start", "end")
+
+
+def check_units(columns: Columns) -> None:
+    _check_alike(columns, _TIMES, "times")
+    _check_alike(columns, SEPARATE_WEIGHTS, "both weights")
+
+
+def _check_alike(columns: Columns, fields: Sequence[str], what: str) -> None:
+    known, unknown = dict[str, str](), dict[str, str]()  # a heading for each unit
+    for field in filter(columns.__contains__, fields):
+        heading = columns.heading(field)
+        each = meaning(heading)
+        if field == "due_from" and each.field == "due_date" and each.unit == "minutes":
+            continue  # the "min" of d_min
+        if each.unit:
+            known[each.unit] = quoted(heading)
+        elif each.remark:
+            is_plural = each.remark.endswith("s") and not each.remark.endswith("ss")
+            (known if is_plural else unknown)[each.remark] = quoted(heading)
+    if len(known) > 1:
+        raise InputError(
+            f"{columns.row_name(columns.header)}: the columns {' and '.join(known.values())} "
+            f"differ in unit; give {what} in one unit"
+        )
+    if known and unknown:
+        headings = " and ".join([*known.values(), *unknown.values()])
+        caution(f"the columns {headings} are taken to be in one unit")

@@ -1,0 +1,108 @@
+"""Refuses a table whose unused columns pose another problem than the one that would be solved."""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+from wmad.errors import Faults, InputError, quoted
+from wmad.files.tables.columns import Columns
+from wmad.files.tables.headings import is_numeric, meaning
+from wmad.files.tables.spellings import Topic
+from wmad.rational import Number
+
+_NOTHING = re.compile(r"[\s\[\]{}()'\"0.,;:–—-]*|none|null|nan|n/?a|no|n|false|없음", re.IGNORECASE)
+_SEVERAL = re.compile(r"[,;|+&]|\s(or|and)\s|\d\s*[/ ]\s*\D?\d")
+_ONE_MACHINE = "wmad schedules one machine; give each machine's jobs as a table of their own"
+
+_CONSEQUENCES = {
+    Topic.SET_UP: "gives set-ups, which wmad does not model; add those that do not depend on the "
+    "order to the processing times",
+    Topic.PRECEDENCE: "makes jobs wait for one another, which wmad does not model",
+    Topic.STAGE: "belongs to one of several machines or stages, and wmad schedules one",
+    Topic.MACHINE_COUNT: f"gives several machines, but {_ONE_MACHINE}",
+    Topic.MACHINE: f"names several machines, but {_ONE_MACHINE}",
+    Topic.DOWNTIME: "gives times when the machine stops, which wmad does not model",
+    Topic.PREEMPTION: "lets jobs be interrupted, which wmad does not model",
+    Topic.REJECTION: "lets jobs be left out, which wmad does not model",
+    Topic.COMPRESSION: "lets processing times vary, which wmad does not model",
+    Topic.QUANTITY: "is a quantity, and the processing time is for one piece; put their product "
+    "in a column, and name it with --column processing_time=HEADING",
+    Topic.DEADLINE: "is a deadline beside the due date, which wmad does not model",
+    Topic.RELEASE: "may hold release dates; if so, give --column release_date=HEADING",
+    Topic.WINDOW: "may belong to a due window; if it opens one, give --column due_from=HEADING",
+    Topic.PENALTY: "may be a cost of earliness or tardiness; if so, name both with "
+    "--column earliness_weight=HEADING and --column tardiness_weight=HEADING",
+}
+# These topics are modelled, so a column about one is harmless once another holds the field.
+_FIELD_OF = {
+    Topic.RELEASE: "release_date",
+    Topic.WINDOW: "due_from",
+    Topic.PENALTY: "earliness_weight",
+}
+_PER_JOB = ("earliness_weight", "tardiness_weight", "release_date", "due_from")
+
+
+def check_unused(columns: Columns, read_number: Callable[[str], Number]) -> None:
+    faults = Faults()
+    for heading, cells in columns.unused.items():
+        if consequence := _consequence(heading, cells, columns, read_number):
+            kind = "column" if heading in columns.header.cells else "entry"
+            faults.add(
+                f"the {kind} {quoted(heading)} {consequence}; "
+                f"to solve without it, give --ignore {heading!r}"
+            )
+    faults.raise_any()
+
+
+def _consequence(
+    heading: str, cells: Sequence[str], columns: Columns, read_number: Callable[[str], Number]
+) -> str | None:
+    is_beside_the_jobs = heading not in columns.header.cells
+    each = meaning(heading.rpartition(".")[2] if is_beside_the_jobs else heading)
+    if is_beside_the_jobs and each.is_sure and each.field in _PER_JOB and each.field not in columns:
+        has_values = bool(_other_than_nothing(cells))
+        return f"may be meant as {each.field}; if so, give it with each job" if has_values else None
+    if each.topic and _matters(each.topic, cells, columns, read_number):
+        return _CONSEQUENCES[each.topic]
+    return None
+
+
+def _matters(
+    topic: Topic, cells: Sequence[str], columns: Columns, read_number: Callable[[str], Number]
+) -> bool:
+    """Whether these values change the problem. One machine or set-ups of 0 do not."""
+
+    def number(cell: str) -> Number | None:
+        with suppress(InputError):
+            return read_number(cell)
+        return None
+
+    values = _other_than_nothing(cells)
+    match topic:
+        case Topic.MACHINE | Topic.MACHINE_COUNT:
+            names = values | ({"0"} & set(cells))
+            is_a_count = topic is Topic.MACHINE_COUNT and any((number(n) or 0) > 1 for n in names)
+            is_a_list = any(_SEVERAL.search(name) for name in names if not name.startswith("{"))
+            return len({name.casefold() for name in names}) > 1 or is_a_count or is_a_list
+        case Topic.PRECEDENCE:
+            names_job_zero = "0" in columns.cells("job") and any("0" in cell for cell in cells)
+            return bool(values - {"-1"}) or names_job_zero
+        case Topic.QUANTITY:
+            is_per_piece = meaning(columns.heading("processing_time")).is_per_piece
+            return is_per_piece and any(cell and number(cell) != 1 for cell in set(cells))
+        case Topic.DEADLINE:
+            if len(cells) != len(columns.rows):
+                return bool(values)
+            pairs = set(zip(cells, columns.cells("due_date"), strict=True))
+            return any(cell in values and number(cell) != number(due) for cell, due in pairs)
+        case Topic.RELEASE | Topic.WINDOW | Topic.PENALTY:
+            has_numbers = any(
+                is_numeric(value.strip("[]()' ").replace("'", "")) for value in values
+            )
+            return has_numbers and _FIELD_OF[topic] not in columns
+        case _:
+            return bool(values)
+
+
+def _other_than_nothing(cells: Sequence[str]) -> set[str]:
+    return {cell for cell in set(cells) if not _NOTHING.fullmatch(cell)}
