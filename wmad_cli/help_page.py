@@ -12,7 +12,8 @@ class Command(TyperCommand):
     """Lists the reading options apart, and shows no Python types."""
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
-        return [re.sub("[{}]", "", piece) for piece in super().collect_usage_pieces(ctx)]
+        pieces = (re.sub("[{}]", "", piece) for piece in super().collect_usage_pieces(ctx))
+        return [re.sub(r"(\.\.\.\]?)\.\.\.", r"\1", piece) for piece in pieces]
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         arguments, options, reading = [], [], []

@@ -17,10 +17,6 @@ def read_case(file: str, reading: Reading) -> Case:
     return open_case(file, reading)
 
 
-def read_instance(file: str, reading: Reading) -> Instance:
-    return read_case(file, reading).instance
-
-
 def show_trace(instance: Instance, names: Sequence[str], beside_json: bool) -> None:
     for name in names:
         for line in trace_lines(instance, name):

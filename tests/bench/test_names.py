@@ -110,8 +110,10 @@ def test_the_users_folder_wins_over_a_suite_that_was_shipped_later(monkeypatch):
 def test_a_folder_of_like_files_warns_once(cli):
     Path("like").mkdir()
     for number in range(3):
-        Path(f"like/{number}.csv").write_text("p,w,d,colour\n1,1,5,red\n2,1,5,blue\n")
-    assert cli("suite", "like").err.count("colour") == 1
+        Path(f"like/{number}.csv").write_text("p,d,colour\n1,5,red\n2,5,blue\n")
+    for_one = cli("suite", "like/0.csv").err
+    assert "colour" in for_one
+    assert cli("suite", "like").err == for_one
 
 
 def test_weighted_tardiness_files_are_suites_and_their_values_are_not():

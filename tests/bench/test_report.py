@@ -51,6 +51,15 @@ def test_the_customary_table_of_jobs_by_h():
     assert grid.rows == [["a", "10", "12.00", "14.00"], ["a", "20", "22.00", "24.00"]]
 
 
+def test_a_table_of_means_says_what_they_leave_out():
+    frame = results(["a"])
+    frame.loc[0, ["status", "objective_exact"]] = "not_applicable", None
+    frame.loc[3, ["proven", "optimum_exact"]] = False, None
+    grid = by_name(frame)["by_size"].brief
+    assert grid.rows == [["a (1 skipped)", "14.00", "22.00"]]
+    assert grid.title.endswith("(gaps leave out 1 unproven)")
+
+
 def test_a_table_of_one_level_is_not_shown_but_programs_get_it():
     tables = by_name(results(["a"], sizes=[10], shares=[0.2]))
     assert [name for name in tables if tables[name].is_telling] == ["summary", "anytime"]

@@ -21,8 +21,8 @@ ANN, BOB, TEAM = 60_001, 60_002, 60_000
 
 
 @contextmanager
-def acting_as(account):
-    groups, group, mask = os.getgroups(), os.getgid(), os.umask(0o022)
+def acting_as(account, umask=0o022):
+    groups, group, mask = os.getgroups(), os.getgid(), os.umask(umask)
     os.setgroups([TEAM])
     os.setresgid(account, account, group)
     os.setresuid(account, account, 0)
@@ -48,10 +48,10 @@ def folder():
         yield Path(name)
 
 
-def store_as(account, folder, jobs):
+def store_as(account, folder, jobs, umask=0o022):
     case = Case(str(jobs), two_groups(jobs), folder / "jobs.csv")
     optimum = Optimum(wmad.best_timing(case.instance, range(jobs)), Fraction(0), ())
-    with acting_as(account):
+    with acting_as(account, umask):
         Stores(None).check_writable([case])
         Stores(None).put(case, optimum)
     return case
@@ -79,10 +79,11 @@ def test_a_lock_file_that_only_its_owner_may_write_still_locks(folder):
         locked(folder / FILE_NAME, wait=False).__enter__()
 
 
-def test_in_a_sticky_folder_each_account_keeps_its_own_store(folder, monkeypatch):
-    folder.chmod(0o1777)
-    store_as(ANN, folder, 2)
-    assert (folder / FILE_NAME).stat().st_mode & 0o777 == 0o644
+@pytest.mark.parametrize(("mode", "umask"), [(0o1777, 0o022), (0o777, 0o077)], ids=oct)
+def test_a_sticky_folder_or_a_private_umask_keeps_a_store_private(mode, umask, folder, monkeypatch):
+    folder.chmod(mode)
+    store_as(ANN, folder, 2, umask)
+    assert (folder / FILE_NAME).stat().st_mode & 0o777 == 0o666 & ~umask
     (folder / "bob").mkdir()
     os.chown(folder / "bob", BOB, BOB)
     monkeypatch.chdir(folder / "bob")

@@ -80,5 +80,5 @@ def test_help_has_an_example_and_the_reading_options_apart(command, cli):
     own, _, reading = cli(command, "--help").out.partition("Reading instances:")
     assert "--encoding" in reading
     assert "--encoding" not in own
-    assert f"Examples:\n    wmad {command} " in own
-    assert not re.search(r"<(str|int|float|path)|x>=|\bTEXT\b|INTEGER", own + reading)
+    assert re.search(f"Examples?:\n    wmad {command} ", own)
+    assert not re.search(r"<(str|int|float|path)|x>=|\bTEXT\b|INTEGER|\.{4}", own + reading)

@@ -65,8 +65,14 @@ def listed(title: str, frame: pd.DataFrame, keys: int = 1) -> Grid:
 
 def crossed(title: str, frame: pd.DataFrame, keys: list[str], headings: Iterable[str]) -> Grid:
     """Mean gaps, with a row for each value of the keys. Each one's column is in `headings`."""
-    claimed = frame.groupby("heuristic")["claimed"].transform("any")
-    frame, headings = _with_marks(frame.assign(claimed=claimed)), list(headings)
+    of_heuristic, headings = frame.groupby("heuristic"), list(headings)
+    skipped = of_heuristic["not_applicable"].transform("sum")
+    frame = _with_marks(frame.assign(claimed=of_heuristic["claimed"].transform("any")))
+    # No column here counts instances, so the name says that some are missing from the means.
+    frame["heuristic"] = [
+        name + f" ({count} skipped)" * bool(count)
+        for name, count in zip(frame["heuristic"], skipped, strict=True)
+    ]
     gaps: dict[tuple[str, ...], dict[str, float]] = {}
     names = frame[keys].astype(str).itertuples(index=False, name=None)
     for name, heading, gap in zip(names, headings, frame["mean_gap"], strict=True):

@@ -57,6 +57,7 @@ def write_files(
         version=wmad.__version__,
         instances=results["instance"].nunique(),
         runs=len(results),
+        reused=results.attrs.get("reused"),
         has_claims=tables["summary"].frame["claimed"].any(),
         grids=grids,
         charts={name: _as_address(figure) for name, figure in figures.items()},

@@ -69,7 +69,8 @@ def _cell(text: str, side: str) -> str:
         return _SYMBOLS[text]
     if side == ">" or _ems(text) <= LONGEST_NAME:
         return _escaped(text)
-    pieces = re.findall(r"[^\W_]{1,9}[\W_]?|.", text, re.DOTALL)
+    words = re.split(r"(?<=[/.:,=(+_-])(?=[^\W_])", text)
+    pieces = [piece for word in words for piece in ([word] if _ems(word) <= LONGEST_NAME else word)]
     breakable = r"\allowbreak{}".join(map(_escaped, pieces))
     return rf"\parbox[t]{{{LONGEST_NAME}em}}{{\raggedright {breakable}\strut}}"
 

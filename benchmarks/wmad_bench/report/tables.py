@@ -74,7 +74,7 @@ def _summary(results: pd.DataFrame) -> Table:
     full = brief = listed(title, frame)
     if frame["instances"].nunique() == 1:
         count = frame["instances"][0]
-        title += f", on {count} instance{'s' * (int(count) != 1)}"
+        title += f", on {count} instance{'s' * (int(count) != 1)}{_caveat(results)}"
         brief = listed(title, frame.drop(columns="instances"))
     return Table("summary", frame, full, brief, is_telling=True)
 
@@ -82,7 +82,7 @@ def _summary(results: pd.DataFrame) -> Table:
 def _by_class(results: pd.DataFrame, name: str, by: str, meaning: str, heading: str) -> Table:
     frame = statistics.summary(results, by)
     headings = (c if c == statistics.ONE_GROUP else heading.format(c) for c in frame[by])
-    brief = crossed(f"Mean gap % by {meaning}", frame, ["heuristic"], headings)
+    brief = crossed(f"Mean gap % by {meaning}{_caveat(results)}", frame, ["heuristic"], headings)
     classes_with_gaps = frame.loc[frame["mean_gap"].notna(), by].nunique()
     return Table(name, frame, listed(f"By {meaning}", frame, keys=2), brief, classes_with_gaps > 1)
 
@@ -95,8 +95,14 @@ def _by_size_and_h(results: pd.DataFrame) -> Table:
         f"h={h:g}" if pd.isna(h_from) else f"h={h_from:g}-{h:g}"
         for h_from, h in zip(by_share["h_from"], by_share["h"], strict=True)
     ]
-    grid = crossed("Mean gap % by number of jobs and h", by_share, ["heuristic", "jobs"], headings)
+    title = f"Mean gap % by number of jobs and h{_caveat(results)}"
+    grid = crossed(title, by_share, ["heuristic", "jobs"], headings)
     return Table("by_size_and_h", frame, grid, grid, is_telling=len(set(headings)) > 1)
+
+
+def _caveat(results: pd.DataFrame) -> str:
+    unproven = results.loc[~results["proven"], "instance"].nunique()
+    return f" (gaps leave out {unproven} unproven)" if unproven else ""
 
 
 def _failures(results: pd.DataFrame) -> Table:

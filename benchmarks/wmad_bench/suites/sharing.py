@@ -56,21 +56,23 @@ def can_replace(path: Path) -> bool:
 
 
 def _share_like_its_folder(path: Path) -> None:
-    """This grants nothing new: whoever may write the folder may already replace its files.
+    """Let those write the file who may read it and write its folder.
 
-    That does not hold in a sticky folder, such as the one for temporary files.
+    That grants nothing new, as they could replace it anyway, except in a sticky folder such as the
+    one for temporary files.
     """
     folder = path.parent.stat()
     if sys.platform == "win32" or folder.st_mode & stat.S_ISVTX:
         return
     if folder.st_mode & stat.S_IWOTH:
-        rights = 0o066
+        writers = stat.S_IWGRP | stat.S_IWOTH
     elif folder.st_mode & stat.S_IWGRP and _give_to_group(path, folder.st_gid):
-        rights = 0o060
+        writers = stat.S_IWGRP
     else:
         return
-    with suppress(OSError):  # another account's file, or a file system without modes
-        path.chmod(stat.S_IMODE(path.stat().st_mode) | rights)
+    mode = stat.S_IMODE(path.stat().st_mode)
+    with suppress(OSError):  # a file system without modes
+        path.chmod(mode | (writers & mode >> 1))  # each bit for reading is next above one to write
 
 
 def _give_to_group(path: Path, group: int) -> bool:

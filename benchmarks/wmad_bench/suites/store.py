@@ -1,5 +1,6 @@
 """Stored optima. Nothing in a store is believed until its schedule has been costed again."""
 
+import os
 import warnings
 from dataclasses import dataclass
 from fractions import Fraction
@@ -141,7 +142,9 @@ class Stores:
         if case.file is None:
             return []
         beside = case.file.parent / FILE_NAME
-        return [beside] if sharing.can_replace(beside) else [beside, Path(FILE_NAME)]
+        if sharing.can_replace(beside):
+            return [beside]
+        return [beside, Path(FILE_NAME)] if os.access(beside, os.R_OK) else [Path(FILE_NAME)]
 
     def _store(self, path: Path) -> Store:
         if path not in self._open:
