@@ -111,10 +111,10 @@ def test_a_cost_beside_an_order_is_not_believed():
 def test_a_rounded_optimum_is_not_impossible():
     """The optimum is 36758/585, or 62.83418..."""
     optimal = ["62.83", "62.8", "6.28e1", "62.83418803418803", "36758/585"]
-    impossible = ["62.82", "62.80", "62.8341", "62", "0", "-5"]
+    impossible = ["62.82", "62.80", "62.8341", "62", "6e1", "0", "-5"]
     costs = [*optimal, *impossible, "63"]
     rows = rows_of("instance,cost\n" + "".join(f"example,{cost}\n" for cost in costs))
-    assert list(rows["status"]) == ["ok"] * 5 + ["impossible"] * 6 + ["ok"]
+    assert list(rows["status"]) == ["ok"] * 5 + ["impossible"] * 7 + ["ok"]
     assert list(rows["gap_percent"].dropna() > 0) == [False] * 5 + [True]
 
 

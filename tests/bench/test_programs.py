@@ -55,6 +55,7 @@ def test_each_failure_is_a_row_with_its_cause():
         "print(*[1] * 13)": ("infeasible", "'1 1 1 1", "each of the 13 jobs once"),
         "print(*range(12))": ("infeasible", "is not an order"),
         f"print(*{BETTER}); sys.exit('x' * 10**6 + ' why')": ("error", "status 1", "x why"),
+        f"print(*{WORSE}); print(*[1] * 13)": ("ok", "'1 1 1 1"),
         "os.abort()": ("crash", "SIGABRT"),
         f"open(sys.argv[1], 'w').write(str({BETTER}))": ("ok",),
         "'the file of the last run must be gone'": ("error", "no answer"),

@@ -7,6 +7,7 @@ from fractions import Fraction
 from wmad.rational import Number
 
 _FLOAT_NOISE = Fraction(1, 10**12)
+_MOST_ROUNDING = Fraction(1, 200)  # of three digits; `1e+06` has only dropped its zeros
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,8 @@ def claim_in(text: str, value: Number) -> Claim:
     digits = re.sub(r"\D", "", mantissa).lstrip("0")
     if "/" in text or not digits:
         return Claim(Fraction(value))
-    last_place = abs(Fraction(value)) / int(digits)
+    size = abs(Fraction(value))
+    last_place = size / int(digits)
     if last_place == 1 and not has_exponent:
         return Claim(Fraction(value))
-    return Claim(Fraction(value), last_place / 2 + abs(Fraction(value)) * _FLOAT_NOISE)
+    return Claim(Fraction(value), min(last_place / 2, size * _MOST_ROUNDING) + size * _FLOAT_NOISE)

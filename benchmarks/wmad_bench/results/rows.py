@@ -91,7 +91,7 @@ def judge(run: Run, answer: Answer, retime: bool) -> Outcome:
     except WmadError as error:
         return Outcome(run, "infeasible", str(error).split("\n")[0], answer.seconds)
     improvements = tuple((seconds, parse_fraction(text)) for seconds, text in answer.improvements)
-    return Outcome(run, "ok", "", answer.seconds, schedule, improvements)
+    return Outcome(run, "ok", answer.cause, answer.seconds, schedule, improvements)
 
 
 def least_possible(optimum: Optimum) -> tuple[Fraction, str]:

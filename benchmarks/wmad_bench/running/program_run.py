@@ -58,9 +58,13 @@ class ProgramRun:
         seconds = limit if child.was_stopped else child.seconds
         for line in self._output_lines():
             self._read(seconds, line)
-        if self._best.improvements:
-            return self._best.answer(seconds, child.was_stopped)
-        return self._without_answer(child)
+        if not self._best.improvements:
+            return self._without_answer(child)
+        answer, job_count = self._best.answer(seconds, child.was_stopped), len(self._instance.jobs)
+        # Such a line may be end times, or the program's real answer gone wrong.
+        if len(re.findall(r"\d+", self._wrong_order)) == job_count:
+            return replace(answer, cause=why_no_order(self._wrong_order, job_count))
+        return answer
 
     def _start(self, users_python_path: str) -> Child:
         program = self._program

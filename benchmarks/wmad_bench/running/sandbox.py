@@ -36,7 +36,8 @@ class Sandbox:
         self._lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
-        threading.Thread(target=self._watch, daemon=True).start()
+        self._watcher = threading.Thread(target=self._watch, daemon=True)
+        self._watcher.start()
 
     @property
     def is_alive(self) -> bool:
@@ -73,14 +74,12 @@ class Sandbox:
             if patience:
                 self._process.stdin.close()
                 self._process.wait(patience)
-        self._clear_away()
+        if self.is_alive:
+            end_family(self._process)
         with suppress(OSError):
             self._process.stdin.close()
-        return self._process.wait()
-
-    def _clear_away(self) -> None:
-        end_family(self._process)
-        shutil.rmtree(self._scratch, ignore_errors=True)
+        self._watcher.join()
+        return self._process.returncode
 
     def _listen(self) -> None:
         assert self._process.stdout
@@ -93,7 +92,8 @@ class Sandbox:
     def _watch(self) -> None:
         """The pipe alone does not show a crash, as a forked child keeps it open."""
         self._process.wait()
-        self._clear_away()
+        end_family(self._process)
+        shutil.rmtree(self._scratch, ignore_errors=True)
         self._listener.join(1)
         self._lines.put(b"")
 
