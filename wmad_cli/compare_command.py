@@ -7,7 +7,7 @@ from wmad_bench import comparison
 from wmad_bench.entrants import as_shipped, entrants_for
 from wmad_cli import compare_view, views
 from wmad_cli import options as o
-from wmad_cli.outputs import check_outputs, saving
+from wmad_cli.outputs import PlotSize, check_outputs, saving
 from wmad_cli.reading import reads_instances
 from wmad_cli.steps import exit_if_interrupted, read_case, show_trace
 from wmad_cli.terminal import live_line, show, show_json
@@ -34,6 +34,7 @@ def compare(
     json: o.Json = False,
     output: o.Output = None,
     plot: o.Plot = None,
+    plot_size: PlotSize = None,
     trace: o.Trace = False,
     memory_gb: o.MemoryGb = DEFAULT_MEMORY_GB,
     **reading: Unpack[Reading],
@@ -45,14 +46,14 @@ def compare(
       wmad compare example
       wmad compare jobs.csv --heuristic search --program 'mine=./solver {numbers}'
     """
-    check_outputs(output, plot, [file])
+    check_outputs(output, plot, [file], plot_size)
     case = read_case(file, reading)
     methods = entrants_for([case], heuristics, programs, None, reading).methods
     with live_line() as progress:
         found = comparison.compare_methods(
             case, methods, method, time_limit, retime, seed, memory_gb, progress
         )
-    with saving(found.best, output, plot, compare_view.comparison_charts(found)):
+    with saving(found.best, output, plot, compare_view.comparison_charts(found), plot_size):
         if trace:
             traced = as_shipped(methods)
             names = [a.method for a in found.attempts if a.method in RULES and a.method in traced]

@@ -15,6 +15,7 @@ from wmad_bench.running.settings import Settings
 from wmad_bench.suites.cases import SHIPPED, load_cases
 from wmad_bench.suites.proving import PROOF_TIME_LIMIT
 from wmad_cli import options as o
+from wmad_cli.outputs import PlotSize, inches
 from wmad_cli.reading import reads_instances
 from wmad_cli.terminal import figure, frame_records, progress_bar, show, show_json, table, tell
 
@@ -86,6 +87,7 @@ def bench(
         Path, o.option("--out", "DIR", "For results.csv and report.html. A run there resumes.")
     ] = Path("wmad-results"),
     fresh: Annotated[bool, o.option("--fresh", None, "Reuse no row of an earlier run.")] = False,
+    plot_size: PlotSize = None,
     seed: o.Seed = 0,
     seeds: o.Seeds = 3,
     time_limit: o.RunLimit = None,
@@ -110,7 +112,7 @@ def bench(
         )
         cases = load_cases(suites, reading)
         entrants = entrants_for(cases, heuristics, programs, results, reading)
-        rows, tables = bench_into(out, cases, entrants, settings, fresh)
+        rows, tables = bench_into(out, cases, entrants, settings, fresh, inches(plot_size))
     reused = rows.attrs["reused"]
     if json:
         show_json({each.name: frame_records(each.frame) for each in tables} | {"reused": reused})

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple, Unpack
 
 from wmad.files.atomic import PathName
 from wmad.files.reading import Reading
+from wmad.plots import Size, checked_size
 from wmad_bench.entrants import Entrants, entrants_for
 from wmad_bench.results.imported import Results
 from wmad_bench.results.rows import Outcome, as_frame, judge, result_rows
@@ -40,6 +41,7 @@ def bench(
     results: Results = None,
     out: PathName | None = None,
     fresh: bool = False,
+    plot_size: Size | None = None,
     seed: int = 0,
     seeds: int = 3,
     time_limit: float | None = None,
@@ -62,6 +64,7 @@ def bench(
         results: Tables of costs or orders: files or DataFrames in a dict by name, or `NAME=FILE`.
         out: A folder for `results.csv`, the tables and `report.html`. A run there resumes.
         fresh: Reuse no row of an earlier run in `out`.
+        plot_size: The width and height of the report's charts, in inches.
         seed: The first seed.
         seeds: How many seeds a heuristic or program that takes one is run with.
         time_limit: Seconds for each run (by default 60) and for each missing proof (300).
@@ -85,17 +88,23 @@ def bench(
     cases = load_cases(suites, reading)
     entrants = entrants_for(cases, heuristics, programs, results, reading)
     if out is not None:
-        return bench_into(Path(out), cases, entrants, settings, fresh)[0]
+        return bench_into(Path(out), cases, entrants, settings, fresh, plot_size)[0]
     outcomes, optima, reused = run_all(cases, entrants, settings)
     return as_frame(result_rows(outcomes, optima), reused)
 
 
 def bench_into(
-    folder: Path, cases: list[Case], entrants: Entrants, settings: Settings, fresh: bool
+    folder: Path,
+    cases: list[Case],
+    entrants: Entrants,
+    settings: Settings,
+    fresh: bool,
+    plot_size: Size | None,
 ) -> tuple["pd.DataFrame", list["Table"]]:
     """The rows, and the summary tables that were written beside them."""
     from wmad_bench.report import write_report
 
+    chart_size = None if plot_size is None else checked_size(plot_size)
     inputs = {case.file for case in cases} | {each.file for each in entrants.imported}
     with open_journal(folder, filter(None, inputs)) as journal:
         if fresh:
@@ -104,7 +113,7 @@ def bench_into(
         rows = result_rows(outcomes, optima)
         journal.write_results(rows)
         results = as_frame(rows, reused)
-        return results, write_report(folder, results, outcomes, optima)
+        return results, write_report(folder, results, outcomes, optima, chart_size)
 
 
 def run_all(

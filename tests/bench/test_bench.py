@@ -220,4 +220,4 @@ def test_the_report_in_a_browser(cli, mine, tmp_path):
     assert "<script" not in page
     assert "<td>=&lt;script&gt;" in page
     assert "ZeroDivisionError" in page
-    assert page.count('src="data:image/png') == 5
+    assert page.count('src="data:image/png') == 1

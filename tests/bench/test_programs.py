@@ -78,21 +78,25 @@ def has_ended(pid):
 def test_a_program_and_its_children_end_at_the_limit_with_the_best_answer_so_far(tmp_path):
     start = "print(subprocess.Popen(['sleep', '1000'], {}).pid, file=open('pids', 'a'))\n"
     best = list(wmad_exact.solve(wmad.example()).schedule.order)
-    late = f"print(*{BETTER}); time.sleep(float(sys.argv[1]) + 0.01); print(*{best})\n"
+    late = f"print(*{BETTER}); time.sleep(float(sys.argv[1]) + 0.2); print(*{best})\n"
+    to_file = "print = lambda *order: open(sys.argv[2], 'w').write(str(order))\n"
+    rewriting = to_file + late + "time.sleep(1000)"
     programs = {
         "hanging": script(start.format("start_new_session=True") + f"print(*{BETTER}); os.wait()"),
         "leaving": script(start.format("process_group=0") + f"print(*{BETTER})"),
         "silent": script("time.sleep(1000)"),
         "in its grace": script(late, "{time_limit}"),
         "past its grace": script(late + "time.sleep(1000)", "{time_limit}"),
+        "rewriting": script(rewriting, "{time_limit}", "{output}"),
     }
     wmad_bench.optima("example", optima_file="optima")
-    rows = rows_of(programs, time_limit=2, workers=3, optima_file="optima")
+    rows = rows_of(programs, time_limit=2, workers=4, optima_file="optima")
     assert dict(rows["objective"].dropna()) == {
         "hanging": cost_of(BETTER),
         "leaving": cost_of(BETTER),
         "in its grace": cost_of(best),
         "past its grace": cost_of(BETTER),
+        "rewriting": cost_of(BETTER),
     }
     assert rows["status"]["silent"] == "timeout"
     pids, give_up = list(map(int, (tmp_path / "pids").read_text().split())), time.time() + 30
@@ -114,12 +118,30 @@ def test_placeholders_stay_one_argument_each(tmp_path):
     assert (row["status"], row["index"], row["h"]) == ("ok", 2, 0.4)
 
 
+def test_a_machine_without_the_source_gets_a_copy(tmp_path):
+    source = tmp_path / "sch3.txt"
+    source.write_text(ORLIB)
+    program = script(f"assert open(sys.argv[1]).read() == {ORLIB!r}; print(0, 1, 2)", "{source}")
+    rows = rows_of({"p": program}, "sch3.txt#1-h0.4", progress=lambda *_: source.unlink(True))
+    assert list(rows["status"]) == ["ok"]
+
+
+def test_a_program_that_reads_the_source_must_be_told_of_a_window(tmp_path):
+    (tmp_path / "sch3.txt").write_text(ORLIB)
+    command, windowed = [*PYTHON, "-c", RECORDING, "{index}", "{h}"], "sch3.txt#1-h0.2-0.5"
+    with pytest.raises(wmad.InputError, match=r"no \{h_from\}"):
+        rows_of({"p": command}, windowed)
+    assert rows_of({"p": [*command, "{h_from}"]}, windowed)["h_from"]["p"] == 0.2
+    assert json.loads((tmp_path / "arguments").read_text()) == ["1", "0.5", "0.2"]
+
+
 def test_a_program_sees_the_instance_and_the_users_own_environment(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", "theirs")
-    instance = Instance([Job("a,b", "g", 2, 9, release_date=3), Job("c", "g", 1, 9, due_from=4)])
+    instance = Instance([Job("a,b", "g", 2, 9, release_date=8), Job("c", "g", 1, 9, due_from=4)])
     copying = "open('copy.csv', 'w').write(open(sys.argv[1]).read())\n"
     checking = "assert os.environ['PYTHONPATH'] == 'theirs'; print(0, 1)"
-    assert list(rows_of({"p": script(copying + checking, "{file}")}, instance)["status"]) == ["ok"]
+    row = rows_of({"p": script(copying + checking, "{file}")}, instance).iloc[0]
+    assert row["objective_exact"] == "3/2"  # the first job ends at 10, and the second at 11
     assert wmad.read(tmp_path / "copy.csv") == instance
 
 

@@ -98,6 +98,8 @@ def _cases_by_key(cases: Sequence[Case]) -> dict[str | Problem, list[Case]]:
 
 def _other_keys(case: Case) -> Iterator[str | Problem]:
     yield as_csv_text(case.name)
+    if case.shipped_suite:
+        yield f"{case.shipped_suite}#{case.name}"
     if case.file and case.name.endswith(case.file.name):
         yield case.name.removesuffix(case.file.suffix)
     if case.index is not None:

@@ -23,7 +23,7 @@ def executable(program: Program) -> str:
     name = program.arguments[0]
     nearby = working_folder(program) / name
     is_path = Path(name).name != name
-    if found := shutil.which(nearby if is_path else name):
+    if found := shutil.which(str(nearby) if is_path else name):
         return str(Path(found).absolute())
     if not nearby.is_file():
         raise InputError(f"there is no program {quoted(name)}")

@@ -2,7 +2,9 @@
 
 import os
 import re
+import threading
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -48,15 +50,19 @@ class ProgramRun:
         if reason := self._program.why_not_applicable(self._task.origin):
             return Answer("not_applicable", reason)
         child, limit = self._start(users_python_path), self._task.time_limit
-        for seconds, printed in child.lines(longest=1_000 + 32 * len(self._instance.jobs)):
-            self._read(seconds, printed.decode(errors="replace"))
+        with self._output_at(limit) as written_in_time:
+            for seconds, printed in child.lines(longest=1_000 + 32 * len(self._instance.jobs)):
+                self._read(seconds, printed.decode(errors="replace"))
         if child.was_stopped:  # the grace is for a program that ends by itself
             self._best.forget_late_answers()
+            seconds = limit
+            written = written_in_time if self._task.tells_limit else self._output_lines()
         elif child.exit_status:
             status: Status = "crash" if child.exit_status < 0 else "error"
             return _failure(status, f"the program {described_exit(child.exit_status)}", child)
-        seconds = limit if child.was_stopped else child.seconds
-        for line in self._output_lines():
+        else:
+            seconds, written = child.seconds, self._output_lines()
+        for line in written:
             self._read(seconds, line)
         if not self._best.improvements:
             return self._without_answer(child)
@@ -111,15 +117,27 @@ class ProgramRun:
         elif _SEVERAL_NUMBERS.fullmatch(line.strip()):
             self._wrong_order = line
 
-    def _output_lines(self) -> Iterator[str]:
+    @contextmanager
+    def _output_at(self, seconds: float) -> Iterator[list[str]]:
+        """A list that gets the lines of the answer's file as they are after this time."""
+        lines: list[str] = []
+        timer = threading.Timer(seconds, lambda: lines.extend(self._output_lines()))
+        timer.start()
+        try:
+            yield lines
+        finally:
+            timer.cancel()
+            timer.join()
+
+    def _output_lines(self) -> list[str]:
         """Each line of the answer's file, and then the file as one line."""
-        if not self._output.is_file():
-            return
-        with self._output.open("rb") as stream:
-            stream.seek(max(0, self._output.stat().st_size - MAX_FILE_MEGABYTES * 2**20))
-            lines = stream.read().decode("utf-8-sig", errors="replace").splitlines()
-        yield from lines
-        yield " ".join(lines)
+        try:
+            with self._output.open("rb") as stream:
+                stream.seek(max(0, self._output.stat().st_size - MAX_FILE_MEGABYTES * 2**20))
+                lines = stream.read().decode("utf-8-sig", errors="replace").splitlines()
+        except OSError:
+            return []
+        return [*lines, " ".join(lines)]
 
     def _without_answer(self, child: Child) -> Answer:
         if child.was_stopped:

@@ -4,6 +4,7 @@ import shutil
 import sys
 import traceback
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -76,6 +77,7 @@ if __name__ == "__main__":
     folder, python_path = sys.argv[1:]
     del sys.argv[1:]  # a user's script may parse its arguments when it is imported
     try:
-        Worker(Path(folder), python_path).serve()
+        with suppress(BrokenPipeError):  # the harness has been killed
+            Worker(Path(folder), python_path).serve()
     finally:
-        shutil.rmtree(folder, ignore_errors=True)  # the harness may have been killed
+        shutil.rmtree(folder, ignore_errors=True)
