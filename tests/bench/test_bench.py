@@ -199,7 +199,8 @@ def test_the_report_in_a_browser(cli, mine, tmp_path):
     out = tmp_path / "out"
     assert pd.read_csv(out / "results.csv")["instance"][0] == f"'{name}"
     assert pd.read_csv(out / "summary.csv")["heuristic"][0] == f"'{name}"
-    assert r"\&\_\%\$x\textasciicircum{}\$" in (out / "summary.tex").read_text()
+    latex = (out / "summary.tex").read_text().replace(r"\allowbreak{}", "")
+    assert r"\&\_\%\$x\textasciicircum{}\$" in latex
     assert r"\<script\>" in (out / "summary.md").read_text()
     assert (
         "http" not in (out / "report.html").read_text().replace("http-equiv", "").split("base64")[0]
