@@ -67,8 +67,8 @@ def cluster_runner(address: str) -> Iterator[Runner]:
                 raise
             except Exception as error:  # not the heuristic's: a sandbox catches those
                 raise InputError(
-                    f"the cluster failed ({error!r}); its scheduler and workers need this "
-                    "version of wmad. Run again to resume"
+                    f"the cluster failed ({error!r}); see that its scheduler and workers are up "
+                    "and have this version of wmad, and run again to resume"
                 ) from None
             yield index_of[future.key], answer
 
