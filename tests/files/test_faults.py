@@ -77,6 +77,9 @@ def test_read_with_a_warning(number, warning, told):
 @pytest.mark.parametrize(
     ("number", "options", "value"),
     [
+        ("01", {}, Fraction(27, 8)),
+        ("01b", {}, Fraction(7, 3)),
+        ("07", {}, 0),
         ("02", {"ignore": "machine"}, 1),
         ("10", {"ignore": ["length"]}, 1),
         ("12", {"ignore": ["machines", "precedences", "setup_times"]}, 1),
@@ -97,15 +100,5 @@ def test_read_without_a_word(number, options, value, told):
     assert (optimum(instance), warnings) == (value, "")
 
 
-@pytest.mark.parametrize(
-    ("number", "field", "values"),
-    [
-        ("01", "release_date", [0, 12, 0]),
-        ("01b", "release_date", [0, 12, 0]),
-        ("07", "due_from", [5, 5, 5]),
-        ("20", "name", ["K7", "K2", "K9"]),
-    ],
-)
-def test_a_column_that_is_not_dropped(number, field, values, told):
-    instance, warnings = told(content(number))
-    assert ([getattr(job, field) for job in instance.jobs], warnings) == (values, "")
+def test_job_codes_are_kept(read):
+    assert [job.name for job in read(content("20")).jobs] == ["K7", "K2", "K9"]

@@ -80,6 +80,7 @@ ANOTHER_PROBLEM = {
         ("선행작업", "", "a"),
     ],
     "deadline beside": [("deadline", 10, 20), ("Latest finish", 12, 12), ("hard due date", 12, 12)],
+    "passes after a job": [("time lag", 0, 2), ("Transport time (min)", 3, 3)],
     "interrupted": [("preemptive", "no", "yes")],
     "release dates": [("material release day no", 0, 3), ("Ready for machining", 1, 2)],
     "due window": [("time window open", 2, 3), ("earliest", 2, 3)],
@@ -109,6 +110,8 @@ def test_a_column_that_changes_the_problem_is_refused_until_ignored(cause, colum
         ("release notes", "see 4", ""),
         ("objective", 17, 17),
         ("customer", "x", "y"),
+        ("ready", "yes", "no"),
+        ("unit", "h", "hours"),
     ],
 )
 def test_a_column_that_changes_nothing_is_only_named(column, told):
@@ -119,7 +122,14 @@ def test_a_column_that_changes_nothing_is_only_named(column, told):
 
 @pytest.mark.parametrize(
     "time",
-    ["time per unit", "Duration (s/pc)", "cycle time", "unit processing time", "개당 가공시간"],
+    [
+        "time per unit",
+        "Std time/pc",
+        "Duration (s/pc)",
+        "cycle time",
+        "unit processing time",
+        "개당 가공시간",
+    ],
 )
 @pytest.mark.parametrize("quantity", ["Qty", "lot size", "수량"])
 def test_a_time_for_one_piece_needs_quantities_of_one(time, quantity, told):
@@ -178,6 +188,21 @@ def test_a_guess_is_said_until_it_is_confirmed(content, field, told):
     assert told(content, column={field: heading}) == (instance, "")
 
 
+def test_units_in_cells_must_agree_too(read):
+    with pytest.raises(wmad.InputError, match="differ in unit"):
+        read(with_column("Time unit", "min", "h"))
+
+
+def test_given_due_dates_leave_a_doubtful_column_unused(told):
+    instance, warnings = told("p,delivery date\n4,2026-05-01", due=[9])
+    assert instance == wmad.from_lists([4], [9])
+    assert "not used: 'delivery date'" in warnings
+
+
+def test_an_exported_error_is_no_quiet_name(told):
+    assert "'#N/A' is read as a name" in told("group,p,d\n#N/A,1,5")[1]
+
+
 def test_a_and_b_are_weights_only_as_a_pair_and_without_others(told):
     job = told("p,a,b,d\n1,2,3,5")[0].jobs[0]
     assert (job.earliness_weight, job.tardiness_weight) == (2, 3)
@@ -220,6 +245,7 @@ def test_gaps_among_releases_and_windows_are_defaults(told):
     [
         ({"machines": [{"id": 1}, {"id": 2}]}, "several machines"),
         ({"machines": {"M1": {}, "M2": {}}}, "several machines"),
+        ({"machines": {"count": 3}}, "several machines"),
         ({"meta": {"n_machines": 3}}, "'meta.n_machines'"),
         ({"setup": {"a": {"b": 3}}}, "set-ups"),
         ({"precedence": [{"job": "a", "before": "b"}]}, "wait"),

@@ -100,6 +100,7 @@ def test_a_frame_takes_the_options_too():
         ("a,4,10\nd,3,10", {}, "no header"),
         ("Job,a,b\np,4,x\nd,9,9", {}, "column 3, row 'p': 'x' is not a number"),
         ("Job,a,b\np,4,3\nsetup,1,1\nd,9,9", {}, "set-ups"),
+        ("Job,a,b\nDauer,4,3\nw,1,1\nd,9,9", {}, "header \\('Job', 'Dauer', 'w', 'd'\\)"),
         ("Machines: 3\njob,p,d\na,1,5", {}, "several machines"),
         ("job setup time p d\na 1 4 9", {}, "'setup time' gives set-ups"),
         ("Job,Time,,Due\n,setup,run,\na,1,4,9", {}, "set-ups"),
@@ -116,6 +117,7 @@ def test_a_fault_of_layout_is_named(content, options, cause, read):
     [
         ("job,p,w,d,\na,4,2,10,7\nb,3,5,10,1", {}, "not used: 'column 5'"),
         ("job,p,w,d\n" + text(ROWS, ","), {"ignore": "relase"}, "no column has .*'relase'"),
+        ("2 7\njob p w d\n" + text(ROWS, " "), {}, "not used: 'row 1'"),
         (UNKNOWN, {"columns": "job,p,w,d"}, "above row 2 is unused"),
         (workbook(ACROSS, [["set-ups"], [3]]), {}, "only the sheet 'Sheet' is read, not 'Sheet1'"),
     ],

@@ -162,12 +162,6 @@ def example(name: str = "paper-example") -> Instance:
     return read(paths[name])
 
 
-def instance_from_table(
-    table: Table, objective: str | None, due: DueDates | None, decimal: str | None
-) -> Instance:
-    return instance_in_table(table, Reading(objective=objective, due=due, decimal=decimal)).instance
-
-
 def _content(path: PathName, reading: Reading) -> _Content:
     data = read_bytes(path)
     text = text_in(data, reading.get("encoding"))

@@ -9,8 +9,9 @@ from wmad.files.cautions import caution, listed, reading_from
 from wmad.files.formats.delimited import as_csv_text, csv_text
 from wmad.files.formats.source import display_name, read_bytes, table_in, text_in
 from wmad.files.orders import bare_order_in, timed_order
-from wmad.files.tables.columns import Columns, find_columns
+from wmad.files.tables.columns import Columns
 from wmad.files.tables.headings import meaning
+from wmad.files.tables.matching import find_columns
 from wmad.files.tables.numbers import NumberReader
 from wmad.files.tables.units import check_units
 from wmad.files.writing import write_csv

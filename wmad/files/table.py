@@ -2,6 +2,7 @@
 
 import datetime
 import numbers
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -42,6 +43,11 @@ class Row(NamedTuple):
         while width and not self.cells[width - 1]:
             width -= 1
         return width
+
+    @property
+    def is_rule(self) -> bool:
+        """Whether this is a drawn line, as below a Markdown header."""
+        return all(re.fullmatch(r"[-:=+]{3,}|:-+:?|-+:|", cell) for cell in self.cells)
 
 
 @dataclass(frozen=True)

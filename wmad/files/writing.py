@@ -1,10 +1,12 @@
 """Writes an instance as CSV, JSON, xlsx or a DataFrame, so that it reads back the same."""
 
 import json
+import unicodedata
 from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any
 
+from wmad.errors import InputError
 from wmad.files.atomic import PathName, checked_suffix, write_bytes, write_text
 from wmad.files.formats.delimited import as_csv_text, csv_text
 from wmad.files.tables.groups import mostly_lone_jobs
@@ -25,6 +27,8 @@ def write_instance(instance: Instance, path: PathName) -> None:
         InputError: The suffix is another, or the file cannot be written.
     """
     suffix = checked_suffix(path, "an instance", ".csv", ".json", ".xlsx")
+    if len({unicodedata.normalize("NFC", name) for name in instance.groups}) < len(instance.groups):
+        raise InputError("two groups have one name in two Unicode forms, and would be read as one")
     if suffix == ".csv":
         write_csv(path, _csv(instance_columns(instance)))
     elif suffix == ".json":

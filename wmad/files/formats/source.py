@@ -10,7 +10,6 @@ from wmad.files.atomic import PathName
 from wmad.files.formats.delimited import read_delimited
 from wmad.files.formats.encoding import decode
 from wmad.files.formats.json_table import looks_like_json, read_json
-from wmad.files.formats.orlib import Triple, looks_like_orlib, parse_orlib
 from wmad.files.table import Row, Table, cell_text, filled_rows
 from wmad.instance import check_job_count
 from wmad.limits import MAX_FILE_MEGABYTES
@@ -47,14 +46,6 @@ def read_bytes(path: PathName, megabytes: int = MAX_FILE_MEGABYTES) -> bytes:
     return data
 
 
-def parse(data: bytes, encoding: str | None, sheet: str | None) -> Table | list[list[Triple]]:
-    """A table, or the problems of a common due date file. The content decides, not the name."""
-    text = text_in(data, encoding)
-    if text is not None and looks_like_orlib(text):
-        return parse_orlib(text)
-    return table_in(data if text is None else text, sheet)
-
-
 def text_in(data: bytes, encoding: str | None) -> str | None:
     """The text of a file, or None if it is a workbook."""
     if data.startswith(_ZIP):
@@ -69,7 +60,7 @@ def text_in(data: bytes, encoding: str | None) -> str | None:
 
 
 def table_in(content: str | bytes, sheet: str | None) -> Table:
-    """The table in a text, or in the bytes of a workbook."""
+    """The table in a text, or in a workbook's bytes. The content decides, not the file's name."""
     if isinstance(content, bytes):
         from wmad.files.formats.workbook import read_workbook
 

@@ -98,7 +98,10 @@ def _choose_sheet(book: Any, name: str | None) -> Any:
     visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     if len(visible) == 1:
         return visible[0]
-    scores = [_score(_first_rows(sheet)) for sheet in visible]
+    beginnings = list(map(_first_rows, visible))
+    scores = [best_header(rows)[0] for rows in beginnings]
+    if max(scores) < 2 <= max(map(_score_down, beginnings)):
+        scores = list(map(_score_down, beginnings))
     tables = [sheet for sheet, score in zip(visible, scores, strict=True) if score > 1]
     if len(tables) > 1:
         names = ", ".join(quoted(sheet.title) for sheet in tables)
@@ -106,10 +109,9 @@ def _choose_sheet(book: Any, name: str | None) -> Any:
     return visible[scores.index(max(scores))]
 
 
-def _score(rows: list[Row]) -> int:
-    """Headings down the first column count only where numbers follow, unlike in a legend."""
-    headings = [row.cells[0] for row in rows if any(isinstance(c, Native) for c in row.cells[2:])]
-    return max(best_header(rows)[0], min(header_score(headings), 2) if len(rows) < 20 else 0)
+def _score_down(rows: list[Row]) -> int:
+    """The score of the first column, where a transposed table has its headings."""
+    return header_score([next(filter(None, row.cells)) for row in rows])
 
 
 def _first_rows(sheet: Any) -> list[Row]:

@@ -1,16 +1,18 @@
 """Chooses the column for each field, by the user's word or else by the headings."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
 from wmad.errors import Faults, InputError, quoted
 from wmad.files.cautions import listed
 from wmad.files.table import column_cells
-from wmad.files.tables.header import Layout, columns_headed
-from wmad.files.tables.headings import Meaning, meaning
+from wmad.files.tables.header import Layout
+from wmad.files.tables.headings import Meaning, columns_headed, meaning
 from wmad.files.tables.spellings import Rank
 
 SEPARATE_WEIGHTS = ("earliness_weight", "tardiness_weight")
+_OPTIONAL_NUMBERS = ("weight", *SEPARATE_WEIGHTS, "release_date", "due_from")
 _WIDEST = 16_384  # as a worksheet
 
 
@@ -42,20 +44,31 @@ def named_columns(
 
 
 def choose_columns(
-    layout: Layout, fields: Sequence[str], named: Mapping[str, int], ignored: Collection[int]
+    layout: Layout,
+    fields: Sequence[str],
+    named: Mapping[str, int],
+    ignored: Collection[int],
+    has_due_dates: bool,
 ) -> dict[str, int]:
-    """Each field's column: the one that was named, or else the one with the surest heading."""
+    """Each field's column: the one that was named, or else the one with the surest heading.
+
+    `has_due_dates` says that they were given apart from the table.
+    """
     headings = layout.header.cells[:_WIDEST]
     meanings = {
         column: meaning(heading)
         for column, heading in enumerate(headings)
         if heading and column not in ignored and column not in named.values()
     }
+    for column, each in list(meanings.items()):
+        is_needless = has_due_dates and each.field == "due_date" and each.rank is Rank.LAST_RESORT
+        if is_needless or not _suits(each, layout, column):
+            del meanings[column]
     _pair_min_with_max(headings, meanings)
     _drop_doubtful_weights(meanings, named)
     candidates, wanted = defaultdict(list), set(fields) - set(named)
     for column, each in meanings.items():
-        if each.field and each.field in wanted and _suits(each, layout, column):
+        if each.field and each.field in wanted:
             candidates[each.field].append(column)
 
     index, faults = dict(named), Faults()
@@ -103,4 +116,8 @@ def _suits(each: Meaning, layout: Layout, column: int) -> bool:
     if each.field == "job" and each.rank is Rank.LAST_RESORT:
         names = column_cells(layout.rows, column)
         return all(names) and len(set(names)) == len(names)
+    if each.field in _OPTIONAL_NUMBERS and each.rank is not Rank.STANDARD:
+        cells = column_cells(layout.rows, column)
+        is_text = any(cells) and not any(re.search(r"[\d=#]", cell) for cell in cells)
+        return not is_text  # such as "ready" with yes and no
     return True

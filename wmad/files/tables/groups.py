@@ -33,7 +33,10 @@ def groups_and_due_dates(
         check_group_count(len(set(groups)))
     if due is not None:
         if any(cells):
-            raise InputError("the table has due dates of its own, so --due cannot be used")
+            raise InputError(
+                "the table has due dates of its own; "
+                f"to use --due instead, give --ignore {columns.heading('due_date')!r}"
+            )
         with located("--due"):
             by_group = _given_due_dates(list(dict.fromkeys(groups)), due)
         return groups, [by_group[group] for group in groups]

@@ -5,7 +5,10 @@ from wmad.files.cautions import caution, listed
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.groups import lone_jobs, mostly_lone_jobs
 from wmad.files.tables.headings import meaning
+from wmad.files.tables.own_layout import is_own
 from wmad.instance import Instance
+
+_SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!"}
 
 
 def tell_of_guesses(columns: Columns) -> None:
@@ -19,6 +22,9 @@ def tell_of_guesses(columns: Columns) -> None:
     for field, default in (("release_date", "may start at 0"), ("due_from", "has no due window")):
         if field in columns and (gaps := columns.gaps(field)):
             caution(f"{gaps}, so such a job {default}", topic=f"gaps in {field}")
+    names = (*columns.cells("job"), *columns.cells("group"))
+    if not is_own(columns.header) and (errors := _SPREADSHEET_ERRORS.intersection(names)):
+        caution(f"{quoted(min(errors))} is read as a name, though it looks like a formula's error")
     if columns.unused:
         has_weights = "weight" in columns or "earliness_weight" in columns
         weights = "" if has_weights else "there is no weight column, so every weight is 1; "

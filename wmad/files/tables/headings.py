@@ -44,12 +44,14 @@ def meaning(heading: str) -> Meaning:
     if not any(map(str.isalpha, text)):
         return Meaning()
     notes = [note.strip(" .") for note in _BRACKETS.findall(text)]
-    words, trailing_unit = _without_unit(_words(_BRACKETS.sub(" ", text)))
+    name = re.sub(rf"/\s*(?={spellings.PIECES}\b)", " per ", _BRACKETS.sub(" ", text))
+    words, trailing_unit = _without_unit(_words(name))
     unit = trailing_unit or next(filter(None, map(time_unit, notes)), None)
     remarks = [note for note in notes if not time_unit(note)]
     field, rank = _field(words, _words(" ".join(remarks)))
-    if trailing_unit and _spelt("".join([*words, "time"])) == ("processing_time", Rank.SYNONYM):
-        field, rank = "processing_time", Rank.SYNONYM  # as in "run hours"
+    as_a_time = _spelt("".join([*words, "time"]))
+    if trailing_unit and rank is Rank.LAST_RESORT and as_a_time[0] == "processing_time":
+        field, rank = as_a_time[0], max(as_a_time[1], Rank.SYNONYM)  # as in "run hours"
 
     every_word = "_".join(_words(text))
     topic = _topic(every_word) or _topic("_".join(words))
@@ -79,10 +81,31 @@ def time_unit(note: str) -> str | None:
     return None
 
 
+def is_unit_column(heading: str) -> bool:
+    """Whether a column's cells say which unit the times are in."""
+    return bool(re.fullmatch(spellings.UNIT_COLUMN, "_".join(_words(_folded(heading)))))
+
+
 def header_score(cells: Sequence[str]) -> int:
     """How many different fields a row names."""
     meanings = (meaning(cell) for cell in cells[:200] if cell and not cell.isdigit())
     return len({each.field for each in meanings if each.rank < Rank.LAST_RESORT} - {"objective"})
+
+
+def columns_headed(heading: str, cells: Sequence[str]) -> list[int]:
+    """The columns that the user means: as typed, or else in any case, or else without a unit."""
+
+    def loose(text: str) -> str:
+        return re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", text).casefold()).strip()
+
+    def without_notes(text: str) -> str:
+        return loose(re.split(r"[(\[]", text)[0])
+
+    return (
+        [column for column, cell in enumerate(cells) if cell == heading]
+        or [column for column, cell in enumerate(cells) if cell and loose(cell) == loose(heading)]
+        or [c for c, cell in enumerate(cells) if cell and without_notes(cell) == loose(heading)]
+    )
 
 
 def is_numeric(cell: str) -> bool:

@@ -9,9 +9,10 @@ from wmad.files.found import Found
 from wmad.files.reading import DueDates, Reading
 from wmad.files.table import Row, Table, cell_text
 from wmad.files.tables.choosing import SEPARATE_WEIGHTS
-from wmad.files.tables.columns import Columns, find_columns
+from wmad.files.tables.columns import Columns
 from wmad.files.tables.groups import groups_and_due_dates
 from wmad.files.tables.guesses import tell_of_guesses, tell_of_lost_weights
+from wmad.files.tables.matching import find_columns
 from wmad.files.tables.numbers import NumberReader
 from wmad.files.tables.own_layout import as_before_writing, is_own
 from wmad.files.tables.totals import without_totals

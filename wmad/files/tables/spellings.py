@@ -43,30 +43,31 @@ FIELDS = {
         "job": "name task j",
         "group": "groupnumber groupcode 그룹명 그룹번호",
         "processing_time": f"""{_ESTIMATED}?{_WORK}(time|duration) {_ESTIMATED}duration
-            (operation|work|working)time timerequired pt dur 소요시간 공정시간 생산시간""",
-        "weight": "(penalty|cost|importance|priority)weight weighting weightfactor",
+            (operation|op|work|working)time timerequired pt dur 소요시간 공정시간 생산시간""",
+        "weight": "(penalty|cost|importance|priority)weight weight(ing|age|factor)",
         "earliness_weight": f"""(unit)?{_EARLY}{_PRICE}{_PER_TIME} {_PRICE}(of|for)?{_EARLY}
             w{_EARLY} {_EARLY}w 조기(완료|생산)?(비용|벌금|페널티|패널티|가중치)""",
         "tardiness_weight": f"""(unit)?{_TARDY}{_PRICE}{_PER_TIME} {_PRICE}(of|for)?{_TARDY}
             w{_TARDY} {_TARDY}w (납기)?지연(비용|벌금|페널티|패널티|가중치)""",
         "due_date": f"""common{_DUE} dd due(by|at|on|to|until|end) datedue
-            (latest|max|maximum|upper){_DUE} (d|{_DUE})(max|latest|upper|ub)
+            (latest|max|maximum|upper){_DUE} (d|{_DUE})(max|late|latest|upper|upperbound|ub)
             {_WINDOW}(end|close|to|upper|max) endof{_WINDOW} 납기(일|일자|시간|시각|상한|종료)""",
         "release_date": f"""r (release|released|rel|ready|arrival){_WHEN}
             earliest(start|starting|begin){_WHEN} available(from|at) notbefore
             (투입|착수|시작|작업)가능(일|시간|시각|시점)
             도착(일|시간|시각|시점) 릴리[즈스](시간)?""",
         "due_from": f"""(earliest|early|min|minimum|lower){_DUE} dmin
-            (d|{_DUE})(earliest|early|lower|lb|from|start)
+            (d|{_DUE})(earliest|early|lower|lowerbound|lb|from|start)
             {_WINDOW}(start|begin|open|from|lower|min) startof{_WINDOW} 납기(하한|시작) 최조납기""",
     },
     Rank.GUESS: {
         "job": "(job|task)(code|ref|key|label|index|nr|num) task(id|name|no|number) 작업(코드|id)",
         "group": "g class family",
         "processing_time": "time processing length",
-        "weight": "(unit)?penalty importance",
-        "earliness_weight": f"(holding|storage|inventory){_PRICE} we ew",
-        "tardiness_weight": f"(backlog|backorder){_PRICE} wt tw",
+        "weight": "(unit)?penalty(cost|rate)? importance",
+        "earliness_weight": f"""(holding|storage|inventory){_PRICE}
+            (e|ear|earl)(w|pen|{_PRICE}) [wc]e""",
+        "tardiness_weight": f"(backlog|backorder){_PRICE} (t|tar|tard)(w|pen|{_PRICE}) [wc]t",
         "due_date": "deadline",
         "release_date": f"(available|availability){_WHEN}",
         "due_from": f"earliest(finish|completion|end|delivery){_WHEN}",
@@ -74,12 +75,12 @@ FIELDS = {
     Rank.LAST_RESORT: {
         "job": """(work)?order(id|no|number|code)? (item|part|lot)(id|no|number|code|name)?
             activity code label no nr number index i 번호 주문번호""",
-        "processing_time": f"""t run process work hours minutes seconds {_ESTIMATED}(time)?
+        "processing_time": f"""t run process work hours minutes seconds {_ESTIMATED}time
             (machine|cycle)time unit{_WORK}?time (개당|단위)(가공|처리|작업)?시간""",
         "earliness_weight": "a earliness",
         "tardiness_weight": "b tardiness",
         "due_date": f"""(delivery|promised?|target|ship|need)(date|time)
-            latest(finish|completion|end|delivery){_WHEN} 마감(일|시간)?""",
+            (latest|target|desired)(finish|completion|end|delivery){_WHEN} 마감(일|시간)?""",
     },
 }
 
@@ -88,6 +89,7 @@ class Topic(Enum):
     """What a column is about, where leaving it unused could change the problem."""
 
     SET_UP = auto()
+    LAG = auto()
     PRECEDENCE = auto()
     STAGE = auto()
     MACHINE_COUNT = auto()
@@ -110,17 +112,20 @@ _COST = "(costs?|penalt(y|ies)|weights?|fees?|rates?|price|fine)"
 # These are sought in a heading's words, which are joined by "_". The first topic found counts.
 TOPICS = {
     Topic.SET_UP: """set_?up change_?over switch_?over tear_?down tool_change ^prep(aration)?(_|$)
-        ^clean(ing|up|_up)(_|$) ^s_?(i|j|ij|jk)?$ ^sdst$ transition r[uü]e?stzeit
-        준비 셋업 세팅 교체""",
-    Topic.PRECEDENCE: """prede?cess preced success?or depend(s|enc) prerequisite blocked_by
-        ^(pred|prec|succ|dep)s?(_|$) ^(must_|comes_|runs?_|starts?_)?(after|before|follows?)(_job)?$
+        ^clean(ing|up|_up|_time)(_|$) ^s_?(i|j|ij|jk)?$ ^(sdst|st|su)(_?[ij]+)?$ transition
+        ^(c_o|(un)?load(ing)?)_time r[uü]e?stzeit 준비 셋업 세팅 교체""",
+    Topic.LAG: "(^|_)lags?(_|$) ^tails?$ ^(transport(ation)?|transfer|travel|cooling|curing)_time",
+    Topic.PRECEDENCE: """prede?cess preced success?or depend(s|enc) pre_?req blocked_by
+        ^chains?$ ^(pre|pred|prec|succ|dep)s?(_|$)
+        ^(must_|comes_|runs?_|starts?_)?(after|before|follows?)(_job)?$
         ^requires$ ^(previous|prev|parent|prior|next)(_(job|task|id))*s?$ 선행 후행 선후""",
     Topic.STAGE: rf"""(^|_)({_MACHINE}|stage|operation|op)_?\d ^(p|pt|m|time|duration)_?m?\d
         (processing|proc|run)_?times?_m?\d ^(routing|route)$ (기계|설비|공정)_?\d""",
     Topic.MACHINE_COUNT: f"(^|_)n?{_MACHINE}(s|_count)$ (^|_)(n|nb|num|of)_{_MACHINE} ^m$",
     Topic.MACHINE: f"""machines?(?!s?_(time|hours?|cost|rate)) maschine m[aá]quina equipment
         ^((assigned|eligible|required|production)_)?{_MACHINE}(_?(id|no|number|name|code|type))?$
-        ^m_?[ij]$ ^m_c$ 기계 설비 호기 장비 라인 작업장""",
+        ^m_?[ij]$ ^(m_?c|wc|work_?cell|server|cpu|press|printer)(_(id|no))?$
+        기계 설비 호기 장비 라인 작업장""",
     Topic.DOWNTIME: "maintenance down_?time unavailab ^breaks?$ breakdown",
     Topic.PREEMPTION: "pre_?empt interruptible splittable",
     Topic.REJECTION: "reject(ion)?_(cost|penalt) outsourc ^optional$",
@@ -131,10 +136,10 @@ TOPICS = {
         menge 수량 개수 주문량 생산량""",
     Topic.DEADLINE: """dead_?line latest cancel+ation_date ^d_?bar (^|_)(d|due|due_date)_?max
         (hard|max|final)_due (window|due)_(end|close|to|until)
-        ^(finish|complete)_by 마감 데드라인""",
+        ^(finish|complete)_by drop_dead ^(dl|ddl|lft|d_?2|d_late)$ 마감 데드라인""",
     Topic.RELEASE: """releas arriv (^|_)ready availab earliest_(possible_)?start start_after
-        도착 투입""",
-    Topic.WINDOW: """window earliest ^tw_ ^e_?[ij]$
+        ^min(imum)?_start no_earlier ^(es|est|heads?)$ 도착 투입""",
+    Topic.WINDOW: """window earliest ^tw_ ^e_?[ij]$ ^d_?1$ ^(time_)?tolerance grace
         (^|_)due_.*(from|start|early|min|lower|tolerance)""",
     Topic.PENALTY: f"(^|_){_DIRECTION}_(.*_)?{_COST}(_|$) (^|_){_COST}_(.*_)?{_DIRECTION}(_|$)",
 }
@@ -154,4 +159,5 @@ TIME_UNITS = {
 }
 MASS_UNITS = "kgs? g mg t lbs? oz tons? tonnes? (kilo)?grams? kilos? pounds? 톤"
 LENGTH_UNITS = "mm cm km in inch(es)? ft feet (milli|centi)?met(er|re)s?"
+UNIT_COLUMN = "((processing_)?time_|duration_|due_(date_)?|release_(date_)?)?(units?|uom|단위)"
 PIECES = "(pieces?|pcs?|units?|items?|parts?|ea|each|st[uü]e?ck|stk|개)"

@@ -6,18 +6,26 @@ from wmad.errors import InputError, quoted
 from wmad.files.cautions import caution
 from wmad.files.tables.choosing import SEPARATE_WEIGHTS
 from wmad.files.tables.columns import Columns
-from wmad.files.tables.headings import meaning
+from wmad.files.tables.headings import is_unit_column, meaning, time_unit
 
 _TIMES = ("processing_time", "due_date", "release_date", "due_from", "start", "end")
 
 
 def check_units(columns: Columns) -> None:
-    _check_alike(columns, _TIMES, "times")
-    _check_alike(columns, SEPARATE_WEIGHTS, "both weights")
+    in_cells = {
+        unit: f"{quoted(heading)} ({unit})"
+        for heading in filter(is_unit_column, columns.unused)
+        for unit in map(time_unit, dict.fromkeys(columns.unused[heading]))
+        if unit
+    }
+    _check_alike(columns, _TIMES, "times", in_cells)
+    _check_alike(columns, SEPARATE_WEIGHTS, "both weights", {})
 
 
-def _check_alike(columns: Columns, fields: Sequence[str], what: str) -> None:
-    known, unknown = dict[str, str](), dict[str, str]()  # a heading for each unit
+def _check_alike(
+    columns: Columns, fields: Sequence[str], what: str, stated: dict[str, str]
+) -> None:
+    known, unknown = dict(stated), dict[str, str]()  # a heading for each unit
     for field in filter(columns.__contains__, fields):
         heading = columns.heading(field)
         each = meaning(heading)

@@ -17,6 +17,7 @@ _ONE_MACHINE = "wmad schedules one machine; give each machine's jobs as a table 
 _CONSEQUENCES = {
     Topic.SET_UP: "gives set-ups, which wmad does not model; add those that do not depend on the "
     "order to the processing times",
+    Topic.LAG: "gives a time that passes after a job, which wmad does not model",
     Topic.PRECEDENCE: "makes jobs wait for one another, which wmad does not model",
     Topic.STAGE: "belongs to one of several machines or stages, and wmad schedules one",
     Topic.MACHINE_COUNT: f"gives several machines, but {_ONE_MACHINE}",

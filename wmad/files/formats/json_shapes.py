@@ -1,0 +1,125 @@
+"""Finds the table in a JSON document, and what stands beside it."""
+
+from typing import Any
+
+from wmad.errors import InputError
+from wmad.files.table import Native, cell_text, check_extent
+from wmad.files.tables.headings import header_score, meaning
+from wmad.files.tables.spellings import Topic
+
+
+def table_and_rest(document: Any) -> tuple[Any, dict[str, Any]]:
+    """The table, and the keys that stand beside it."""
+    if not isinstance(document, dict):
+        return document, {}
+
+    def without(*keys: str) -> dict[str, Any]:
+        return {key: value for key, value in document.items() if key not in keys}
+
+    if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):
+        rows = [document["columns"], *document["data"]]  # pandas' "split"
+        return rows, without("columns", "data", "index")
+    if header_score(list(document)) > 1 and all(isinstance(v, dict) for v in document.values()):
+        labels = {label: None for column in document.values() for label in column}  # its default
+        check_extent(0, len(labels) * len(document))
+        rows = [[column.get(label) for column in document.values()] for label in labels]
+        return [list(document), *rows], {}
+    lists = {key: value for key, value in document.items() if isinstance(value, list) and value}
+    if key := _key_of_jobs(lists):
+        return _with_shared_fields(lists[key], without(key, *_pandas_keys(document)))
+    columns = {key: value for key, value in lists.items() if not meaning(key).topic}
+    if columns:
+        return _from_columns(document, lists, columns)
+    nested = [key for key, value in document.items() if isinstance(value, dict)]
+    nested = [key for key in nested if len(nested) == 1 or _holds_jobs(document[key])]
+    if len(nested) != 1:
+        return None, {}
+    table, beside = table_and_rest(document[nested[0]])
+    return table, without(nested[0]) | beside
+
+
+def _key_of_jobs(lists: dict[str, list[Any]]) -> str | None:
+    """The list of rows that is most like a table of jobs. Machines may have ids and names too."""
+
+    def likeness(key: str) -> int:
+        first_row = lists[key][0]
+        if not isinstance(first_row, dict | list):
+            return 0
+        score = header_score(list(map(str, first_row)))
+        if meaning(key).topic:
+            return 1 if score > 1 else 0
+        if score:
+            return 4 if score > 1 else 3
+        return 2 if isinstance(first_row, dict) or meaning(key).field == "job" else 0
+
+    best = max(map(likeness, lists), default=0)
+    keys = [key for key in lists if likeness(key) == best]
+    has_columns = any(meaning(key).field == "processing_time" for key in lists)
+    if best == 0 or (best < 3 and has_columns):
+        return None
+    if len(keys) > 1:
+        raise InputError("the JSON holds more than one table of jobs; keep one")
+    return keys[0]
+
+
+def _holds_jobs(value: dict[str, Any]) -> bool:
+    return bool(header_score([key for key in value if isinstance(value[key], list)]))
+
+
+def _pandas_keys(document: dict[str, Any]) -> list[str]:
+    schema = document.get("schema")
+    return ["schema"] if isinstance(schema, dict) and "pandas_version" in schema else []
+
+
+def _with_shared_fields(jobs: list[Any], beside: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """A common due date beside the jobs is theirs, and so is a list with a value for each."""
+    if not all(isinstance(job, dict) for job in jobs):
+        return jobs, beside
+    own_fields = {meaning(key).field for key in {key for job in jobs for key in job}}
+    for key, value in list(beside.items()):
+        field = meaning(key).field
+        if field == "due_date" and isinstance(value, Native):
+            value = [value] * len(jobs)
+        is_column = isinstance(value, list) and len(value) == len(jobs)
+        if is_column and meaning(key).is_sure and field not in {*own_fields, "job", "group"}:
+            jobs = [job | {key: own} for job, own in zip(jobs, value, strict=True)]
+            del beside[key]
+    return jobs, beside
+
+
+def _from_columns(
+    document: dict[str, Any], lists: dict[str, list[Any]], plain: dict[str, list[Any]]
+) -> tuple[Any, dict[str, Any]]:
+    """An object of lists. A number among them holds for every job."""
+    fields = {key: value for key, value in lists.items() if meaning(key).field} or plain
+    count, *other_counts = set(map(len, fields.values()))
+    if other_counts:
+        raise InputError("the JSON's lists differ in length; give one value for each job")
+    columns = {key: value for key, value in lists.items() if len(value) == count}
+    for key, value in document.items():
+        # A lone "R" is more often a setting of the generator than a release date.
+        if isinstance(value, Native) and meaning(key).field != "release_date":
+            check_extent(0, count * len(columns))
+            columns[key] = [value] * count
+    beside = {key: value for key, value in document.items() if key not in columns}
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))], beside
+
+
+def cells_by_key(beside: dict[str, Any], prefix: str = "") -> dict[str, list[str]]:
+    """Each key's values as cells. The keys of an object such as "meta" count one by one."""
+    extras: dict[str, list[str]] = {}
+    for key, value in beside.items():
+        topic = meaning(key).topic
+        if isinstance(value, dict) and value and topic is None:
+            extras |= cells_by_key(value, f"{prefix}{key}.")
+        else:
+            extras[prefix + key] = list(map(cell_text, _items(value, topic)))
+    return extras
+
+
+def _items(value: Any, topic: Topic | None) -> list[Any]:
+    if not isinstance(value, dict):
+        return value if isinstance(value, list) else [value]
+    if topic is Topic.MACHINE_COUNT:
+        return [value["count"]] if "count" in value else list(value)  # or machines by name
+    return [value] if topic is Topic.MACHINE else list(value.values())

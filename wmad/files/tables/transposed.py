@@ -1,0 +1,64 @@
+"""Tables with their headings down the first column, and a job in each further one."""
+
+from collections.abc import Collection, Sequence
+from itertools import takewhile, zip_longest
+
+from wmad.files.table import Row, Table, check_extent
+from wmad.files.tables.headings import (
+    HEADER_SEARCH_ROWS,
+    columns_headed,
+    header_score,
+    is_numeric,
+    meaning,
+)
+
+
+def transposed_rows(table: Table, header: Row, named: Collection[str]) -> list[Row] | None:
+    """The table's columns as rows, if the first is a better header than the row `header`."""
+
+    def known(cells: Sequence[str]) -> int:
+        return sum(
+            bool(header_score([cell]) or any(columns_headed(name, [cell]) for name in named))
+            for cell in cells[:200]
+        )
+
+    has_lengths = any(meaning(cell).field == "processing_time" for cell in header.cells[:200])
+    is_plain_header = has_lengths and not any(map(is_numeric, header.cells))
+    if is_plain_header or len(table.rows) > HEADER_SEARCH_ROWS:
+        return None
+    rows = _turned(table)
+    if len(rows) < 2:
+        return None
+    headings = rows[0].cells
+    if any(map(is_numeric, headings)) or not all(columns_headed(name, headings) for name in named):
+        return None
+    # In an ordinary table with unknown headings, a job or two may be called "d" or "p".
+    is_mostly_known = known(headings) > 1 and 2 * known(headings) >= len(headings)
+    return rows if is_mostly_known and known(headings) > known(header.cells) else None
+
+
+def _turned(table: Table) -> list[Row]:
+    lines = [row.cells for row in table.rows if not row.is_rule]
+    if table.delimiter == " ":
+        lines = _with_whole_headings(lines)
+    lines = [cells for cells in lines if not _is_title(cells)]
+    check_extent(0, len(lines) * max(map(len, lines), default=0))
+    columns = enumerate(zip_longest(*lines, fillvalue=""), start=1)
+    return [Row(number, list(cells)) for number, cells in columns if any(cells)]
+
+
+def _is_title(cells: Sequence[str]) -> bool:
+    filled = list(filter(None, cells))
+    return len(filled) == 1 and not meaning(filled[0]).is_known
+
+
+def _with_whole_headings(lines: Sequence[list[str]]) -> list[list[str]]:
+    """Join the words before each line's values. A line of names has as many as the others."""
+    counts = [len(list(takewhile(is_numeric, reversed(words)))) for words in lines]
+    most = max(counts, default=0)
+    whole = []
+    for words, count in zip(lines, counts, strict=True):
+        first_value = len(words) - (count or most)
+        if count or first_value > 0:
+            whole.append([" ".join(words[:first_value]), *words[first_value:]])
+    return whole
