@@ -77,6 +77,7 @@ ANOTHER_PROBLEM = {
         ("depends_on", "-", "a"),
         ("Immediate successor", "b", ""),
         ("after", "", "a"),
+        ("preds", "[]", "[0]"),
         ("선행작업", "", "a"),
     ],
     "deadline beside": [("deadline", 10, 20), ("Latest finish", 12, 12), ("hard due date", 12, 12)],
@@ -125,6 +126,8 @@ def test_a_column_that_changes_nothing_is_only_named(column, told):
     [
         "time per unit",
         "Std time/pc",
+        "duration (min/kg)",
+        "time (h per 100 pcs)",
         "Duration (s/pc)",
         "cycle time",
         "unit processing time",
@@ -136,6 +139,11 @@ def test_a_time_for_one_piece_needs_quantities_of_one(time, quantity, told):
     with pytest.raises(wmad.InputError, match="for one piece"):
         told(with_column(quantity, 1, 20, time))
     assert told(with_column(quantity, 1, 1, time))[0] == PLAIN
+
+
+@pytest.mark.parametrize("time", ["p", "duration / min", "duration (min per job)"])
+def test_a_time_for_the_whole_job_stands_beside_any_quantity(time, told):
+    assert told(with_column("quantity", 5, 20, time))[0] == PLAIN
 
 
 def test_a_predecessor_of_0_counts_where_a_job_has_that_name(told):

@@ -25,6 +25,7 @@ def text(rows, separator):
 QUIET = {
     **{f"transposed by {mark!r}": (text(ACROSS, mark), {}) for mark in (",", ", ", ";", " ", "\t")},
     "transposed below a title": ("Table 1\n" + text(ACROSS, ","), {}),
+    "transposed with an empty corner": (",a,b\np,4,3\nw,2,5\nd,10,10", {}),
     "transposed symbols": ("j a b\np_j 4 3\nw_j 2 5\nd_j 10 10", {}),
     "transposed Markdown": ("|j|a|b|\n|:-|-:|-:|\n|p|4|3|\n|w|2|5|\n|d|10|10|", {}),
     "transposed workbook": (workbook([[None, *row] for row in ACROSS]), {}),
@@ -69,6 +70,11 @@ def test_a_layout_reads_like_a_plain_table(name, told):
 def test_jobs_may_be_named_like_headings(read):
     instance = read("job,p,d\n" + "".join(f"{name},1,9\n" for name in "pwdrg"))
     assert [job.name for job in instance.jobs] == list("pwdrg")
+
+
+def test_a_job_named_like_a_heading_does_not_turn_the_table(read):
+    with pytest.raises(wmad.InputError, match="'Zeit', 'Termin'"):
+        read(",Zeit,Termin\nc,1,9\nd,1,9")
 
 
 def test_a_merged_upper_heading_spans_its_columns(told):

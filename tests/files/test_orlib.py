@@ -74,6 +74,7 @@ def test_weighted_tardiness_problems(size, per_line, file):
         (0, {}, "needs --index, from 1 to 125"),
         (0, {"index": 1, "h": 0.2}, "its own due dates"),
         (2, {"index": 1}, "cut off"),
+        (100, {"index": 1}, "cut off"),
     ],
 )
 def test_weighted_tardiness_faults(cut, options, cause, file):

@@ -111,3 +111,9 @@ def test_only_columns_that_say_something_new_are_named_as_unused(tmp_path):
     (tmp_path / "plan").write_text("job,start,due,cost,operator\na,0,4,1,Kim\nb,2,4,1,Lee")
     with pytest.warns(wmad.InputWarning, match="not used: 'operator'$"):
         wmad.read_schedule(tmp_path / "plan", PAIR)
+
+
+def test_a_doubtful_column_of_jobs_is_said(tmp_path):
+    (tmp_path / "plan").write_text("order,start\na,0\nb,2")
+    with pytest.warns(wmad.InputWarning, match="'order' is read as the jobs' names"):
+        assert wmad.read_schedule(tmp_path / "plan", PAIR).starts == (0, 2)

@@ -193,6 +193,8 @@ def _misfit_options(content: _Content, reading: Reading) -> str | None:
     """What to say if an option was given that is for another kind of file."""
     given = {option for option, value in reading.items() if value is not None}
     if isinstance(content, Table):
+        if "index" in given and content.rows and all(map(str.isdigit, content.rows[0].cells)):
+            return "--index is for OR-Library files; this is none, or it is cut off or changed"
         if given & {"index", "h", "h_from"}:
             return "--index, --h and --h-from are for OR-Library files, and this is a table"
     elif reading.get("column") or reading.get("ignore"):

@@ -13,6 +13,7 @@ from wmad.files.tables.columns import Columns
 from wmad.files.tables.headings import meaning
 from wmad.files.tables.matching import find_columns
 from wmad.files.tables.numbers import NumberReader
+from wmad.files.tables.spellings import Rank
 from wmad.files.tables.units import check_units
 from wmad.files.writing import write_csv
 from wmad.instance import Instance
@@ -109,7 +110,7 @@ def read_schedule(
         if not has_times and not retime:
             raise InputError(f"{columns.missing('start')}; to score an order, use --retime")
         check_units(columns)
-        _tell_of_unused(columns)
+        _tell_of_doubts(columns)
         times = _times(columns, table.delimiter, decimal)
         positions = _positions(columns, instance)
         if not has_times:
@@ -120,8 +121,10 @@ def read_schedule(
         return Schedule(instance, starts)
 
 
-def _tell_of_unused(columns: Columns) -> None:
-    """Columns that only repeat the instance, or follow from the times, lose nothing."""
+def _tell_of_doubts(columns: Columns) -> None:
+    if meaning(columns.heading("job")).rank is Rank.LAST_RESORT:
+        caution(f"the column {quoted(columns.heading('job'))} is read as the jobs' names")
+    # Columns that only repeat the instance, or follow from the times, lose nothing.
     unused = [
         heading
         for heading in columns.unused

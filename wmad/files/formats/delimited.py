@@ -92,7 +92,7 @@ def _spaced_rows(lines: Iterable[str]) -> Iterator[Row]:
         check_extent(number, len(line) // 2)
         words, aligned = _words(line), _aligned(line)
         if number <= HEADER_SEARCH_ROWS and not any(word.isdigit() for word in words):
-            headings = _headings(words[:200], aligned, next_line)
+            headings = _headings(words[:200], aligned, next_line[:_HEAD])
             if header_score(headings) > 1 or (not header_width and headings is aligned):
                 words, header_width = headings, len(headings)
         yield Row(number, aligned if len(words) > header_width == len(aligned) else words)

@@ -79,7 +79,7 @@ def choose_columns(
             for rival in rivals:
                 faults.add(
                     f"the columns {quoted(headings[index[field]])} and {quoted(headings[rival])} "
-                    f"both mean {field}; leave one out with --ignore"
+                    f"both mean {field}; remove one, or leave it out with --ignore"
                 )
     faults.raise_any()
     return index

@@ -13,11 +13,10 @@ HEADER_SEARCH_ROWS = 100
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _SUBSCRIPT = re.compile(r"^([pwdrgtabαβ]|alpha|beta)(ij|i|j)$")
 _SYMBOL = re.compile(r"([pwdrαβ]|alpha|beta)?(ij|i|j)?")
-_PER_PIECE = (
-    rf"(/|\bper[\s_]|\bpro\s)\s*{spellings.PIECES}\b(?!\s*(of\s)?time)"
-    r"|\beach\b|^(unit|cycle|piece)[\s_]|개당|^단위"
-)
-_MENTIONS_ONLY = re.compile(r"(^|_)(incl|excl|with|plus_|no_)|포함|제외")
+_PER_PIECE = re.compile(rf"\beach\b|^(unit|cycle|piece)\s|개당|^단위|\b{spellings.PIECES}\s*/")
+_DIVISOR = re.compile(r"(?:/|\b(?:per|pro|je)\s)\s*(?:\d+\s*)?([^\W\d]+)")
+_WHOLE_JOBS = ("job", "task", "order", "batch", "lot", "los", "작업")
+_MENTIONS_ONLY = re.compile(r"(time|duration|^p)_(.*_)?(incl|excl|with|plus_|no_).*set|포함|제외")
 
 
 class Meaning(NamedTuple):
@@ -27,7 +26,6 @@ class Meaning(NamedTuple):
     unit: str | None = None  # of time
     remark: str | None = None  # a word in brackets that may be a unit that we do not know
     is_mass: bool = False
-    is_per_piece: bool = False
 
     @property
     def is_sure(self) -> bool:
@@ -55,7 +53,7 @@ def meaning(heading: str) -> Meaning:
 
     every_word = "_".join(_words(text))
     topic = _topic(every_word) or _topic("_".join(words))
-    if topic is Topic.SET_UP and field == "processing_time" and _MENTIONS_ONLY.search(every_word):
+    if topic is Topic.SET_UP and _MENTIONS_ONLY.search(every_word):
         topic = None  # as in "duration (incl. set-up)"
     is_mass = any(_any_of(spellings.MASS_UNITS).fullmatch(note) for note in notes)
     is_length = any(_any_of(spellings.LENGTH_UNITS).fullmatch(note) for note in notes)
@@ -64,8 +62,15 @@ def meaning(heading: str) -> Meaning:
     if field is None or is_mass:
         rank = Rank.LAST_RESORT
     remark = next((note for note in remarks if note.isalpha() and len(note) > 3), None)
-    is_per_piece = bool(re.search(_PER_PIECE, text.replace("_", " ")))
-    return Meaning(field, rank, topic, unit, remark, is_mass, is_per_piece)
+    return Meaning(field, rank, topic, unit, remark, is_mass)
+
+
+def is_per_piece(heading: str) -> bool:
+    """Whether a time is for a part of a job, as in `min/kg` or `unit time`, but not `p / min`."""
+    text = _folded(heading).replace("_", " ")
+    divisors = _DIVISOR.findall(text)
+    is_rate = any(word not in _WHOLE_JOBS and not _unit_named(word) for word in divisors)
+    return is_rate or bool(_PER_PIECE.search(text))
 
 
 def time_unit(note: str) -> str | None:
@@ -74,7 +79,8 @@ def time_unit(note: str) -> str | None:
     for start, word in enumerate(words):
         unit = _unit_named("_".join(words[start : start + 2])) or _unit_named(word)
         # A letter among other words is a symbol, as in "d_j".
-        is_symbol = len(word) == 1 and word.isascii() and words[start + 1 :][:1] not in ([], ["/"])
+        is_followed = start + 1 < len(words) and words[start + 1] != "/"
+        is_symbol = len(word) == 1 and word.isascii() and is_followed
         if unit and not is_symbol:
             factor = words[start - 1] if start else ""
             return f"{factor} {unit}" if factor[:1].isdigit() and factor != "1" else unit
@@ -166,8 +172,10 @@ def _plainer_spellings(words: list[str]) -> Iterator[str]:
             spelling, ending = "".join(name[:kept]), _SYMBOL.fullmatch("".join(name[kept:]))
             if len(spelling) < 2 or ending is None:
                 continue
-            for form in (spelling, spelling.removesuffix("s")) if len(spelling) > 3 else [spelling]:
-                if ending[1] is None or _spelt(ending[1])[0] == _spelt(form)[0]:
+            singular = spelling.removesuffix("s") if len(spelling) > 3 else spelling
+            symbol = ending[1]
+            for form in (spelling, singular):
+                if symbol is None or _spelt(symbol)[0] == _spelt(form)[0]:
                     yield form
 
 

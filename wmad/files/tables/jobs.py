@@ -135,7 +135,12 @@ def _jobs(columns: Columns, read_number: NumberReader, due: DueDates | None) -> 
 
     fields = names, groups, lengths, due_dates, earliness, tardiness, releases, openings
     jobs = list(map(Job, *fields))
-    advice = ""
+    _check_conflicts(columns, jobs)
+    return jobs
+
+
+def _check_conflicts(columns: Columns, jobs: Sequence[Job]) -> None:
+    faults, advice = Faults(), ""
     if "group" in columns.guessed:
         heading = columns.heading("group")
         advice = (
@@ -145,7 +150,6 @@ def _jobs(columns: Columns, read_number: NumberReader, due: DueDates | None) -> 
         place = columns.place(columns.rows[position], field)
         faults.add(f"{place}: {fault} (see {columns.row_name(columns.rows[earlier])}){advice}")
     faults.raise_any()
-    return jobs
 
 
 def _check_windows(

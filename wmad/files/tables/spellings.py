@@ -74,7 +74,7 @@ FIELDS = {
     },
     Rank.LAST_RESORT: {
         "job": """(work)?order(id|no|number|code)? (item|part|lot)(id|no|number|code|name)?
-            activity code label no nr number index i 번호 주문번호""",
+            activity code label no nr number i 번호 주문번호""",
         "processing_time": f"""t run process work hours minutes seconds {_ESTIMATED}time
             (machine|cycle)time unit{_WORK}?time (개당|단위)(가공|처리|작업)?시간""",
         "earliness_weight": "a earliness",

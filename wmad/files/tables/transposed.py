@@ -34,7 +34,11 @@ def transposed_rows(table: Table, header: Row, named: Collection[str]) -> list[R
         return None
     # In an ordinary table with unknown headings, a job or two may be called "d" or "p".
     is_mostly_known = known(headings) > 1 and 2 * known(headings) >= len(headings)
-    return rows if is_mostly_known and known(headings) > known(header.cells) else None
+    if not is_mostly_known or known(headings) <= known(header.cells):
+        return None
+    if not headings[0] and all(meaning(heading).field != "job" for heading in headings):
+        headings[0] = "job"  # the corner above the headings is often left empty
+    return rows
 
 
 def _turned(table: Table) -> list[Row]:

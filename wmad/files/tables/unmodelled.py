@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from wmad.errors import Faults, InputError, quoted
 from wmad.files.tables.columns import Columns
-from wmad.files.tables.headings import is_numeric, meaning
+from wmad.files.tables.headings import is_numeric, is_per_piece, is_unit_column, meaning
 from wmad.files.tables.spellings import Topic
 from wmad.rational import Number
 
@@ -86,23 +86,33 @@ def _matters(
             is_a_list = any(_SEVERAL.search(name) for name in names if not name.startswith("{"))
             return len({name.casefold() for name in names}) > 1 or is_a_count or is_a_list
         case Topic.PRECEDENCE:
-            names_job_zero = "0" in columns.cells("job") and any("0" in cell for cell in cells)
-            return bool(values - {"-1"}) or names_job_zero
+            # A bare 0 means "none", unless it is a job's name.
+            with_zero = [cell for cell in cells if "0" in cell]
+            is_job_zero = "0" in columns.cells("job") or any("[" in cell for cell in with_zero)
+            return bool(values - {"-1"}) or (bool(with_zero) and is_job_zero)
         case Topic.QUANTITY:
-            is_per_piece = meaning(columns.heading("processing_time")).is_per_piece
-            return is_per_piece and any(cell and number(cell) != 1 for cell in set(cells))
+            is_always_one = all(number(cell) == 1 for cell in set(cells) if cell)
+            return _times_are_per_piece(columns) and not is_always_one
         case Topic.DEADLINE:
             if len(cells) != len(columns.rows):
                 return bool(values)
             pairs = set(zip(cells, columns.cells("due_date"), strict=True))
             return any(cell in values and number(cell) != number(due) for cell, due in pairs)
         case Topic.RELEASE | Topic.WINDOW | Topic.PENALTY:
-            has_numbers = any(
-                is_numeric(value.strip("[]()' ").replace("'", "")) for value in values
-            )
-            return has_numbers and _FIELD_OF[topic] not in columns
+            return any(map(_holds_numbers, values)) and _FIELD_OF[topic] not in columns
         case _:
             return bool(values)
+
+
+def _times_are_per_piece(columns: Columns) -> bool:
+    unit_columns = filter(is_unit_column, columns.unused)
+    units = {cell for heading in unit_columns for cell in columns.unused[heading] if "/" in cell}
+    return any(map(is_per_piece, [columns.heading("processing_time"), *units]))
+
+
+def _holds_numbers(cell: str) -> bool:
+    is_list = cell.startswith(("[", "(", "{"))
+    return is_numeric(cell) or (is_list and any(map(str.isdigit, cell)))
 
 
 def _other_than_nothing(cells: Sequence[str]) -> set[str]:
