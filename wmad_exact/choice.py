@@ -27,7 +27,7 @@ def choose(
             raise NotApplicableError(f"{_RANGE_LIMIT}; use the method auto or search")
         return "milp", None
 
-    from wmad_exact.network.layers import memory_needed
+    from wmad_exact.network.slots.layers import memory_needed
 
     budget = memory_gb * 2**30
     network_bytes = [memory_needed(part, enough=budget) for part in parts]

@@ -21,7 +21,7 @@ from wmad.solving.deadline import Deadline
 from wmad.solving.scaled import independent_parts, scale
 from wmad.timing import time_exactly
 from wmad_exact import milp
-from wmad_exact.network import branching, layers, tree
+from wmad_exact.network.slots import branching, layers, tree
 from wmad_exact.price_bound import price_bound
 from wmad_heur.local_search.walker import Walker
 

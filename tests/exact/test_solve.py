@@ -7,7 +7,7 @@ import wmad_exact
 from tests import oracle
 from tests.samples import EXAMPLE_OPTIMUM, two_groups
 from wmad_exact import solver
-from wmad_exact.network import tree
+from wmad_exact.network.slots import tree
 
 
 def test_progress_closes_in_on_the_optimum(monkeypatch):

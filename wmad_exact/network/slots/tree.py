@@ -8,11 +8,11 @@ from wmad import Instance, Job
 from wmad.solving.deadline import Deadline
 from wmad.solving.scaled import scale
 from wmad.timing import time_exactly
-from wmad_exact.network.ascent import BOUND, STEP_SIZE, Dual, ascend, new_dual
-from wmad_exact.network.branching import Brancher, Node
-from wmad_exact.network.costs import fit_costs
-from wmad_exact.network.layers import Layers, build_layers, count_arcs, live
-from wmad_exact.network.paths import new_paths
+from wmad_exact.network.slots.ascent import BOUND, STEP_SIZE, Dual, ascend, new_dual
+from wmad_exact.network.slots.branching import Brancher, Node
+from wmad_exact.network.slots.costs import fit_costs
+from wmad_exact.network.slots.layers import Layers, build_layers, count_arcs, live
+from wmad_exact.network.slots.paths import new_paths
 from wmad_exact.proof import Proof
 from wmad_heur.local_search.start import slots_of
 from wmad_heur.local_search.walker import Walker

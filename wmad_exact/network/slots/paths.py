@@ -13,8 +13,8 @@ import numpy as np
 
 from wmad.solving.compiled import Integers, subroutine
 from wmad.solving.scaled import Scaled
-from wmad_exact.network.costs import UNREACHED, Costs
-from wmad_exact.network.layers import GATE, IDLE, Layers, count_arcs
+from wmad_exact.network.slots.costs import UNREACHED, Costs
+from wmad_exact.network.slots.layers import GATE, IDLE, Layers, count_arcs
 
 
 class Paths(NamedTuple):

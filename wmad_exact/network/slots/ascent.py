@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wmad.solving.compiled import Floats, Integers, kernel, subroutine
-from wmad_exact.network.costs import UNREACHED, Costs
-from wmad_exact.network.layers import GATE, Layers
-from wmad_exact.network.paths import Paths, narrow_windows, shortest_path
+from wmad_exact.network.slots.costs import UNREACHED, Costs
+from wmad_exact.network.slots.layers import GATE, Layers
+from wmad_exact.network.slots.paths import Paths, narrow_windows, shortest_path
 
 PATIENCE = 10  # steps without gain before the step size shrinks
 SHRINK = 0.75

@@ -11,9 +11,9 @@ import numpy as np
 
 from wmad.solving.compiled import Floats, Integers
 from wmad.solving.scaled import Scaled
-from wmad_exact.network.ascent import BOUND, PATHS_SEEN, RECENT_PATHS, Dual
-from wmad_exact.network.costs import Costs
-from wmad_exact.network.layers import GATE, Layers
+from wmad_exact.network.slots.ascent import BOUND, PATHS_SEEN, RECENT_PATHS, Dual
+from wmad_exact.network.slots.costs import Costs
+from wmad_exact.network.slots.layers import GATE, Layers
 
 GATE_PRIOR = 0.2  # the gain expected of an untried gate, for each unit of its blame
 JOB_PRIOR = 0.05  # that of the first job, as a share of a typical job's rate × length
