@@ -5,12 +5,11 @@ import signal
 import threading
 import time
 from collections.abc import Callable
-from contextvars import ContextVar
 from typing import Any, Self
 
 from wmad.errors import InputError
 
-_loading_for: ContextVar["Deadline | None"] = ContextVar("loading_for", default=None)
+_loaded: set[Callable[[], object]] = set()
 
 
 class Interrupted(KeyboardInterrupt):
@@ -53,18 +52,27 @@ class Deadline:
         self.interrupted = True
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
-    def load(self, load_code: Callable[[], object]) -> None:
-        """Import or compile code with the clock stopped. Only Ctrl-C cuts the wait short."""
-        if self.passed():
-            return
-        began, outer = time.perf_counter(), _loading_for.set(self)
-        try:
+    def load(
+        self, load_code: Callable[[], object], on_compile: Callable[[], None] = lambda: None
+    ) -> bool:
+        """Import or compile code, once, with the clock stopped. Says whether time is left.
+
+        Only Ctrl-C cuts the wait short.
+        """
+        if load_code not in _loaded and not self.passed():
+            began = time.perf_counter()
+            try:
+                self._load_kernels(load_code, on_compile)
+            finally:
+                self._start += time.perf_counter() - began
+        return not self.passed()
+
+    def _load_kernels(self, load_code: Callable[[], object], notify: Callable[[], None]) -> None:
+        from wmad.solving.compiled import watching_compiler
+
+        with watching_compiler(notify, give_up=lambda: self.interrupted):
             load_code()
-        except _AbandonedLoad:
-            pass
-        finally:
-            _loading_for.reset(outer)
-            self._start += time.perf_counter() - began
+            _loaded.add(load_code)
 
     @property
     def elapsed(self) -> float:
@@ -76,14 +84,3 @@ class Deadline:
 
     def passed(self) -> bool:
         return self.remaining == 0
-
-
-class _AbandonedLoad(BaseException):
-    """No `Exception`, so that the compiler lets it through."""
-
-
-def abandon_load_if_interrupted() -> None:
-    """The compiler calls this between its passes, where stopping does no harm."""
-    deadline = _loading_for.get()
-    if deadline and deadline.interrupted:
-        raise _AbandonedLoad

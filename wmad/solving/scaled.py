@@ -8,6 +8,7 @@ from functools import cached_property
 from math import gcd
 
 from wmad.instance import Instance, ticks_of
+from wmad.job import Job
 from wmad.rational import Number, as_integers, exact, ratio_keys
 
 
@@ -150,6 +151,11 @@ def scale(instance: Instance, positions: Sequence[int] | None = None) -> Scaled:
         time_unit=exact(time_unit),
         cost_unit=time_unit * Fraction(rate_factor, ticks.per_weight * per_share),
     )
+
+
+def sample() -> Scaled:
+    """Two jobs that cost 1 at best. Running a kernel on them compiles it, or loads it."""
+    return scale(Instance([Job("1", "1", 1, 2), Job("2", "1", 1, 2)]))
 
 
 @dataclass

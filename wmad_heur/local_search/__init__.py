@@ -1,10 +1,10 @@
-"""An iterated local search over slots, for every instance."""
+"""Iterated local searches, over slots and over orders, for every instance."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from wmad import InputError, Instance, Interrupted, Schedule
 from wmad.solving.deadline import Deadline
-from wmad.solving.scaled import Scaled, independent_parts
+from wmad.solving.scaled import Scaled, independent_parts, sample
 from wmad.timing import Timing, joined_schedule, time_exactly
 from wmad_heur.local_search.start import greedy_timing, slots_of
 from wmad_heur.paper.frame import run, why_not_applicable
@@ -14,6 +14,9 @@ from wmad_heur.paper.rules import RULES
 JOB_ITERATIONS = 25_000
 JOB_STEPS = 6_000_000
 FEWEST_ITERATIONS, MOST_ITERATIONS = 100, 500
+MOST_CUTS_FOR_SLOTS = 5  # with more, a stack holds too few jobs for Smith's rule to do the work
+KICKS_PER_JOB, KICKS_PER_ITERATION = 60, 24
+JOB_KICKS = 40_000_000
 
 
 def search(
@@ -22,33 +25,62 @@ def search(
     iterations: int | None = None,
     time_limit: float | None = None,
 ) -> Schedule:
-    """A near-optimal schedule, never worse than the paper's heuristics where they apply.
+    """A good schedule for any instance, never worse than the paper's heuristics where they apply.
 
-    An iteration is one kick and one descent. The same seed and iterations give the same schedule,
-    unless the time limit cuts the search short. Ctrl-C raises `wmad.Interrupted`, whose `result`
-    is the best schedule so far.
+    Args:
+        instance: The problem.
+        seed: Of the random choices. The same seed and iterations give the same schedule.
+        iterations: How long to search. By default from 100 to 500, and fewer for more jobs.
+        time_limit: Seconds after which to stop early. Compiling does not count.
+
+    Returns:
+        The best schedule that was found.
+
+    Raises:
+        InputError: The iterations are below 1, or the time limit is negative.
+        Interrupted: At Ctrl-C. Its `result` is the best schedule so far.
     """
     with Deadline(time_limit) as deadline:
-        deadline.load(load_search)
         schedule = search_until(deadline, instance, seed, iterations)
     if deadline.interrupted:
         raise Interrupted(schedule)
     return schedule
 
 
-def load_search(on_compile: Callable[[], None] = lambda: None) -> None:
+def load_walker() -> None:
     """Import numba and the kernels, which takes a moment, and the first time much longer."""
-    from wmad.solving import compiled
-    from wmad_heur.local_search import walker
+    from wmad_heur.local_search.walker import Walker
 
-    with compiled.on_compile(on_compile):
-        walker.load_kernels()
+    Walker(sample(), seed=0).run(Deadline(), iterations=1)
+
+
+def load_reorderer() -> None:
+    from wmad_heur.local_search.reordering import Reorderer
+
+    Reorderer(sample(), seed=0).run(Deadline(), [0, 1], kicks=1)
+
+
+def load_search(deadline: Deadline, parts: list[Scaled], on_compile: Callable[[], None]) -> None:
+    """Load just the kernels that these parts need."""
+    deadline.load(load_walker, on_compile)
+    if any(map(_needs_reordering, parts)):
+        deadline.load(load_reorderer, on_compile)
+
+
+def _needs_reordering(part: Scaled) -> bool:
+    is_plain = part.due_from == part.due_date and not any(part.release_date)
+    return len(part.cuts) > MOST_CUTS_FOR_SLOTS or not is_plain
 
 
 def search_until(
-    deadline: Deadline, instance: Instance, seed: int, iterations: int | None = None
+    deadline: Deadline,
+    instance: Instance,
+    seed: int,
+    iterations: int | None = None,
+    on_compile: Callable[[], None] = lambda: None,
 ) -> Schedule:
     parts = independent_parts(instance)
+    load_search(deadline, parts, on_compile)
     return joined_schedule(instance, search_parts(deadline, instance, parts, seed, iterations))
 
 
@@ -64,16 +96,16 @@ def search_parts(
         budget = {"iterations": iterations}
     else:
         raise InputError(f"iterations must be 1 or more, not {iterations}")
-    timings = [improve(deadline, greedy_timing(part), seed, **budget) for part in parts]
+    timings = [walk(deadline, greedy_timing(part), seed, **budget) for part in parts]
     for rule in RULES.values() if why_not_applicable(instance) is None else ():
         if not deadline.passed():
             positions = run(instance, rule).order
-            timings = [_cheaper(timing, _within(timing.scaled, positions)) for timing in timings]
-    return timings
+            timings = [_cheaper(timing, within(timing.scaled, positions)) for timing in timings]
+    return [_reorder(deadline, timing, seed, iterations, count) for timing in timings]
 
 
-def improve(deadline: Deadline, start: Timing, seed: int, **budget: int) -> Timing:
-    """The best that a search from here finds. The budget is that of `Walker.run`."""
+def walk(deadline: Deadline, start: Timing, seed: int, **budget: int) -> Timing:
+    """The best that a search over slots finds from here. The budget is that of `Walker.run`."""
     if deadline.passed():
         return start
     from wmad_heur.local_search.walker import Walker
@@ -84,11 +116,25 @@ def improve(deadline: Deadline, start: Timing, seed: int, **budget: int) -> Timi
     return _cheaper(start, walker.best_order or start.order)
 
 
+def _reorder(
+    deadline: Deadline, start: Timing, seed: int, iterations: int | None, all_jobs: int
+) -> Timing:
+    if deadline.passed() or not _needs_reordering(start.scaled) or start.cost == 0:
+        return start
+    from wmad_heur.local_search.reordering import Reorderer
+
+    count = len(start.scaled)
+    kicks = min(KICKS_PER_JOB * count, JOB_KICKS // all_jobs)
+    if iterations is not None:
+        kicks = KICKS_PER_ITERATION * iterations
+    return _cheaper(start, Reorderer(start.scaled, seed).run(deadline, start.order, kicks))
+
+
 def _cheaper(timing: Timing, order: list[int]) -> Timing:
     return min(timing, time_exactly(timing.scaled, order), key=lambda each: each.cost)
 
 
-def _within(part: Scaled, positions: list[int]) -> list[int]:
+def within(part: Scaled, positions: Sequence[int]) -> list[int]:
     """The part's own jobs, in this order of the whole instance."""
     job_at = {position: job for job, position in enumerate(part.positions)}
     return [job_at[position] for position in positions if position in job_at]

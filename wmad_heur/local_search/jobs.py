@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wmad.solving.compiled import Floats, Integers, subroutine
+from wmad.solving.compiled import Floats, Indices, Integers, subroutine
 from wmad.solving.scaled import Scaled
 from wmad.timing import time_order
 
@@ -28,7 +28,7 @@ class Jobs(NamedTuple):
     first_interval: Integers
     from_index: Integers
     due_index: Integers
-    smith_order: Integers  # a row each for tardy jobs, those on time and early ones
+    smith_order: Indices  # a row each for tardy jobs, those on time and early ones
     smith_rank: Integers  # the inverse of each row
     has_windows: bool
 
@@ -41,7 +41,7 @@ def as_jobs(scaled: Scaled) -> Jobs:
     largest_rate = max(*scaled.earliness_rate, *scaled.tardiness_rate)
     has_windows = scaled.due_from != scaled.due_date
     on_time_order = scaled.on_time_order if has_windows else scaled.early_order
-    smith_order = np.array([scaled.tardy_order, on_time_order, scaled.early_order], np.int64)
+    smith_order = np.array([scaled.tardy_order, on_time_order, scaled.early_order], np.uint32)
     return Jobs(
         floats(scaled.processing_time, scaled.horizon),
         floats(scaled.release_date, scaled.horizon),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wmad.solving.compiled import Floats, Integers, subroutine
+from wmad.solving.compiled import Floats, Indices, Integers, subroutine
 from wmad_heur.local_search.jobs import Jobs, time_compiled
 
 SIDES = 3
@@ -18,12 +18,12 @@ TARDY, ON_TIME, EARLY = range(SIDES)
 
 class Layout(NamedTuple):
     slot: Integers  # by job
-    order: Integers
+    order: Indices
     stack_start: Integers  # the place in the order at which each stack begins
     end: Floats  # by place
     pressure: Floats  # by place: the cost of one more unit of work just before it
     cost: Floats  # one element
-    heap: Integers  # work space, like the next two
+    heap: Indices  # work space, like the next two
     breakpoints: Floats
     slopes: Floats
 
@@ -32,12 +32,12 @@ def new_layout(jobs: Jobs) -> Layout:
     count, stacks = len(jobs.due_date), SIDES * (2 * len(jobs.cuts) + 1)
     return Layout(
         slot=np.zeros(count, np.int64),
-        order=np.zeros(count, np.int64),
+        order=np.zeros(count, np.uint32),
         stack_start=np.zeros(stacks + 2, np.int64),
         end=np.zeros(count),
         pressure=np.zeros(count + 1),
         cost=np.full(1, np.inf),
-        heap=np.zeros(2 * count, np.int64),
+        heap=np.zeros(2 * count, np.uint32),
         breakpoints=np.zeros(2 * count),
         slopes=np.zeros(2 * count),
     )

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wmad import Instance, Job
 from wmad.solving.compiled import Floats, Integers
 from wmad.solving.deadline import Deadline
-from wmad.solving.scaled import Scaled, scale
+from wmad.solving.scaled import Scaled
 from wmad_heur.local_search.descent import BATCH, ITERATIONS, STEPS, Walk, advance
 from wmad_heur.local_search.jobs import as_jobs
 from wmad_heur.local_search.layout import new_layout
@@ -63,8 +62,3 @@ class Walker:
         self.run(Deadline(), steps=1)  # prices the moves of that layout
         regret = np.nan_to_num(self._moves.change.min(axis=1), posinf=0.0)
         return np.asarray((self._moves.saving + regret / 2) / (self.best_cost or 1.0))
-
-
-def load_kernels() -> None:
-    """Compile the search, or read it from the cache, by running it on one job."""
-    Walker(scale(Instance([Job("1", "1", 1, 1)])), seed=0).run(Deadline(), iterations=1)
