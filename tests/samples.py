@@ -7,6 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import wmad
+import wmad_exact
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "tests" / "reference"
@@ -14,6 +15,17 @@ EXAMPLE = ROOT / "data" / "examples" / "paper-example.csv"
 ONE_GROUP = REFERENCE / "n0009-one-group.csv"
 EXAMPLE_OPTIMUM = Fraction(36758, 585)
 EXPECTED = list(csv.DictReader((REFERENCE / "expected.csv").read_text().splitlines()))
+HARDER = list(csv.DictReader((ROOT / "tests/harder/expected.csv").read_text().splitlines()))
+
+
+def assert_proves(instance, method, optimum):
+    result = wmad_exact.solve(instance, method)
+    found = result.status, result.schedule.objective, result.lower_bound
+    assert found == ("optimal", optimum, optimum), instance.jobs
+
+
+def harder_instance(row):
+    return wmad.read(ROOT / "tests" / "harder" / row["instance"], objective=row["objective"])
 
 
 def reference_instance(row):

@@ -1,0 +1,106 @@
+"""The network of pairs against brute force, with the search off and on data full of ties."""
+
+import random
+from fractions import Fraction
+from itertools import count
+
+import pytest
+
+import wmad
+import wmad_exact
+from tests import oracle
+from tests.samples import assert_proves, extreme_instance, mixed_instance, widened
+from wmad.solving.deadline import Deadline
+from wmad.solving.scaled import scale
+from wmad.timing import time_exactly
+from wmad_exact.network import pairs
+from wmad_exact.network.pairs import building, exchange, growing, jobs, prover, refining, rounded
+from wmad_exact.proof import Means, Proof
+
+pytestmark = [
+    pytest.mark.usefixtures("without_search"),
+    pytest.mark.parametrize("method", ["pairs"], indirect=True),
+]
+
+
+def tied_instance(seed):
+    """Few kinds of job, so that most have twins, and most exchanges change nothing."""
+    rng = random.Random(seed)
+    kinds = []
+    for _ in range(rng.randint(2, 5)):
+        length, due = rng.randint(1, 4), rng.randint(4, 12)
+        alpha, beta = rng.choice([(length, length), (0, length), (0, 1), (1, 1), (1, 0), (0, 0)])
+        kinds.append(
+            (length, due, alpha, beta, rng.choice([0, 0, 3, 9]), due - rng.choice([0, 0, 3]))
+        )
+    chosen = rng.choices(kinds, k=rng.randint(4, 10))
+    return wmad.Instance((wmad.Job(str(n), str(n), *job) for n, job in enumerate(chosen)), "total")
+
+
+def assert_all_proven(method, seeds):
+    for seed in seeds:
+        for instance in (tied_instance(seed), mixed_instance(seed, 9)):
+            assert_proves(instance, method, oracle.optimum_by_subsets(instance))
+
+
+def test_ties_and_twins(method):
+    assert_all_proven(method, range(2000, 2300))
+
+
+def test_refining_under_guessed_cutoffs(method, monkeypatch):
+    """Most small instances close before any refinement, so starve the ascent."""
+    for name, value in {"STEPS_PER_ROUND": 1, "PROGRESS": 0, "EASY_ARCS": 100}.items():
+        monkeypatch.setattr(prover, name, value)
+    assert_all_proven(method, range(3000, 3100))
+
+
+def test_splitting_where_the_graph_does_not_fit(method, monkeypatch):
+    """Every third graph is said to be too large, whether built or refined."""
+    calls, grow = count(), growing.grow
+    for module in (building, refining):
+        monkeypatch.setattr(
+            module, "grow", lambda *given: grow(*given) if next(calls) % 3 else None
+        )
+    monkeypatch.setattr(prover, "STEPS_PER_ROUND", 1)
+    monkeypatch.setattr(growing, "FIRST_ROOM", 2)
+    assert_all_proven(method, range(4000, 4050))
+    assert next(calls) > 100
+
+
+def test_costs_that_pass_64_bits(method):
+    for seed in range(150):
+        instance = extreme_instance(seed, fine_times=False)
+        instance = widened(instance, seed) if seed % 2 else instance
+        assert_proves(instance, method, oracle.optimum_by_permutations(instance))
+
+
+def test_rates_that_are_rounded_very_coarsely(method, monkeypatch):
+    monkeypatch.setattr(jobs, "INCUMBENT_BITS", 8)
+    monkeypatch.setattr(exchange, "PRODUCT_BITS", 7)
+    for seed in range(5000, 5100):
+        instance = mixed_instance(seed, 5)
+        assert_proves(instance, method, oracle.optimum_by_subsets(instance))
+
+
+def test_many_rounded_ties_are_proven_to_the_tolerance(method, monkeypatch):
+    monkeypatch.setattr(prover, "SPLITS_BEFORE_TOLERANCE", 1)
+    instance = wmad.from_lists([4] * 12, [50] * 12, [10**25 + job for job in range(12)])
+    result = wmad_exact.solve(instance, method)
+    assert result.status == "optimal"
+    assert 0 < 1 - result.lower_bound / result.schedule.objective <= Fraction(1, 10**9)
+
+
+def test_rounded_times_never_give_a_bound_above_the_optimum(method):
+    shares = []
+    for seed in range(150):
+        instance = extreme_instance(seed, True) if seed % 2 else mixed_instance(seed, 5)
+        instance = widened(instance, seed) if seed % 4 == 1 else instance
+        part, optimum = scale(instance), oracle.optimum_by_permutations(instance)
+        for times in (3, 30, 3000):
+            proof = Proof(time_exactly(part, list(range(len(part)))), lambda: None)
+            proof.offer = lambda _: None  # so that the bound is not held to a better cost
+            if coarse := rounded.rounded_proof(proof, step=part.horizon // times + 1):
+                pairs.prove(coarse, Means(Deadline(), 0, 2**30))
+            assert proof.bound * part.cost_unit <= optimum
+        shares.append(proof.bound * part.cost_unit / optimum if optimum else 1)
+    assert sorted(shares)[len(shares) // 2] > 0.8

@@ -1,0 +1,53 @@
+"""The network for many cuts: a node for each job and end time, and arcs between neighbours."""
+
+import math
+from collections.abc import Iterator
+
+from wmad.solving.scaled import Scaled
+from wmad_exact.network.pairs.rounded import rounded_proof
+from wmad_exact.proof import Means, Proof
+
+MOST_JOBS = 2_000  # the ascent keeps a matrix of jobs × jobs
+MOST_NODES = 250_000_000  # jobs × times, so that no pass takes more than a moment
+MOST_TIMES_PER_JOB = 20_000
+BYTES_PER_TIME, BYTES_PER_PAIR = 64, 48
+FIRST_TIMES_PER_JOB, GRID_REFINEMENT = 100, 4
+WORK_PER_NODE = 200  # after which a grid is given up for a finer one
+
+
+def fits(part: Scaled, budget: float) -> bool:
+    return len(part) <= MOST_JOBS and part.horizon <= _most_times(len(part), budget)
+
+
+def _most_times(jobs: int, budget: float) -> float:
+    """Half of the budget is left for the graph."""
+    room = budget / 2 - BYTES_PER_PAIR * jobs**2
+    return min(room // BYTES_PER_TIME, MOST_NODES // jobs, MOST_TIMES_PER_JOB * jobs)
+
+
+def prove(proof: Proof, means: Means, most_work: float = math.inf) -> None:
+    """Stops early once its passes have covered `most_work` nodes and arcs."""
+    if means.load(_load):
+        from wmad_exact.network.pairs.prover import Prover
+
+        Prover(proof, means, most_work).run()
+
+
+def grids(part: Scaled, budget: float) -> Iterator[int]:
+    """For times that are too fine: ever larger numbers of times to round them to."""
+    times, most = FIRST_TIMES_PER_JOB * len(part), int(_most_times(len(part), budget))
+    while len(part) <= MOST_JOBS and times <= most:
+        yield times
+        times *= GRID_REFINEMENT
+
+
+def bound_on_grid(proof: Proof, means: Means, times: int) -> None:
+    """Solve the part with its times rounded, for a bound and a good order."""
+    if rounded := rounded_proof(proof, step=proof.scaled.horizon // times + 1):
+        prove(rounded, means, most_work=WORK_PER_NODE * times * len(proof.scaled))
+
+
+def _load() -> None:
+    from wmad_exact.network.pairs.prover import load_kernels
+
+    load_kernels()

@@ -1,0 +1,115 @@
+"""Raises a Lagrangian bound by Shor's r-algorithm, a subgradient method that learns its metric.
+
+Floats choose the multipliers. The bound is then computed in integers, and is valid for any choice.
+"""
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from wmad.solving.compiled import Floats, Integers
+from wmad.solving.deadline import Deadline
+from wmad.timing import Timing
+from wmad_exact.network.units import UNREACHED, CostGrid
+
+DILATION = 2.0  # of space, along the difference of two subgradients
+LENGTHEN, STEPS_TO_LENGTHEN = 1.2, 3  # the step, while one direction keeps gaining
+SHORTEN = 0.95  # when the very first step overshoots
+NEIGHBOURHOOD = 10  # the jobs that share a price
+
+
+class Relaxation(Protocol):
+    ends: Integers  # by job, as the last paths had them
+
+    @property
+    def size(self) -> int: ...
+
+    def shortest_path(self, multipliers: Integers, runs: Integers) -> int: ...
+
+    def prune(self, multipliers: Integers, limit: int) -> None: ...
+
+
+class Ascent:
+    """It goes on in one direction while the bound rises there, and then turns."""
+
+    def __init__(self, multipliers: Integers, limits: Integers, metric: Floats) -> None:
+        self.best_multipliers = multipliers
+        self.bound = -UNREACHED
+        self.runs = np.zeros(len(multipliers), np.int64)  # of each job, by the last path
+        self.misses = np.zeros(len(multipliers))  # how often recent paths ran each job not once
+        self._limits, self._metric = limits, metric.copy()
+        self._point = multipliers.astype(float)
+        self._subgradient: Floats | None = None  # at the last turn
+        self._direction = np.zeros(len(multipliers))
+        self._step, self._steps_straight = 0.0, 0
+
+    def climb(self, relaxation: Relaxation, steps: int, cutoff: int, deadline: Deadline) -> bool:
+        """Stop once the bound passes the cutoff. Says whether the last path is a schedule."""
+        for _ in range(steps):
+            multipliers = np.clip(self._point, -self._limits, self._limits).astype(np.int64)
+            bound = relaxation.shortest_path(multipliers, self.runs) + int(multipliers.sum())
+            if bound > self.bound:
+                self.bound, self.best_multipliers = bound, multipliers
+            if bound > cutoff:
+                break
+            subgradient = (1 - self.runs).astype(float)
+            if not subgradient.any():
+                return True
+            self.misses += (np.abs(subgradient) - self.misses) / 8
+            self._move(subgradient, shortfall=cutoff + 1 - bound)
+            if deadline.passed():
+                break
+        return False
+
+    def _move(self, subgradient: Floats, shortfall: int) -> None:
+        if self._subgradient is None:
+            self._step = shortfall / self._turn(subgradient)
+        elif subgradient @ self._direction <= 0:
+            self._step *= SHORTEN if self._steps_straight == 1 else 1
+            self._dilate(subgradient - self._subgradient)
+            self._turn(subgradient)
+        elif self._steps_straight % STEPS_TO_LENGTHEN == 0:
+            self._step *= LENGTHEN
+        self._point += self._step * self._direction
+        self._steps_straight += 1
+
+    def _turn(self, subgradient: Floats) -> float:
+        """Gives the subgradient's length in the metric."""
+        direction = self._times_metric(subgradient)
+        length = math.sqrt(max(1e-100, float(subgradient @ direction)))
+        self._subgradient, self._direction = subgradient, direction / length
+        self._steps_straight = 0
+        return length
+
+    def _dilate(self, difference: Floats) -> None:
+        image = self._times_metric(difference)
+        if (square := difference @ image) > 1e-100:
+            self._metric -= np.outer(image * ((1 - DILATION**-2) / square), image)
+
+    def _times_metric(self, vector: Floats) -> Floats:
+        product: Floats = np.einsum("ij,j", self._metric, vector)  # @ may take every core
+        return product
+
+
+def first_multipliers(timing: Timing, grid: CostGrid, limits: Integers) -> Integers:
+    """Each job's own cost in a good schedule, and the price there of the time that it takes."""
+    scaled, values = timing.scaled, np.zeros_like(limits)
+    for place, (job, end) in enumerate(zip(timing.order, timing.ends, strict=True)):
+        tardy = (end - scaled.due_date[job]) * scaled.tardiness_rate[job]
+        early = (scaled.due_from[job] - end) * scaled.earliness_rate[job]
+        rent = scaled.processing_time[job] * sum(timing.pressures[place : place + 2]) // 2
+        values[job] = min(int(limits[job]), grid.from_cost(max(0, tardy, early) + rent))
+    return values
+
+
+def length_metric(lengths: Integers) -> Floats:
+    """Longer jobs have larger multipliers, and larger errors in them."""
+    return np.diag(lengths + lengths.mean() / 5)
+
+
+def price_metric(lengths: Integers, ends: Integers) -> Floats:
+    """A change in the price of some stretch of time moves all its jobs, each by its length."""
+    nearness = np.exp(-np.abs(ends[:, None] - ends) / (NEIGHBOURHOOD * lengths.mean()))
+    shared: Floats = np.outer(lengths / lengths.mean(), lengths) * nearness
+    return length_metric(lengths) + shared

@@ -1,0 +1,185 @@
+"""Tightens the relaxation, stage by stage, until its shortest path is a schedule."""
+
+import math
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from wmad.solving.compiled import Floats, Integers
+from wmad.solving.deadline import Deadline
+from wmad.solving.scaled import sample
+from wmad_exact.network.pairs.ascent import (
+    Ascent,
+    Relaxation,
+    first_multipliers,
+    length_metric,
+    price_metric,
+)
+from wmad_exact.network.pairs.building import build_graph
+from wmad_exact.network.pairs.exchange import Exchange, new_exchange
+from wmad_exact.network.pairs.jobs import Spans, fit_jobs, horizon_of
+from wmad_exact.network.pairs.refining import Refiner
+from wmad_exact.network.pairs.timeline import Timeline
+from wmad_exact.proof import Means, Proof
+from wmad_heur.local_search import load_reorderer
+from wmad_heur.local_search.reordering import Reorderer
+
+FIRST_KICKS_PER_JOB, REPAIR_KICKS_PER_JOB = 5, 0.3
+STEPS_PER_ROUND = 12  # of the ascent, between two prunings
+PROGRESS = 0.93  # the ascent stops once a round leaves more than this share of the gap
+EASY_ARCS = 2_000_000  # the size of the first graph, under a guessed cutoff if need be
+GUESS_GROWTH = Fraction(5, 4)
+MOST_GRAPH_BYTES = 2**30  # so that no pass takes more than a moment
+SPLITS_BEFORE_TOLERANCE = 200
+
+
+class Prover:
+    """Completes a proof, or raises its bound until its time or its work is used up.
+
+    The relaxations hold one optimal schedule, if that costs no more than the cutoff.
+    """
+
+    def __init__(self, proof: Proof, means: Means, most_work: float) -> None:
+        scaled, self._proof, self._deadline = proof.scaled, proof, means.deadline
+        self._reorderer = Reorderer(scaled, means.seed)
+        kicks = FIRST_KICKS_PER_JOB * len(scaled)
+        proof.offer(self._reorderer.run(self._deadline, proof.order, kicks))
+
+        self._most_bytes = min(MOST_GRAPH_BYTES, means.bytes / 4)
+        self._jobs, self._grid, self._limits = fit_jobs(scaled, proof.cost)
+        self._timeline = Timeline(self._jobs, horizon_of(scaled))
+        self._timeline.ends[proof.order] = proof.timing.ends
+        self._multipliers = self._graph_multipliers = np.zeros(len(scaled), np.int64)
+        self._guess: int | None = None
+        self._splits, self._work_left = 0, most_work
+
+    def run(self) -> None:
+        """Bound on the timeline, then search below cutoffs that rise from that bound.
+
+        A graph grows with the square of the gap, so a poor incumbent is not trusted with it.
+        """
+        proof = self._proof
+        if proof.is_complete:
+            return
+        ascent = self._timeline_ascent()
+        if not self._tighten(self._timeline, ascent, is_root=True):
+            return
+        self._multipliers = self._graph_multipliers = ascent.best_multipliers
+        root, root_bound = self._timeline.spans(), proof.bound
+        arcs = (1 + self._timeline.size) ** 2 / self._jobs.processing_time.sum() / 4
+        margin = (proof.target - root_bound) * Fraction(min(1, math.sqrt(EASY_ARCS / arcs)))
+        while not proof.is_complete and not self._must_stop():
+            is_far_below = root_bound + GUESS_GROWTH * margin < proof.target
+            self._guess = root_bound + math.ceil(margin) if is_far_below else None
+            branches = [root]
+            while branches and not self._must_stop():
+                branch = branches.pop()
+                branches += self._settle(branch, is_root=branch is root)
+            if not self._must_stop():
+                proof.raise_bound(self._cutoff + 1)
+            margin *= GUESS_GROWTH
+
+    def _must_stop(self) -> bool:
+        return self._work_left < 0 or self._deadline.passed()
+
+    @cached_property
+    def _exchange(self) -> Exchange:
+        return new_exchange(self._proof.scaled)
+
+    @property
+    def _cutoff(self) -> int:
+        """The highest cost that is still sought."""
+        best = self._proof.target - 1
+        return best if self._guess is None else min(best, self._guess)
+
+    def _limit(self, multipliers: Integers) -> int:
+        """The value of the longest path that is still sought."""
+        return self._grid.from_cost(self._cutoff) - int(multipliers.sum())
+
+    def _timeline_ascent(self) -> Ascent:
+        """Where most jobs cost nothing, the incumbent's prices are worse than none."""
+        priced = first_multipliers(self._proof.timing, self._grid, self._limits)
+        runs, ends = np.zeros_like(priced), self._timeline.ends.copy()
+        metric = price_metric(self._jobs.processing_time, ends)
+        bound = self._timeline.shortest_path(priced, runs) + int(priced.sum())
+        return Ascent(priced if bound > 0 else priced // 16, self._limits, metric)
+
+    def _settle(self, branch: Spans, is_root: bool) -> list[Spans]:
+        """Close a branch by refining its graph, or else give its two halves."""
+        timeline, limit = self._timeline, self._limit(self._multipliers)
+        timeline.restrict(branch)
+        timeline.prune(self._multipliers, limit)
+        branch, doubt = timeline.spans(), np.ones(len(self._multipliers))
+        graph = first_graph = build_graph(
+            timeline, self._exchange, self._multipliers, limit, self._most_bytes, self._deadline
+        )
+        refiner = Refiner(self._proof.scaled, self._most_bytes, self._deadline)
+        multipliers = self._graph_multipliers
+        while graph:
+            ascent = Ascent(multipliers, self._limits, length_metric(self._jobs.processing_time))
+            is_open, multipliers = self._tighten(graph, ascent, is_root), ascent.best_multipliers
+            if is_root and graph is first_graph:
+                self._graph_multipliers = multipliers
+            if not is_open:
+                return []
+            branch = graph.spans()
+            graph.shortest_path(multipliers, ascent.runs)
+            if (ascent.runs == 1).all():  # a schedule, which rounded costs cannot tell from others
+                self._proof.offer(np.argsort(graph.ends).tolist())
+                break
+            doubt = ascent.misses + (ascent.runs != 1)
+            graph = refiner.refine(graph, doubt, multipliers, self._limit(multipliers))
+        return self._split(branch, doubt)
+
+    def _split(self, branch: Spans, doubt: Floats) -> list[Spans]:
+        if (branch.first_end > branch.last_end).any():
+            return []
+        if (branch.first_end == branch.last_end).all():
+            self._proof.offer(np.argsort(branch.first_end).tolist())
+            return []
+        self._splits += 1
+        if self._splits == SPLITS_BEFORE_TOLERANCE and not self._grid.is_exact:
+            self._proof.accept_tolerance()
+        return branch.halves(doubt)
+
+    def _tighten(self, relaxation: Relaxation, ascent: Ascent, is_root: bool) -> bool:
+        """Raise the bound and prune, while that pays. Says whether anything is left to search."""
+        proof, gap = self._proof, math.inf
+        while not self._must_stop():
+            cutoff = self._grid.from_cost(self._cutoff)
+            is_schedule = ascent.climb(relaxation, STEPS_PER_ROUND, cutoff, self._deadline)
+            if is_schedule:
+                proof.offer(np.argsort(relaxation.ends).tolist())
+            elif ascent.bound <= cutoff:
+                self._repair(relaxation.ends)
+            if is_root:
+                proof.raise_bound(min(self._grid.to_bound(ascent.bound), self._cutoff + 1))
+            previous_gap, gap = gap, self._grid.from_cost(self._cutoff) - ascent.bound
+            if gap < 0 or self._must_stop():
+                break
+            self._work_left -= STEPS_PER_ROUND * relaxation.size
+            relaxation.prune(ascent.best_multipliers, self._limit(ascent.best_multipliers))
+            if is_schedule or gap >= PROGRESS * previous_gap:
+                return True
+        return False
+
+    def _repair(self, ends: Integers) -> None:
+        """Order the jobs by where paths last ran them, and search from there."""
+        order = np.argsort(2 * ends - self._jobs.processing_time)
+        kicks = 1 + int(REPAIR_KICKS_PER_JOB * len(order))
+        self._proof.offer(self._reorderer.run(self._deadline, order, kicks))
+
+
+def load_kernels() -> None:
+    """Compile every kernel, or read it from the cache, by running it on two jobs."""
+    load_reorderer()
+    scaled, multipliers, runs = sample(), np.zeros(2, np.int64), np.zeros(2, np.int64)
+    timeline = Timeline(fit_jobs(scaled, 1)[0], horizon_of(scaled))
+    timeline.shortest_path(multipliers, runs)
+    timeline.prune(multipliers, 2**55)
+    graph = build_graph(timeline, new_exchange(scaled), multipliers, 2**55, 2**20, Deadline())
+    assert graph
+    graph.shortest_path(multipliers, runs)
+    graph.prune(multipliers, 2**55)
+    Refiner(scaled, 2**20, Deadline()).refine(graph, np.ones(2), multipliers, 2**55)

@@ -1,0 +1,183 @@
+"""Refines a graph so that every path runs some watched jobs exactly once.
+
+Each node is copied for each set of watched jobs that can have run by then. A copy is made only if
+some path through it is within the limit, which is what keeps the graph small.
+"""
+
+import math
+from collections import defaultdict
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from wmad.solving.compiled import Floats, Integers, kernel, signed, subroutine
+from wmad.solving.deadline import Deadline
+from wmad.solving.scaled import Scaled
+from wmad_exact.network.pairs.exchange import ranking
+from wmad_exact.network.pairs.graph import Arrays, Graph, label_node, set_node
+from wmad_exact.network.pairs.growing import (
+    ARCS,
+    CURSOR,
+    DONE,
+    NEEDS_ARCS,
+    NEEDS_NODES,
+    NODES,
+    PAUSED,
+    WORK_PER_POLL,
+    Draft,
+    grow,
+)
+from wmad_exact.network.pairs.labels import value_without
+
+MOST_WATCHED = 62  # one bit each
+BUCKETS = 2**16
+USUAL_GROWTH, MOST_GROWTH = 2, 16  # of the graph in one refinement, after pruning and before
+SMALL_SIZE, SMALL_BYTES = 20_000, 10**7  # growth that does not count
+
+
+class Watch(NamedTuple):
+    """Sets of watched jobs, as bits."""
+
+    own: Integers  # by job: itself, if it is watched
+    earlier: Integers  # by job: those that must have run before it
+    later: Integers  # by job: those that must not, itself among them
+    overdue: Integers  # by old node: those that no path runs after it
+    first_copy: Integers  # by old node
+    bucket: Integers  # work space: by a hash of its set, the newest copy of a node
+
+
+class Refiner:
+    """Watches the jobs that paths most often miss or repeat, and as many as the graph bears."""
+
+    def __init__(self, scaled: Scaled, most_bytes: float, deadline: Deadline) -> None:
+        self._kinds, self._most_bytes, self._deadline = scaled.kinds, most_bytes, deadline
+        self._twins: dict[int, list[int]] = defaultdict(list)  # in the order in which they may run
+        for job in ranking(scaled):
+            self._twins[scaled.kinds[job]].append(job)
+        self._count = 2
+
+    def refine(
+        self, graph: Graph, doubt: Floats, multipliers: Integers, limit: int
+    ) -> Graph | None:
+        """The graph must just have been pruned with these multipliers.
+
+        None if the time runs out, or if there is no room to watch even one job.
+        """
+        nodes = np.bincount(graph.arrays.nodes["job"], minlength=len(doubt) + 1)[:-1]
+        by_promise = np.argsort(-doubt / np.sqrt(nodes + 1)).tolist()
+        suspects = [job for job in by_promise if doubt[job] > 0]
+        while True:
+            watch = self._watch(graph, suspects[: self._count])
+            extend = partial(_extend, graph.arrays, watch, np.append(multipliers, 0), limit)
+            modest_bytes = MOST_GROWTH * graph.bytes + SMALL_BYTES if self._count > 1 else math.inf
+            refined = grow(extend, graph.ends, min(self._most_bytes, modest_bytes), self._deadline)
+            if refined:
+                break
+            if self._count == 1 or self._deadline.passed():
+                return None
+            self._count = max(1, self._count // 3)
+        refined.prune(multipliers, limit)
+        if refined.size > USUAL_GROWTH * graph.size + SMALL_SIZE:
+            self._count = max(1, self._count * 2 // 3)
+        else:
+            self._count = min(MOST_WATCHED, 2 * self._count)
+        return refined
+
+    def _watch(self, graph: Graph, suspects: list[int]) -> Watch:
+        """Twins are watched together, which costs a count and not a set."""
+        with_twins = (twin for job in suspects for twin in (job, *self._twins[self._kinds[job]]))
+        watched = list(dict.fromkeys(with_twins))[:MOST_WATCHED]
+        own = np.zeros(len(self._kinds) + 1, np.int64)
+        own[watched] = 1 << np.arange(len(watched))
+        earlier, later = np.zeros_like(own), own.copy()
+        for twins in (self._twins[kind] for kind in {self._kinds[job] for job in watched}):
+            earlier[twins] = own[twins].cumsum() - own[twins]
+            later[twins] = own[twins].sum() - earlier[twins]
+        count = len(graph.arrays.nodes)
+        overdue, first_copy = np.full(count, own.sum()), np.zeros(count + 1, np.int64)
+        first_copy[1] = 1
+        watch = Watch(own, earlier, later, overdue, first_copy, np.zeros(BUCKETS, np.int64))
+        _find_overdue(graph.arrays, watch)
+        return watch
+
+
+@kernel
+def _find_overdue(old: Arrays, watch: Watch) -> None:
+    for node in range(len(old.nodes) - 1, 0, -1):
+        overdue = watch.overdue[node] & ~watch.own[old.nodes[node]["job"]]
+        for arc in range(old.nodes[node]["first_arc"], old.nodes[node]["stop_arc"]):
+            watch.overdue[old.tails[arc]] &= overdue
+
+
+@kernel
+def _extend(old: Arrays, watch: Watch, multipliers: Integers, limit: int, draft: Draft) -> int:
+    """Copy one old node after another. The sink gets one copy, as all jobs are overdue there."""
+    counts, work = draft.counts, 0
+    for node in range(counts[CURSOR], len(old.nodes)):
+        counts[CURSOR], entry = node, old.nodes[node]
+        most = 1
+        for arc in range(entry["first_arc"], entry["stop_arc"]):
+            most += watch.first_copy[old.tails[arc] + 1] - watch.first_copy[old.tails[arc]]
+        if counts[NODES] + most > len(draft.nodes):
+            return NEEDS_NODES
+        if counts[ARCS] + 3 * most > len(draft.tails):
+            return NEEDS_ARCS
+        if work > WORK_PER_POLL:
+            return PAUSED
+        work += most
+        first_copy = counts[NODES]
+        room = limit - entry["cost"] + multipliers[entry["job"]]
+        _copy_node(old, watch, node, room, counts[ARCS] + most, draft)
+        if node == len(old.nodes) - 1 and counts[NODES] == first_copy:
+            set_node(
+                draft.nodes, first_copy, 0, entry["job"], entry["end"], counts[ARCS], counts[ARCS]
+            )
+            counts[NODES] += 1
+        for copy in range(first_copy, counts[NODES]):
+            label_node(draft.nodes, draft.tails, draft.before, copy, multipliers)
+        watch.first_copy[node + 1] = counts[NODES]
+    return DONE
+
+
+@subroutine
+def _copy_node(old: Arrays, watch: Watch, node: int, room: int, spare: int, draft: Draft) -> None:
+    """List the new arcs from `spare` on, as pairs of tail and head, and then sort them by head."""
+    entry, nodes, tails, counts = old.nodes[node], draft.nodes, draft.tails, draft.counts
+    job, first_copy, listed = signed(entry["job"]), counts[NODES], spare
+    needed = watch.earlier[job] | (watch.overdue[node] & ~watch.own[job])
+    for arc in range(entry["first_arc"], entry["stop_arc"]):
+        old_tail = signed(old.tails[arc])
+        onward = value_without(old.after, node, signed(old.nodes[old_tail]["job"]))
+        for tail in range(watch.first_copy[old_tail], watch.first_copy[old_tail + 1]):
+            done = draft.done_jobs[tail]
+            is_allowed = done & needed == needed and done & watch.later[job] == 0
+            if is_allowed and value_without(draft.before, tail, job) + onward <= room:
+                head = _copy_for(done | watch.own[job], first_copy, watch.bucket, draft)
+                nodes[head]["stop_arc"] += 1
+                tails[listed], tails[listed + 1] = tail, head
+                listed += 2
+    for head in range(first_copy, counts[NODES]):
+        first_arc = counts[ARCS]
+        counts[ARCS] += nodes[head]["stop_arc"]
+        set_node(nodes, head, entry["cost"], entry["job"], entry["end"], first_arc, first_arc)
+    for pair in range(spare, listed, 2):
+        tails[nodes[tails[pair + 1]]["stop_arc"]] = tails[pair]
+        nodes[tails[pair + 1]]["stop_arc"] += 1
+
+
+@subroutine
+def _copy_for(done: int, first_copy: int, bucket: Integers, draft: Draft) -> int:
+    """Find or add the present node's copy for this set. `first_arc` chains those of one hash."""
+    key = np.uint64(done) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(48)
+    copy = bucket[key]
+    while copy >= first_copy:
+        if draft.done_jobs[copy] == done:
+            return int(copy)
+        copy = signed(draft.nodes[copy]["first_arc"])
+    copy = draft.counts[NODES]
+    draft.counts[NODES] += 1
+    draft.done_jobs[copy] = done
+    draft.nodes[copy]["first_arc"], draft.nodes[copy]["stop_arc"] = bucket[key], 0
+    bucket[key] = copy
+    return int(copy)

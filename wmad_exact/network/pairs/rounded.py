@@ -1,0 +1,43 @@
+"""A part with its times rounded so that nothing gets dearer, whose bounds hold for the true one.
+
+Round each end time of a schedule down to a multiple of the step. With lengths and release dates
+rounded down too, that is still a schedule, and with due windows widened it costs no more.
+"""
+
+from dataclasses import replace
+
+from wmad.timing import time_exactly
+from wmad_exact.proof import Proof
+
+
+def rounded_proof(proof: Proof, step: int) -> Proof | None:
+    """A proof that hands its bounds and orders on to the true one. None if it has nothing to do."""
+    part = proof.scaled
+    kept = [job for job in proof.order if part.processing_time[job] >= step]
+    if not kept:
+        return None
+    rounded_part = replace(
+        part,
+        positions=[part.positions[job] for job in kept],
+        processing_time=[part.processing_time[job] // step for job in kept],
+        release_date=[part.release_date[job] // step for job in kept],
+        due_from=[max(0, (part.due_from[job] + 1) // step - 1) for job in kept],
+        due_date=[-(-part.due_date[job] // step) for job in kept],
+        earliness_rate=[part.earliness_rate[job] for job in kept],
+        tardiness_rate=[part.tardiness_rate[job] for job in kept],
+        time_unit=part.time_unit * step,
+        cost_unit=part.cost_unit * step,
+    )
+
+    def hand_on() -> None:
+        # Jobs shorter than the step were left out. They go where the best schedule has them.
+        end = dict(zip(proof.order, proof.timing.ends, strict=True))
+        end |= {
+            kept[job]: time * step
+            for job, time in zip(rounded.order, rounded.timing.ends, strict=True)
+        }
+        proof.offer(sorted(end, key=end.__getitem__))
+        proof.raise_bound(rounded.bound * step)
+
+    rounded = Proof(time_exactly(rounded_part, list(range(len(kept)))), on_change=hand_on)
+    return None if rounded.is_complete else rounded

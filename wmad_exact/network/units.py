@@ -1,0 +1,39 @@
+"""Fits an instance's numbers to what a kernel can hold, without ever raising a bound."""
+
+from typing import NamedTuple
+
+from wmad.solving.scaled import Scaled
+
+PATH_BITS = 59  # no path's value, sum of multipliers or cutoff is as large as 2**PATH_BITS
+UNREACHED = 2 ** (PATH_BITS + 2)  # stays above them all, and two of it still add without overflow
+
+
+class CostGrid(NamedTuple):
+    """Kernel costs are the instance's times 2**shift, rounded down so that bounds stay valid."""
+
+    shift: int
+
+    @property
+    def is_exact(self) -> bool:
+        return self.shift >= 0
+
+    def from_cost(self, cost: int) -> int:
+        return cost << self.shift if self.is_exact else cost >> -self.shift
+
+    def to_bound(self, value: int) -> int:
+        """The least whole cost that a schedule can have if its kernel cost is at least `value`."""
+        return -(-value >> self.shift) if self.is_exact else value << -self.shift
+
+
+def affordable_ends(scaled: Scaled, incumbent_cost: int) -> tuple[list[int], list[int]]:
+    """Each job's first and last end time at which it alone costs no more than the incumbent."""
+
+    def reach(rate: int) -> int:
+        return incumbent_cost // rate if rate else scaled.horizon
+
+    first, last = [], []
+    for job, length in enumerate(scaled.processing_time):
+        earliest = scaled.due_from[job] - reach(scaled.earliness_rate[job])
+        first.append(max(earliest, scaled.release_date[job] + length))
+        last.append(min(scaled.due_date[job] + reach(scaled.tardiness_rate[job]), scaled.horizon))
+    return first, last
