@@ -20,7 +20,7 @@ from wmad_cli.outputs import PlotSize, check_outputs, saving
 from wmad_cli.reading import reads_instances
 from wmad_cli.steps import exit_if_interrupted, read_case, show_trace
 from wmad_cli.terminal import live_line, show, show_json, tell
-from wmad_exact.choice import DEFAULT_MEMORY_GB, METHODS
+from wmad_exact.choice import DEFAULT_MEMORY_GB, METHODS, plan_proof
 from wmad_exact.solver import solve_until
 from wmad_heur import HEURISTICS
 from wmad_heur.paper.rules import RULES
@@ -33,6 +33,9 @@ def solve(
         str, o.option("--method", "M", f"One of {', '.join([*METHODS, *HEURISTICS])}.")
     ] = "auto",
     time_limit: o.TimeLimit = PROOF_TIME_LIMIT,
+    gap: Annotated[
+        float, o.option("--gap", "PERCENT", "Stop once the schedule is proven this close.")
+    ] = 0,
     seed: o.Seed = 0,
     iterations: Annotated[
         int | None,
@@ -62,12 +65,14 @@ def solve(
         raise InputError(f"--trace is for the methods {', '.join(RULES)}")
     if iterations and method != "search":
         raise InputError("--iterations is for the method search")
+    if gap and method not in METHODS:
+        raise InputError(f"--gap needs a bound, and so one of the methods {', '.join(METHODS)}")
     check_outputs(output, plot, [file], plot_size)
     case = read_case(file, reading)
     instance = case.instance
     with live_line() as progress, Deadline(time_limit) as deadline:
         found = (
-            solve_until(deadline, instance, method, seed, memory_gb, progress)
+            solve_until(deadline, plan_proof(instance, method, memory_gb), seed, progress, gap)
             if method in METHODS
             else comparison.attempt_until(
                 deadline, instance, method, retime, seed, progress, iterations

@@ -5,7 +5,6 @@ import io
 import os
 import re
 import sys
-import threading
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
@@ -29,8 +28,6 @@ def main() -> None:
         sys.stdout.flush()
     except (OSError, AttributeError):
         os._exit(status)  # already reported, and Python would report it again with a traceback
-    if any(thread.name.startswith("wmad") for thread in threading.enumerate()):
-        os._exit(status)  # do not wait for a solver or the compiler that was given up
     sys.exit(status)
 
 

@@ -19,7 +19,7 @@ from wmad_cli.outputs import PlotSize, check_outputs, saving
 from wmad_cli.reading import reads_instances
 from wmad_cli.steps import exit_if_interrupted, read_case
 from wmad_cli.terminal import live_line, show, show_json
-from wmad_exact.choice import DEFAULT_MEMORY_GB
+from wmad_exact.choice import DEFAULT_MEMORY_GB, plan_proof
 from wmad_exact.solver import solve_until
 
 
@@ -87,6 +87,7 @@ def _optimum(case: Case, schedule: Schedule, deadline: Deadline) -> Optimum:
     if stored and stored.is_proven and stored.lower_bound <= schedule.objective:
         return stored
     with live_line() as progress:
-        result = solve_until(deadline, case.instance, "auto", 0, DEFAULT_MEMORY_GB, progress)
+        plan = plan_proof(case.instance, "auto", DEFAULT_MEMORY_GB)
+        result = solve_until(deadline, plan, 0, progress)
     best = min(result.schedule, schedule, key=lambda each: each.objective)
     return Optimum(best, result.lower_bound, (result.method,) if result.status == "optimal" else ())

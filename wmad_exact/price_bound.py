@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from wmad.timing import Timing
 
-EVALUATIONS = 3_000_000  # jobs × steps of the price function
 ROUNDING = 1e-11  # of the largest terms, far above what doubles lose in these sums
 
 

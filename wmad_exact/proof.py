@@ -1,10 +1,28 @@
 """What is known of one part of an instance while a method works on it."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from math import ceil
 
+from wmad.solving.deadline import Deadline
 from wmad.timing import Timing, time_exactly
 
 TOLERANCE_DIVISOR = 10**9
+
+
+@dataclass(frozen=True)
+class Means:
+    """What a method may use."""
+
+    deadline: Deadline
+    seed: int
+    bytes: float
+    on_compile: Callable[[], None] = lambda: None
+
+    def load(self, load_code: Callable[[], object]) -> bool:
+        """Import or compile code with the clock stopped. Says whether there is time to run it."""
+        return self.deadline.load(load_code, self.on_compile)
 
 
 class Proof:
@@ -13,9 +31,12 @@ class Proof:
     Methods hand in orders, never costs, so no rounding in a solver can reach the result.
     """
 
-    def __init__(self, timing: Timing, on_change: Callable[[], None]) -> None:
+    def __init__(
+        self, timing: Timing, on_change: Callable[[], None], gap: Fraction = Fraction(0)
+    ) -> None:
+        """With a `gap`, a bound is enough once the cost is within that share above it."""
         self.timing, self.scaled = timing, timing.scaled
-        self._bound = 0
+        self._bound, self._gap = 0, gap
         self._accepts_tolerance = False
         self._on_change = on_change
 
@@ -34,14 +55,21 @@ class Proof:
     @property
     def target(self) -> int:
         """The bound that completes the proof."""
-        return self.target_for(self.cost)
+        if not self._gap:
+            return self._optimal_from
+        return min(self._optimal_from, ceil(self.cost / (1 + self._gap)))
 
-    def target_for(self, cost: int) -> int:
-        return cost - cost // TOLERANCE_DIVISOR if self._accepts_tolerance else cost
+    @property
+    def _optimal_from(self) -> int:
+        return self.cost - self.cost // TOLERANCE_DIVISOR if self._accepts_tolerance else self.cost
 
     @property
     def is_complete(self) -> bool:
         return self._bound >= self.target
+
+    @property
+    def is_optimal(self) -> bool:
+        return self._bound >= self._optimal_from
 
     def offer(self, order: list[int]) -> None:
         if sorted(order) != list(range(len(self.scaled))):

@@ -2,23 +2,21 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import partial
-from importlib import import_module
 
-from wmad import Instance, Interrupted
+from wmad import InputError, Instance, Interrupted, Schedule
+from wmad.errors import located
+from wmad.rational import NumberLike, decimal_text, exact
 from wmad.solving.deadline import Deadline
-from wmad.solving.scaled import independent_parts
-from wmad.timing import Timing, joined_schedule
+from wmad.timing import Timing, joined_schedule, time_exactly
 from wmad_exact import milp, network
-from wmad_exact.choice import DEFAULT_MEMORY_GB, choose
-from wmad_exact.proof import Proof
+from wmad_exact.choice import DEFAULT_MEMORY_GB, Plan, plan_proof
+from wmad_exact.ledger import Ledger
+from wmad_exact.proof import Means
 from wmad_exact.result import Progress, Result
-from wmad_heur.local_search import improve, load_search, search_parts
+from wmad_heur.local_search import load_search, load_walker, search_parts, walk, within
 from wmad_heur.local_search.start import greedy_timing
 
-_LOADERS = {"milp": milp.load, "network": network.load, "search": load_search}
 _PROVERS = {"milp": milp.prove, "network": network.prove}
-_REPORT_SECONDS = 0.05
 
 
 def solve(
@@ -26,17 +24,35 @@ def solve(
     method: str = "auto",
     *,
     time_limit: float | None = None,
+    gap: NumberLike = 0,
     seed: int = 0,
     memory_gb: float = DEFAULT_MEMORY_GB,
-    progress: Callable[[Progress], None] = lambda _: None,
+    progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Prove an optimum, or return the best schedule and a lower bound at the time limit.
+    """Prove an optimum, or stop early with the best schedule and a lower bound.
 
-    `method` is `milp`, `network`, or `auto` for whichever will be faster. `memory_gb` limits the
-    network. Ctrl-C raises `wmad.Interrupted`, whose `result` is the `Result` so far.
+    Args:
+        instance: The problem.
+        method: `network`, `milp`, or `auto`. That takes `network`, and for an instance that is too
+            large for it, the heuristic `search` with a rough bound.
+        time_limit: Seconds after which to stop. Imports and compiling do not count. Without a
+            limit, a hard instance can take as long as you let it.
+        gap: A percentage. Stop as soon as the schedule is proven that close to the optimum.
+        seed: Of the local search that finds the first schedules.
+        memory_gb: What `network` may use. Less makes a proof slower, or a bound weaker.
+        progress: Called with a `Progress` as the schedule or the bound improves.
+
+    Returns:
+        A `Result`. Its status is `optimal` only with a proof, and otherwise its note says why not.
+
+    Raises:
+        InputError: An option is out of range.
+        NotApplicableError: The instance is too large for the method that was named.
+        Interrupted: At Ctrl-C. Its `result` is the `Result` so far.
     """
     with Deadline(time_limit) as deadline:
-        result = solve_until(deadline, instance, method, seed, memory_gb, progress)
+        plan = plan_proof(instance, method, memory_gb)
+        result = solve_until(deadline, plan, seed, progress, gap=gap)
     if deadline.interrupted:
         raise Interrupted(result)
     return result
@@ -44,40 +60,54 @@ def solve(
 
 def solve_until(
     deadline: Deadline,
-    instance: Instance,
-    method: str,
+    plan: Plan,
     seed: int,
-    memory_gb: float,
-    progress: Callable[[Progress], None],
+    progress: Callable[[Progress], None] | None,
+    gap: NumberLike = 0,
+    searched: Schedule | None = None,
 ) -> Result:
-    began = deadline.elapsed
-    deadline.load(partial(import_module, "numpy"))
-    parts = independent_parts(instance)
-    method, note = choose(instance, parts, method, memory_gb)
-    deadline.load(partial(_LOADERS[method], lambda: progress(Progress("compiling"))))
-    if method == "search":
-        timings = search_parts(deadline, instance, parts, seed, iterations=None)
-    else:
-        timings = [greedy_timing(part) for part in parts]
-        if len(parts) > 1:  # the time may run out before a part's turn comes
-            timings = [improve(deadline, timing, seed, iterations=1) for timing in timings]
-    ledger = _Ledger(timings, deadline, progress)
+    """`searched` is the schedule of the heuristic `search`, if the caller has it already."""
+    with located("--gap"):
+        if (percent := exact(gap)) < 0:
+            raise InputError(f"a gap is 0 or more percent, not {gap}")
+
+    def on_compile() -> None:
+        if progress:
+            progress(Progress("compiling"))
+
+    began, means = deadline.elapsed - plan.seconds, Means(deadline, seed, plan.bytes, on_compile)
+    timings = _first_timings(plan, means, searched)
+    ledger = Ledger(timings, Fraction(percent, 100), deadline, progress)
     # Small parts go first, so that a hard one cannot starve them.
     for proof in sorted(ledger.proofs, key=lambda proof: len(proof.scaled)):
-        if method in _PROVERS and not proof.is_complete and not deadline.passed():
-            _PROVERS[method](proof, deadline, seed)
+        if plan.method in _PROVERS and not proof.is_complete and not deadline.passed():
+            _PROVERS[plan.method](proof, means)
+    ledger.add_price_bounds()
 
-    is_proven = all(proof.is_complete for proof in ledger.proofs)
-    if not is_proven:
-        note = note or _why_unproven(deadline)
-        ledger.add_price_bounds()
-    schedule = joined_schedule(instance, [proof.timing for proof in ledger.proofs])
+    schedule = joined_schedule(plan.instance, [proof.timing for proof in ledger.proofs])
     if schedule.objective != ledger.objective:
         raise AssertionError("the scaled cost differs from the schedule's objective")
-    seconds = deadline.elapsed - began
-    if is_proven:
-        return Result("optimal", schedule, ledger.lower_bound, method, seconds)
-    return Result("feasible", schedule, ledger.lower_bound, method, seconds, note)
+    bound, seconds = ledger.lower_bound, deadline.elapsed - began
+    if all(proof.is_optimal for proof in ledger.proofs):
+        return Result("optimal", schedule, bound, plan.method, seconds)
+    if percent and 100 * (schedule.objective - bound) <= percent * bound:
+        note = f"the schedule is proven within the {decimal_text(percent)}% that was asked for"
+    else:
+        note = plan.note or _why_unproven(deadline)
+    return Result("feasible", schedule, bound, plan.method, seconds, note)
+
+
+def _first_timings(plan: Plan, means: Means, searched: Schedule | None) -> list[Timing]:
+    deadline, parts = means.deadline, plan.parts
+    if plan.method == "search" and searched:
+        return [time_exactly(part, within(part, searched.order)) for part in parts]
+    if plan.method == "search":
+        load_search(deadline, parts, means.on_compile)
+        return search_parts(deadline, plan.instance, parts, means.seed, iterations=None)
+    timings = [greedy_timing(part) for part in parts]
+    if len(parts) > 1 and means.load(load_walker):  # the time may run out before a part's turn
+        timings = [walk(deadline, timing, means.seed, iterations=1) for timing in timings]
+    return timings
 
 
 def _why_unproven(deadline: Deadline) -> str:
@@ -86,39 +116,3 @@ def _why_unproven(deadline: Deadline) -> str:
     if deadline.passed():
         return "the time limit was reached"
     return "HiGHS could not solve the model reliably, as its numbers span too wide a range"
-
-
-class _Ledger:
-    """The parts' proofs, added up in the instance's own units."""
-
-    def __init__(
-        self,
-        timings: list[Timing],
-        deadline: Deadline,
-        progress: Callable[[Progress], None],
-    ) -> None:
-        self._deadline, self._progress = deadline, progress
-        self._next_report = 0.0
-        self.proofs = [Proof(timing, self._report) for timing in timings]
-
-    @property
-    def objective(self) -> Fraction:
-        return sum((proof.cost * proof.scaled.cost_unit for proof in self.proofs), Fraction(0))
-
-    @property
-    def lower_bound(self) -> Fraction:
-        return sum((proof.bound * proof.scaled.cost_unit for proof in self.proofs), Fraction(0))
-
-    def _report(self) -> None:
-        seconds = self._deadline.elapsed
-        if seconds >= self._next_report:
-            self._next_report = seconds + _REPORT_SECONDS
-            self._progress(Progress("solving", seconds, self.objective, self.lower_bound))
-
-    def add_price_bounds(self) -> None:
-        from wmad_exact.price_bound import EVALUATIONS, price_bound
-
-        for proof in self.proofs:
-            if not proof.is_complete:
-                evaluations = EVALUATIONS // len(self.proofs)
-                proof.raise_bound(price_bound(proof.timing, evaluations))

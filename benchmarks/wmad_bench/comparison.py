@@ -3,12 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
 
 from wmad import Instance, Schedule, best_timing
 from wmad.schedule import gap_percent
 from wmad.solving.deadline import Deadline
-from wmad.solving.scaled import independent_parts
 from wmad_bench.entrants import as_shipped
 from wmad_bench.results.rows import Outcome, judge
 from wmad_bench.running.messages import FAILURES, Method
@@ -18,10 +16,10 @@ from wmad_bench.running.settings import Settings
 from wmad_bench.suites.cases import Case
 from wmad_bench.suites.proving import PROOF_TIME_LIMIT
 from wmad_exact import Progress, Result
-from wmad_exact.choice import choose
+from wmad_exact.choice import plan_proof
 from wmad_exact.solver import solve_until
 from wmad_heur import HEURISTICS
-from wmad_heur.local_search import load_search, search_until
+from wmad_heur.local_search import search_until
 from wmad_heur.paper.frame import why_not_applicable
 from wmad_heur.paper.rules import RULES
 
@@ -63,11 +61,11 @@ def attempt_until(
     progress: Callable[[Progress], None],
     iterations: int | None = None,
 ) -> Attempt:
-    if method == "search":
-        deadline.load(partial(load_search, lambda: progress(Progress("compiling"))))
     began = deadline.elapsed
     if method == "search":
-        schedule = search_until(deadline, instance, seed, iterations)
+        schedule = search_until(
+            deadline, instance, seed, iterations, lambda: progress(Progress("compiling"))
+        )
     else:
         schedule = HEURISTICS[method](instance)
         schedule = best_timing(instance, schedule.order) if retime else schedule
@@ -89,8 +87,7 @@ def compare_methods(
     Each of the user's has the whole time limit, and the others share one.
     """
     instance = case.instance
-    if exact_method != "auto":  # refuse now, not after the heuristics
-        choose(instance, independent_parts(instance), exact_method, memory_gb)
+    proof_plan = plan_proof(instance, exact_method, memory_gb)  # refuses before the heuristics run
     built_in = as_shipped(methods)
     users = [method for method in methods if method.name not in built_in]
     outcomes = _outcomes(case, users, time_limit, retime, seed) if users else {}
@@ -106,7 +103,8 @@ def compare_methods(
                 skipped[name] = "the run stopped first"
             else:
                 attempts.append(attempt_until(deadline, instance, name, retime, seed, progress))
-        exact = solve_until(deadline, instance, exact_method, seed, memory_gb, progress)
+        searched = next((each.schedule for each in attempts if each.method == "search"), None)
+        exact = solve_until(deadline, proof_plan, seed, progress, searched=searched)
     names = [method.name for method in methods]
     attempts.sort(key=lambda attempt: names.index(attempt.method))
     return Comparison(exact, attempts, skipped, failed, deadline)

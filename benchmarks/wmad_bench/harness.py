@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple, Unpack
 from wmad.files.atomic import PathName
 from wmad.files.reading import Reading
 from wmad.plots import Size, checked_size
+from wmad.solving.deadline import Deadline
 from wmad_bench.entrants import Entrants, entrants_for
 from wmad_bench.results.imported import Results
 from wmad_bench.results.rows import Outcome, as_frame, judge, result_rows
@@ -19,7 +20,7 @@ from wmad_bench.running.settings import Report, Settings, no_report
 from wmad_bench.suites.cases import Case, Sources, load_cases
 from wmad_bench.suites.proving import PROOF_TIME_LIMIT, known_optima
 from wmad_bench.suites.store import Optimum, Stores
-from wmad_heur.local_search import load_search
+from wmad_heur.local_search import load_walker
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -149,7 +150,8 @@ def _outcomes(
     waiting = [each for each in runs if each.key not in done]
     methods = (each.task.method for each in waiting)
     if any(isinstance(m, Heuristic) and m.is_built_in and m.function == "search" for m in methods):
-        load_search(lambda: progress("compiling", 0, 0))  # once here, not in every worker
+        # Once here, and not in every worker.
+        Deadline().load(load_walker, on_compile=lambda: progress("compiling", 0, 0))
     progress("running", len(done), len(runs))
     for index, answer in runner([each.task for each in waiting]):
         each = waiting[index]

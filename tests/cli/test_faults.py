@@ -42,8 +42,8 @@ def run(*arguments, command=WMAD, **options):
     [
         ("network", 100, "wmad.solving.compiled.on_compile"),
         ("network", 900, "wmad_exact.network.slots.tree.Tree._exhaust"),
-        ("milp", 40, "pulp.LpProblem.addConstraint"),
-        ("milp", 30, "wmad_exact.milp.highs._Session._on_poll"),
+        ("milp", 40, "wmad_exact.milp.child._take_news"),
+        ("milp", 15, "wmad_exact.milp.highs.Session._on_poll"),
         ("search", 2000, "wmad_heur.local_search.slots_of"),
     ],
 )

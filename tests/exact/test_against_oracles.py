@@ -1,8 +1,10 @@
 """Both methods against answers that share no code with them."""
 
 import csv
+import os
 from fractions import Fraction
 from itertools import count
+from pathlib import Path
 
 import pytest
 
@@ -11,7 +13,10 @@ import wmad_exact
 from tests import oracle
 from tests.samples import (
     EXPECTED,
+    HARDER,
+    assert_proves,
     extreme_instance,
+    harder_instance,
     mixed_instance,
     reference_instance,
     two_groups,
@@ -23,27 +28,12 @@ from wmad.timing import time_exactly
 from wmad_exact import milp
 from wmad_exact.network.slots import branching, layers, tree
 from wmad_exact.price_bound import price_bound
-from wmad_heur.local_search.walker import Walker
 
-METHODS = ["network", "milp"]
-
-
-@pytest.fixture
-def without_search(monkeypatch):
-    """The search nearly always finds the optimum, which would hide a method that cuts it off."""
-    monkeypatch.setattr(
-        Walker, "best_order", property(lambda w: list(range(len(w._jobs.due_date))))
-    )
-    monkeypatch.setattr(milp, "improve", lambda _, start, *__, **___: start)
+NETWORKS = ["arrays", "curves", "pairs"]
+every_method = pytest.mark.parametrize("method", [*NETWORKS, "milp"], indirect=True)
 
 
-def assert_proves(instance, method, optimum):
-    result = wmad_exact.solve(instance, method)
-    found = result.status, result.schedule.objective, result.lower_bound
-    assert found == ("optimal", optimum, optimum), instance.jobs
-
-
-@pytest.mark.parametrize("method", METHODS)
+@every_method
 @pytest.mark.parametrize(
     ("lengths", "due_dates", "weights", "groups"),
     [
@@ -62,7 +52,7 @@ def test_named_cases(method, lengths, due_dates, weights, groups, without_search
     assert_proves(instance, method, oracle.optimum_by_permutations(instance))
 
 
-@pytest.mark.parametrize("method", METHODS)
+@every_method
 @pytest.mark.parametrize(
     ("jobs", "optimum"),  # each job is p, release date, due_from and due date, with weights of 1
     [
@@ -84,7 +74,9 @@ def test_releases_and_windows(method, jobs, optimum, without_search):
 
 
 @pytest.mark.parametrize(
-    ("method", "seeds", "most_jobs"), [("network", 1500, 10), ("milp", 150, 7)]
+    ("method", "seeds", "most_jobs"),
+    [("arrays", 900, 10), ("curves", 300, 10), ("pairs", 600, 10), ("milp", 150, 7)],
+    indirect=["method"],
 )
 def test_random_instances(method, seeds, most_jobs, without_search):
     for seed in range(seeds):
@@ -92,20 +84,22 @@ def test_random_instances(method, seeds, most_jobs, without_search):
         assert_proves(instance, method, oracle.optimum_by_subsets(instance))
 
 
+@pytest.mark.parametrize("method", ["arrays", "curves"], indirect=True)
 @pytest.mark.parametrize("gate_prior", [0.2, 1e6])
-def test_branching_with_weak_bounds(gate_prior, without_search, monkeypatch):
+def test_branching_with_weak_bounds(method, gate_prior, without_search, monkeypatch):
     """Most small instances close at the root, so starve it, to test branches and restarts."""
     for name, value in {"ROOT_ROUNDS": 1, "STEPS_PER_ROUND": 2, "NODES_BEFORE_RESTART": 2}.items():
         monkeypatch.setattr(tree, name, value)
     monkeypatch.setattr(branching, "RECENT_PATHS", 1)
     monkeypatch.setattr(layers, "LONG_RUN", 1)  # gates inside the stacks too
     monkeypatch.setattr(branching, "GATE_PRIOR", gate_prior)
-    for seed in range(1000, 1200):
+    for seed in range(1000, 1120):
         instance = mixed_instance(seed, 9)
-        assert_proves(instance, "network", oracle.optimum_by_subsets(instance))
+        assert_proves(instance, method, oracle.optimum_by_subsets(instance))
 
 
-def test_the_network_is_exact_where_costs_pass_64_bits(without_search):
+@pytest.mark.parametrize("method", ["arrays"], indirect=True)
+def test_slots_are_exact_where_costs_pass_64_bits(method, without_search):
     for seed in range(150):
         instance = extreme_instance(seed, fine_times=False)
         instance = widened(instance, seed) if seed % 2 else instance
@@ -125,9 +119,9 @@ def test_milp_keeps_its_tolerance_on_extreme_numbers(fine_times, without_search)
             assert result.schedule.objective * (1 - Fraction(1, 10**9)) <= optimum
 
 
-@pytest.mark.parametrize("method", METHODS)
+@every_method
 def test_a_bound_at_an_early_stop_is_never_above_the_optimum(method, without_search, monkeypatch):
-    wmad_exact.solve(wmad.example(), "network")  # loads the kernels
+    wmad_exact.solve(two_groups(6), method)  # loads the kernels
     statuses = set()
     for seed in range(12):
         instance = two_groups(9, seed, longest=20)
@@ -155,8 +149,25 @@ def test_the_price_bound_is_valid_for_any_order():
 @pytest.mark.parametrize("row", EXPECTED, ids=lambda row: row["instance"])
 def test_reference_optima(row):
     instance = reference_instance(row)
-    for method in METHODS if len(instance.jobs) <= 20 else ["network"]:
+    for method in ["network", "milp"] if len(instance.jobs) <= 20 else ["network"]:
         assert_proves(instance, method, Fraction(row["optimum"]))
+
+
+@pytest.mark.parametrize("row", HARDER, ids=lambda row: row["instance"])
+def test_releases_windows_many_dates_and_fine_times(row):
+    instance = harder_instance(row)
+    for method in ["network", "milp"] if len(instance.jobs) <= 12 else ["network"]:
+        assert_proves(instance, method, Fraction(row["optimum"]))
+
+
+def test_weighted_tardiness():
+    if "WMAD_ORLIB_WT" not in os.environ:
+        pytest.skip("set WMAD_ORLIB_WT to the folder of the weighted tardiness files")
+    folder = Path(os.environ["WMAD_ORLIB_WT"])
+    published = (folder / "wtopt40.txt").read_text().split()
+    for index in range(1, 126, 3):
+        instance = wmad.read(folder / "wt40.txt", index=index)
+        assert_proves(instance, "auto", int(published[index - 1]))
 
 
 @pytest.mark.parametrize("size", [10, 20, 50, 100])

@@ -5,13 +5,14 @@ import pytest
 import wmad
 import wmad_exact
 from tests import oracle
-from tests.samples import EXAMPLE_OPTIMUM, two_groups
+from tests.samples import EXAMPLE_OPTIMUM, assert_proves, two_groups
 from wmad_exact import solver
+from wmad_exact.network import pairs, slots
 from wmad_exact.network.slots import tree
 
 
 def test_progress_closes_in_on_the_optimum(monkeypatch):
-    monkeypatch.setattr("wmad_exact.solver._REPORT_SECONDS", 0)
+    monkeypatch.setattr("wmad_exact.ledger.REPORT_SECONDS", 0)
     reports = []
     wmad_exact.solve(wmad.example(), progress=reports.append)
     solving = [report for report in reports if report.stage == "solving"]
@@ -19,31 +20,59 @@ def test_progress_closes_in_on_the_optimum(monkeypatch):
     assert solving[-1].lower_bound == solving[-1].objective
 
 
-def test_auto_takes_milp_for_few_jobs_with_fine_times():
-    instance = two_groups(5, longest=10**8)
-    result = wmad_exact.solve(instance)
-    assert (result.method, result.status) == ("milp", "optimal")
-    assert result.schedule.objective == oracle.optimum_by_permutations(instance)
+def test_the_first_report_already_has_a_bound():
+    reports = []
+    wmad_exact.solve(wmad.example(), progress=reports.append)
+    assert all(report.lower_bound > 0 for report in reports if report.stage == "solving")
 
 
-def test_past_the_memory_budget_auto_searches_and_says_why():
+@pytest.mark.parametrize("method", ["arrays", "curves", "pairs", "milp"], indirect=True)
+def test_a_gap_stops_the_proof_that_close(method, without_search):
+    notes = set()
+    for seed in range(10):
+        instance = two_groups(9, seed, longest=20)
+        optimum = oracle.optimum_by_subsets(instance)
+        result = wmad_exact.solve(instance, method, gap=25)
+        assert result.lower_bound <= optimum <= result.schedule.objective
+        assert result.gap_percent <= 25
+        assert (result.status == "optimal") == (result.lower_bound == result.schedule.objective)
+        notes.add(result.note)
+    assert notes - {None} == {"the schedule is proven within the 25% that was asked for"}
+
+
+def test_the_gap_on_the_command_line(cli):
+    assert "within the 30% that was asked for" in cli("solve", "example", "--gap", 30).out
+    assert cli("solve", "example", "--gap", 1, "--method", "h1").status == 2
+
+
+def test_past_the_size_of_the_network_auto_searches_and_says_why(monkeypatch):
     instance = two_groups(100)
     optimum = wmad_exact.solve(instance).schedule.objective
-    result = wmad_exact.solve(instance, memory_gb=0.001)
+    monkeypatch.setattr(slots, "MOST_LAYERS", 100)
+    monkeypatch.setattr(pairs, "MOST_JOBS", 50)
+    result = wmad_exact.solve(instance)
     assert (result.method, result.status) == ("search", "feasible")
-    assert "memory budget of 0.001 GB" in result.note
+    assert "100 jobs on 2 dates are too many" in result.note
     assert 0.9 * optimum < result.lower_bound <= optimum <= result.schedule.objective
 
 
-@pytest.mark.parametrize(("method", "limit"), [("network", "memory budget"), ("milp", "200 jobs")])
-def test_a_named_method_refuses_what_is_too_large(method, limit):
+@pytest.mark.parametrize(("name", "limit"), [("network", "jobs × dates"), ("milp", "200 jobs")])
+def test_a_named_method_refuses_what_is_too_large(name, limit):
+    instance = wmad.from_lists([9] * 5000, [20_000 + job % 100 for job in range(5000)])
     with pytest.raises(wmad.NotApplicableError, match=f"{limit}.*search"):
-        wmad_exact.solve(two_groups(5000), method)
+        wmad_exact.solve(instance, name)
 
 
 @pytest.mark.parametrize(
     "options",
-    [{"method": "h1"}, {"time_limit": -1}, {"time_limit": float("nan")}, {"memory_gb": 0}],
+    [
+        {"method": "h1"},
+        {"time_limit": -1},
+        {"time_limit": float("nan")},
+        {"memory_gb": 0},
+        {"gap": -1},
+        {"gap": float("nan")},
+    ],
 )
 def test_bad_options_are_refused(options):
     with pytest.raises(wmad.InputError):
@@ -64,16 +93,16 @@ def test_milp_is_not_believed_where_short_jobs_vanish_in_its_tolerance():
     instance = wmad.from_lists(lengths, due_dates, [1, 2, 3, 4, 5])
     with pytest.raises(wmad.NotApplicableError, match="shortest job"):
         wmad_exact.solve(instance, "milp")
-    result = wmad_exact.solve(instance)
-    assert (result.method, result.status) == ("search", "feasible")
-    assert result.lower_bound <= oracle.optimum_by_permutations(instance)
+    assert_proves(instance, "auto", oracle.optimum_by_permutations(instance))
 
 
-def test_windows_that_stay_wide_still_get_steps_of_the_ascent(monkeypatch):
+def test_spans_that_stay_wide_still_get_steps_of_the_ascent(monkeypatch):
+    wmad_exact.solve(wmad.example(), "network")  # loads the kernels
     monkeypatch.setattr(tree, "ARC_STEPS_PER_ROUND", 1)
-    steps, ascend = [], tree.ascend
-    monkeypatch.setattr(tree, "load_kernels", lambda: None)
-    monkeypatch.setattr(tree, "ascend", lambda *given: steps.append(given[-1]) or ascend(*given))
+    steps, ascend = [], tree.ArrayEngine.ascend
+    monkeypatch.setattr(
+        tree.ArrayEngine, "ascend", lambda *given: steps.append(given[-1].steps) or ascend(*given)
+    )
     assert wmad_exact.solve(wmad.example(), "network").schedule.objective == EXAMPLE_OPTIMUM
     assert steps[:2] == [0, 5]
 

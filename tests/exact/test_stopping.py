@@ -24,7 +24,7 @@ def python(script, *arguments, **options):
 
 @pytest.mark.parametrize(("method", "jobs"), [("milp", 13), ("milp", 30), ("network", 300)])
 def test_an_exception_leaves_nothing_running(method, jobs, monkeypatch):
-    monkeypatch.setattr("wmad_exact.solver._REPORT_SECONDS", 0)
+    monkeypatch.setattr("wmad_exact.ledger.REPORT_SECONDS", 0)
     bounds = set()
 
     def fail_once_the_bound_moves(report):
@@ -65,16 +65,15 @@ threading.Thread(target=work).start()
 
 
 def test_ctrl_c_stops_the_compiler_between_two_passes():
-    from wmad.solving.compiled import on_compile, subroutine
+    from wmad.solving.compiled import subroutine
 
     deadline, function = Deadline(), subroutine(lambda x: x + 1)
 
-    def load():
-        with on_compile(lambda: setattr(deadline, "interrupted", True)):
-            function.compile("(int64,)")
+    def press_ctrl_c():
+        deadline.interrupted = True
 
-    deadline.load(load)
-    assert deadline.passed() and not function.signatures
+    assert not deadline.load(lambda: function.compile("(int64,)"), on_compile=press_ctrl_c)
+    assert not function.signatures
 
 
 KERNEL = """

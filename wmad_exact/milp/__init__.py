@@ -1,14 +1,12 @@
 """The disjunctive MILP, in PuLP, solved by HiGHS. Importing this package loads neither."""
 
-from collections.abc import Callable
 from importlib import import_module
 
 from wmad import Instance, NotApplicableError
 from wmad.files.atomic import PathName, checked_suffix, replacing
-from wmad.solving.deadline import Deadline
 from wmad.solving.scaled import Scaled
-from wmad_exact.proof import Proof
-from wmad_heur.local_search import improve, load_search
+from wmad_exact.proof import Means, Proof
+from wmad_heur.local_search import load_walker, walk
 
 MAX_JOBS = 200
 MAX_ORDER_ROWS = 400_000  # jobs² × cuts
@@ -35,16 +33,19 @@ def is_well_scaled(parts: list[Scaled]) -> bool:
     return all(part.horizon <= MAX_TIME_RANGE * min(part.processing_time) for part in parts)
 
 
-def load(on_compile: Callable[[], None]) -> None:
+def _load() -> None:
     import_module("wmad_exact.milp.highs")
-    load_search(on_compile)
+    load_walker()
 
 
-def prove(proof: Proof, deadline: Deadline, seed: int) -> None:
+def prove(proof: Proof, means: Means) -> None:
+    if not means.load(_load):
+        return
     from wmad_exact.milp.child import prove_in_child
     from wmad_exact.milp.highs import Session
 
-    proof.offer(improve(deadline, proof.timing, seed, iterations=WARM_START_ITERATIONS).order)
+    deadline = means.deadline
+    proof.offer(walk(deadline, proof.timing, means.seed, iterations=WARM_START_ITERATIONS).order)
     if proof.is_complete or deadline.passed():
         return
     proof.accept_tolerance()  # which is less than one unit, and so nothing, below 1e9 units

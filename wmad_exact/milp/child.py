@@ -36,7 +36,7 @@ def prove_in_child(proof: Proof, deadline: Deadline) -> None:
         )
         with child, news.open("rb") as lines:
             try:
-                while child.returncode is None and not deadline.passed():
+                while child.returncode is None and not (proof.is_complete or deadline.passed()):
                     with suppress(subprocess.TimeoutExpired):
                         child.wait(POLL_SECONDS)
                     _take_news(lines, proof)

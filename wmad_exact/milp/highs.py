@@ -116,7 +116,7 @@ class Session:
     def _on_poll(self, event: Any) -> None:
         with self._holding_failure():
             self._note_bound(event.data_out.mip_dual_bound)
-        if self._failure or self._deadline.passed():
+        if self._failure or self._proof.is_complete or self._deadline.passed():
             event.interrupt()
 
     @contextmanager

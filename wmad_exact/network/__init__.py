@@ -1,20 +1,64 @@
-"""The Lagrangian branch and bound on a network of slots. Importing this package loads no numba."""
+"""Lagrangian bounds from shortest paths, on two networks. Importing this package loads no numba.
 
-from collections.abc import Callable
+The network of `slots` suits few cuts and any unit of time. That of `pairs` suits many cuts, and
+needs a node for each unit. Where one stalls, the other gets a turn.
+"""
 
-from wmad.solving.deadline import Deadline
-from wmad_exact.proof import Proof
+import math
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+
+from wmad.solving.scaled import Scaled
+from wmad_exact.network import pairs, slots
+from wmad_exact.proof import Means, Proof
+
+FEW_CUTS, JOBS_PER_CUT = 5, 25  # with fewer of the one or more of the other, slots go first
+FEWEST_JOBS_PER_CUT = 5  # for slots to get a turn at all, where pairs fit
+FIRST_NODES, TURN_GROWTH = 400, 4  # of the slots' tree
+WORK_PER_NODE_AND_JOB = 3_000  # the arcs of pairs that take as long
+FAVOUR = 8  # how much longer the turns of pairs are, where they go first
 
 
-def load(on_compile: Callable[[], None]) -> None:
-    from wmad.solving import compiled
-    from wmad_exact.network.slots import tree
+def why_too_large(part: Scaled, budget: float) -> str | None:
+    if slots.fits(part, budget) or pairs.fits(part, budget):
+        return None
+    return (
+        f"{len(part):,} jobs on {len(part.cuts):,} dates are too many for the network, "
+        "whose size grows with jobs × dates"
+    )
 
-    with compiled.on_compile(on_compile):
-        tree.load_kernels()
+
+def prove(proof: Proof, means: Means) -> None:
+    for take_turn in _turns(proof, means):
+        take_turn()
+        if proof.is_complete or means.deadline.passed():
+            return
 
 
-def prove(proof: Proof, deadline: Deadline, seed: int) -> None:
-    from wmad_exact.network.slots import tree
+def _has_few_cuts(part: Scaled) -> bool:
+    return len(part.cuts) <= max(FEW_CUTS, len(part) // JOBS_PER_CUT)
 
-    tree.prove(proof, deadline, seed)
+
+def _turns(proof: Proof, means: Means) -> Iterator[Callable[[], None]]:
+    """Turns are measured in work and not in seconds, so that a seed fixes the schedule."""
+    part, has_few_cuts = proof.scaled, _has_few_cuts(proof.scaled)
+    tree = cache(partial(slots.new_tree, proof, means))
+
+    def run_slots(most_nodes: float) -> None:
+        if made := tree():
+            made.run(most_nodes)
+
+    if not pairs.fits(part, means.bytes):
+        for times in () if has_few_cuts else pairs.grids(part, means.bytes):
+            yield partial(pairs.bound_on_grid, proof, means, times)
+        yield partial(run_slots, math.inf)
+        return
+    suits_slots = has_few_cuts or len(part) >= FEWEST_JOBS_PER_CUT * len(part.cuts)
+    if not (suits_slots and slots.fits(part, means.bytes)):
+        yield partial(pairs.prove, proof, means, math.inf)
+    nodes = max(FIRST_NODES, len(part) ** 2 // 2) if has_few_cuts else FIRST_NODES
+    while True:
+        work = nodes * len(part) * WORK_PER_NODE_AND_JOB * (1 if has_few_cuts else FAVOUR)
+        both = partial(run_slots, nodes), partial(pairs.prove, proof, means, work)
+        yield from both if has_few_cuts else reversed(both)
+        nodes *= TURN_GROWTH

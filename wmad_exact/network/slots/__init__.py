@@ -1,1 +1,34 @@
 """The network for few cuts: a layer for each job in each slot, under a branch and bound."""
+
+from typing import TYPE_CHECKING
+
+from wmad.solving.scaled import Scaled
+from wmad_exact.proof import Means, Proof
+from wmad_heur.local_search import load_walker
+
+if TYPE_CHECKING:
+    from wmad_exact.network.slots.tree import Tree
+
+MOST_LAYERS = 400_000
+BYTES_PER_LAYER = 1024  # with room for its smallest curves, and its copies in the open nodes
+LEAST_BYTES = 2**26  # allowed for the layers whatever the budget, as Python itself takes more
+
+
+def fits(part: Scaled, budget: float) -> bool:
+    layers = len(part) * (2 * len(part.cuts) + 1)
+    return layers <= min(MOST_LAYERS, max(budget, LEAST_BYTES) / BYTES_PER_LAYER)
+
+
+def new_tree(proof: Proof, means: Means) -> "Tree | None":
+    """None if the time is up."""
+    if not means.load(_load):
+        return None
+    from wmad_exact.network.slots.tree import Tree
+
+    return Tree(proof, means)
+
+
+def _load() -> None:
+    import wmad_exact.network.slots.tree  # noqa: F401
+
+    load_walker()

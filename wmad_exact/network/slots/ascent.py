@@ -1,6 +1,6 @@
 """Raises the Lagrangian bound by deflected, preconditioned subgradient steps.
 
-Floats choose the multipliers. The bound is then computed in integers, and is valid for any choice.
+Running a job earns a path its multiplier. The bound is valid for any choice of them.
 """
 
 from typing import NamedTuple
@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wmad.solving.compiled import Floats, Integers, kernel, subroutine
-from wmad_exact.network.slots.costs import UNREACHED, Costs
+from wmad_exact.network.slots.costs import Costs
 from wmad_exact.network.slots.layers import GATE, Layers
-from wmad_exact.network.slots.paths import Paths, narrow_windows, shortest_path
+from wmad_exact.network.units import UNREACHED
 
 PATIENCE = 10  # steps without gain before the step size shrinks
 SHRINK = 0.75
@@ -19,6 +19,15 @@ RECENT_PATHS = 32
 
 BOUND, STALLED, PATHS_SEEN = range(3)
 STEP_SIZE, DIRECTION_NORM = range(2)
+GO_ON, CLOSED, SCHEDULE, LAST_STEP = range(4)  # what a step finds
+
+
+class Round(NamedTuple):
+    """Some steps toward `goal`. A node is closed once its bound passes `cutoff`."""
+
+    cutoff: int
+    goal: int
+    steps: int
 
 
 class Dual(NamedTuple):
@@ -32,7 +41,9 @@ class Dual(NamedTuple):
     sizes: Floats  # indexed by STEP_SIZE and DIRECTION_NORM
     subgradient: Floats  # row 0 by job, and row 1 the same preconditioned
     direction: Floats  # likewise
-    running_sums: Floats  # work space, by due date
+    running_sums: Floats  # work space, by cut
+    taken: Integers  # by layer: 1 if the last path runs its job
+    passing: Integers  # by layer: the time at which the last path leaves it
 
 
 def new_dual(costs: Costs, layers: Layers, multipliers: Integers, slot_use: Floats) -> Dual:
@@ -47,30 +58,26 @@ def new_dual(costs: Costs, layers: Layers, multipliers: Integers, slot_use: Floa
         subgradient=np.zeros((2, count)),
         direction=np.zeros((2, count)),
         running_sums=np.zeros(dates),
+        taken=np.zeros(len(layers), np.int64),
+        passing=np.zeros(len(layers), np.int64),
     )
 
 
-@kernel
-def ascend(
-    costs: Costs, layers: Layers, dual: Dual, paths: Paths, cutoff: int, goal: int, steps: int
-) -> bool:
-    """Take steps toward `goal`, then narrow the windows. Stop once the bound passes `cutoff`.
+def _step(costs: Costs, layers: Layers, dual: Dual, plan: Round, bound: int, step: int) -> int:
+    """Learn from a pass. A round's last pass is made with the best multipliers, and moves none."""
+    _note_bound(dual, dual.multipliers if step < plan.steps else dual.best_multipliers, bound)
+    if bound > plan.cutoff:
+        return CLOSED
+    if _note_path(layers, dual):
+        return SCHEDULE
+    if step == plan.steps:
+        return LAST_STEP
+    _precondition(costs, dual)
+    _move(costs, dual, plan.goal - bound)
+    return GO_ON
 
-    Says whether the last path, which stays in `paths.taken`, runs each job once.
-    """
-    for step in range(steps + 1):
-        multipliers = dual.multipliers if step < steps else dual.best_multipliers
-        bound = shortest_path(costs, layers, multipliers, paths)
-        _note_bound(dual, multipliers, bound)
-        if bound > cutoff:
-            break
-        is_schedule = _note_path(layers, dual, paths)
-        if is_schedule or step == steps:
-            narrow_windows(costs, layers, multipliers, paths, cutoff)
-            return is_schedule
-        _precondition(costs, dual)
-        _take_step(costs, dual, goal - bound)
-    return False
+
+take_step, step_compiled = kernel(_step), subroutine(_step)
 
 
 @subroutine
@@ -85,7 +92,7 @@ def _note_bound(dual: Dual, multipliers: Integers, bound: int) -> None:
 
 
 @subroutine
-def _note_path(layers: Layers, dual: Dual, paths: Paths) -> bool:
+def _note_path(layers: Layers, dual: Dual) -> bool:
     """The subgradient is 1 less the times that the path runs each job. Says whether it is zero."""
     for job in range(len(dual.multipliers)):
         dual.subgradient[0, job] = 1
@@ -95,9 +102,9 @@ def _note_path(layers: Layers, dual: Dual, paths: Paths) -> bool:
     gate = 0
     for index, layer in enumerate(layers):
         if layer["job"] == GATE:
-            dual.gate_times[gate, dual.counts[PATHS_SEEN] % RECENT_PATHS] = paths.passing[index]
+            dual.gate_times[gate, dual.counts[PATHS_SEEN] % RECENT_PATHS] = dual.passing[index]
             gate += 1
-        elif paths.taken[index]:
+        elif dual.taken[index]:
             dual.subgradient[0, layer["job"]] -= 1
             dual.slot_use[layer["job"], layer["slot"]] += 1 - MEMORY
     return _squared_norm(dual.subgradient, 0) == 0
@@ -114,11 +121,10 @@ def _precondition(costs: Costs, dual: Dual) -> None:
     count, length, sums = len(dual.multipliers), costs.processing_time, dual.running_sums
     plain, scaled = dual.subgradient[0], dual.subgradient[1]
     for job in range(count):
-        rates = 1.0 + costs.earliness_rate[job] + costs.tardiness_rate[job]
-        scaled[job] = rates * length[job] * plain[job]
+        scaled[job] = costs.own_delay[job] * plain[job]
     for sweep in range(4):
         is_early, is_outward = sweep // 2, sweep % 2
-        rate = costs.earliness_rate if is_early else costs.tardiness_rate
+        rate = costs.slope[is_early]
         for date in range(len(sums)):
             sums[date] = 0
         for rank in range(count):
@@ -133,7 +139,7 @@ def _precondition(costs: Costs, dual: Dual) -> None:
 
 
 @subroutine
-def _take_step(costs: Costs, dual: Dual, shortfall: int) -> None:
+def _move(costs: Costs, dual: Dual, shortfall: int) -> None:
     """Polyak's step, along the bisector of the subgradient and the previous direction."""
     subgradient_norm = _squared_norm(dual.subgradient, 1)
     deflection = np.sqrt(subgradient_norm / dual.sizes[DIRECTION_NORM])

@@ -12,7 +12,7 @@ import numpy as np
 from wmad.solving.compiled import Floats, Integers
 from wmad.solving.scaled import Scaled
 from wmad_exact.network.slots.ascent import BOUND, PATHS_SEEN, RECENT_PATHS, Dual
-from wmad_exact.network.slots.costs import Costs
+from wmad_exact.network.slots.costs import EARLY, TARDY, Costs
 from wmad_exact.network.slots.layers import GATE, Layers
 
 GATE_PRIOR = 0.2  # the gain expected of an untried gate, for each unit of its blame
@@ -51,8 +51,9 @@ class Node:
 
 class Brancher:
     def __init__(self, scaled: Scaled, costs: Costs, layers: Layers) -> None:
-        self._work, self._typical_cost = sum(scaled.processing_time), costs.typical_cost()
-        self._relative_length = costs.processing_time / costs.processing_time.mean()
+        self._work, self._typical_cost = int(costs.processing_time.sum()), costs.typical_cost()
+        length = np.maximum(1, costs.processing_time)
+        self._relative_length = length / length.mean()
         self._kind = np.array(scaled.kinds)
         self._curvature = _curvature_at_gates(costs, layers)
         self._of_jobs, self._of_gates = Experience(len(scaled)), Experience(len(self._curvature))
@@ -101,7 +102,8 @@ class Brancher:
 
     def _score_gates(self, layers: Layers, dual: Dual) -> tuple[Floats, Floats]:
         """Where ratios tie, paths mix stacks of different lengths, and no one job is to blame."""
-        gates, middle = layers.compress(layers["job"] == GATE), dual.gate_times.mean(axis=1)
+        gates = layers.compress(layers["job"] == GATE)
+        middle = dual.gate_times.sum(axis=1) // RECENT_PATHS
         can_split = (gates["first"] <= middle) & (middle < gates["last"])
         can_split &= dual.counts[PATHS_SEEN] >= RECENT_PATHS
         blame = can_split * self._curvature * dual.gate_times.var(axis=1)
@@ -120,7 +122,7 @@ class Brancher:
     def _split_gate(
         self, layers: Layers, gate: int, times: Integers
     ) -> tuple[tuple[Layers, Layers], float]:
-        gates, middle = np.flatnonzero(layers["job"] == GATE), int(times.mean())
+        gates, middle = np.flatnonzero(layers["job"] == GATE), int(times.sum()) // RECENT_PATHS
         later, earlier = layers.copy(), layers.copy()
         later["first"][gates[gate]], earlier["last"][gates[gate]] = middle + 1, middle
         for child in (later, earlier):
@@ -141,7 +143,7 @@ def _curvature_at_gates(costs: Costs, layers: Layers) -> Floats:
     stretch, stacked = np.cumsum(jobs == GATE), jobs[is_stacked]
     is_early = costs.from_index[stacked] >= interval[is_stacked]
     is_tardy = costs.due_index[stacked] < interval[is_stacked]
-    rates = is_early * costs.earliness_rate[stacked] + is_tardy * costs.tardiness_rate[stacked]
+    rates = is_early * costs.slope[EARLY, stacked] + is_tardy * costs.slope[TARDY, stacked]
     least = np.full(stretch[-1] + 1, np.inf)
-    np.minimum.at(least, stretch[is_stacked], rates / costs.processing_time[stacked])
+    np.minimum.at(least, stretch[is_stacked], rates / np.maximum(1, costs.processing_time[stacked]))
     return np.abs(np.diff(np.nan_to_num(least, posinf=0.0)))

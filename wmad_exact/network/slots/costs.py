@@ -1,14 +1,15 @@
-"""Fits an instance's costs to 64-bit integers, so that every sum along a path is exact."""
+"""Fits an instance's costs to 64 bits, so that no sum along a path can overflow."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from wmad.solving.compiled import Integers
+from wmad.solving.compiled import Floats, Integers
 from wmad.solving.scaled import Scaled
+from wmad_exact.network.slots.times import Times
+from wmad_exact.network.units import PATH_BITS, CostGrid
 
-PATH_BITS = 59  # no path's value, sum of multipliers or cutoff is as large as 2**PATH_BITS
-UNREACHED = 2 ** (PATH_BITS + 2)  # stays above them all, and two of it still add without overflow
+TARDY, EARLY = range(2)
 
 
 class Costs(NamedTuple):
@@ -17,45 +18,30 @@ class Costs(NamedTuple):
     processing_time: Integers
     due_from: Integers
     due_date: Integers
-    earliness_rate: Integers
-    tardiness_rate: Integers
+    rate: Integers  # by side, TARDY or EARLY, and job; of use only on the part's own unit of time
+    slope: Floats  # the same, for any unit, and not rounded to a whole number
+    own_delay: Floats  # both slopes × length, and never quite 0
     multiplier_limit: Integers
     from_index: Integers
     due_index: Integers
     cuts: Integers
-    smith_order: Integers  # row 0 for tardy jobs, row 1 for early ones
+    smith_order: Integers  # by side
 
     def typical_cost(self) -> float:
         """The mean of rate × length, which is about what one job's choice of slot is worth."""
-        rates = self.earliness_rate / 2 + self.tardiness_rate / 2
-        return float(np.mean(rates * self.processing_time))
+        return float(self.own_delay.mean() / 2)
 
 
-class Grid(NamedTuple):
-    """Kernel costs are the instance's times 2**shift, rounded down so that bounds stay valid."""
-
-    shift: int
-
-    @property
-    def is_exact(self) -> bool:
-        return self.shift >= 0
-
-    def from_cost(self, cost: int) -> int:
-        return cost << self.shift if self.is_exact else cost >> -self.shift
-
-    def to_bound(self, value: int) -> int:
-        """The least whole cost that a schedule can have if its kernel cost is at least `value`."""
-        return -(-value >> self.shift) if self.is_exact else value << -self.shift
-
-
-def fit_costs(scaled: Scaled, incumbent_cost: int) -> tuple[Costs, Grid]:
+def fit_costs(scaled: Scaled, times: Times, incumbent_cost: int) -> tuple[Costs, CostGrid]:
     """Choose the finest grid that cannot overflow, given that no arc costs more than the incumbent.
 
     A job with a rate above the incumbent's cost has only arcs on which that rate is not paid.
     """
-    earliness = [min(rate, incumbent_cost) for rate in scaled.earliness_rate]
-    tardiness = [min(rate, incumbent_cost) for rate in scaled.tardiness_rate]
-    steepest = list(map(max, earliness, tardiness))
+    rates = [
+        [min(rate, incumbent_cost) for rate in side]
+        for side in (scaled.tardiness_rate, scaled.earliness_rate)
+    ]
+    steepest = list(map(max, *rates))
     all_rates = sum(steepest)
     # A job adds at most its own worst cost, and its length of delay to all the others.
     limits = [
@@ -64,21 +50,22 @@ def fit_costs(scaled: Scaled, incumbent_cost: int) -> tuple[Costs, Grid]:
     ]
     slots = 2 * len(scaled.cuts) + 1
     largest_value = 2 * slots * sum(limits) + incumbent_cost
-    grid = Grid(PATH_BITS - largest_value.bit_length())
+    grid = CostGrid(PATH_BITS - largest_value.bit_length())
 
-    def array(values: list[int]) -> Integers:
-        return np.array(values, dtype=np.int64)
-
+    up, down = max(0, times.shift + grid.shift), 1 << max(0, -times.shift - grid.shift)
+    slope = np.array([[(rate << up) / down for rate in side] for side in rates])
+    own_delay = slope.sum(axis=0) * np.array(times.processing_time)
     costs = Costs(
-        array(scaled.processing_time),
-        array(scaled.due_from),
-        array(scaled.due_date),
-        array([grid.from_cost(rate) for rate in earliness]),
-        array([grid.from_cost(rate) for rate in tardiness]),
-        array([grid.from_cost(limit) for limit in limits]),
-        array(scaled.from_index),
-        array(scaled.due_index),
-        array(scaled.cuts),
-        np.array([scaled.tardy_order, scaled.early_order], dtype=np.int64),
+        np.array(times.processing_time, np.int64),
+        np.array(times.due_from, np.int64),
+        np.array(times.due_date, np.int64),
+        np.array([list(map(grid.from_cost, side)) for side in rates], np.int64),
+        slope,
+        own_delay + 1,
+        np.array(list(map(grid.from_cost, limits)), np.int64),
+        np.array(scaled.from_index, np.int64),
+        np.array(scaled.due_index, np.int64),
+        np.array(times.cuts, np.int64),
+        np.array([scaled.tardy_order, scaled.early_order], np.int64),
     )
     return costs, grid

@@ -4,26 +4,27 @@ import math
 
 import numpy as np
 
-from wmad import Instance, Job
-from wmad.solving.deadline import Deadline
-from wmad.solving.scaled import scale
-from wmad.timing import time_exactly
-from wmad_exact.network.slots.ascent import BOUND, STEP_SIZE, Dual, ascend, new_dual
+from wmad_exact.network.slots.ascent import BOUND, STEP_SIZE, Dual, Round, new_dual
 from wmad_exact.network.slots.branching import Brancher, Node
 from wmad_exact.network.slots.costs import fit_costs
-from wmad_exact.network.slots.layers import Layers, build_layers, count_arcs, live
-from wmad_exact.network.slots.paths import new_paths
-from wmad_exact.proof import Proof
+from wmad_exact.network.slots.engines import ArrayEngine, CurveEngine
+from wmad_exact.network.slots.layers import Layers, build_layers, live
+from wmad_exact.network.slots.times import fit_times
+from wmad_exact.proof import Means, Proof
 from wmad_heur.local_search.start import slots_of
 from wmad_heur.local_search.walker import Walker
 
-STEPS_PER_ROUND = 20  # of the ascent, between two narrowings of the windows
-ARC_STEPS_PER_ROUND = 30_000_000  # wide windows get fewer steps, as narrowing them pays more
+FIRST_JOB_STEPS = 6_000_000  # of the local search, at most
+FIRST_GAP = 0.01  # before there is a bound, as a share of the incumbent's cost
+FEWEST_STEPS, STEPS_PER_ROUND = 5, 20  # of the ascent, between two narrowings of the spans
+ARC_STEPS_PER_ROUND = 30_000_000  # wide spans get fewer steps, as narrowing them pays more
 ROOT_ROUNDS, NODE_ROUNDS = 60, 15
 ROOT_LEAST_STEP_SIZE = 0.02
 NODE_PROGRESS = 0.8  # a node branches once a round leaves more than this share of its gap
 FIRST_GUESS, GUESS_GROWTH = 0.04, 2  # the first is a share of a typical job's rate × length
+MOST_GUESSES = 10
 NODES_PER_REPAIR = 4
+JOBS_PER_REPAIR_NODE = 200
 NODES_BEFORE_RESTART = 50
 LEAST_PROGRESS = 0.05  # the share of a tree that must be closed by then for its search to go on
 NODES_BEFORE_TOLERANCE = 2_000
@@ -36,31 +37,53 @@ class Tree:
     when its bound passes the cutoff or one order is left.
     """
 
-    def __init__(self, proof: Proof, deadline: Deadline, walker: Walker) -> None:
-        self._proof, self._deadline, self._walker = proof, deadline, walker
-        self._layers = build_layers(proof.scaled, proof.cost)
-        self._costs, self._grid = fit_costs(proof.scaled, proof.cost)
-        self._paths = new_paths(proof.scaled, self._layers)
-        self._brancher = Brancher(proof.scaled, self._costs, self._layers)
-        self._guess: int | None = None
-        self._nodes = 0
+    def __init__(self, proof: Proof, means: Means) -> None:
+        scaled, self._proof, self._means, self._deadline = (
+            proof.scaled,
+            proof,
+            means,
+            means.deadline,
+        )
+        self._walker = Walker(scaled, means.seed)
+        self._walker.start_from(slots_of(proof.timing))
+        self._walker.run(
+            self._deadline,
+            iterations=5 * math.isqrt(len(scaled)),
+            steps=FIRST_JOB_STEPS // len(scaled),
+        )
+        proof.offer(self._walker.best_order or proof.order)
 
-    def run(self) -> None:
+        times = fit_times(scaled, proof.cost)
+        self._layers = build_layers(scaled, times)
+        self._costs, self._grid = fit_costs(scaled, times, proof.cost)
+        self._arrays = ArrayEngine(self._costs, times, means.bytes / 2)
+        self._curves = CurveEngine(self._costs, len(self._layers), means.bytes / 2, self._deadline)
+        self._brancher = Brancher(scaled, self._costs, self._layers)
+        self._is_rounded = False  # of the costs in the last pass
+        self._root: Node | None = None
+        self._guess: int | None = None
+        self._nodes = self._root_bound = self._margin = 0
+
+    def run(self, most_nodes: float = math.inf) -> None:
         """Bound the root, then search below guessed cutoffs that rise from its bound.
 
         The optimum is usually much nearer to that bound than the incumbent is. A low cutoff keeps
-        the windows narrow, and a search that finds nothing still raises the bound to its cutoff.
+        the spans narrow, and a search that finds nothing still raises the bound to its cutoff.
+        A run that stopped at `most_nodes` can be followed by another.
         """
         proof = self._proof
-        root = self._bound_root()
-        root_bound = proof.bound
-        margin = self._grid.to_bound(1 + int(FIRST_GUESS * self._costs.typical_cost()))
+        if not self._margin and not proof.is_complete:
+            self._root = self._bound_root()
+            usual = self._grid.to_bound(1 + int(FIRST_GUESS * self._costs.typical_cost()))
+            self._margin = max(usual, (proof.target - proof.bound) // GUESS_GROWTH**MOST_GUESSES)
+            self._root_bound = proof.bound
         while not proof.is_complete and not self._deadline.passed():
-            is_far_below = root_bound + GUESS_GROWTH * margin < proof.cost
-            self._guess = root_bound + margin if is_far_below else None
-            if root is None or self._exhaust(root):
-                proof.raise_bound(self._cutoff + 1)
-            margin *= GUESS_GROWTH
+            is_far_below = self._root_bound + GUESS_GROWTH * self._margin < proof.target
+            self._guess = self._root_bound + self._margin if is_far_below else None
+            if self._root and not self._exhaust(self._root, most_nodes):
+                return
+            proof.raise_bound(self._cutoff + 1)
+            self._margin *= GUESS_GROWTH
 
     @property
     def _cutoff(self) -> int:
@@ -77,8 +100,10 @@ class Tree:
         multipliers = np.clip(values, -limit, limit).astype(np.int64)
         slot_use = np.zeros((len(limit), 2 * len(self._costs.cuts) + 1))
         dual = new_dual(self._costs, layers, multipliers, slot_use)
+        known = int(self._grid.from_cost(proof.cost) * (1 - FIRST_GAP))
         for round_number in range(ROOT_ROUNDS):
-            narrowed = self._ascend(layers, dual, most_steps=5 * (round_number + 1))
+            narrowed = self._ascend(layers, dual, known, FEWEST_STEPS * (round_number + 1))
+            known = 0
             if narrowed is None:
                 return None
             layers = narrowed
@@ -88,7 +113,7 @@ class Tree:
                 break
         return Node(layers, dual.best_multipliers, dual.slot_use)
 
-    def _exhaust(self, root: Node) -> bool:
+    def _exhaust(self, root: Node, most_nodes: float) -> bool:
         """Search depth first, and say whether every node was closed in time.
 
         Poor choices at the top multiply the whole tree. So a search that has closed little of it
@@ -96,7 +121,7 @@ class Tree:
         """
         stack: list[tuple[Node, float]] = []  # each node with its share of the tree
         next_review, interval = self._nodes, NODES_BEFORE_RESTART
-        while not self._deadline.passed():
+        while self._nodes < most_nodes and not self._deadline.passed():
             if self._nodes == next_review:
                 if not stack or sum(share for _, share in stack) > 1 - LEAST_PROGRESS:
                     stack = [(Node(root.layers.copy(), root.multipliers, root.slot_use), 1.0)]
@@ -104,44 +129,40 @@ class Tree:
             node, share = stack.pop()
             stack.extend((child, share / 2) for child in self._expand(node))
             if not stack:
-                break
+                return not self._deadline.passed()
             self._nodes += 1
-            if self._nodes == NODES_BEFORE_TOLERANCE and not self._grid.is_exact:
+            if self._nodes >= NODES_BEFORE_TOLERANCE and self._is_rounded:
                 self._proof.accept_tolerance()  # rounded costs cannot settle many near ties
-        return not self._deadline.passed()
+        return False
 
     def _expand(self, node: Node) -> list[Node]:
         dual = new_dual(self._costs, node.layers, node.multipliers, node.slot_use)
-        layers, previous_gap = self._ascend(node.layers, dual), math.inf
+        known = self._grid.from_cost(self._root_bound)
+        known = node.decision.parent_bound if node.decision else known
+        layers, previous_gap = self._ascend(node.layers, dual, known), math.inf
         for _ in range(NODE_ROUNDS):
             if layers is None or self._gap(dual) > NODE_PROGRESS * previous_gap:
                 break
             previous_gap = self._gap(dual)
-            layers = self._ascend(layers, dual)
+            layers = self._ascend(layers, dual, known)
         if node.decision:
             cutoff = self._grid.from_cost(self._cutoff)
             node.decision.learn(cutoff if layers is None else int(dual.counts[BOUND]))
         if layers is None:
             return []
-        if self._nodes % NODES_PER_REPAIR == 0:
+        if self._nodes % max(NODES_PER_REPAIR, len(dual.multipliers) // JOBS_PER_REPAIR_NODE) == 0:
             self._repair(dual)
         return self._brancher.children(layers, dual)
 
     def _ascend(
-        self, layers: Layers, dual: Dual, most_steps: int = STEPS_PER_ROUND
+        self, layers: Layers, dual: Dual, known_bound: int, most_steps: int = STEPS_PER_ROUND
     ) -> Layers | None:
         """One round. Gives the narrowed layers, or None if the node is closed or time is up."""
+        is_schedule = self._run_round(layers, dual, known_bound, most_steps)
         if self._deadline.passed():
             return None
-        affordable = ARC_STEPS_PER_ROUND // (count_arcs(layers) + 1)
-        # The very first round may only narrow the windows. Later ones must also move the bound.
-        steps = min(
-            most_steps, STEPS_PER_ROUND, max(affordable, 0 if layers is self._layers else 5)
-        )
-        cutoff, goal = self._grid.from_cost(self._cutoff), self._grid.from_cost(self._cutoff + 1)
-        is_schedule = ascend(self._costs, layers, dual, self._paths, cutoff, goal + 1, steps)
         if is_schedule:
-            self._proof.offer(layers["job"][self._paths.taken[: len(layers)] > 0].tolist())
+            self._proof.offer(layers["job"][dual.taken[: len(layers)] > 0].tolist())
         if self._gap(dual) < 0:
             return None
 
@@ -158,6 +179,25 @@ class Tree:
             np.copyto(multipliers, self._costs.multiplier_limit, where=slots_left == 1)
         return layers
 
+    def _run_round(self, layers: Layers, dual: Dual, known_bound: int, most_steps: int) -> bool:
+        """On whichever engine is faster here. Says whether the last path is a schedule."""
+        array_work = self._arrays.work(layers)
+        uses_arrays = array_work <= self._curves.work
+        if not self._means.load(ArrayEngine.load if uses_arrays else CurveEngine.load):
+            return False
+        self._is_rounded = not (uses_arrays and self._grid.is_exact)
+        affordable = ARC_STEPS_PER_ROUND // (1 + int(min(array_work, self._curves.work)))
+        if layers is self._layers:  # the very first round may only narrow the spans
+            steps = affordable if uses_arrays else 0
+        else:
+            steps = max(affordable, FEWEST_STEPS)
+        cutoff, goal = self._grid.from_cost(self._cutoff), self._grid.from_cost(self._cutoff + 1)
+        plan = Round(cutoff, goal + 1, min(steps, most_steps, STEPS_PER_ROUND))
+        if uses_arrays:
+            return self._arrays.ascend(layers, dual, plan)
+        gap = cutoff - max(known_bound, int(dual.counts[BOUND]))
+        return self._curves.ascend(layers, dual, plan, max(0, gap))
+
     def _repair(self, dual: Dual) -> None:
         """Send each job to the slot that recent paths used most, and search from there."""
         cost_before = self._walker.best_cost
@@ -165,18 +205,3 @@ class Tree:
         self._walker.run(self._deadline, iterations=3)
         if self._walker.best_cost < cost_before:
             self._proof.offer(self._walker.best_order)
-
-
-def prove(proof: Proof, deadline: Deadline, seed: int) -> None:
-    walker = Walker(proof.scaled, seed)
-    walker.start_from(slots_of(proof.timing))
-    walker.run(deadline, iterations=5 * math.isqrt(len(proof.scaled)))
-    proof.offer(walker.best_order or proof.order)
-    if not proof.is_complete and not deadline.passed():
-        Tree(proof, deadline, walker).run()
-
-
-def load_kernels() -> None:
-    """Compile the network, or read it from the cache, by running it on two jobs."""
-    scaled = scale(Instance([Job("1", "1", 1, 1), Job("2", "1", 1, 1)]))
-    prove(Proof(time_exactly(scaled, [0, 1]), on_change=lambda: None), Deadline(), seed=0)

@@ -1,41 +1,50 @@
-"""Shortest paths through the layers, where running job j earns its multiplier.
+"""The passes through the layers, on arrays: exact, and with an entry for each unit of time.
 
 One array holds the best value at each time, and each layer updates it in place, as in a knapsack.
-An interval's layers touch only that interval's times, and a crossing layer reads before its due
-date and writes after it, so a path crosses each due date with at most one job.
+An interval's layers touch only that interval's times, and a crossing layer reads before its cut
+and writes after it, so a path crosses each cut with at most one job.
 
 The loops index slices from 0 and keep reading apart from writing, so that they vectorise.
 """
 
 from typing import Any, NamedTuple
 
-import numpy as np
+from wmad.solving.compiled import Integers, inlined, kernel, subroutine
+from wmad_exact.network.slots.ascent import CLOSED, GO_ON, SCHEDULE, Dual, Round, step_compiled
+from wmad_exact.network.slots.costs import EARLY, TARDY, Costs
+from wmad_exact.network.slots.layers import GATE, IDLE, Layers
+from wmad_exact.network.units import UNREACHED
 
-from wmad.solving.compiled import Integers, subroutine
-from wmad.solving.scaled import Scaled
-from wmad_exact.network.slots.costs import UNREACHED, Costs
-from wmad_exact.network.slots.layers import GATE, IDLE, Layers, count_arcs
 
-
-class Paths(NamedTuple):
+class Arrays(NamedTuple):
     """Work space for the passes."""
 
     value: Integers  # by time
     arrival: Integers  # by arc, layer after layer: the shortest path that ends with it
-    taken: Integers  # by layer: 1 if the shortest path runs its job
-    passing: Integers  # by layer: the time at which the shortest path leaves it
 
 
-def new_paths(scaled: Scaled, layers: Layers) -> Paths:
-    sizes = scaled.horizon + 1, count_arcs(layers), len(layers), len(layers)
-    return Paths(*(np.empty(size, np.int64) for size in sizes))
+@kernel
+def ascend(costs: Costs, layers: Layers, dual: Dual, arrays: Arrays, plan: Round) -> bool:
+    """A whole round in one call, as a pass can take mere microseconds."""
+    for step in range(plan.steps + 1):
+        multipliers = dual.multipliers if step < plan.steps else dual.best_multipliers
+        bound = _shortest_path(costs, layers, multipliers, arrays, dual)
+        outcome = step_compiled(costs, layers, dual, plan, bound, step)
+        if outcome == CLOSED:
+            break
+        if outcome != GO_ON:
+            _narrow_spans(costs, layers, multipliers, arrays, plan.cutoff)
+            return outcome == SCHEDULE
+    return False
 
 
 @subroutine
-def shortest_path(costs: Costs, layers: Layers, multipliers: Integers, paths: Paths) -> int:
+def _shortest_path(
+    costs: Costs, layers: Layers, multipliers: Integers, arrays: Arrays, dual: Dual
+) -> int:
     """Find the shortest path, and return its value plus the multipliers: a lower bound."""
-    start, stop = _span(costs, layers)
-    value = paths.value
+    start, stop = _times_touched(costs, layers)
+    value = arrays.value
     _fill(value[start : costs.cuts[0] + 1], 0)
     _fill(value[costs.cuts[0] + 1 : stop], UNREACHED)
     arcs = 0
@@ -44,7 +53,7 @@ def shortest_path(costs: Costs, layers: Layers, multipliers: Integers, paths: Pa
         if job == GATE:
             _close_gate(costs, layer, start, stop, value)
             continue
-        arrival = paths.arrival[arcs : arcs + width]
+        arrival = arrays.arrival[arcs : arcs + width]
         arcs += width
         if job == IDLE:
             for arc in range(width):
@@ -59,7 +68,7 @@ def shortest_path(costs: Costs, layers: Layers, multipliers: Integers, paths: Pa
     for time in range(finish, stop):
         if value[time] < value[finish]:
             finish = time
-    _trace_back(costs, layers, multipliers, paths, arcs, finish)
+    _trace_back(costs, layers, multipliers, arrays, dual, arcs, finish)
     bound = value[finish]
     for multiplier in multipliers:
         bound += multiplier
@@ -68,19 +77,25 @@ def shortest_path(costs: Costs, layers: Layers, multipliers: Integers, paths: Pa
 
 @subroutine
 def _trace_back(
-    costs: Costs, layers: Layers, multipliers: Integers, paths: Paths, arcs: int, time: int
+    costs: Costs,
+    layers: Layers,
+    multipliers: Integers,
+    arrays: Arrays,
+    dual: Dual,
+    arcs: int,
+    time: int,
 ) -> None:
     """Values are exact, so the path took an arc just where the arc's arrival equals its value."""
-    value = paths.value[time]
+    value = arrays.value[time]
     for index in range(len(layers) - 1, -1, -1):
         job, first, last = layers[index]["job"], layers[index]["first"], layers[index]["last"]
-        paths.taken[index], paths.passing[index] = 0, time
+        dual.taken[index], dual.passing[index] = 0, time
         if job == GATE:
             continue
         arcs -= last - first + 1
-        while first <= time <= last and paths.arrival[arcs + time - first] == value:
+        while first <= time <= last and arrays.arrival[arcs + time - first] == value:
             if job != IDLE:
-                paths.taken[index] = 1
+                dual.taken[index] = 1
                 value -= _arc_cost(costs, job, time) - multipliers[job]
                 time -= costs.processing_time[job]
                 break
@@ -88,18 +103,18 @@ def _trace_back(
 
 
 @subroutine
-def narrow_windows(
-    costs: Costs, layers: Layers, multipliers: Integers, paths: Paths, cutoff: int
+def _narrow_spans(
+    costs: Costs, layers: Layers, multipliers: Integers, arrays: Arrays, cutoff: int
 ) -> None:
-    """After `shortest_path`, cut from each window's ends the arcs on no path within the cutoff.
+    """After `_shortest_path`, cut from each span's ends the arcs on no path within the cutoff.
 
     A schedule is a path whose value plus the multipliers is its cost, so none within the cutoff is
     lost. This is the backward pass: `value` now holds the best way on from each time.
     """
     for multiplier in multipliers:
         cutoff -= multiplier
-    start, stop = _span(costs, layers)
-    value = paths.value
+    start, stop = _times_touched(costs, layers)
+    value = arrays.value
     _fill(value[start : costs.cuts[-1]], UNREACHED)
     _fill(value[costs.cuts[-1] : stop], 0)
     arcs = 0
@@ -115,19 +130,19 @@ def narrow_windows(
         if job == IDLE:
             for time in range(last, first - 1, -1):
                 value[time - 1] = min(value[time - 1], value[time])
-        while first <= last and paths.arrival[offset + first] + value[first] > cutoff:
+        while first <= last and arrays.arrival[offset + first] + value[first] > cutoff:
             first += 1
-        while first <= last and paths.arrival[offset + last] + value[last] > cutoff:
+        while first <= last and arrays.arrival[offset + last] + value[last] > cutoff:
             last -= 1
         layers[index]["first"], layers[index]["last"] = first, last
         if job != IDLE and first <= last:
-            onward = paths.arrival[offset + first : offset + last + 1]
+            onward = arrays.arrival[offset + first : offset + last + 1]
             _add_arc_costs(costs, job, first, multipliers[job], value[first:], onward)
             _keep_least(onward, value[first - costs.processing_time[job] :])
 
 
 @subroutine
-def _span(costs: Costs, layers: Layers) -> tuple[int, int]:
+def _times_touched(costs: Costs, layers: Layers) -> tuple[int, int]:
     """The times that the layers touch, as the ends of a slice."""
     start, last = costs.cuts[0], costs.cuts[-1]
     for layer in layers:
@@ -139,7 +154,7 @@ def _span(costs: Costs, layers: Layers) -> tuple[int, int]:
 
 @subroutine
 def _close_gate(costs: Costs, gate: Any, start: int, stop: int, value: Integers) -> None:
-    """Stop the paths that are in the gate's interval but not in its window."""
+    """Stop the paths that are in the gate's interval but not in its span."""
     interval = gate["slot"] // 2
     if interval > 0:
         start = costs.cuts[interval - 1]
@@ -149,14 +164,14 @@ def _close_gate(costs: Costs, gate: Any, start: int, stop: int, value: Integers)
     _fill(value[gate["last"] + 1 : stop], UNREACHED)
 
 
-@subroutine
+@inlined
 def _arc_cost(costs: Costs, job: int, end: int) -> int:
     if end > costs.due_date[job]:
-        return int((end - costs.due_date[job]) * costs.tardiness_rate[job])
-    return int(max(0, costs.due_from[job] - end) * costs.earliness_rate[job])
+        return int((end - costs.due_date[job]) * costs.rate[TARDY, job])
+    return int(max(0, costs.due_from[job] - end) * costs.rate[EARLY, job])
 
 
-@subroutine
+@inlined
 def _add_arc_costs(
     costs: Costs, job: int, first: int, multiplier: int, values: Integers, sums: Integers
 ) -> None:
@@ -165,22 +180,22 @@ def _add_arc_costs(
     punctual_arcs = min(len(sums), max(0, costs.due_date[job] - first + 1))
     if early_arcs > 0:
         cost = _arc_cost(costs, job, first) - multiplier
-        _add_line(values, cost, -costs.earliness_rate[job], sums[:early_arcs])
+        _add_line(values, cost, -costs.rate[EARLY, job], sums[:early_arcs])
     if early_arcs < punctual_arcs:
         _add_line(values[early_arcs:], -multiplier, 0, sums[early_arcs:punctual_arcs])
     if punctual_arcs < len(sums):
         cost = _arc_cost(costs, job, first + punctual_arcs) - multiplier
-        _add_line(values[punctual_arcs:], cost, costs.tardiness_rate[job], sums[punctual_arcs:])
+        _add_line(values[punctual_arcs:], cost, costs.rate[TARDY, job], sums[punctual_arcs:])
 
 
-@subroutine
+@inlined
 def _add_line(values: Integers, height: int, slope: int, sums: Integers) -> None:
     for index in range(len(sums)):
         sums[index] = values[index] + height
         height += slope
 
 
-@subroutine
+@inlined
 def _keep_least(candidates: Integers, values: Integers) -> None:
     for index in range(len(candidates)):
         values[index] = min(values[index], candidates[index])

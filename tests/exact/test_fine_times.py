@@ -1,0 +1,82 @@
+"""Proofs at any precision of time and in any memory, against brute force."""
+
+import random
+from fractions import Fraction
+from itertools import count
+
+import pytest
+
+import wmad
+import wmad_exact
+from tests import oracle
+from tests.samples import assert_proves, extreme_instance, mixed_instance, two_groups, widened
+from wmad.solving.deadline import Deadline
+from wmad_exact.network.slots import engines, times, tree
+
+curves = pytest.mark.parametrize("method", ["curves"], indirect=True)
+
+
+def fine_instance(seed, most_jobs=5):
+    """Times of 15 digits, whose lengths may differ by a factor of 1e9."""
+    rng = random.Random(seed)
+    exponents = rng.choice([[14], [14, 15], [5, 14, 14]])
+    lengths = [
+        Fraction(rng.randrange(10**14, 10**15), 10 ** rng.choice(exponents))
+        for _ in range(rng.randint(2, most_jobs))
+    ]
+    dates = [sum(lengths) * Fraction(rng.randint(0, 10), 8), sum(rng.sample(lengths, 2))]
+    weights = [rng.randint(1, 9) for _ in lengths]
+    instance = wmad.from_lists(
+        lengths, rng.choices(dates, k=len(lengths)), weights, objective="wmad"
+    )
+    return widened(instance, seed) if seed % 2 else instance
+
+
+def test_fifteen_digits_and_extreme_numbers(without_search):
+    for seed in range(100):
+        for instance in (fine_instance(seed), extreme_instance(seed, fine_times=True)):
+            assert_proves(instance, "auto", oracle.optimum_by_permutations(instance))
+
+
+@curves
+@pytest.mark.parametrize("time_bits", [1, 3, 6])
+def test_very_coarse_grids(method, time_bits, without_search, monkeypatch):
+    """Lengths round to 0 and cuts coincide, and still no optimum is lost."""
+    monkeypatch.setattr(times, "TIME_BITS", time_bits)
+    monkeypatch.setattr(tree, "NODES_BEFORE_TOLERANCE", 10**9)
+    monkeypatch.setattr(tree, "ROOT_ROUNDS", 2)
+    monkeypatch.setattr(tree, "STEPS_PER_ROUND", 3)
+    for seed in range(60):
+        for instance in (fine_instance(seed, most_jobs=3), mixed_instance(seed, 3)):
+            assert_proves(instance, method, oracle.optimum_by_permutations(instance))
+
+
+@curves
+@pytest.mark.parametrize(("name", "value"), [("LOSS", 1000), ("MOST_PIECES", 0)])
+def test_very_rough_curves(method, name, value, without_search, monkeypatch):
+    monkeypatch.setattr(engines, name, value)
+    for seed in range(100, 160):
+        instance = mixed_instance(seed, 7)
+        assert_proves(instance, method, oracle.optimum_by_subsets(instance))
+
+
+def test_a_bound_at_an_early_stop_is_never_above_the_optimum(without_search, monkeypatch):
+    wmad_exact.solve(fine_instance(0))  # loads the kernels
+    bounds = []
+    for seed in range(30):
+        instance = fine_instance(seed)
+        optimum = oracle.optimum_by_permutations(instance)
+        for polls in (8, 12, 20, 40):
+            clock = count()
+            monkeypatch.setattr(Deadline, "passed", lambda _, c=clock, n=polls: next(c) >= n)
+            result = wmad_exact.solve(instance)
+            assert result.lower_bound <= optimum <= result.schedule.objective
+            bounds += [result.lower_bound] * (result.status == "feasible")
+    assert any(bounds)
+
+
+def test_a_small_budget_only_slows_the_proof():
+    instance = two_groups(40)
+    result = wmad_exact.solve(instance, memory_gb=0.0005)
+    assert (result.method, result.status) == ("network", "optimal")
+    assert result.lower_bound == wmad_exact.solve(instance).lower_bound

@@ -1,0 +1,63 @@
+"""The proofs of an instance's parts, added up in the instance's own units."""
+
+from collections.abc import Callable
+from fractions import Fraction
+
+from wmad.solving.deadline import Deadline
+from wmad.timing import Timing
+from wmad_exact.proof import Proof
+from wmad_exact.result import Progress
+
+REPORT_SECONDS = 0.05
+EVALUATIONS = 3_000_000  # for the price bound at the end: jobs × steps of the price function
+QUICK_EVALUATIONS = 30_000  # and for one that is only shown
+
+
+class Ledger:
+    def __init__(
+        self,
+        timings: list[Timing],
+        gap: Fraction,
+        deadline: Deadline,
+        progress: Callable[[Progress], None] | None,
+    ) -> None:
+        self._deadline, self._progress = deadline, progress
+        self._next_report = 0.0
+        self._quick_bounds = [0] * len(timings)
+        self.proofs = [Proof(timing, self._report, gap) for timing in timings]
+        self._report()
+
+    @property
+    def objective(self) -> Fraction:
+        return self._total([proof.cost for proof in self.proofs])
+
+    @property
+    def lower_bound(self) -> Fraction:
+        pairs = zip(self.proofs, self._quick_bounds, strict=True)
+        return self._total([max(proof.bound, quick_bound) for proof, quick_bound in pairs])
+
+    def _total(self, costs: list[int]) -> Fraction:
+        pairs = zip(costs, self.proofs, strict=True)
+        return sum((cost * proof.scaled.cost_unit for cost, proof in pairs), Fraction(0))
+
+    def _report(self) -> None:
+        """Until a method has a bound of its own, a report has the price bound."""
+        if self._progress is None or self._deadline.elapsed < self._next_report:
+            return
+        for number, proof in enumerate(self.proofs):
+            if proof.bound == 0 < proof.cost:
+                bound = self._price_bound(proof, QUICK_EVALUATIONS)
+                self._quick_bounds[number] = max(self._quick_bounds[number], bound)
+        seconds = self._deadline.elapsed
+        self._next_report = seconds + REPORT_SECONDS
+        self._progress(Progress("solving", seconds, self.objective, self.lower_bound))
+
+    def add_price_bounds(self) -> None:
+        for proof in self.proofs:
+            if not proof.is_complete:
+                proof.raise_bound(self._price_bound(proof, EVALUATIONS))
+
+    def _price_bound(self, proof: Proof, evaluations: int) -> int:
+        from wmad_exact.price_bound import price_bound
+
+        return price_bound(proof.timing, evaluations // len(self.proofs))

@@ -1,0 +1,281 @@
+"""The passes through the layers, on curves: for times that are too many to take one by one.
+
+A curve gives, for each time, a lower bound on the best path to it. It is simplified as it grows,
+always downward, so any tolerance and any room leave the bound valid. The backward pass is the
+forward one with time mirrored.
+
+Values are doubles. A layer rounds each of them a dozen times at most, by a relative 2**-53 of the
+largest value in play, and far more than that is taken off the bound and added to the cutoff.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wmad.solving.compiled import Floats, Integers, kernel, subroutine
+from wmad_exact.network.slots.costs import EARLY, TARDY, Costs
+from wmad_exact.network.slots.curves import (
+    NEVER,
+    Curve,
+    append_shifted,
+    first_within,
+    largest_magnitude,
+    least_between,
+    lower_envelope,
+    put,
+    running_least,
+    simplify,
+    value_at,
+)
+from wmad_exact.network.slots.layers import GATE, IDLE, Layers
+
+ROUNDING = 2.0**-47
+FEWEST_PIECES = 8  # each curve can be simplified to this
+GROWTH = 1.2  # of a curve, before it is simplified again
+FORWARD, BACKWARD = 1, -1
+
+
+class Curves(NamedTuple):
+    """Work space for the passes."""
+
+    store: Curve  # the forward curves, one after another
+    offsets: Integers  # by layer: where the curve before it begins in the store
+    earliest_needed: Floats  # by layer: the first time that a later layer reads
+    candidate: Curve
+    merged: Curve
+    onward: Curve  # the backward curve
+
+
+@kernel
+def label_forward(
+    costs: Costs,
+    layers: Layers,
+    rewards: Floats,
+    is_forced: Integers,
+    curves: Curves,
+    tolerance: float,
+) -> tuple[float, float, float]:
+    """The shortest path's value, the time when it ends, and a bound on the rounding errors."""
+    store, offsets, merged = curves.store, curves.offsets, curves.merged
+    _find_earliest_needed(costs, layers, curves.earliest_needed)
+    offsets[0], offsets[1] = 0, _zero_between(store, 0.0, float(costs.cuts[0]))
+    error, simplified_at, magnitude = 0.0, FEWEST_PIECES, 0.0
+    for index, layer in enumerate(layers):
+        curve, first = store[offsets[index] : offsets[index + 1]], curves.earliest_needed[index]
+        count = _candidate(costs, layer, rewards, curve, FORWARD, curves.candidate)
+        count = _merge(layer, is_forced, curve, curves.candidate[:count], first, NEVER, merged)
+        layers_left = len(layers) - index
+        spare = len(store) - offsets[index + 1] - FEWEST_PIECES * layers_left
+        most = min(len(curves.onward), FEWEST_PIECES + 3 * spare // (1 + 2 * layers_left))
+        before, magnitude = magnitude, largest_magnitude(merged[:count])
+        error += ROUNDING * (before + magnitude + _largest_arc(costs, layer, rewards))
+        if count > min(most, GROWTH * simplified_at):
+            count = simplified_at = _shrink(merged[:count], tolerance, most)
+            magnitude = largest_magnitude(merged[:count])
+            error += ROUNDING * magnitude
+        simplified_at = min(simplified_at, count)
+        offsets[index + 2] = offsets[index + 1] + _copy(merged[:count], store[offsets[index + 1] :])
+    final = store[offsets[len(layers)] : offsets[len(layers) + 1]]
+    value, finish = least_between(final, float(costs.cuts[-1]), NEVER)
+    return value, finish, error
+
+
+@kernel
+def trace_back(
+    costs: Costs,
+    layers: Layers,
+    rewards: Floats,
+    is_forced: Integers,
+    curves: Curves,
+    time: float,
+    taken: Integers,
+    passing: Integers,
+) -> None:
+    """Find a path that is about as short as the bound. It only steers the search."""
+    for index in range(len(layers) - 1, -1, -1):
+        job, first, last = layers[index]["job"], layers[index]["first"], layers[index]["last"]
+        curve = curves.store[curves.offsets[index] : curves.offsets[index + 1]]
+        taken[index], passing[index] = 0, int(time)
+        if job == IDLE and first <= time <= last:
+            time = least_between(curve, first - 1.0, time)[1]
+        elif job >= 0 and first <= time <= last:
+            start = time - costs.processing_time[job]
+            running = value_at(curve, start) + _cost(costs, job, time) - rewards[job]
+            if is_forced[job] or running < value_at(curve, time):
+                taken[index], time = 1, start
+
+
+@kernel
+def narrow_spans(
+    costs: Costs,
+    layers: Layers,
+    rewards: Floats,
+    is_forced: Integers,
+    curves: Curves,
+    tolerance: float,
+    limit: float,
+) -> None:
+    """After `label_forward`, cut from each span's ends the arcs on no path within the limit."""
+    onward, merged = curves.onward, curves.merged
+    size, simplified_at = _zero_between(onward, -(2.0**53), -float(costs.cuts[-1])), FEWEST_PIECES
+    for index in range(len(layers) - 1, -1, -1):
+        layer, curve = layers[index], onward[:size]
+        before = curves.store[curves.offsets[index] : curves.offsets[index + 1]]
+        count = _candidate(costs, layer, rewards, curve, BACKWARD, curves.candidate)
+        candidate = curves.candidate[:count]
+        limit += ROUNDING * (largest_magnitude(curve) + _largest_arc(costs, layer, rewards))
+        count = _merge(layer, is_forced, curve, candidate, -NEVER / 2, NEVER, merged)
+        limit += ROUNDING * largest_magnitude(merged[:count])
+        if layer["job"] >= 0:
+            length = costs.processing_time[layer["job"]]
+            first, last = _within(before, candidate, limit)
+            _narrow(layer, first + length, last + length)
+        elif layer["job"] == IDLE:
+            after = curves.store[curves.offsets[index + 1] : curves.offsets[index + 2]]
+            first, last = _within(before, merged[:count], limit)[0], _within(after, curve, limit)[1]
+            _narrow(layer, first + 1, last)
+        if count > min(len(onward), GROWTH * simplified_at):
+            count = _keep_useful(before, merged[:count], limit, curves.candidate)
+            count = simplified_at = _shrink(curves.candidate[:count], tolerance, len(onward))
+            size = _copy(curves.candidate[:count], onward)
+        else:
+            size, simplified_at = _copy(merged[:count], onward), min(simplified_at, count)
+
+
+@subroutine
+def _within(curve: Curve, mirrored: Curve, limit: float) -> tuple[float, float]:
+    """The first and the last time at which a path's two halves may be within the limit."""
+    return first_within(curve, mirrored, limit), -first_within(mirrored, curve, limit)
+
+
+@subroutine
+def _narrow(layer: Any, first: float, last: float) -> None:
+    layer["first"], layer["last"] = max(layer["first"], int(first)), min(layer["last"], int(last))
+
+
+@subroutine
+def _keep_useful(before: Curve, onward: Curve, limit: float, out: Curve) -> int:
+    first, last = _within(onward, before, limit)
+    count = put(out, 0, -NEVER, np.inf, 0.0)
+    if first > last:
+        return put(out, count, 0.0, np.inf, 0.0)
+    count = append_shifted(out, count, onward, 0.0, first, last, 0.0, 0.0)
+    return put(out, count, last + 1, np.inf, 0.0)
+
+
+@subroutine
+def _candidate(
+    costs: Costs, layer: Any, rewards: Floats, curve: Curve, direction: int, out: Curve
+) -> int:
+    """The values of the paths that take one of the layer's arcs, or that pass its gate."""
+    job, first, last = layer["job"], float(layer["first"]), float(layer["last"])
+    if job == GATE:
+        return _through_gate(costs, layer, curve, direction, out)
+    if job == IDLE:
+        first, last = _directed(first - 1, last, direction)
+        return running_least(out, curve, first, last)
+
+    length = float(costs.processing_time[job])
+    lead = 0.0 if direction == FORWARD else length  # backward, an arc leads to its job's start
+    opens, due = float(costs.due_from[job]), float(costs.due_date[job])
+    stretches = (
+        (first, min(last, opens), -costs.slope[EARLY, job]),
+        (max(first, opens + 1), min(last, due), 0.0),
+        (max(first, due + 1), last, costs.slope[TARDY, job]),
+    )
+    count = put(out, 0, -NEVER, np.inf, 0.0)
+    for number in range(3):
+        low, high, slope = stretches[1 + direction * (number - 1)]
+        if low <= high:
+            height = _cost(costs, job, low if direction == FORWARD else high) - rewards[job]
+            slope *= direction * (low < high)
+            low, high = _directed(low - lead, high - lead, direction)
+            count = append_shifted(out, count, curve, length, low, high, height, slope)
+    return put(out, count, _directed(first - lead, last - lead, direction)[1] + 1, np.inf, 0.0)
+
+
+@subroutine
+def _through_gate(costs: Costs, gate: Any, curve: Curve, direction: int, out: Curve) -> int:
+    """A path in the gate's interval must be in its span. One that is elsewhere has jumped it."""
+    interval = gate["slot"] // 2
+    left = float(costs.cuts[interval - 1]) if interval > 0 else 0.0
+    right = float(costs.cuts[interval]) if interval < len(costs.cuts) else 2.0**53 - 1
+    left, right = _directed(left, right, direction)
+    first, last = _directed(float(gate["first"]), float(gate["last"]), direction)
+    stretches = ((1.0 - 2.0**53, left - 1), (first, last), (right + 1, 2.0**53 - 1))
+    count = put(out, 0, -NEVER, np.inf, 0.0)
+    for low, high in stretches:
+        if low <= high:
+            count -= out[count - 1, 0] == low  # the stretch before ended just here
+            count = append_shifted(out, count, curve, 0.0, low, high, 0.0, 0.0)
+            count = put(out, count, high + 1, np.inf, 0.0)
+    return count
+
+
+@subroutine
+def _merge(
+    layer: Any,
+    is_forced: Integers,
+    curve: Curve,
+    candidate: Curve,
+    first: float,
+    last: float,
+    out: Curve,
+) -> int:
+    """A path may skip the layer, unless that is a gate or its job's only one."""
+    may_skip = layer["job"] == IDLE or (layer["job"] >= 0 and not is_forced[layer["job"]])
+    first = max(first, min(curve[1, 0], candidate[1, 0]))
+    return lower_envelope(out, curve if may_skip else candidate, candidate, first, last)
+
+
+@subroutine
+def _shrink(curve: Curve, tolerance: float, most: int) -> int:
+    count, tries = simplify(curve, tolerance, False), 0
+    while count > most:
+        tolerance, tries = 4 * tolerance + 1, tries + 1
+        count = simplify(curve[:count], tolerance, tries > 3)
+    return count
+
+
+@subroutine
+def _find_earliest_needed(costs: Costs, layers: Layers, earliest: Floats) -> None:
+    time = costs.cuts[-1]
+    for index in range(len(layers) - 1, -1, -1):
+        earliest[index], job = time, layers[index]["job"]
+        if job != GATE:
+            length = 1 if job == IDLE else costs.processing_time[job]
+            time = min(time, layers[index]["first"] - length)
+
+
+@subroutine
+def _cost(costs: Costs, job: int, end: float) -> float:
+    tardy = max(0.0, end - costs.due_date[job]) * costs.slope[TARDY, job]
+    return float(tardy + max(0.0, costs.due_from[job] - end) * costs.slope[EARLY, job])
+
+
+@subroutine
+def _largest_arc(costs: Costs, layer: Any, rewards: Floats) -> float:
+    job = layer["job"]
+    if job < 0:
+        return 0.0
+    ends = _cost(costs, job, float(layer["first"])), _cost(costs, job, float(layer["last"]))
+    return float(max(ends) + abs(rewards[job]))
+
+
+@subroutine
+def _directed(first: float, last: float, direction: int) -> tuple[float, float]:
+    return (first, last) if direction == FORWARD else (-last, -first)
+
+
+@subroutine
+def _zero_between(out: Curve, first: float, last: float) -> int:
+    put(out, 0, -NEVER, np.inf, 0.0)
+    put(out, 1, first, 0.0, 0.0)
+    return put(out, 2, last + 1, np.inf, 0.0)
+
+
+@subroutine
+def _copy(curve: Curve, out: Curve) -> int:
+    for piece in range(len(curve)):
+        put(out, piece, curve[piece, 0], curve[piece, 1], curve[piece, 2])
+    return len(curve)

@@ -1,0 +1,109 @@
+"""Two ways to run a round of the ascent: on arrays by time, or on curves.
+
+An array costs little for each time, and is exact. A curve costs more for each piece, but needs
+only as many as the accuracy that is wanted and the memory allow.
+"""
+
+import math
+
+import numpy as np
+
+from wmad.solving.deadline import Deadline
+from wmad.solving.scaled import sample
+from wmad_exact.network.slots import array_passes, ascent, curve_passes
+from wmad_exact.network.slots.ascent import CLOSED, GO_ON, SCHEDULE, Dual, Round, new_dual
+from wmad_exact.network.slots.costs import Costs, fit_costs
+from wmad_exact.network.slots.layers import Layers, build_layers, count_arcs
+from wmad_exact.network.slots.times import Times, fit_times
+from wmad_exact.network.units import UNREACHED
+
+MOST_ARCS, MOST_PIECES = 300_000_000, 20_000_000  # so that no pass takes more than a moment
+ARCS_PER_PIECE = 30  # which take equally long
+FIRST_WORK = 2_000_000, 60_000_000  # arrays with fewer arcs than this are used from the start
+LOSS = 0.5  # the share of a node's gap that simplifying its curves may cost, at worst
+BYTES_PER_ARC, BYTES_PER_PIECE = 8, 36  # the second with its share of the work space
+
+
+class ArrayEngine:
+    def __init__(self, costs: Costs, times: Times, most_bytes: float) -> None:
+        self._costs, self._horizon = costs, times.horizon
+        self._most_arcs = min(MOST_ARCS, most_bytes // BYTES_PER_ARC) if times.shift == 0 else 0
+        self._arrays = array_passes.Arrays(np.empty(0, np.int64), np.empty(0, np.int64))
+
+    @staticmethod
+    def load() -> None:
+        costs, times, layers, dual = _sample()
+        ArrayEngine(costs, times, 2**20).ascend(layers, dual, Round(0, 1, 1))
+
+    def work(self, layers: Layers) -> float:
+        """Of one pass, in arcs. It is infinite if the arrays would not fit."""
+        work = count_arcs(layers) + self._horizon
+        return work if work <= self._most_arcs else math.inf
+
+    def ascend(self, layers: Layers, dual: Dual, plan: Round) -> bool:
+        """Take some steps, and then narrow the spans. Says whether the last path is a schedule."""
+        if len(self._arrays.arrival) <= (arcs := count_arcs(layers)):
+            sizes = self._horizon + 1, arcs + 1
+            self._arrays = array_passes.Arrays(*(np.empty(size, np.int64) for size in sizes))
+        return array_passes.ascend(self._costs, layers, dual, self._arrays, plan)
+
+
+class CurveEngine:
+    def __init__(
+        self, costs: Costs, layer_count: int, most_bytes: float, deadline: Deadline
+    ) -> None:
+        self._costs, self._deadline, self._layer_count = costs, deadline, layer_count
+        fewest = curve_passes.FEWEST_PIECES * (layer_count + 2)
+        self._room = max(2 * fewest, min(MOST_PIECES, int(most_bytes) // BYTES_PER_PIECE))
+        self._curves: curve_passes.Curves | None = None
+        expected_pieces = layer_count * 4 * len(costs.processing_time)
+        self.work = int(np.clip(ARCS_PER_PIECE * expected_pieces, *FIRST_WORK))  # of the last pass
+
+    @staticmethod
+    def load() -> None:
+        costs, _, layers, dual = _sample()
+        CurveEngine(costs, len(layers), 0, Deadline()).ascend(layers, dual, Round(1, 2, 1), 0.0)
+
+    def ascend(self, layers: Layers, dual: Dual, plan: Round, gap: float) -> bool:
+        """As for arrays. `gap` is about how far the bound is from the cutoff."""
+        curves, tolerance = self._work_space(), LOSS * gap / len(layers)
+        jobs = layers["job"][layers["job"] >= 0]
+        is_forced = (np.bincount(jobs, minlength=len(dual.multipliers)) == 1).astype(np.int64)
+        for step in range(plan.steps + 1):
+            multipliers = dual.multipliers if step < plan.steps else dual.best_multipliers
+            rewards = np.where(is_forced, 0.0, multipliers)
+            given = self._costs, layers, rewards, is_forced, curves
+            value, finish, error = curve_passes.label_forward(*given, tolerance)
+            self.work = ARCS_PER_PIECE * int(curves.offsets[len(layers) + 1])
+            total = math.fsum(rewards.tolist())
+            offset = total - error - curve_passes.ROUNDING * (abs(total) + abs(plan.cutoff))
+            bound = math.floor(min(UNREACHED, max(-UNREACHED, value + offset)))
+            curve_passes.trace_back(*given, finish, dual.taken, dual.passing)
+            outcome = ascent.take_step(self._costs, layers, dual, plan, bound, step)
+            if outcome == CLOSED or self._deadline.passed():
+                break
+            if outcome != GO_ON:
+                curve_passes.narrow_spans(*given, tolerance, plan.cutoff - offset)
+                return outcome == SCHEDULE
+        return False
+
+    def _work_space(self) -> curve_passes.Curves:
+        if self._curves is None:
+            widest = max(4 * curve_passes.FEWEST_PIECES, self._room // 24)
+            self._curves = curve_passes.Curves(
+                store=np.empty((self._room, 3)),
+                offsets=np.zeros(self._layer_count + 2, np.int64),
+                earliest_needed=np.zeros(self._layer_count),
+                candidate=np.empty((5 * widest, 3)),
+                merged=np.empty((5 * widest, 3)),
+                onward=np.empty((widest, 3)),
+            )
+        return self._curves
+
+
+def _sample() -> tuple[Costs, Times, Layers, Dual]:
+    scaled = sample()
+    times = fit_times(scaled, 1)
+    costs, layers = fit_costs(scaled, times, 1)[0], build_layers(scaled, times)
+    multipliers, slot_use = np.zeros(len(scaled), np.int64), np.zeros((len(scaled), 3))
+    return costs, times, layers, new_dual(costs, layers, multipliers, slot_use)
