@@ -8,8 +8,13 @@ TABLES = {
     table.__name__: table
     for table in (
         solvers.peers,
+        solvers.sipsi,
         solvers.growth,
+        solvers.large,
         solvers.kinds,
+        solvers.dates,
+        solvers.fine,
+        solvers.bounds,
         solvers.search,
         commands.large_files,
         commands.start_up,

@@ -11,8 +11,9 @@ from statistics import median
 import wmad
 import wmad_bench
 
+from .instances import drawn
 from .measure import in_new_process, measure
-from .solvers import Rows, drawn, seconds
+from .solvers import Rows, seconds
 
 
 def _wall_time(arguments: str, folder: str, repeats: int = 1, **environment: str) -> float:

@@ -17,15 +17,18 @@ import wmad_exact
 from wmad.solving.scaled import scale
 from wmad_heur import HEURISTICS
 
+from .instances import FINE, drawn, many_dates
 from .peers import LIBRARIES, PEERS
 
 Value = TypeVar("Value")
+WARM_UP = [wmad.example("needs-idle-time"), *many_dates(12, 12, 1), *drawn(8, 1, p_max=FINE)]
 
 
 class Sample(NamedTuple):
     seconds: float
     value: Fraction | None
     is_proven: bool
+    bound: Fraction = Fraction(0)
 
 
 class Batch(NamedTuple):
@@ -58,7 +61,8 @@ def _measure_here(solver: str, instances: list[wmad.Instance], time_limit: float
     if solver in PEERS:
         import_module(LIBRARIES[solver])
     else:
-        _sample(solver, wmad.example("needs-idle-time"), time_limit)  # imports and kernels
+        for instance in WARM_UP[: 1 if solver == "milp" else None]:  # imports and kernels
+            _sample(solver, instance, time_limit)
     return Batch(
         [_sample(solver, instance, time_limit) for instance in instances], _peak_megabytes()
     )
@@ -74,7 +78,8 @@ def _sample(solver: str, instance: wmad.Instance, time_limit: float) -> Sample:
         value, is_proven = HEURISTICS[solver](instance).objective, False
     else:
         result = wmad_exact.solve(instance, solver, time_limit=time_limit)
-        value, is_proven = result.schedule.objective, result.status == "optimal"
+        seconds, is_proven = time.perf_counter() - began, result.status == "optimal"
+        return Sample(seconds, result.schedule.objective, is_proven, result.lower_bound)
     return Sample(time.perf_counter() - began, value, is_proven)
 
 

@@ -1,9 +1,13 @@
-"""The general solvers' models. Each gets our reduced horizon, whole numbers and one thread.
+"""The other solvers. Each gets our reduced horizon, whole numbers and one thread.
 
 Each returns the best order that it found, and whether it proved it. Solvers are imported inside
 the functions, as highspy and ortools cannot share a process.
 """
 
+import math
+import os
+import re
+import subprocess
 from itertools import combinations
 from typing import Any
 
@@ -101,5 +105,20 @@ def _run(highs: Any) -> tuple[Any, bool]:
     return np.array(solution.col_value if solution.value_valid else []), is_proven
 
 
-PEERS = {"CP-SAT": cp_sat, "big-M": big_m, "time-indexed": time_indexed}
-LIBRARIES = {"CP-SAT": "ortools.sat.python.cp_model", "big-M": "highspy", "time-indexed": "highspy"}
+def sipsi(scaled: Scaled, time_limit: float) -> Found:
+    """Tanaka's SiPSi, as a whole process. Its command line takes no due windows."""
+    times = scaled.processing_time, scaled.release_date, scaled.due_date
+    rows = zip(*times, scaled.earliness_rate, scaled.tardiness_rate, strict=True)
+    lines = [str(len(scaled)), *(" ".join(map(str, row)) for row in rows), ""]
+    command = [os.environ["WMAD_SIPSI"], "-tl", str(math.ceil(time_limit))]
+    output = subprocess.run(command, input="\n".join(lines), capture_output=True, text=True).stdout
+    return list(map(int, re.findall(r"\((\d+),\d+\)", output))), "Optimal solution" in output
+
+
+PEERS = {"SiPSi": sipsi, "CP-SAT": cp_sat, "big-M": big_m, "time-indexed": time_indexed}
+LIBRARIES = {
+    "SiPSi": "subprocess",
+    "CP-SAT": "ortools.sat.python.cp_model",
+    "big-M": "highspy",
+    "time-indexed": "highspy",
+}

@@ -1,21 +1,20 @@
 """The tables that time solvers. Each yields its header and then its rows."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from statistics import mean, median
+from statistics import geometric_mean, mean, median
 
 import wmad
-from wmad import Instance, Job
+from wmad import Instance
 from wmad.schedule import gap_percent
-from wmad_bench import generate
-from wmad_bench.suites.cases import load_cases
+from wmad_bench import load_suite
 
+from .instances import FINE, close_ties, drawn, edited, many_dates, or_library, weight_is_length
 from .measure import Batch, measure
-from .peers import PEERS
 
 Rows = Iterator[Sequence[object]]
 PEER_TIME_LIMIT = 30.0
@@ -25,19 +24,10 @@ def seconds(value: float) -> str:
     return f"{value:.2g}" if value < 10 else f"{value:.0f}"
 
 
-def drawn(jobs: int, count: int = 10, groups: int = 2, **options: int | str) -> list[Instance]:
-    sizes = [(jobs + group) // groups for group in range(groups)]
-    return list(generate(sizes, count=count, **options).values())  # type: ignore[arg-type]
-
-
-def edited(instances: Iterable[Instance], edit: Callable[[Job], Job]) -> list[Instance]:
-    return [Instance(map(edit, instance.jobs)) for instance in instances]
-
-
 def peers() -> Rows:
     """Beside general solvers"""
     yield "instances", "solver", "proven", "median s", "× network", "peak MB"
-    solvers = ["network", "milp", *(p for p in PEERS if p != "CP-SAT" or find_spec("ortools"))]
+    solvers = ["network", "milp", *["CP-SAT"] * bool(find_spec("ortools")), "big-M", "time-indexed"]
     sets = {"the paper's 13 jobs": [wmad.example()], "20 jobs": drawn(20), "42 jobs": drawn(42, 1)}
     for name, instances in sets.items():
         batches = {solver: measure(solver, instances, PEER_TIME_LIMIT) for solver in solvers}
@@ -62,15 +52,13 @@ def _check_agreement(solver: str, batch: Batch, ours: Batch) -> None:
 
 @cache
 def _published_sets() -> dict[str, tuple[list[Instance], Batch]]:
-    sources = {"the suite `paper`": "paper", "OR-Library": os.environ.get("WMAD_ORLIB")}
+    files = [f"sch{jobs}.txt" for jobs in (10, 20, 50, 100, 200, 500, 1000)]
     sets = {
-        name: [
-            case.instance for case in load_cases(source if source == "paper" else Path(source), {})
-        ]
-        for name, source in sources.items()
-        if source
+        "the suite `paper`": list(load_suite("paper").values()),
+        "OR-Library, common due date": or_library("WMAD_ORLIB", *files),
+        "OR-Library, due windows": or_library("WMAD_ORLIB", *files[:5], h_from="usual"),
     }
-    return {name: (instances, measure("network", instances)) for name, instances in sets.items()}
+    return {name: (each, measure("network", each)) for name, each in sets.items() if each}
 
 
 def _proof_row(name: str, batch: Batch) -> Sequence[object]:
@@ -96,12 +84,7 @@ def kinds() -> Rows:
     usual = drawn(100)
     sets = {
         "usual": usual,
-        "w = p": edited(
-            usual,
-            lambda j: replace(
-                j, earliness_weight=j.processing_time, tardiness_weight=j.processing_time
-            ),
-        ),
+        "w = p": edited(usual, weight_is_length),
         "all weights 1": drawn(100, w_max=1),
         "identical jobs": drawn(100, 1, p_max=1, w_max=1),
         "restrictive due dates": drawn(100, first_due="0.2"),
@@ -122,23 +105,106 @@ def kinds() -> Rows:
         yield _proof_row(name, measure("network", instances))
 
 
+def dates() -> Rows:
+    """Proofs for many due dates"""
+    yield _PROOF_HEADER
+    tardiness = or_library("WMAD_ORLIB_WT", "wt40.txt", "wt50.txt", "wt100.txt")
+    if tardiness:
+        batch = measure("network", tardiness)
+        _check_published_tardiness(batch)
+        yield _proof_row("OR-Library, weighted tardiness", batch)
+    yield _proof_row("w = p, up to 32 jobs on close dates", measure("network", close_ties(1000)))
+    for jobs, count in ((300, 20), (200, 200)):
+        yield _proof_row(f"{jobs} jobs, {count} dates", measure("network", many_dates(jobs, count)))
+
+
+def _check_published_tardiness(batch: Batch) -> None:
+    folder = Path(os.environ["WMAD_ORLIB_WT"])
+    files = ("wtopt40.txt", "wtopt50.txt", "wtbest100b.txt")
+    published = [value for file in files for value in (folder / file).read_text().split()[:125]]
+    for number, (sample, value) in enumerate(zip(batch.samples, published, strict=True)):
+        if sample.is_proven and sample.value != int(value):
+            problem = f"{files[number // 125]}, problem {number % 125 + 1}"
+            raise SystemExit(f"{problem}: {value} is published, but network proves {sample.value}")
+
+
+def fine() -> Rows:
+    """Proofs for times of 15 digits"""
+    yield _PROOF_HEADER
+    for jobs in (40, 100, 200):
+        yield _proof_row(f"{jobs} jobs", measure("network", drawn(jobs, p_max=FINE), 60))
+
+
+def large() -> Rows:
+    """Proofs for thousands of jobs"""
+    yield _PROOF_HEADER
+    for jobs in (2000, 5000):
+        yield _proof_row(f"{jobs:,} jobs", measure("network", drawn(jobs), 300))
+
+
+def bounds() -> Rows:
+    """Bounds at a time limit"""
+    yield "instances", "limit s", "median gap %", "worst gap %", "peak MB"
+    sets = {
+        "10,000 jobs": (drawn(10_000, 2), 120),
+        "15 digits: 1,000 jobs, 2 dates": (drawn(1000, 2, p_max=FINE), 30),
+        "15 digits: 1,000 jobs, 5 dates": (drawn(1000, 2, 5, p_max=FINE, spacing="0.15"), 30),
+        "15 digits: 100 jobs, 20 dates": (many_dates(100, 20, 2, FINE), 30),
+        "the same with release dates": (many_dates(100, 20, 2, FINE, "release"), 30),
+        "the same with due windows": (many_dates(100, 20, 2, FINE, "window"), 30),
+    }
+    for name, (instances, limit) in sets.items():
+        batch = measure("network", instances, limit)
+        gaps = [gap_percent(sample.value or 0, sample.bound) for sample in batch.samples]
+        yield name, limit, f"{median(gaps):.2g}", f"{max(gaps):.2g}", f"{batch.megabytes:.0f}"
+
+
+def sipsi() -> Rows:
+    """Beside SiPSi"""
+    yield "jobs", "due dates", "network s", "SiPSi s", "SiPSi / network"
+    if "WMAD_SIPSI" not in os.environ:
+        return
+    sets = {
+        (jobs, str(count)): many_dates(jobs, count, 3)
+        for jobs in (10, 20, 40, 100)
+        for count in sorted({2, 10, jobs})
+    }
+    sets[100, "100, with release dates"] = many_dates(100, 100, 3, extra="release")
+    for jobs in (40, 100):
+        sets[jobs, "OR-Library, weighted tardiness"] = or_library("WMAD_ORLIB_WT", f"wt{jobs}.txt")[
+            ::12
+        ]
+    for (jobs, kind), instances in sets.items():
+        if instances:
+            ours, theirs = measure("network", instances), measure("SiPSi", instances)
+            _check_agreement("SiPSi", theirs, ours)
+            own, peer = geometric_mean(ours.seconds), geometric_mean(theirs.seconds)
+            yield jobs, kind, seconds(own), seconds(peer), seconds(peer / own)
+
+
 def search() -> Rows:
     """The heuristic `search`"""
     yield "instances", "mean gap %", "worst gap %", "median s", "slowest s"
-    many = drawn(100, groups=10, spacing="0.05")
-    sets = _published_sets() | {"100 jobs, 10 due dates": (many, measure("network", many))}
+    many = {
+        "100 jobs, 10 dates": many_dates(100, 10),
+        "100 jobs, 100 dates": many_dates(100, 100),
+        "the same with release dates": many_dates(100, 100, extra="release"),
+    }
+    sets = _published_sets() | {
+        name: (each, measure("network", each)) for name, each in many.items()
+    }
     for name, (instances, optima) in sets.items():
         if not all(sample.is_proven for sample in optima.samples):
             raise SystemExit(f"{name}: some optimum is unproven, so there are no true gaps")
         batch = measure("search", instances)
         pairs = zip(batch.samples, optima.samples, strict=True)
         gaps = [gap_percent(found.value or 0, best.value or 0) for found, best in pairs]
-        yield (
-            name,
-            f"{mean(gaps):.4f}",
-            f"{max(gaps):.4f}",
-            seconds(batch.median),
-            seconds(max(batch.seconds)),
-        )
-    batch = measure("search", drawn(10_000, 3))
-    yield "10,000 jobs", "", "", seconds(batch.median), seconds(max(batch.seconds))
+        times = batch.median, max(batch.seconds)
+        yield name, f"{mean(gaps):.4f}", f"{max(gaps):.4f}", *map(seconds, times)
+    unproven = {
+        "1,000 jobs, 1,000 dates": many_dates(1000, 1000, 3),
+        "10,000 jobs": drawn(10_000, 3),
+    }
+    for name, instances in unproven.items():
+        batch = measure("search", instances)
+        yield name, "", "", seconds(batch.median), seconds(max(batch.seconds))
