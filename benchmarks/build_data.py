@@ -6,7 +6,9 @@ Optima that are already stored are kept, so after a change to a heuristic this t
 import random
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 import wmad_bench
 from wmad import Instance, Job
@@ -15,6 +17,7 @@ from wmad_bench.suites.generator import generate, paper_design
 
 DATA = Path(__file__).parent.parent / "data"
 SMALL_SIZES = ((2, 2), (3, 3), (4, 4), (5, 5), (6, 7), (8, 8))
+WIDENED_SIZES = ((4, 4), (6, 6), (10, 10), (20, 22), (50, 50), (4, 4, 4), (10, 10, 10, 10, 10))
 
 
 def changed(
@@ -63,11 +66,23 @@ def stress_suite() -> dict[str, Instance]:
     return suite
 
 
+def widened_suite(option: str, shares: tuple[str, ...]) -> dict[str, Instance]:
+    """With release dates or due windows, for two groups and for more."""
+    suite: dict[str, Instance] = {}
+    for sizes, share in product(WIDENED_SIZES, shares):
+        spacing = "0.3" if len(sizes) == 2 else "0.15"
+        options: dict[str, Any] = {"spacing": spacing, "first_due": "0.4", option: share}
+        suite |= generate(sizes, **options)
+    return suite
+
+
 def main() -> None:
     suites = {
         "small": {name: instance for *_, name, instance in paper_design(SMALL_SIZES)},
         "paper": {name: instance for *_, name, instance in paper_design()},
         "stress": stress_suite(),
+        "releases": widened_suite("release", ("0.2", "0.5", "1")),
+        "windows": widened_suite("window", ("0.02", "0.1", "0.3")),
     }
     for name, instances in suites.items():
         optima, baseline = (DATA / kind / f"{name}.jsonl" for kind in ("optima", "baselines"))

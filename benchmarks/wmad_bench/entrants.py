@@ -19,6 +19,7 @@ from wmad_heur import HEURISTICS
 class Entrants:
     methods: list[Method]
     imported: list[Imported]
+    are_named: bool
 
 
 def entrants_for(
@@ -40,7 +41,7 @@ def entrants_for(
             )
     if not names:
         methods += resolve(list(HEURISTICS))
-    return Entrants(methods, imported)
+    return Entrants(methods, imported, are_named=bool(names))
 
 
 def as_shipped(methods: Sequence[Method]) -> list[str]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from wmad import InputError
 from wmad.files.atomic import PathName
 from wmad.files.reading import Reading
-from wmad_bench.entrants import as_shipped, entrants_for
+from wmad_bench.entrants import Entrants, as_shipped, entrants_for
 from wmad_bench.harness import run_all
 from wmad_bench.results import baselines
 from wmad_bench.results.criteria import Criteria
@@ -101,7 +101,7 @@ def check(
         (o, baselines.value_in(expected, o.run) if held is None or o.run.label in held else None)
         for o in outcomes
     ]
-    rows = _rows(checked, optima, criteria, {each.name for each in entrants.imported})
+    rows = _rows(checked, optima, criteria, _may_skip(checked, entrants))
     verdicts = pd.DataFrame(rows, columns=_COLUMNS).astype({"seed": "Int64"})
     has_limit = any(limit is not None for limit in (max_gap, max_mean_gap, baseline))
     verdicts.attrs["feasibility_only"] = [] if has_limit else _without_baseline(checked)
@@ -142,11 +142,15 @@ def _without_baseline(checked: list[Checked]) -> list[str]:
     return list(dict.fromkeys(labels))
 
 
+def _may_skip(checked: list[Checked], entrants: Entrants) -> set[str]:
+    """A named heuristic may skip instances if it applies to some. Results must be whole."""
+    runs = (o.run for o, _ in checked if o.status != "not_applicable" or not entrants.are_named)
+    return {run.label for run in runs} - {each.name for each in entrants.imported}
+
+
 def _rows(
-    checked: list[Checked], optima: Mapping[str, Optimum], criteria: Criteria, imported: set[str]
+    checked: list[Checked], optima: Mapping[str, Optimum], criteria: Criteria, may_skip: set[str]
 ) -> Iterator[tuple[object, ...]]:
-    # A heuristic may skip instances if it applies to some. A table of results must be whole.
-    may_skip = {o.run.label for o, _ in checked if o.status != "not_applicable"} - imported
     by_label = defaultdict(list)
     for outcome, known in checked:
         run, status = outcome.run, outcome.status

@@ -17,7 +17,12 @@ Baseline = dict[tuple[str, str], dict[str, Fraction]]  # by instance name and ha
 
 
 def value_in(baseline: Baseline, run: Run) -> Fraction | None:
-    return baseline.get((run.case.name, run.case.hash), {}).get(_run_name(run))
+    """An instance that has been renamed is known by its hash."""
+    case, name = run.case, _run_name(run)
+    if (case.name, case.hash) in baseline:
+        return baseline[case.name, case.hash].get(name)
+    twins = (values for (_, digest), values in baseline.items() if digest == case.hash)
+    return next((values[name] for values in twins if name in values), None)
 
 
 def shipped_baseline(cases: Sequence[Case]) -> Baseline:
