@@ -11,7 +11,7 @@ from wmad.schedule import Schedule
 from wmad.solving.deadline import Interrupted
 from wmad.timing import best_timing
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "InfeasibleError",

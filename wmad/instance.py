@@ -58,6 +58,11 @@ class Instance:
             f"<Instance: {len(self.jobs)} jobs, {len(self.groups)} groups, {self.objective_name}>"
         )
 
+    def _repr_html_(self) -> str:
+        from wmad.plots.notebook import captioned_table
+
+        return captioned_table(describe(self), self.to_frame())
+
     def __reduce__(self) -> tuple[type["Instance"], tuple[tuple[Job, ...], str]]:
         return Instance, (self.jobs, self.objective_name)
 
@@ -141,6 +146,13 @@ class Instance:
                     "use the objective 'total'"
                 )
         return "wmad"
+
+
+def describe(instance: Instance) -> str:
+    """`13 jobs in 2 groups, objective wmad`"""
+    jobs, groups = len(instance.jobs), len(instance.groups)
+    size = f"{jobs:,} job{'s' * (jobs > 1)} in {groups:,} group{'s' * (groups > 1)}"
+    return f"{size}, objective {instance.objective_name}"
 
 
 def ticks_of(instance: Instance) -> Ticks:

@@ -24,8 +24,19 @@ _THE_DUE_DATE: Any = _TheDueDate()
 class Job:
     """One job. Its times and weights are exact: an `int` where whole, otherwise a `Fraction`.
 
-    It starts no earlier than `release_date`, and costs nothing if it ends in its due window, from
-    `due_from` to `due_date`. By default that window is the due date alone.
+    Args:
+        name: Differs from the other names in its group.
+        group: The name of its group, whose jobs share their due date.
+        processing_time: Above 0. The other numbers are 0 or more.
+        due_date: The job is tardy if it ends later.
+        earliness_weight: The cost of each unit of time by which it is early.
+        tardiness_weight: The cost of each unit of time by which it is tardy.
+        release_date: It starts no earlier.
+        due_from: It is early if it ends sooner; by default, the due date. The time from here to the
+            due date is its due window.
+
+    Raises:
+        InputError: A name is empty, a number is out of range, or `due_from` is after the due date.
     """
 
     name: str

@@ -9,7 +9,7 @@ from math import lcm
 from typing import TYPE_CHECKING, NamedTuple
 
 from wmad.errors import Faults, InfeasibleError
-from wmad.instance import Instance, ticks_of
+from wmad.instance import Instance, describe, ticks_of
 from wmad.rational import Number, NumberLike, as_integers, decimal_text, exact, from_integers
 
 if TYPE_CHECKING:
@@ -26,7 +26,17 @@ class _Clock(NamedTuple):
 
 @dataclass(frozen=True, init=False, repr=False)
 class Schedule:
-    """A start time for each of `instance.jobs`. An infeasible one raises `InfeasibleError`."""
+    """An immutable, feasible schedule.
+
+    Args:
+        instance: The problem.
+        starts: A start time for each of `instance.jobs`, in that order.
+
+    Raises:
+        InfeasibleError: Jobs overlap, one starts before its release date or before time 0, or the
+            number of times is wrong.
+        InputError: A time is not a number.
+    """
 
     instance: Instance
     starts: tuple[Number, ...]
@@ -39,6 +49,12 @@ class Schedule:
     def __repr__(self) -> str:
         cost = f"{self.instance.objective_name} {float(self.objective):g}"
         return f"<Schedule: {len(self.starts)} jobs, {cost}>"
+
+    def _repr_html_(self) -> str:
+        from wmad.plots.notebook import captioned_table, cost_text
+
+        caption = f"{describe(self.instance)}: {cost_text(self.objective)}"
+        return captioned_table(caption, self.to_frame())
 
     @cached_property
     def ends(self) -> tuple[Number, ...]:

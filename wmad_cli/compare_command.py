@@ -3,13 +3,15 @@
 from typing import Annotated, Unpack
 
 from wmad.files.reading import Reading
+from wmad.instance import describe
 from wmad_bench import comparison
 from wmad_bench.entrants import as_shipped, entrants_for
-from wmad_cli import compare_view, views
+from wmad_bench.suites.cases import open_case
+from wmad_cli import compare_view
 from wmad_cli import options as o
 from wmad_cli.outputs import PlotSize, check_outputs, saving
 from wmad_cli.reading import reads_instances
-from wmad_cli.steps import exit_if_interrupted, read_case, show_trace
+from wmad_cli.steps import exit_if_interrupted, show_trace
 from wmad_cli.terminal import live_line, show, show_json
 from wmad_exact.choice import DEFAULT_MEMORY_GB
 from wmad_heur.paper.rules import RULES
@@ -47,7 +49,7 @@ def compare(
       wmad compare jobs.csv --heuristic search --program 'mine=./solver {numbers}'
     """
     check_outputs(output, plot, [file], plot_size)
-    case = read_case(file, reading)
+    case = open_case(file, reading)
     methods = entrants_for([case], heuristics, programs, None, reading).methods
     with live_line() as progress:
         found = comparison.compare_methods(
@@ -62,5 +64,5 @@ def compare(
             ignored = {"ignored_columns": case.ignored_columns}
             show_json(compare_view.comparison_record(found) | ignored)
         else:
-            show(views.instance_line(case.instance), *compare_view.comparison_lines(found))
+            show(describe(case.instance), *compare_view.comparison_lines(found))
     exit_if_interrupted(found.deadline)

@@ -10,15 +10,17 @@ from wmad import InputError
 from wmad.errors import quoted
 from wmad.files.atomic import check_writable
 from wmad.files.reading import Reading
+from wmad.instance import describe
 from wmad.solving.deadline import Deadline
 from wmad_bench import comparison
+from wmad_bench.suites.cases import open_case
 from wmad_bench.suites.names import possible_files
 from wmad_bench.suites.proving import PROOF_TIME_LIMIT
 from wmad_cli import options as o
 from wmad_cli import views
 from wmad_cli.outputs import PlotSize, check_outputs, saving
 from wmad_cli.reading import reads_instances
-from wmad_cli.steps import exit_if_interrupted, read_case, show_trace
+from wmad_cli.steps import exit_if_interrupted, show_trace
 from wmad_cli.terminal import live_line, show, show_json, tell
 from wmad_exact.choice import DEFAULT_MEMORY_GB, METHODS, plan_proof
 from wmad_exact.solver import solve_until
@@ -68,7 +70,7 @@ def solve(
     if gap and method not in METHODS:
         raise InputError(f"--gap needs a bound, and so one of the methods {', '.join(METHODS)}")
     check_outputs(output, plot, [file], plot_size)
-    case = read_case(file, reading)
+    case = open_case(file, reading)
     instance = case.instance
     with live_line() as progress, Deadline(time_limit) as deadline:
         found = (
@@ -87,7 +89,7 @@ def solve(
             if isinstance(found, wmad_exact.Result) and found.note:
                 tell(f"not proven: {found.note}")
         else:
-            lines = views.instance_line(instance), *views.verdict_lines(found)
+            lines = describe(instance), *views.verdict_lines(found)
             show(*views.schedule_lines(schedule), "", *lines)
     exit_if_interrupted(deadline)
 
@@ -105,5 +107,5 @@ def export(
       wmad export example model.lp
     """
     check_writable(model, possible_files(file))
-    wmad_exact.export(read_case(file, reading).instance, model)
+    wmad_exact.export(open_case(file, reading).instance, model)
     tell(f"wrote {model}")

@@ -3,11 +3,9 @@
 from pathlib import Path
 from typing import Annotated, Unpack
 
-import typer
-
 from wmad import InputError
 from wmad.files.reading import Reading
-from wmad_bench.suites.cases import SHIPPED, load_cases
+from wmad_bench.suites.cases import load_cases
 from wmad_bench.suites.folders import WRITTEN_FORMATS, write_folder
 from wmad_cli import options as o
 from wmad_cli.reading import reads_instances
@@ -16,12 +14,7 @@ from wmad_cli.terminal import show, show_json, table, tell
 
 @reads_instances
 def suite(
-    suites: Annotated[
-        list[str],
-        typer.Argument(
-            metavar="SUITE_OR_PATH...", help=f"{', '.join(SHIPPED)}, or your own files and folders."
-        ),
-    ],
+    suites: o.Suites,
     out: Annotated[
         Path | None, o.option("--out", "DIR", "Write a file for each instance here.")
     ] = None,

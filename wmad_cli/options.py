@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from wmad_bench.running.programs import PLACEHOLDERS
+from wmad_bench.suites.names import SHIPPED
 from wmad_exact.choice import METHODS
 
 
@@ -20,6 +21,10 @@ File = Annotated[
         help="CSV, text, xlsx, JSON or OR-Library; - for standard input; or 'example'.",
     ),
 ]
+SUITES = typer.Argument(
+    metavar="SUITE_OR_PATH...", help=f"{', '.join(SHIPPED)}, or your own files and folders."
+)
+Suites = Annotated[list[str], SUITES]
 ExactMethod = Annotated[str, option("--method", "|".join(METHODS), "The exact method.")]
 TimeLimit = Annotated[
     float, option("--time-limit", "SECONDS", "Then give the best schedule and a lower bound.")

@@ -5,16 +5,9 @@ from collections.abc import Sequence
 import typer
 
 from wmad import Instance
-from wmad.files.reading import Reading
 from wmad.solving.deadline import Deadline
-from wmad_bench.suites.cases import Case, open_case
 from wmad_cli.terminal import show, tell
 from wmad_cli.trace_view import trace_lines
-
-
-def read_case(file: str, reading: Reading) -> Case:
-    """The one instance that an argument names, with its `ignored_columns` and its origin."""
-    return open_case(file, reading)
 
 
 def show_trace(instance: Instance, names: Sequence[str], beside_json: bool) -> None:

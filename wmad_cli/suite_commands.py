@@ -12,7 +12,7 @@ from wmad_bench.harness import bench_into
 from wmad_bench.regression import MEAN, failure_lines
 from wmad_bench.report import terminal_lines
 from wmad_bench.running.settings import Settings
-from wmad_bench.suites.cases import SHIPPED, load_cases
+from wmad_bench.suites.cases import load_cases
 from wmad_bench.suites.proving import PROOF_TIME_LIMIT
 from wmad_cli import options as o
 from wmad_cli.outputs import PlotSize, inches
@@ -22,15 +22,10 @@ from wmad_cli.terminal import figure, frame_records, progress_bar, show, show_js
 if TYPE_CHECKING:
     import pandas as pd
 
-_SUITES = typer.Argument(
-    metavar="SUITE_OR_PATH...", help=f"{', '.join(SHIPPED)}, or your own files and folders."
-)
-Suites = Annotated[list[str], _SUITES]
-
 
 @reads_instances
 def optima(
-    suites: Suites,
+    suites: o.Suites,
     verify: Annotated[bool, o.option("--verify", None, "Prove stored optima again.")] = False,
     method: o.ExactMethod = "auto",
     time_limit: Annotated[
@@ -79,7 +74,7 @@ def optima(
 
 @reads_instances
 def bench(
-    suites: Suites,
+    suites: o.Suites,
     heuristics: o.Heuristics = None,
     programs: o.Programs = None,
     results: o.Results = None,
@@ -125,7 +120,7 @@ def bench(
 
 @reads_instances
 def check(
-    suites: Annotated[list[str] | None, _SUITES] = None,
+    suites: Annotated[list[str] | None, o.SUITES] = None,
     heuristics: o.Heuristics = None,
     programs: o.Programs = None,
     results: o.Results = None,

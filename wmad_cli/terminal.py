@@ -78,7 +78,7 @@ def percent(gap: float) -> str:
 
 @cache
 def _say_compiling() -> None:
-    tell("Compiling for this machine, which only the first run does...")
+    tell("Compiling for this machine, which only the first run of each kind does...")
 
 
 def _has_terminal() -> bool:

@@ -9,15 +9,17 @@ import wmad
 from wmad import Schedule
 from wmad.files.reading import Reading
 from wmad.files.schedules import schedule_records
+from wmad.instance import describe
 from wmad.solving.deadline import Deadline
-from wmad_bench.suites.cases import Case
+from wmad_bench.suites.case import Case
+from wmad_bench.suites.cases import open_case
 from wmad_bench.suites.proving import PROOF_TIME_LIMIT
 from wmad_bench.suites.store import Optimum, Stores
 from wmad_cli import options as o
 from wmad_cli import views
 from wmad_cli.outputs import PlotSize, check_outputs, saving
 from wmad_cli.reading import reads_instances
-from wmad_cli.steps import exit_if_interrupted, read_case
+from wmad_cli.steps import exit_if_interrupted
 from wmad_cli.terminal import live_line, show, show_json
 from wmad_exact.choice import DEFAULT_MEMORY_GB, plan_proof
 from wmad_exact.solver import solve_until
@@ -52,7 +54,7 @@ def verify(
       wmad verify 'sch20.txt#3-h0.4' order.txt --gap
     """
     check_outputs(output, plot, [file, schedule_file], plot_size)
-    case = read_case(file, reading)
+    case = open_case(file, reading)
     ignored = {"ignored_columns": case.ignored_columns}
     try:
         encoding, decimal = reading["encoding"], reading["decimal"]
@@ -77,7 +79,7 @@ def verify(
         if json:
             show_json(record | {"schedule": schedule_records(schedule), **ignored})
         else:
-            show(*views.schedule_lines(schedule), "", views.instance_line(case.instance), *verdict)
+            show(*views.schedule_lines(schedule), "", describe(case.instance), *verdict)
     exit_if_interrupted(deadline)
 
 

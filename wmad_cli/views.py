@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from wmad import Instance, Schedule
+from wmad import Schedule
 from wmad.files.schedules import schedule_records
 from wmad.rational import decimal_text, fraction_text
 from wmad.schedule import gap_percent
@@ -33,12 +33,6 @@ def outcome_record(outcome: Result | Attempt) -> dict[str, object]:
         "note": outcome.note if isinstance(outcome, Result) else None,
         "schedule": schedule_records(outcome.schedule),
     }
-
-
-def instance_line(instance: Instance) -> str:
-    jobs, groups = len(instance.jobs), len(instance.groups)
-    size = f"{jobs:,} job{'s' * (jobs > 1)} in {groups:,} group{'s' * (groups > 1)}"
-    return f"{size}, objective {instance.objective_name}"
 
 
 def exact_figure(value: Fraction) -> str:

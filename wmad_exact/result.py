@@ -5,29 +5,54 @@ from fractions import Fraction
 from typing import Literal
 
 from wmad import Schedule
+from wmad.plots.notebook import captioned_table, cost_text
 from wmad.schedule import gap_percent
 
 
 @dataclass(frozen=True)
 class Result:
-    """The best schedule found. `status` is `optimal` only with a proof."""
+    """What `solve` found.
+
+    Attributes:
+        status: `optimal` with a proof, and otherwise `feasible`.
+        schedule: The best one that was found.
+        lower_bound: No schedule costs less.
+        method: `network`, `milp`, or `search` where neither could run.
+        seconds: The time taken, without imports and compiling.
+        note: Why there is no proof.
+    """
 
     status: Literal["optimal", "feasible"]
     schedule: Schedule
     lower_bound: Fraction
     method: str
-    seconds: float  # without imports and compilation
-    note: str | None = None  # why there is no proof
+    seconds: float
+    note: str | None = None
 
     @property
     def gap_percent(self) -> float:
         """How far above the optimum the schedule can be."""
         return gap_percent(self.schedule.objective, self.lower_bound)
 
+    def _repr_html_(self) -> str:
+        cost = f"{self.schedule.instance.objective_name} {cost_text(self.schedule.objective)}"
+        if self.status == "optimal":
+            verdict = f"proven by {self.method} in {self.seconds:.3f} s"
+        else:
+            verdict = f"with the lower bound {cost_text(self.lower_bound)}, as {self.note}"
+        return captioned_table(f"{self.status}: {cost}, {verdict}", self.schedule.to_frame())
+
 
 @dataclass(frozen=True)
 class Progress:
-    """Sent once if kernels must be compiled, and then as the objective or the bound improves."""
+    """What the callback `progress` of `solve` is told.
+
+    Attributes:
+        stage: `compiling` before code is compiled, and `solving` as the schedule or bound improves.
+        seconds: The time taken so far, without imports and compiling.
+        objective: Of the best schedule so far; None while compiling.
+        lower_bound: No schedule costs less.
+    """
 
     stage: Literal["compiling", "solving"]
     seconds: float = 0.0

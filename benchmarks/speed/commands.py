@@ -7,6 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 import wmad
 import wmad_bench
@@ -42,10 +43,19 @@ def start_up() -> Rows:
             wall_time = _wall_time("compare example", folder, repeats, NUMBA_CACHE_DIR=folder)
             yield f"`wmad compare example`{note}", seconds(wall_time)
         yield "`wmad check`", seconds(_wall_time("check", folder))
+    for kind, methods in (
+        ("a function", {"heuristics": ["h1", "h2", "h3"]}),
+        ("a program", {"programs": {"in-turn": "seq -s ' ' {jobs}"}}),
+    ):
+        yield f"`bench` on `paper`: overhead for each row of {kind}", seconds(_overhead(methods))
+
+
+def _overhead(methods: dict[str, Any]) -> float:
     began = time.perf_counter()
-    results = wmad_bench.bench("paper", ["h1", "h2", "h3"])
-    overhead = time.perf_counter() - began - results["seconds"].sum()
-    yield "`bench` on `paper`: overhead for each row", seconds(overhead / len(results))
+    results = wmad_bench.bench("paper", **methods)
+    if (results["status"] != "ok").any():
+        raise AssertionError(results["cause"].max())
+    return float(time.perf_counter() - began - results["seconds"].sum()) / len(results)
 
 
 def large_files() -> Rows:

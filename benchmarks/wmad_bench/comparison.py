@@ -13,7 +13,7 @@ from wmad_bench.running.messages import FAILURES, Method
 from wmad_bench.running.plan import plan
 from wmad_bench.running.runners import local_runner
 from wmad_bench.running.settings import Settings
-from wmad_bench.suites.cases import Case
+from wmad_bench.suites.case import Case
 from wmad_bench.suites.proving import PROOF_TIME_LIMIT
 from wmad_exact import Progress, Result
 from wmad_exact.choice import plan_proof
@@ -103,8 +103,8 @@ def compare_methods(
                 skipped[name] = "the run stopped first"
             else:
                 attempts.append(attempt_until(deadline, instance, name, retime, seed, progress))
-        searched = next((each.schedule for each in attempts if each.method == "search"), None)
-        exact = solve_until(deadline, proof_plan, seed, progress, searched=searched)
+        ours = {each.method: each.schedule for each in attempts if each.method in built_in}
+        exact = solve_until(deadline, proof_plan, seed, progress, searched=ours.get("search"))
     names = [method.name for method in methods]
     attempts.sort(key=lambda attempt: names.index(attempt.method))
     return Comparison(exact, attempts, skipped, failed, deadline)

@@ -6,9 +6,10 @@ import pandas as pd
 
 from wmad.schedule import gap_percent
 from wmad_bench.results.observations import win_shares
-from wmad_bench.suites.cases import Case
+from wmad_bench.running.settings import Report, no_report
+from wmad_bench.suites.case import Case
 from wmad_bench.suites.generator import PAPER_RANGES, paper_design
-from wmad_bench.suites.proving import PROOF_TIME_LIMIT, Report, known_optima, no_report
+from wmad_bench.suites.proving import PROOF_TIME_LIMIT, known_optima
 from wmad_bench.suites.store import Stores
 from wmad_heur import HEURISTICS
 from wmad_heur.paper.rules import RULES

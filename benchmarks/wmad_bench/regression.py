@@ -18,7 +18,8 @@ from wmad_bench.results.rows import Outcome
 from wmad_bench.running.heuristics import Heuristics
 from wmad_bench.running.programs import Programs
 from wmad_bench.running.settings import Report, Settings, no_report
-from wmad_bench.suites.cases import SHIPPED, Sources, load_cases
+from wmad_bench.suites.cases import Sources, load_cases
+from wmad_bench.suites.names import SHIPPED
 from wmad_bench.suites.store import Optimum
 
 if TYPE_CHECKING:

@@ -11,7 +11,8 @@ import wmad_bench
 from tests import oracle
 from tests.samples import EXAMPLE, ROOT, two_groups, write_instance
 from wmad.rational import fraction_text
-from wmad_bench.suites.cases import Case, load_cases
+from wmad_bench.suites.case import Case
+from wmad_bench.suites.cases import load_cases
 from wmad_bench.suites.generator import paper_design
 from wmad_bench.suites.store import Stores
 

@@ -10,7 +10,7 @@ import pytest
 
 import wmad
 from tests.samples import two_groups
-from wmad_bench.suites.cases import Case
+from wmad_bench.suites.case import Case
 from wmad_bench.suites.sharing import locked
 from wmad_bench.suites.store import FILE_NAME, Optimum, Stores
 

@@ -151,7 +151,13 @@ def from_lists(
 
 
 def example(name: str = "paper-example") -> Instance:
-    """Return the instance of this `name` that ships with wmad: by default, the paper's 13 jobs.
+    """An instance that ships with wmad.
+
+    Args:
+        name: By default the paper's 13 jobs; or a counterexample, such as `needs-idle-time`.
+
+    Returns:
+        The instance.
 
     Raises:
         InputError: There is none of that name. The message lists them.

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from wmad.plots import Size
 from wmad.plots.style import colour, dash, literal
-from wmad.schedule import gap_percent
 from wmad_bench.report.cells import marked
 from wmad_bench.report.tables import Table
 from wmad_bench.results import statistics
+from wmad_bench.results.anytime import primal_gap
 from wmad_bench.results.rows import Outcome
 from wmad_bench.suites.store import Optimum
 
@@ -174,6 +174,6 @@ def primal_gaps(
 ) -> NDArray[np.float64]:
     """At each moment, the gap in percent of the latest answer. It is 100 before the first."""
     improvements, best = outcome.improvements, optimum.schedule.objective
-    gaps = [100.0, *(-gap_percent(best, objective) for _, objective in improvements)]
+    gaps = [100.0, *(100 * primal_gap(objective, best) for _, objective in improvements)]
     answers = np.searchsorted([seconds for seconds, _ in improvements], moments, side="right")
     return np.array(gaps)[answers]

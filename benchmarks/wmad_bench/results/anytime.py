@@ -21,11 +21,11 @@ def primal_integral(
     for seconds, objective in improvements:
         until = min(seconds, time_limit)
         area += gap * (until - since)
-        since, gap = until, _primal_gap(objective, optimum)
+        since, gap = until, primal_gap(objective, optimum)
     return area + gap * (time_limit - since)
 
 
-def _primal_gap(objective: Fraction, optimum: Fraction) -> float:
+def primal_gap(objective: Fraction, optimum: Fraction) -> float:
     if objective == optimum:
         return 0.0
     return float(abs(objective - optimum) / max(objective, optimum))

@@ -9,8 +9,8 @@ from wmad.files.atomic import PathName, check_writable
 from wmad.files.shipped import data_folder
 from wmad.rational import fraction_text, parse_fraction
 from wmad_bench.results.rows import Outcome, Run
-from wmad_bench.suites import records
-from wmad_bench.suites.cases import Case
+from wmad_bench.suites import records, sharing
+from wmad_bench.suites.case import Case
 from wmad_bench.suites.records import Record
 
 Baseline = dict[tuple[str, str], dict[str, Fraction]]  # by instance name and hash, then by run
@@ -43,7 +43,7 @@ def users_baseline(path: PathName, update: bool) -> Baseline:
 
 def update_baseline(path: Path, outcomes: Sequence[Outcome]) -> None:
     """What the file holds for other heuristics and instances stays."""
-    with records.locked(path):
+    with sharing.locked(path):
         baseline = _read(path) if path.exists() else {}
         for outcome in outcomes:
             values = baseline.setdefault((outcome.run.case.name, outcome.run.case.hash), {})

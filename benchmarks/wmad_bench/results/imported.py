@@ -19,7 +19,7 @@ from wmad_bench.results.rows import Outcome, Run, least_possible
 from wmad_bench.results.stated import Problem, StatedRun, read_stated_runs
 from wmad_bench.running.messages import why_no_order
 from wmad_bench.running.programs import named_texts
-from wmad_bench.suites.cases import Case
+from wmad_bench.suites.case import Case
 from wmad_bench.suites.store import Optimum
 
 Results = str | Iterable[str] | Mapping[str, "ResultsSource"] | None

@@ -10,7 +10,7 @@ from wmad.rational import fraction_text, parse_fraction
 from wmad.schedule import gap_percent
 from wmad_bench.results.anytime import Improvement, primal_integral, seconds_to_reach
 from wmad_bench.running.messages import FAILURES, Answer, Status
-from wmad_bench.suites.cases import Case
+from wmad_bench.suites.case import Case
 from wmad_bench.suites.records import restored_schedule
 from wmad_bench.suites.store import Optimum
 

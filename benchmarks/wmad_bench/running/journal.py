@@ -11,7 +11,7 @@ from wmad.rational import parse_fraction
 from wmad_bench.results.rows import COLUMNS
 from wmad_bench.running.messages import Answer
 from wmad_bench.running.plan import PlannedRun
-from wmad_bench.suites import records
+from wmad_bench.suites import records, sharing
 from wmad_bench.suites.records import Record
 
 JOURNAL, RESULTS = "journal.jsonl", "results.csv"
@@ -80,7 +80,7 @@ def open_journal(folder: Path, inputs: Iterable[Path]) -> Iterator[Journal]:
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
     check_writable(folder / RESULTS, inputs)
-    with records.locked(folder / JOURNAL, wait=False):
+    with sharing.locked(folder / JOURNAL, wait=False):
         yield Journal(folder)
 
 

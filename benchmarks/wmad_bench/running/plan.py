@@ -14,7 +14,7 @@ from wmad_bench.running.messages import Answer, Method, Task
 from wmad_bench.running.programs import Origin, Program
 from wmad_bench.running.runners import Runner
 from wmad_bench.running.settings import Settings
-from wmad_bench.suites.cases import Case
+from wmad_bench.suites.case import Case
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 def end_family(leader: "subprocess.Popen[bytes]") -> None:
     """The leader has a session of its own, in which its children stay even once it has ended."""
-    import psutil  # type: ignore[import-untyped, unused-ignore]
+    import psutil
 
     family: list[psutil.Process] = []
     if leader.returncode is None:

@@ -13,10 +13,9 @@ from wmad.files.atomic import PathName
 from wmad.files.cautions import warning_once
 from wmad.files.reading import Reading
 from wmad_bench.suites import names
-from wmad_bench.suites.case import Case as Case
+from wmad_bench.suites.case import Case
 from wmad_bench.suites.finding import Finder
-from wmad_bench.suites.names import SHIPPED as SHIPPED
-from wmad_bench.suites.suite_files import write_suite as write_suite
+from wmad_bench.suites.names import SHIPPED
 
 Source = PathName | Instance | Mapping[str, Instance]
 Sources = Source | Iterable[Source]

@@ -12,9 +12,9 @@ from wmad.files.reading import Reading
 from wmad.rational import fraction_text
 from wmad_bench.running.messages import Answer, ProofTask
 from wmad_bench.running.runners import Runner, local_runner
-from wmad_bench.running.settings import Report as Report
-from wmad_bench.running.settings import no_report as no_report
-from wmad_bench.suites.cases import Case, Sources, load_cases
+from wmad_bench.running.settings import Report, no_report
+from wmad_bench.suites.case import Case
+from wmad_bench.suites.cases import Sources, load_cases
 from wmad_bench.suites.records import restored, restored_schedule, stored, stored_starts
 from wmad_bench.suites.store import Optimum, Stores
 

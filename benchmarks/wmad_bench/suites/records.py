@@ -12,7 +12,6 @@ from wmad.files.atomic import write_text
 from wmad.files.formats.json_table import parse_json
 from wmad.files.formats.source import read_bytes
 from wmad.rational import Number, fraction_text, parse_fraction
-from wmad_bench.suites.sharing import locked as locked
 
 VERSIONS = (1, 2)  # a file gets the lowest that can hold it, so that older releases read it
 MAX_MEGABYTES = 1024
