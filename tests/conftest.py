@@ -25,6 +25,17 @@ def cli(capfd, tmp_path, monkeypatch):
 
 
 @pytest.fixture
+def too_large_to_prove(monkeypatch):
+    """Call it to put every instance past the limits of `network`."""
+
+    def lower_the_limits():
+        monkeypatch.setattr("wmad_exact.network.slots.MOST_LAYERS", 0)
+        monkeypatch.setattr("wmad_exact.network.pairs.MOST_JOBS", 0)
+
+    return lower_the_limits
+
+
+@pytest.fixture
 def orlib():
     if "WMAD_ORLIB" not in os.environ:
         pytest.skip("set WMAD_ORLIB to the folder of the OR-Library files and bounds.csv")

@@ -18,6 +18,7 @@ import wmad
 import wmad_bench
 import wmad_exact
 import wmad_heur
+from tests import interface
 from tests.samples import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -64,10 +65,17 @@ def test_examples(page, cli, tmp_path, monkeypatch):
             names = test.globs
 
 
+def anchors_in(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 def test_links_lead_somewhere():
     for page in PAGES:
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+        for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / file if file else page
+            assert target.exists(), f"{page.name}: {file}"
+            assert not anchor or anchor in anchors_in(target), f"{page.name}: {file}#{anchor}"
 
 
 def test_every_public_name_and_option_is_in_the_manual(cli):
@@ -77,9 +85,7 @@ def test_every_public_name_and_option_is_in_the_manual(cli):
     for package in (wmad, wmad_heur, wmad_exact, wmad_bench):
         assert [name for name in package.__all__ if f"`{name}" not in api] == []
         assert all(hasattr(package, name) for name in package.__all__)
-    listed = re.findall(r"^  (\w+)  ", cli("--help").out.partition("Commands:")[2], re.MULTILINE)
-    assert len(listed) == 9
-    for command in listed:
+    for command in interface.commands():
         options = set(re.findall(r"--[a-z-]+", cli(command, "--help").out))
         assert [option for option in options if f"`{option}" not in commands] == []
 

@@ -176,9 +176,11 @@ def test_fresh_forgets_old_answers_even_if_it_is_cut_short(tmp_path, no_report):
     assert wmad_bench.bench("example", ["h1", "h2"], out=tmp_path).attrs["reused"] == 1
 
 
-def test_unproven_instances_never_enter_a_true_gap(few):
-    hard = {"hard": two_groups(40, longest=10**7)}  # too fine for the network, too many for milp
-    results = wmad_bench.bench(few | hard, "h1")
+def test_unproven_instances_never_enter_a_true_gap(few, tmp_path, too_large_to_prove):
+    hard, store = {"hard": two_groups(40)}, tmp_path / "optima.jsonl"
+    wmad_bench.optima(few, optima_file=store)
+    too_large_to_prove()
+    results = wmad_bench.bench(few | hard, "h1", optima_file=store)
     row = results.iloc[-1]
     assert not row["proven"]
     assert row[["optimum", "gap_percent"]].isna().all()

@@ -22,14 +22,15 @@ def test_compare_goes_on_without_heuristics_that_do_not_apply(cli):
     assert "two groups" in refused.err
 
 
-def test_without_a_proof_there_is_no_true_gap(cli, tmp_path):
+def test_without_a_proof_there_is_no_true_gap(cli, tmp_path, too_large_to_prove):
+    too_large_to_prove()
     jobs = write_instance(two_groups(60), tmp_path / "jobs.csv")
-    record = json.loads(cli("compare", jobs, "--memory-gb", "0.0001", "--json").out)
+    record = json.loads(cli("compare", jobs, "--json").out)
     assert record["exact"]["status"] == "feasible"
     for heuristic in record["heuristics"]:
         assert heuristic["gap_percent"] is None
         assert 0 <= heuristic["gap_to_best_percent"] < heuristic["gap_to_bound_percent"]
-    assert "gap to bound" in cli("compare", jobs, "--memory-gb", "0.0001").out
+    assert "gap to bound" in cli("compare", jobs).out
 
 
 def test_the_json_contract(cli):

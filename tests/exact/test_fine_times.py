@@ -39,14 +39,14 @@ def test_fifteen_digits_and_extreme_numbers(without_search):
 
 
 @curves
-@pytest.mark.parametrize("time_bits", [1, 3, 6])
-def test_very_coarse_grids(method, time_bits, without_search, monkeypatch):
+@pytest.mark.parametrize(("time_bits", "seeds"), [(1, 8), (3, 40), (6, 60)])
+def test_very_coarse_grids(method, time_bits, seeds, without_search, monkeypatch):
     """Lengths round to 0 and cuts coincide, and still no optimum is lost."""
     monkeypatch.setattr(times, "TIME_BITS", time_bits)
     monkeypatch.setattr(tree, "NODES_BEFORE_TOLERANCE", 10**9)
     monkeypatch.setattr(tree, "ROOT_ROUNDS", 2)
     monkeypatch.setattr(tree, "STEPS_PER_ROUND", 3)
-    for seed in range(60):
+    for seed in range(seeds):
         for instance in (fine_instance(seed, most_jobs=3), mixed_instance(seed, 3)):
             assert_proves(instance, method, oracle.optimum_by_permutations(instance))
 

@@ -22,8 +22,12 @@ def python(script, *arguments, **options):
     return subprocess.run(command, capture_output=True, text=True, timeout=200, **options)
 
 
-@pytest.mark.parametrize(("method", "jobs"), [("milp", 13), ("milp", 30), ("network", 300)])
-def test_an_exception_leaves_nothing_running(method, jobs, monkeypatch):
+@pytest.mark.parametrize(
+    ("method", "jobs", "in_child"),
+    [("milp", 13, False), ("milp", 13, True), ("network", 300, False)],
+)
+def test_an_exception_leaves_nothing_running(method, jobs, in_child, monkeypatch):
+    monkeypatch.setattr("wmad_exact.milp.MOST_ORDER_ROWS_IN_PROCESS", 0 if in_child else 10**6)
     monkeypatch.setattr("wmad_exact.ledger.REPORT_SECONDS", 0)
     bounds = set()
 

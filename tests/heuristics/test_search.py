@@ -7,8 +7,10 @@ import wmad_heur
 from tests import oracle
 from tests.samples import (
     EXPECTED,
+    HARDER,
     awkward_instance,
     extreme_instance,
+    harder_instance,
     reference_instance,
     two_groups,
 )
@@ -68,3 +70,12 @@ def test_it_takes_a_due_date_for_every_job():
 def test_a_budget_must_be_positive():
     with pytest.raises(wmad.InputError, match="1 or more"):
         wmad_heur.search(wmad.example(), iterations=0)
+
+
+def test_it_is_near_the_optima_with_many_dates_releases_and_windows():
+    gaps = [
+        wmad_heur.search(harder_instance(row)).objective / Fraction(row["optimum"]) - 1
+        for row in HARDER
+    ]
+    assert 0 <= min(gaps) <= max(gaps) <= 0.01
+    assert sum(gaps) / len(gaps) <= 0.001
