@@ -91,7 +91,7 @@ def solve_until(
     if all(proof.is_optimal for proof in ledger.proofs):
         return Result("optimal", schedule, bound, plan.method, seconds)
     if percent and 100 * (schedule.objective - bound) <= percent * bound:
-        note = f"the schedule is proven within the {decimal_text(percent)}% that was asked for"
+        note = f"the run stopped within the gap of {decimal_text(percent)}% that was asked for"
     else:
         note = plan.note or _why_unproven(deadline)
     return Result("feasible", schedule, bound, plan.method, seconds, note)

@@ -37,11 +37,11 @@ def test_a_gap_stops_the_proof_that_close(method, without_search):
         assert result.gap_percent <= 25
         assert (result.status == "optimal") == (result.lower_bound == result.schedule.objective)
         notes.add(result.note)
-    assert notes - {None} == {"the schedule is proven within the 25% that was asked for"}
+    assert notes - {None} == {"the run stopped within the gap of 25% that was asked for"}
 
 
 def test_the_gap_on_the_command_line(cli):
-    assert "within the 30% that was asked for" in cli("solve", "example", "--gap", 30).out
+    assert "gap of 30% that was asked for" in cli("solve", "example", "--gap", 30).out
     assert cli("solve", "example", "--gap", 1, "--method", "h1").status == 2
 
 
