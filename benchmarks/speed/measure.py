@@ -61,7 +61,8 @@ def _measure_here(solver: str, instances: list[wmad.Instance], time_limit: float
     if solver in PEERS:
         import_module(LIBRARIES[solver])
     else:
-        for instance in WARM_UP[: 1 if solver == "milp" else None]:  # imports and kernels
+        takes_any_instance = solver in ("network", "search")
+        for instance in WARM_UP if takes_any_instance else WARM_UP[:1]:  # imports and kernels
             _sample(solver, instance, time_limit)
     return Batch(
         [_sample(solver, instance, time_limit) for instance in instances], _peak_megabytes()
