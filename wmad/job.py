@@ -111,6 +111,12 @@ class Job:
                 return False
         return self.processing_time.numerator > 0
 
+    def __setstate__(self, values: list[object]) -> None:
+        """A pickle of release 0.1.0 ends before the release date and the window."""
+        absent = [0, None] if len(values) == 6 else []
+        for field, value in zip(self.__slots__, [*values, *absent], strict=True):
+            object.__setattr__(self, field, value)
+
     def __repr__(self) -> str:
         fields = ["name", "group", *QUANTITIES]
         if self.release_date:

@@ -60,6 +60,8 @@ def test_conflicting_jobs_are_refused():
 def test_an_instance_is_immutable_and_can_be_pickled():
     instance = wmad.example()
     assert pickle.loads(pickle.dumps(instance)) == instance
+    job = wmad.Job("a", "g", 2, 9, release_date=3, due_from=7)
+    assert pickle.loads(pickle.dumps(job)) == job
     with pytest.raises(dataclasses.FrozenInstanceError):
         instance.jobs = ()
 
