@@ -39,7 +39,7 @@ def test_a_bare_order_gets_its_best_times(text, read):
     assert read(text).ends == (10, 13, 7)
 
 
-@pytest.mark.parametrize("cost", ["2", "0.85", "5/7"])
+@pytest.mark.parametrize("cost", ["2", "1", "0.85", "5/7"])
 def test_a_wrong_cost_is_said(cost, read):
     with pytest.warns(wmad.InputWarning, match=f"gives the cost {cost}, .* costs 6/7"):
         read(f"{cost}\n3 1 2")

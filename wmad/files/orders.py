@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from wmad.errors import Faults, InfeasibleError, InputError, quoted
 from wmad.files.cautions import caution
+from wmad.files.claims import Claim, claim_in
 from wmad.instance import Instance
 from wmad.rational import decimal_text, exact, parse_fraction
 from wmad.schedule import Schedule
@@ -50,7 +51,7 @@ def bare_order_in(text: str, job_count: int) -> BareOrder | None:
 
 def timed_order(order: BareOrder, instance: Instance) -> Schedule:
     schedule = best_timing(instance, _positions(order.numbers, instance))
-    if order.claimed_cost and not _rounds_to(schedule, order.claimed_cost):
+    if order.claimed_cost and not _claim(order.claimed_cost).may_be(schedule.objective):
         caution(
             f"the file gives the cost {order.claimed_cost}, but with its best times this order "
             f"costs {decimal_text(schedule.objective)} by the objective {instance.objective_name}"
@@ -93,12 +94,5 @@ def _positions(numbers: list[int], instance: Instance) -> list[int]:
     return [number - first for number in numbers]
 
 
-def _rounds_to(schedule: Schedule, cost: str) -> bool:
-    """Whether the cost is right in the digits that it shows."""
-    if "/" in cost:
-        return parse_fraction(cost) == schedule.objective
-    digits, _, exponent = cost.lower().partition("e")
-    last_place = int(exponent or 0) - len(digits.partition(".")[2])
-    rounding = exact(f"5e{last_place - 1}")
-    float_noise = schedule.objective / 10**12
-    return abs(exact(cost) - schedule.objective) <= rounding + float_noise
+def _claim(cost: str) -> Claim:
+    return claim_in(cost, parse_fraction(cost) if "/" in cost else exact(cost))

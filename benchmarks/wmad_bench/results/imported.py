@@ -9,11 +9,11 @@ from pathlib import Path
 
 from wmad import InputError, InputWarning, best_timing
 from wmad.errors import located, quoted
+from wmad.files.claims import Claim
 from wmad.files.formats.delimited import as_csv_text
 from wmad.files.orders import order_in_line
 from wmad.files.reading import Reading
 from wmad.rational import exact
-from wmad_bench.results.claims import Claim
 from wmad_bench.results.layout import ResultsSource
 from wmad_bench.results.rows import Outcome, Run, least_possible
 from wmad_bench.results.stated import Problem, StatedRun, read_stated_runs
