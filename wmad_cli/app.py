@@ -6,12 +6,14 @@ import typer
 
 import wmad
 from wmad_cli import (
+    bench_command,
+    check_command,
     compare_command,
     generate_command,
     instance_commands,
     listing_command,
+    optima_command,
     paper_command,
-    suite_commands,
     verify_command,
 )
 from wmad_cli.help_page import Command
@@ -52,9 +54,9 @@ for _command in (
     instance_commands.export,
     generate_command.generate,
     listing_command.suite,
-    suite_commands.optima,
-    suite_commands.bench,
-    suite_commands.check,
+    optima_command.optima,
+    bench_command.bench,
+    check_command.check,
     paper_command.paper,
 ):
     app.command(cls=Command)(_command)

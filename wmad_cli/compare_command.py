@@ -4,10 +4,7 @@ from typing import Annotated, Unpack
 
 from wmad.files.reading import Reading
 from wmad.instance import describe
-from wmad_bench import comparison
-from wmad_bench.entrants import as_shipped, entrants_for
 from wmad_bench.suites.cases import open_case
-from wmad_cli import compare_view
 from wmad_cli import options as o
 from wmad_cli.outputs import PlotSize, check_outputs, saving
 from wmad_cli.reading import reads_instances
@@ -48,11 +45,15 @@ def compare(
       wmad compare example
       wmad compare jobs.csv --heuristic search --program 'mine=./solver {numbers}'
     """
+    from wmad_bench.comparison import compare_methods
+    from wmad_bench.entrants import as_shipped, entrants_for
+    from wmad_cli import compare_view
+
     check_outputs(output, plot, [file], plot_size)
     case = open_case(file, reading)
     methods = entrants_for([case], heuristics, programs, None, reading).methods
     with live_line() as progress:
-        found = comparison.compare_methods(
+        found = compare_methods(
             case, methods, method, time_limit, retime, seed, memory_gb, progress
         )
     with saving(found.best, output, plot, compare_view.comparison_charts(found), plot_size):

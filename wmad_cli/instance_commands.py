@@ -12,10 +12,10 @@ from wmad.files.atomic import check_writable
 from wmad.files.reading import Reading
 from wmad.instance import describe
 from wmad.solving.deadline import Deadline
-from wmad_bench import comparison
+from wmad_bench.attempt import attempt_until
 from wmad_bench.suites.cases import open_case
 from wmad_bench.suites.names import possible_files
-from wmad_bench.suites.proving import PROOF_TIME_LIMIT
+from wmad_bench.time_limits import PROOF_TIME_LIMIT
 from wmad_cli import options as o
 from wmad_cli import views
 from wmad_cli.outputs import PlotSize, check_outputs, saving
@@ -76,9 +76,7 @@ def solve(
         found = (
             solve_until(deadline, plan_proof(instance, method, memory_gb), seed, progress, gap)
             if method in METHODS
-            else comparison.attempt_until(
-                deadline, instance, method, retime, seed, progress, iterations
-            )
+            else attempt_until(deadline, instance, method, retime, seed, progress, iterations)
         )
     schedule = found.schedule
     with saving(schedule, output, plot, {views.outcome_title(found): schedule}, plot_size):

@@ -13,8 +13,8 @@ from wmad.instance import describe
 from wmad.solving.deadline import Deadline
 from wmad_bench.suites.case import Case
 from wmad_bench.suites.cases import open_case
-from wmad_bench.suites.proving import PROOF_TIME_LIMIT
 from wmad_bench.suites.store import Optimum, Stores
+from wmad_bench.time_limits import PROOF_TIME_LIMIT
 from wmad_cli import options as o
 from wmad_cli import views
 from wmad_cli.outputs import PlotSize, check_outputs, saving

@@ -5,7 +5,6 @@ from fractions import Fraction
 from typing import Literal
 
 from wmad import Schedule
-from wmad.plots.notebook import captioned_table, cost_text
 from wmad.schedule import gap_percent
 
 
@@ -35,6 +34,8 @@ class Result:
         return gap_percent(self.schedule.objective, self.lower_bound)
 
     def _repr_html_(self) -> str:
+        from wmad.plots.notebook import captioned_table, cost_text
+
         cost = f"{self.schedule.instance.objective_name} {cost_text(self.schedule.objective)}"
         if self.status == "optimal":
             verdict = f"proven by {self.method} in {self.seconds:.3f} s"

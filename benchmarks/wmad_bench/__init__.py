@@ -1,15 +1,15 @@
 """The benchmark harness: stored optima, gaps for any heuristic, and a regression check."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
-from wmad_bench.harness import bench
-from wmad_bench.regression import assert_no_regression, check
-from wmad_bench.suites.cases import load_suite
-from wmad_bench.suites.generator import generate
-from wmad_bench.suites.proving import optima
-
 if TYPE_CHECKING:
+    from wmad_bench.harness import bench
+    from wmad_bench.regression import assert_no_regression, check
     from wmad_bench.results.statistics import paired_tests, summary
+    from wmad_bench.suites.cases import load_suite
+    from wmad_bench.suites.generator import generate
+    from wmad_bench.suites.proving import optima
 
 __all__ = [
     "assert_no_regression",
@@ -22,11 +22,24 @@ __all__ = [
     "summary",
 ]
 
+_MODULE_OF = {
+    "assert_no_regression": "regression",
+    "bench": "harness",
+    "check": "regression",
+    "generate": "suites.generator",
+    "load_suite": "suites.cases",
+    "optima": "suites.proving",
+    "paired_tests": "results.statistics",
+    "summary": "results.statistics",
+}
+
 
 def __getattr__(name: str) -> object:
-    """The statistics load pandas, which the command line must not pay for at every start."""
-    if name not in __all__:
+    """Each name is imported at its first use, so that a command loads only what it needs."""
+    if name not in _MODULE_OF:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from wmad_bench.results import statistics
+    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
 
-    return getattr(statistics, name)
+
+def __dir__() -> list[str]:
+    return [*globals(), *__all__]

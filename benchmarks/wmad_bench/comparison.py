@@ -1,12 +1,13 @@
-"""One instance by one method, or by all of them."""
+"""One instance by several heuristics, and by an exact method."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from wmad import Instance, Schedule, best_timing
+from wmad import Schedule
 from wmad.schedule import gap_percent
 from wmad.solving.deadline import Deadline
+from wmad_bench.attempt import Attempt, attempt_until
 from wmad_bench.entrants import as_shipped
 from wmad_bench.results.rows import Outcome, judge
 from wmad_bench.running.messages import FAILURES, Method
@@ -14,23 +15,12 @@ from wmad_bench.running.plan import plan
 from wmad_bench.running.runners import local_runner
 from wmad_bench.running.settings import Settings
 from wmad_bench.suites.case import Case
-from wmad_bench.suites.proving import PROOF_TIME_LIMIT
+from wmad_bench.time_limits import PROOF_TIME_LIMIT
 from wmad_exact import Progress, Result
 from wmad_exact.choice import plan_proof
 from wmad_exact.solver import solve_until
-from wmad_heur import HEURISTICS
-from wmad_heur.local_search import search_until
 from wmad_heur.paper.frame import why_not_applicable
 from wmad_heur.paper.rules import RULES
-
-
-@dataclass(frozen=True)
-class Attempt:
-    """A heuristic's schedule."""
-
-    method: str
-    schedule: Schedule
-    seconds: float
 
 
 @dataclass(frozen=True)
@@ -50,26 +40,6 @@ class Comparison:
     def gap_percent(self, attempt: Attempt, reference: Fraction | None = None) -> float:
         reference = self.best.objective if reference is None else reference
         return gap_percent(attempt.schedule.objective, reference)
-
-
-def attempt_until(
-    deadline: Deadline,
-    instance: Instance,
-    method: str,
-    retime: bool,
-    seed: int,
-    progress: Callable[[Progress], None],
-    iterations: int | None = None,
-) -> Attempt:
-    began = deadline.elapsed
-    if method == "search":
-        schedule = search_until(
-            deadline, instance, seed, iterations, lambda: progress(Progress("compiling"))
-        )
-    else:
-        schedule = HEURISTICS[method](instance)
-        schedule = best_timing(instance, schedule.order) if retime else schedule
-    return Attempt(method, schedule, deadline.elapsed - began)
 
 
 def compare_methods(

@@ -9,8 +9,9 @@ from wmad_bench.results.observations import win_shares
 from wmad_bench.running.settings import Report, no_report
 from wmad_bench.suites.case import Case
 from wmad_bench.suites.generator import PAPER_RANGES, paper_design
-from wmad_bench.suites.proving import PROOF_TIME_LIMIT, known_optima
+from wmad_bench.suites.proving import known_optima
 from wmad_bench.suites.store import Stores
+from wmad_bench.time_limits import PROOF_TIME_LIMIT
 from wmad_heur import HEURISTICS
 from wmad_heur.paper.rules import RULES
 

@@ -19,8 +19,9 @@ from wmad_bench.running.runners import Runner, cluster_runner, local_runner
 from wmad_bench.running.settings import Report, Settings, no_report
 from wmad_bench.suites.case import Case
 from wmad_bench.suites.cases import Sources, load_cases
-from wmad_bench.suites.proving import PROOF_TIME_LIMIT, known_optima
+from wmad_bench.suites.proving import known_optima
 from wmad_bench.suites.store import Optimum, Stores
+from wmad_bench.time_limits import PROOF_TIME_LIMIT
 from wmad_heur.local_search import load_walker
 
 if TYPE_CHECKING:

@@ -113,6 +113,7 @@ def test_help_loads_nothing_heavy():
     imported = {line.rpartition("|")[2].strip() for line in ran.stderr.splitlines()}
     assert "wmad_cli.app" in imported
     assert not imported & {"numpy", "numba", "pandas", "matplotlib", "pulp", "scipy", "openpyxl"}
+    assert "wmad_bench.harness" not in imported
     assert run("--version").stdout == f"wmad {wmad.__version__}\n"
 
 

@@ -13,8 +13,9 @@ from wmad.timing import checked_positions
 from wmad_bench.running.channel import Channel
 from wmad_bench.running.heuristics import Heuristic
 from wmad_bench.running.incumbent import Incumbent
-from wmad_bench.running.messages import LOAD_SECONDS, Answer, Task
+from wmad_bench.running.messages import Answer, Task
 from wmad_bench.suites.records import stored_starts
+from wmad_bench.time_limits import LOAD_SECONDS
 
 
 def describe_function(function: Callable[..., Any], heuristic: Heuristic) -> Answer:

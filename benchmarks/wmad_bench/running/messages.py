@@ -10,8 +10,6 @@ from wmad_bench.running.programs import Origin, Program
 
 Status = Literal["ok", "not_applicable", "infeasible", "error", "crash", "timeout", "impossible"]
 FAILURES = ("infeasible", "error", "crash", "timeout", "impossible")
-LOAD_SECONDS = 60.0  # allowed for imports, and again for compiling, beyond the time limit
-LONGEST_TIME_LIMIT = 1e6  # timers refuse infinity
 
 Method = Heuristic | Program
 

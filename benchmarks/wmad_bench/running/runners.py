@@ -12,9 +12,8 @@ from wmad import InputError, InputWarning
 from wmad_bench.running.messages import Answer, ProofTask, Task
 from wmad_bench.running.sandbox import Sandboxes
 
-Runner = Callable[
-    [Sequence[Task | ProofTask]], Iterator[tuple[int, Answer]]
-]  # yields as each finishes
+# Yields each task's index and answer as it finishes.
+Runner = Callable[[Sequence[Task | ProofTask]], Iterator[tuple[int, Answer]]]
 
 PATIENCE_SECONDS = 3.0  # before asking whether the cluster has any worker
 

@@ -14,8 +14,9 @@ from collections import defaultdict
 from contextlib import suppress
 
 from wmad_bench.running.heuristics import Heuristic
-from wmad_bench.running.messages import LOAD_SECONDS, Answer, ProofTask, Task
+from wmad_bench.running.messages import Answer, ProofTask, Task
 from wmad_bench.running.processes import described_exit, end_family
+from wmad_bench.time_limits import LOAD_SECONDS
 
 
 class Sandbox:

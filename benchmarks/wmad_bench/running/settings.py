@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 from wmad import InputError
 from wmad.files.atomic import PathName
-from wmad_bench.running.messages import LONGEST_TIME_LIMIT
+from wmad_bench.time_limits import LONGEST_TIME_LIMIT, RUN_TIME_LIMIT
 
-RUN_TIME_LIMIT = 60.0
 Report = Callable[[str, int, int], None]  # a stage, the work done in it, and the work in all
 
 

@@ -17,11 +17,10 @@ from wmad_bench.suites.case import Case
 from wmad_bench.suites.cases import Sources, load_cases
 from wmad_bench.suites.records import restored, restored_schedule, stored, stored_starts
 from wmad_bench.suites.store import Optimum, Stores
+from wmad_bench.time_limits import PROOF_TIME_LIMIT
 
 if TYPE_CHECKING:
     import pandas as pd
-
-PROOF_TIME_LIMIT = 300.0
 
 
 def optima(

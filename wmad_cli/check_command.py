@@ -1,0 +1,113 @@
+"""The command that fails if a heuristic has got worse."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Unpack
+
+import typer
+
+import wmad_bench
+from wmad.files.reading import Reading
+from wmad_cli import options as o
+from wmad_cli.reading import reads_instances
+from wmad_cli.terminal import frame_records, progress_bar, show, show_json, tell
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@reads_instances
+def check(
+    suites: Annotated[list[str] | None, o.SUITES] = None,
+    heuristics: o.Heuristics = None,
+    programs: o.Programs = None,
+    results: o.Results = None,
+    max_gap: Annotated[
+        float | None, o.option("--max-gap", "PERCENT", "The largest gap allowed on any instance.")
+    ] = None,
+    max_mean_gap: Annotated[
+        float | None, o.option("--max-mean-gap", "PERCENT", "The largest mean gap allowed.")
+    ] = None,
+    baseline: Annotated[
+        Path | None,
+        o.option("--baseline", "FILE", "Fail where worse than the values in this file."),
+    ] = None,
+    on_mean: Annotated[
+        bool, o.option("--on-mean", None, "Hold only the mean gap to the baseline.")
+    ] = False,
+    update: Annotated[bool, o.option("--update", None, "Write the baseline instead.")] = False,
+    seed: o.Seed = 0,
+    seeds: o.Seeds = 1,
+    time_limit: o.RunLimit = None,
+    retime: o.Retime = False,
+    workers: o.Workers = 1,
+    scheduler: o.Scheduler = None,
+    optima_file: o.OptimaFile = None,
+    json: o.Json = False,
+    **reading: Unpack[Reading],
+) -> None:
+    """Exit with 1 if a heuristic fails or has got worse.
+
+    With no arguments, checks the built-in heuristics on every shipped suite. Without a suite,
+    your own are checked on small, paper and stress.
+
+    \b
+    Examples:
+      wmad check small --heuristic mine.py:schedule --max-mean-gap 5
+      wmad check small --program 'mine=./solver {numbers}' --baseline base.jsonl --update
+    """
+    from wmad_bench.regression import failure_lines
+
+    with progress_bar() as progress:
+        verdicts = wmad_bench.check(
+            suites or None,
+            heuristics or None,
+            programs=programs or None,
+            results=results or None,
+            max_gap=max_gap,
+            max_mean_gap=max_mean_gap,
+            baseline=baseline,
+            on_mean=on_mean,
+            update=update,
+            seed=seed,
+            seeds=seeds,
+            time_limit=time_limit,
+            retime=retime,
+            workers=workers,
+            scheduler=scheduler,
+            optima_file=optima_file,
+            progress=progress,
+            **reading,
+        )
+    failures, unjudged = failure_lines(verdicts), verdicts.attrs["feasibility_only"]
+    claimed = list(verdicts["heuristic"][verdicts["claimed"]].unique())
+    if json:
+        failed = frame_records(verdicts[~verdicts["passed"]])
+        caveats = {"feasibility_only": unjudged, "claimed": claimed}
+        show_json({"passed": not failures, "failures": failed} | caveats)
+    else:
+        show(*failures, _tally(verdicts), *_caveats(unjudged, claimed))
+    if update:
+        tell(f"{baseline} is unchanged" if failures else f"wrote {baseline}")
+    if failures:
+        raise typer.Exit(1)
+
+
+def _tally(verdicts: "pd.DataFrame") -> str:
+    from wmad_bench.regression import MEAN
+
+    runs, means = verdicts[verdicts["status"] != MEAN], verdicts[verdicts["status"] == MEAN]
+    failed_runs, failed_means = (~runs["passed"]).sum(), (~means["passed"]).sum()
+    all_runs = f"{len(runs)} runs on {runs['instance'].nunique()} instances"
+    if failed_means:
+        return f"{failed_means} of {len(means)} mean gaps failed, and {failed_runs} of {all_runs}"
+    return f"{failed_runs} of {all_runs} failed" if failed_runs else f"all {all_runs} passed"
+
+
+def _caveats(unjudged: list[str], claimed: list[str]) -> list[str]:
+    lines = []
+    if claimed:
+        lines.append(f"costs are only claimed, with no order to check, by {', '.join(claimed)}")
+    if unjudged:
+        lines.append(f"only feasibility was checked for {', '.join(unjudged)}")
+        lines.append("to check quality, give --max-gap, --max-mean-gap or --baseline")
+    return lines

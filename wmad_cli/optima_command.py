@@ -1,0 +1,61 @@
+"""The command that proves and stores a suite's optima."""
+
+from typing import Annotated, Unpack
+
+import typer
+
+import wmad_bench
+from wmad.files.reading import Reading
+from wmad_bench.time_limits import PROOF_TIME_LIMIT
+from wmad_cli import options as o
+from wmad_cli.reading import reads_instances
+from wmad_cli.terminal import figure, frame_records, progress_bar, show, show_json, table, tell
+
+
+@reads_instances
+def optima(
+    suites: o.Suites,
+    verify: Annotated[bool, o.option("--verify", None, "Prove stored optima again.")] = False,
+    method: o.ExactMethod = "auto",
+    time_limit: Annotated[
+        float, o.option("--time-limit", "SECONDS", "For each instance.")
+    ] = PROOF_TIME_LIMIT,
+    workers: o.Workers = 1,
+    optima_file: o.OptimaFile = None,
+    json: o.Json = False,
+    **reading: Unpack[Reading],
+) -> None:
+    """Prove and store optima.
+
+    \b
+    Example:
+      wmad optima sch20.txt --workers 2
+    """
+    with progress_bar() as progress:
+        found = wmad_bench.optima(
+            suites,
+            method=method,
+            time_limit=time_limit,
+            verify=verify,
+            workers=workers,
+            optima_file=optima_file,
+            progress=progress,
+            **reading,
+        )
+    counts = found["status"].value_counts()
+    if json:
+        show_json({"optima": frame_records(found)})
+    else:
+        header = ["instance", "jobs", "status", "objective", "lower_bound", "methods"]
+        rows = [
+            [name, str(jobs), status, figure(value), figure(bound), methods]
+            for name, jobs, status, value, bound, methods in found[header].itertuples(index=False)
+        ]
+        tally = ", ".join(f"{count} {status}" for status, count in counts.items())
+        show(*table(header, rows, "<><>><"), "", f"{tally}; {found['solved_now'].sum()} solved now")
+    for name in found["instance"][found["status"] == "wrong"]:
+        tell(
+            f"failed: {name}: the new result contradicts the stored one; delete that from its store"
+        )
+    if "wrong" in counts or (verify and "feasible" in counts):
+        raise typer.Exit(1)
