@@ -171,9 +171,8 @@ def sipsi() -> Rows:
     }
     sets[100, "100, with release dates"] = many_dates(100, 100, 3, extra="release")
     for jobs in (40, 100):
-        sets[jobs, "OR-Library, weighted tardiness"] = or_library("WMAD_ORLIB_WT", f"wt{jobs}.txt")[
-            ::12
-        ]
+        problems = or_library("WMAD_ORLIB_WT", f"wt{jobs}.txt")
+        sets[jobs, "OR-Library, weighted tardiness"] = problems[::12]
     for (jobs, kind), instances in sets.items():
         if instances:
             ours, theirs = measure("network", instances), measure("SiPSi", instances)

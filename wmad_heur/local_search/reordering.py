@@ -63,11 +63,6 @@ class Reorderer:
             slopes=np.zeros(2 * count),
         )
 
-    @property
-    def cost(self) -> float:
-        """Of the last run's order. It is rounded, and good only for comparing runs."""
-        return float(self._chain.best.cost[0])
-
     def run(self, deadline: Deadline, start: Sequence[int] | Integers, kicks: int) -> list[int]:
         """Search from this order, ever less lenient, and give the best order that is found."""
         self._chain.current.order[:] = start

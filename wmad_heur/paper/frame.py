@@ -40,10 +40,8 @@ class Run:
     def candidates(self) -> list[Schedule]:
         """The ways to close the room left: group 1 moves later, or group 2 moves earlier."""
         ticks = ticks_of(self.instance)
-        room, first_due = (
-            self.steps[-1].room // ticks.per_weight,
-            ticks.due_date[self.steps[0].position],
-        )
+        room = self.steps[-1].room // ticks.per_weight
+        first_due = ticks.due_date[self.steps[0].position]
         start = first_due - sum(ticks.processing_time[position] for position in self.lists[0])
         starts = [start + room, start] if room else [start]
         return [_back_to_back(self.instance, self.order, max(0, start)) for start in starts]

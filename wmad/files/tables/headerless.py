@@ -7,9 +7,7 @@ from wmad.errors import Faults, InputError, quoted
 from wmad.files.cautions import caution
 from wmad.files.table import Row, Table
 from wmad.files.tables.header import Layout, stated_in
-from wmad.files.tables.headings import (
-    is_numeric,
-)
+from wmad.files.tables.headings import is_numeric
 
 SKIPPED = "-"
 

@@ -69,10 +69,8 @@ class Brancher:
         else:
             experience = self._of_jobs
             candidate, slot = divmod(int(job_scores.argmax()), job_scores.shape[1])
-            halves, earlier_share = (
-                self._split_job(layers, candidate, slot),
-                use_up_to[candidate, slot],
-            )
+            halves = self._split_job(layers, candidate, slot)
+            earlier_share = use_up_to[candidate, slot]
             amounts = earlier_share, 1 - earlier_share
         bound = int(dual.counts[BOUND])
         return [

@@ -38,12 +38,8 @@ class Tree:
     """
 
     def __init__(self, proof: Proof, means: Means) -> None:
-        scaled, self._proof, self._means, self._deadline = (
-            proof.scaled,
-            proof,
-            means,
-            means.deadline,
-        )
+        scaled = proof.scaled
+        self._proof, self._means, self._deadline = proof, means, means.deadline
         self._walker = Walker(scaled, means.seed)
         self._walker.start_from(slots_of(proof.timing))
         self._walker.run(
