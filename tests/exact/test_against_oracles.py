@@ -99,6 +99,20 @@ def test_branching_with_weak_bounds(method, gate_prior, without_search, monkeypa
 
 
 @pytest.mark.parametrize("method", ["arrays"], indirect=True)
+def test_the_restarts_that_only_large_instances_reach(method, without_search, monkeypatch):
+    """The root's ascent starts again, and so does each search that finds a schedule."""
+    settings = {"ROOT_ROUNDS": 2, "NARROWING_ROUNDS": 1, "STEPS_PER_ROUND": 2, "DEEP": 0}
+    for name, value in (settings | {"ARC_STEPS_PER_ROUND": 1}).items():
+        monkeypatch.setattr(tree, name, value)
+    ends, exhaust = [], tree.Tree._exhaust
+    monkeypatch.setattr(tree.Tree, "_exhaust", lambda *on: ends.append(exhaust(*on)) or ends[-1])
+    for seed in range(2000, 2200):
+        instance = mixed_instance(seed, 9)
+        assert_proves(instance, method, oracle.optimum_by_subsets(instance))
+    assert ends.count(False) > 20
+
+
+@pytest.mark.parametrize("method", ["arrays"], indirect=True)
 def test_slots_are_exact_where_costs_pass_64_bits(method, without_search):
     for seed in range(150):
         instance = extreme_instance(seed, fine_times=False)

@@ -20,6 +20,7 @@ FEWEST_STEPS, STEPS_PER_ROUND = 5, 20  # of the ascent, between two narrowings o
 ARC_STEPS_PER_ROUND = 30_000_000  # wide spans get fewer steps, as narrowing them pays more
 ROOT_ROUNDS, NODE_ROUNDS = 60, 15
 ROOT_LEAST_STEP_SIZE = 0.02
+NARROWING_ROUNDS, WIDE_ROOT_STEP_SIZE = 4, 0.2
 NODE_PROGRESS = 0.8  # a node branches once a round leaves more than this share of its gap
 FIRST_GUESS, GUESS_GROWTH = 0.04, 2  # the first is a share of a typical job's rate × length
 MOST_GUESSES = 10
@@ -27,6 +28,7 @@ NODES_PER_REPAIR = 4
 JOBS_PER_REPAIR_NODE = 200
 NODES_BEFORE_RESTART = 50
 LEAST_PROGRESS = 0.05  # the share of a tree that must be closed by then for its search to go on
+DEEP = 40  # in open nodes
 NODES_BEFORE_TOLERANCE = 2_000
 
 
@@ -65,7 +67,8 @@ class Tree:
 
         The optimum is usually much nearer to that bound than the incumbent is. A low cutoff keeps
         the spans narrow, and a search that finds nothing still raises the bound to its cutoff.
-        A run that stopped at `most_nodes` can be followed by another.
+        One that finds a schedule deep down would go on to many that are barely better, so it gives
+        way to a guess halfway to the bound. A run that stopped at `most_nodes` can be resumed.
         """
         proof = self._proof
         if not self._margin and not proof.is_complete:
@@ -76,10 +79,14 @@ class Tree:
         while not proof.is_complete and not self._deadline.passed():
             is_far_below = self._root_bound + GUESS_GROWTH * self._margin < proof.target
             self._guess = self._root_bound + self._margin if is_far_below else None
-            if self._root and not self._exhaust(self._root, most_nodes):
+            if not self._root or self._exhaust(self._root, most_nodes):
+                proof.raise_bound(self._cutoff + 1)
+                self._margin *= GUESS_GROWTH
+            elif self._nodes < most_nodes:
+                self._root_bound = proof.bound
+                self._margin = max(1, (proof.target - proof.bound - 1) // GUESS_GROWTH)
+            else:
                 return
-            proof.raise_bound(self._cutoff + 1)
-            self._margin *= GUESS_GROWTH
 
     @property
     def _cutoff(self) -> int:
@@ -97,8 +104,14 @@ class Tree:
         slot_use = np.zeros((len(limit), 2 * len(self._costs.cuts) + 1))
         dual = new_dual(self._costs, layers, multipliers, slot_use)
         known = int(self._grid.from_cost(proof.cost) * (1 - FIRST_GAP))
+        fewest_steps = FEWEST_STEPS
         for round_number in range(ROOT_ROUNDS):
-            narrowed = self._ascend(layers, dual, known, FEWEST_STEPS * (round_number + 1))
+            if round_number == NARROWING_ROUNDS and self._stays_wide(layers):
+                # Long steps have overshot, and short rounds would take long to find the way back.
+                dual = new_dual(self._costs, layers, dual.best_multipliers, dual.slot_use)
+                dual.sizes[STEP_SIZE], fewest_steps = WIDE_ROOT_STEP_SIZE, STEPS_PER_ROUND
+            most_steps = FEWEST_STEPS * (round_number + 1)
+            narrowed = self._ascend(layers, dual, known, fewest_steps, most_steps)
             known = 0
             if narrowed is None:
                 return None
@@ -109,8 +122,13 @@ class Tree:
                 break
         return Node(layers, dual.best_multipliers, dual.slot_use)
 
+    def _stays_wide(self, layers: Layers) -> bool:
+        """Whether the arrays are used, and have too many arcs for a full round of steps."""
+        work = self._arrays.work(layers)
+        return work <= self._curves.work and work * STEPS_PER_ROUND > ARC_STEPS_PER_ROUND
+
     def _exhaust(self, root: Node, most_nodes: float) -> bool:
-        """Search depth first, and say whether every node was closed in time.
+        """Search depth first, and say whether every node was closed.
 
         Poor choices at the top multiply the whole tree. So a search that has closed little of it
         starts again, at doubling intervals, with what the brancher has learned since.
@@ -122,13 +140,15 @@ class Tree:
                 if not stack or sum(share for _, share in stack) > 1 - LEAST_PROGRESS:
                     stack = [(Node(root.layers.copy(), root.multipliers, root.slot_use), 1.0)]
                 next_review, interval = next_review + interval, 2 * interval
-            node, share = stack.pop()
+            (node, share), cutoff = stack.pop(), self._cutoff
             stack.extend((child, share / 2) for child in self._expand(node))
             if not stack:
                 return not self._deadline.passed()
             self._nodes += 1
             if self._nodes >= NODES_BEFORE_TOLERANCE and self._is_rounded:
                 self._proof.accept_tolerance()  # rounded costs cannot settle many near ties
+            if self._cutoff < cutoff and len(stack) >= DEEP:
+                break
         return False
 
     def _expand(self, node: Node) -> list[Node]:
@@ -151,10 +171,15 @@ class Tree:
         return self._brancher.children(layers, dual)
 
     def _ascend(
-        self, layers: Layers, dual: Dual, known_bound: int, most_steps: int = STEPS_PER_ROUND
+        self,
+        layers: Layers,
+        dual: Dual,
+        known_bound: int,
+        fewest_steps: int = FEWEST_STEPS,
+        most_steps: int = STEPS_PER_ROUND,
     ) -> Layers | None:
         """One round. Gives the narrowed layers, or None if the node is closed or time is up."""
-        is_schedule = self._run_round(layers, dual, known_bound, most_steps)
+        is_schedule = self._run_round(layers, dual, known_bound, fewest_steps, most_steps)
         if self._deadline.passed():
             return None
         if is_schedule:
@@ -175,7 +200,9 @@ class Tree:
             np.copyto(multipliers, self._costs.multiplier_limit, where=slots_left == 1)
         return layers
 
-    def _run_round(self, layers: Layers, dual: Dual, known_bound: int, most_steps: int) -> bool:
+    def _run_round(
+        self, layers: Layers, dual: Dual, known_bound: int, fewest_steps: int, most_steps: int
+    ) -> bool:
         """On whichever engine is faster here. Says whether the last path is a schedule."""
         array_work = self._arrays.work(layers)
         uses_arrays = array_work <= self._curves.work
@@ -186,7 +213,7 @@ class Tree:
         if layers is self._layers:  # the very first round may only narrow the spans
             steps = affordable if uses_arrays else 0
         else:
-            steps = max(affordable, FEWEST_STEPS)
+            steps = max(affordable, fewest_steps)
         cutoff, goal = self._grid.from_cost(self._cutoff), self._grid.from_cost(self._cutoff + 1)
         plan = Round(cutoff, goal + 1, min(steps, most_steps, STEPS_PER_ROUND))
         if uses_arrays:
