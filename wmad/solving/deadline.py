@@ -5,9 +5,14 @@ import signal
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Self
 
 from wmad.errors import InputError
+
+# numba imports this by way of SciPy, and it refuses a first import once the main thread has ended.
+with suppress(RuntimeError):
+    import concurrent.futures.thread  # noqa: F401
 
 _loaded: set[Callable[[], object]] = set()
 
