@@ -8,9 +8,11 @@ import pytest
 
 import wmad
 import wmad_exact
+from benchmarks.speed.instances import FINE, many_dates
 from tests import oracle
 from tests.samples import assert_proves, extreme_instance, mixed_instance, two_groups, widened
 from wmad.solving.deadline import Deadline
+from wmad_exact.network import pairs
 from wmad_exact.network.slots import engines, times, tree
 
 curves = pytest.mark.parametrize("method", ["curves"], indirect=True)
@@ -80,3 +82,13 @@ def test_a_small_budget_only_slows_the_proof():
     result = wmad_exact.solve(instance, memory_gb=0.0005)
     assert (result.method, result.status) == ("network", "optimal")
     assert result.lower_bound == wmad_exact.solve(instance).lower_bound
+
+
+def test_a_gap_also_stops_the_proof_on_a_rounded_grid(monkeypatch):
+    grids, round_times = [], pairs.rounded_proof
+    monkeypatch.setattr(
+        pairs, "rounded_proof", lambda *on, step: grids.append(round_times(*on, step)) or grids[-1]
+    )
+    result = wmad_exact.solve(many_dates(40, 20, 1, FINE)[0], gap=10)
+    assert 0 < result.gap_percent <= 10
+    assert [grid.is_complete for grid in grids] == [False]

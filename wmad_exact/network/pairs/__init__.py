@@ -1,7 +1,7 @@
 """The network for many cuts: a node for each job and end time, and arcs between neighbours."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from wmad.solving.scaled import Scaled
 from wmad_exact.network.pairs.rounded import rounded_proof
@@ -25,12 +25,17 @@ def _most_times(jobs: int, budget: float) -> float:
     return min(room // BYTES_PER_TIME, MOST_NODES // jobs, MOST_TIMES_PER_JOB * jobs)
 
 
-def prove(proof: Proof, means: Means, most_work: float = math.inf) -> None:
-    """Stops early once its passes have covered `most_work` nodes and arcs."""
+def prove(
+    proof: Proof,
+    means: Means,
+    most_work: float = math.inf,
+    is_needless: Callable[[], bool] = lambda: False,
+) -> None:
+    """Stops early once its passes have covered `most_work` nodes and arcs, or it is needless."""
     if means.load(_load):
         from wmad_exact.network.pairs.prover import Prover
 
-        Prover(proof, means, most_work).run()
+        Prover(proof, means, most_work, is_needless).run()
 
 
 def grids(part: Scaled, budget: float) -> Iterator[int]:
@@ -44,7 +49,8 @@ def grids(part: Scaled, budget: float) -> Iterator[int]:
 def bound_on_grid(proof: Proof, means: Means, times: int) -> None:
     """Solve the part with its times rounded, for a bound and a good order."""
     if rounded := rounded_proof(proof, step=proof.scaled.horizon // times + 1):
-        prove(rounded, means, most_work=WORK_PER_NODE * times * len(proof.scaled))
+        most_work = WORK_PER_NODE * times * len(proof.scaled)
+        prove(rounded, means, most_work, is_needless=lambda: proof.is_complete)
 
 
 def _load() -> None:

@@ -1,6 +1,7 @@
 """Tightens the relaxation, stage by stage, until its shortest path is a schedule."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 
@@ -40,7 +41,9 @@ class Prover:
     The relaxations hold one optimal schedule, if that costs no more than the cutoff.
     """
 
-    def __init__(self, proof: Proof, means: Means, most_work: float) -> None:
+    def __init__(
+        self, proof: Proof, means: Means, most_work: float, is_needless: Callable[[], bool]
+    ) -> None:
         scaled, self._proof, self._deadline = proof.scaled, proof, means.deadline
         self._reorderer = Reorderer(scaled, means.seed)
         kicks = FIRST_KICKS_PER_JOB * len(scaled)
@@ -52,7 +55,7 @@ class Prover:
         self._timeline.ends[proof.order] = proof.timing.ends
         self._multipliers = self._graph_multipliers = np.zeros(len(scaled), np.int64)
         self._guess: int | None = None
-        self._splits, self._work_left = 0, most_work
+        self._splits, self._work_left, self._is_needless = 0, most_work, is_needless
 
     def run(self) -> None:
         """Bound on the timeline, then search below cutoffs that rise from that bound.
@@ -81,7 +84,7 @@ class Prover:
             margin *= GUESS_GROWTH
 
     def _must_stop(self) -> bool:
-        return self._work_left < 0 or self._deadline.passed()
+        return self._work_left < 0 or self._is_needless() or self._deadline.passed()
 
     @cached_property
     def _exchange(self) -> Exchange:
