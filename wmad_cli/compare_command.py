@@ -5,6 +5,7 @@ from typing import Annotated, Unpack
 from wmad.files.reading import Reading
 from wmad.instance import describe
 from wmad_bench.suites.cases import open_case
+from wmad_bench.time_limits import PROOF_TIME_LIMIT, RUN_TIME_LIMIT
 from wmad_cli import options as o
 from wmad_cli.outputs import PlotSize, check_outputs, saving
 from wmad_cli.reading import reads_instances
@@ -25,7 +26,8 @@ def compare(
         o.option(
             "--time-limit",
             "SECONDS",
-            "For each method of your own (default 60), and for ours together (300).",
+            f"For each method of your own (default {RUN_TIME_LIMIT:g}), "
+            f"and for ours together ({PROOF_TIME_LIMIT:g}).",
         ),
     ] = None,
     seed: o.Seed = 0,

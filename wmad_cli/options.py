@@ -7,6 +7,7 @@ import typer
 
 from wmad_bench.running.programs import PLACEHOLDERS
 from wmad_bench.suites.names import SHIPPED
+from wmad_bench.time_limits import PROOF_TIME_LIMIT, RUN_TIME_LIMIT
 from wmad_exact.choice import METHODS
 
 
@@ -72,7 +73,11 @@ Scheduler = Annotated[
 ]
 RunLimit = Annotated[
     float | None,
-    option("--time-limit", "SECONDS", "For each run (default 60) and each missing proof (300)."),
+    option(
+        "--time-limit",
+        "SECONDS",
+        f"For each run (default {RUN_TIME_LIMIT:g}) and each missing proof ({PROOF_TIME_LIMIT:g}).",
+    ),
 ]
 OptimaFile = Annotated[
     Path | None,

@@ -60,7 +60,8 @@ class Tree:
         self._is_rounded = False  # of the costs in the last pass
         self._root: Node | None = None
         self._guess: int | None = None
-        self._nodes = self._root_bound = self._margin = 0
+        self._base_bound = self._margin = 0  # a guessed cutoff is their sum
+        self._nodes = 0
 
     def run(self, most_nodes: float = math.inf) -> None:
         """Bound the root, then search below guessed cutoffs that rise from its bound.
@@ -75,15 +76,15 @@ class Tree:
             self._root = self._bound_root()
             usual = self._grid.to_bound(1 + int(FIRST_GUESS * self._costs.typical_cost()))
             self._margin = max(usual, (proof.target - proof.bound) // GUESS_GROWTH**MOST_GUESSES)
-            self._root_bound = proof.bound
+            self._base_bound = proof.bound
         while not proof.is_complete and not self._deadline.passed():
-            is_far_below = self._root_bound + GUESS_GROWTH * self._margin < proof.target
-            self._guess = self._root_bound + self._margin if is_far_below else None
+            is_far_below = self._base_bound + GUESS_GROWTH * self._margin < proof.target
+            self._guess = self._base_bound + self._margin if is_far_below else None
             if not self._root or self._exhaust(self._root, most_nodes):
                 proof.raise_bound(self._cutoff + 1)
                 self._margin *= GUESS_GROWTH
             elif self._nodes < most_nodes:
-                self._root_bound = proof.bound
+                self._base_bound = proof.bound
                 self._margin = max(1, (proof.target - proof.bound - 1) // GUESS_GROWTH)
             else:
                 return
@@ -153,7 +154,7 @@ class Tree:
 
     def _expand(self, node: Node) -> list[Node]:
         dual = new_dual(self._costs, node.layers, node.multipliers, node.slot_use)
-        known = self._grid.from_cost(self._root_bound)
+        known = self._grid.from_cost(self._base_bound)
         known = node.decision.parent_bound if node.decision else known
         layers, previous_gap = self._ascend(node.layers, dual, known), math.inf
         for _ in range(NODE_ROUNDS):
