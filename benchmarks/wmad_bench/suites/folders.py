@@ -16,6 +16,7 @@ WRITTEN_FORMATS = ("csv", "json", "xlsx")
 RUN_FILES = (
     "results",
     "summary",
+    "by_instance",
     "by_size",
     "by_size_and_h",
     "by_spacing",
