@@ -84,7 +84,7 @@ def solve(
             show_trace(instance, [method], json)
         if json:
             show_json(views.outcome_record(found) | {"ignored_columns": case.ignored_columns})
-            if isinstance(found, wmad_exact.Result) and found.note:
+            if isinstance(found, wmad_exact.Result) and found.status != "optimal":
                 tell(f"not proven: {found.note}")
         else:
             lines = describe(instance), *views.verdict_lines(found)

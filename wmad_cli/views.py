@@ -11,6 +11,7 @@ from wmad_bench.attempt import Attempt
 from wmad_bench.suites.store import Optimum
 from wmad_cli.terminal import figure, is_on_screen, listing, percent
 from wmad_exact import Result
+from wmad_exact.proof import TOLERANCE_NOTE
 
 MOST_ROWS, ROWS_AT_EACH_END = 50, 10  # on a terminal
 
@@ -48,7 +49,8 @@ def verdict_lines(outcome: Result | Attempt) -> list[str]:
     if isinstance(outcome, Attempt):
         return [f"feasible: {value}, by the heuristic {outcome.method} in {time}"]
     if outcome.status == "optimal":
-        return [f"optimal: {value}, proven by {outcome.method} in {time}"]
+        tolerance = _tolerance(outcome.schedule, outcome.lower_bound)
+        return [f"optimal: {value}{tolerance}, proven by {outcome.method} in {time}"]
     return [
         f"feasible: {value}, by {outcome.method} in {time}",
         _bound_line(outcome.schedule, outcome.lower_bound),
@@ -67,6 +69,7 @@ def gap_record(schedule: Schedule, optimum: Optimum) -> dict[str, object]:
         "lower_bound": float(optimum.lower_bound),
         "gap_to_best_percent": gap_percent(schedule.objective, best),
         "gap_to_bound_percent": gap_percent(schedule.objective, optimum.lower_bound),
+        "note": TOLERANCE_NOTE if is_proven and optimum.lower_bound < best else None,
     }
 
 
@@ -74,11 +77,16 @@ def gap_lines(schedule: Schedule, optimum: Optimum) -> list[str]:
     best = optimum.schedule.objective
     gap = percent(gap_percent(schedule.objective, best))
     if optimum.is_proven:
-        return [f"optimum: {exact_figure(best)}, so the gap is {gap}"]
+        tolerance = _tolerance(optimum.schedule, optimum.lower_bound)
+        return [f"optimum: {exact_figure(best)}{tolerance}, so the gap is {gap}"]
     return [
         f"best known: {exact_figure(best)}, not proven, so the gap is at least {gap}",
         _bound_line(schedule, optimum.lower_bound),
     ]
+
+
+def _tolerance(proven: Schedule, lower_bound: Fraction) -> str:
+    return f" {TOLERANCE_NOTE}" if lower_bound < proven.objective else ""
 
 
 def _bound_line(schedule: Schedule, lower_bound: Fraction) -> str:

@@ -9,6 +9,7 @@ from wmad.solving.deadline import Deadline
 from wmad.timing import Timing, time_exactly
 
 TOLERANCE_DIVISOR = 10**9
+TOLERANCE_NOTE = "to within a relative 1e-9"
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Proof:
     ) -> None:
         """With a `gap`, a bound is enough once the cost is within that share above it."""
         self.timing, self.scaled = timing, timing.scaled
+        self.obstacle: str | None = None  # why a method gave up with time left
         self._bound, self._gap = 0, gap
         self._accepts_tolerance = False
         self._on_change = on_change

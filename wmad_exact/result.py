@@ -18,7 +18,7 @@ class Result:
         lower_bound: No schedule costs less.
         method: `network`, `milp`, or `search` where neither could run.
         seconds: The time taken, without imports and compiling.
-        note: Why there is no proof.
+        note: Why there is no proof; or the tolerance of a proof whose bound is below the objective.
     """
 
     status: Literal["optimal", "feasible"]
@@ -39,6 +39,7 @@ class Result:
         cost = f"{self.schedule.instance.objective_name} {cost_text(self.schedule.objective)}"
         if self.status == "optimal":
             verdict = f"proven by {self.method} in {self.seconds:.3f} s"
+            verdict += f", {self.note}" if self.note else ""
         else:
             verdict = f"with the lower bound {cost_text(self.lower_bound)}, as {self.note}"
         return captioned_table(f"{self.status}: {cost}, {verdict}", self.schedule.to_frame())

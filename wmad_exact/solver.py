@@ -11,7 +11,7 @@ from wmad.timing import Timing, joined_schedule, time_exactly
 from wmad_exact import milp, network
 from wmad_exact.choice import DEFAULT_MEMORY_GB, Plan, plan_proof
 from wmad_exact.ledger import Ledger
-from wmad_exact.proof import Means
+from wmad_exact.proof import TOLERANCE_NOTE, Means, Proof
 from wmad_exact.result import Progress, Result
 from wmad_heur.local_search import load_search, load_walker, search_parts, walk, within
 from wmad_heur.local_search.start import greedy_timing
@@ -89,11 +89,12 @@ def solve_until(
         raise AssertionError("the scaled cost differs from the schedule's objective")
     bound, seconds = ledger.lower_bound, deadline.elapsed - began
     if all(proof.is_optimal for proof in ledger.proofs):
-        return Result("optimal", schedule, bound, plan.method, seconds)
+        tolerance = TOLERANCE_NOTE if bound < schedule.objective else None
+        return Result("optimal", schedule, bound, plan.method, seconds, tolerance)
     if percent and 100 * (schedule.objective - bound) <= percent * bound:
         note = f"the run stopped within the gap of {decimal_text(percent)}% that was asked for"
     else:
-        note = plan.note or _why_unproven(deadline)
+        note = plan.note or _why_unproven(deadline, ledger.proofs)
     return Result("feasible", schedule, bound, plan.method, seconds, note)
 
 
@@ -110,9 +111,10 @@ def _first_timings(plan: Plan, means: Means, searched: Schedule | None) -> list[
     return timings
 
 
-def _why_unproven(deadline: Deadline) -> str:
+def _why_unproven(deadline: Deadline, proofs: list[Proof]) -> str:
     if deadline.interrupted:
         return "the run was interrupted"
     if deadline.passed():
         return "the time limit was reached"
-    return "HiGHS could not solve the model reliably, as its numbers span too wide a range"
+    obstacles = (proof.obstacle for proof in proofs if proof.obstacle)
+    return next(obstacles, "the method gave up")

@@ -114,3 +114,16 @@ def test_a_part_whose_turn_never_comes_still_gets_a_searched_schedule(monkeypatc
     optimum = wmad_exact.solve(instance).schedule.objective
     monkeypatch.setitem(solver._PROVERS, "network", lambda *_: None)
     assert wmad_exact.solve(instance).schedule.objective < 1.02 * optimum
+
+
+def test_an_optimum_within_the_tolerance_says_so(cli):
+    path, least = ROOT / "tests/exact/near-tie.csv", 1499999999999938
+    for method in ("network", "milp"):
+        result = solve(wmad.read(path, objective="total"), method)
+        assert result.status == "optimal"
+        assert result.lower_bound <= least <= result.schedule.objective
+        is_exact = result.lower_bound == result.schedule.objective
+        assert result.note == (None if is_exact else "to within a relative 1e-9")
+        printed = cli("solve", path, "--objective", "total", "--method", method).out
+        assert ("to within a relative 1e-9" in printed) != is_exact
+    assert solve(wmad.example()).note is None
