@@ -5,7 +5,7 @@ import pytest
 import wmad
 import wmad_exact
 from tests import oracle
-from tests.samples import EXAMPLE_OPTIMUM, assert_proves, two_groups
+from tests.samples import EXAMPLE_OPTIMUM, ROOT, assert_proves, two_groups
 from wmad_exact import solver
 from wmad_exact.network import pairs, slots
 from wmad_exact.network.slots import tree
@@ -119,11 +119,11 @@ def test_a_part_whose_turn_never_comes_still_gets_a_searched_schedule(monkeypatc
 def test_an_optimum_within_the_tolerance_says_so(cli):
     path, least = ROOT / "tests/exact/near-tie.csv", 1499999999999938
     for method in ("network", "milp"):
-        result = solve(wmad.read(path, objective="total"), method)
+        result = wmad_exact.solve(wmad.read(path, objective="total"), method)
         assert result.status == "optimal"
         assert result.lower_bound <= least <= result.schedule.objective
         is_exact = result.lower_bound == result.schedule.objective
         assert result.note == (None if is_exact else "to within a relative 1e-9")
         printed = cli("solve", path, "--objective", "total", "--method", method).out
         assert ("to within a relative 1e-9" in printed) != is_exact
-    assert solve(wmad.example()).note is None
+    assert wmad_exact.solve(wmad.example()).note is None
