@@ -13,7 +13,7 @@ TOLERANCE_NOTE = "to within a relative 1e-9"
 
 
 @dataclass(frozen=True)
-class Means:
+class Allowance:
     """What a method may use."""
 
     deadline: Deadline

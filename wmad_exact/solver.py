@@ -11,7 +11,7 @@ from wmad.timing import Timing, joined_schedule, time_exactly
 from wmad_exact import milp, network
 from wmad_exact.choice import DEFAULT_MEMORY_GB, Plan, plan_proof
 from wmad_exact.ledger import Ledger
-from wmad_exact.proof import TOLERANCE_NOTE, Means, Proof
+from wmad_exact.proof import TOLERANCE_NOTE, Allowance, Proof
 from wmad_exact.result import Progress, Result
 from wmad_heur.local_search import load_search, load_walker, search_parts, walk, within
 from wmad_heur.local_search.start import greedy_timing
@@ -75,13 +75,16 @@ def solve_until(
         if progress:
             progress(Progress("compiling"))
 
-    began, means = deadline.elapsed - plan.seconds, Means(deadline, seed, plan.bytes, on_compile)
-    timings = _first_timings(plan, means, searched)
+    began, allowance = (
+        deadline.elapsed - plan.seconds,
+        Allowance(deadline, seed, plan.bytes, on_compile),
+    )
+    timings = _first_timings(plan, allowance, searched)
     ledger = Ledger(timings, Fraction(percent, 100), deadline, progress)
     # Small parts go first, so that a hard one cannot starve them.
     for proof in sorted(ledger.proofs, key=lambda proof: len(proof.scaled)):
         if plan.method in _PROVERS and not proof.is_complete and not deadline.passed():
-            _PROVERS[plan.method](proof, means)
+            _PROVERS[plan.method](proof, allowance)
     ledger.add_price_bounds()
 
     schedule = joined_schedule(plan.instance, [proof.timing for proof in ledger.proofs])
@@ -98,16 +101,16 @@ def solve_until(
     return Result("feasible", schedule, bound, plan.method, seconds, note)
 
 
-def _first_timings(plan: Plan, means: Means, searched: Schedule | None) -> list[Timing]:
-    deadline, parts = means.deadline, plan.parts
+def _first_timings(plan: Plan, allowance: Allowance, searched: Schedule | None) -> list[Timing]:
+    deadline, parts = allowance.deadline, plan.parts
     if plan.method == "search" and searched:
         return [time_exactly(part, within(part, searched.order)) for part in parts]
     if plan.method == "search":
-        load_search(deadline, parts, means.on_compile)
-        return search_parts(deadline, plan.instance, parts, means.seed, iterations=None)
+        load_search(deadline, parts, allowance.on_compile)
+        return search_parts(deadline, plan.instance, parts, allowance.seed, iterations=None)
     timings = [greedy_timing(part) for part in parts]
-    if len(parts) > 1 and means.load(load_walker):  # the time may run out before a part's turn
-        timings = [walk(deadline, timing, means.seed, iterations=1) for timing in timings]
+    if len(parts) > 1 and allowance.load(load_walker):  # the time may run out before a part's turn
+        timings = [walk(deadline, timing, allowance.seed, iterations=1) for timing in timings]
     return timings
 
 

@@ -15,7 +15,7 @@ from wmad.solving.scaled import scale
 from wmad.timing import time_exactly
 from wmad_exact.network import pairs
 from wmad_exact.network.pairs import building, exchange, growing, jobs, prover, refining, rounded
-from wmad_exact.proof import Means, Proof
+from wmad_exact.proof import Allowance, Proof
 
 pytestmark = [
     pytest.mark.usefixtures("without_search"),
@@ -100,7 +100,7 @@ def test_rounded_times_never_give_a_bound_above_the_optimum(method):
             proof = Proof(time_exactly(part, list(range(len(part)))), lambda: None)
             proof.offer = lambda _: None  # so that the bound is not held to a better cost
             if coarse := rounded.rounded_proof(proof, step=part.horizon // times + 1):
-                pairs.prove(coarse, Means(Deadline(), 0, 2**30))
+                pairs.prove(coarse, Allowance(Deadline(), 0, 2**30))
             assert proof.bound * part.cost_unit <= optimum
         shares.append(proof.bound * part.cost_unit / optimum if optimum else 1)
     assert sorted(shares)[len(shares) // 2] > 0.8

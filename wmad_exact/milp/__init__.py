@@ -5,7 +5,7 @@ from importlib import import_module
 from wmad import Instance, NotApplicableError
 from wmad.files.atomic import PathName, checked_suffix, replacing
 from wmad.solving.scaled import Scaled
-from wmad_exact.proof import Means, Proof
+from wmad_exact.proof import Allowance, Proof
 from wmad_heur.local_search import load_walker, walk
 
 MAX_JOBS = 200
@@ -38,14 +38,16 @@ def _load() -> None:
     load_walker()
 
 
-def prove(proof: Proof, means: Means) -> None:
-    if not means.load(_load):
+def prove(proof: Proof, allowance: Allowance) -> None:
+    if not allowance.load(_load):
         return
     from wmad_exact.milp.child import prove_in_child
     from wmad_exact.milp.highs import Session
 
-    deadline = means.deadline
-    proof.offer(walk(deadline, proof.timing, means.seed, iterations=WARM_START_ITERATIONS).order)
+    deadline = allowance.deadline
+    proof.offer(
+        walk(deadline, proof.timing, allowance.seed, iterations=WARM_START_ITERATIONS).order
+    )
     if proof.is_complete or deadline.passed():
         return
     proof.accept_tolerance()  # which is less than one unit, and so nothing, below 1e9 units

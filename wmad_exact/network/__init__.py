@@ -10,7 +10,7 @@ from functools import cache, partial
 
 from wmad.solving.scaled import Scaled
 from wmad_exact.network import pairs, slots
-from wmad_exact.proof import Means, Proof
+from wmad_exact.proof import Allowance, Proof
 
 FEW_CUTS, JOBS_PER_CUT = 5, 25  # with fewer of the one or more of the other, slots go first
 FEWEST_JOBS_PER_CUT = 5  # for slots to get a turn at all, where pairs fit
@@ -28,10 +28,10 @@ def why_too_large(part: Scaled, budget: float) -> str | None:
     )
 
 
-def prove(proof: Proof, means: Means) -> None:
-    for take_turn in _turns(proof, means):
+def prove(proof: Proof, allowance: Allowance) -> None:
+    for take_turn in _turns(proof, allowance):
         take_turn()
-        if proof.is_complete or means.deadline.passed():
+        if proof.is_complete or allowance.deadline.passed():
             return
 
 
@@ -39,26 +39,26 @@ def _has_few_cuts(part: Scaled) -> bool:
     return len(part.cuts) <= max(FEW_CUTS, len(part) // JOBS_PER_CUT)
 
 
-def _turns(proof: Proof, means: Means) -> Iterator[Callable[[], None]]:
+def _turns(proof: Proof, allowance: Allowance) -> Iterator[Callable[[], None]]:
     """Turns are measured in work and not in seconds, so that a seed fixes the schedule."""
     part, has_few_cuts = proof.scaled, _has_few_cuts(proof.scaled)
-    tree = cache(partial(slots.new_tree, proof, means))
+    tree = cache(partial(slots.new_tree, proof, allowance))
 
     def run_slots(most_nodes: float) -> None:
         if made := tree():
             made.run(most_nodes)
 
-    if not pairs.fits(part, means.bytes):
-        for times in () if has_few_cuts else pairs.grids(part, means.bytes):
-            yield partial(pairs.bound_on_grid, proof, means, times)
+    if not pairs.fits(part, allowance.bytes):
+        for times in () if has_few_cuts else pairs.grids(part, allowance.bytes):
+            yield partial(pairs.bound_on_grid, proof, allowance, times)
         yield partial(run_slots, math.inf)
         return
     suits_slots = has_few_cuts or len(part) >= FEWEST_JOBS_PER_CUT * len(part.cuts)
-    if not (suits_slots and slots.fits(part, means.bytes)):
-        yield partial(pairs.prove, proof, means, math.inf)
+    if not (suits_slots and slots.fits(part, allowance.bytes)):
+        yield partial(pairs.prove, proof, allowance, math.inf)
     nodes = max(FIRST_NODES, len(part) ** 2 // 2) if has_few_cuts else FIRST_NODES
     while True:
         work = nodes * len(part) * WORK_PER_NODE_AND_JOB * (1 if has_few_cuts else FAVOUR)
-        both = partial(run_slots, nodes), partial(pairs.prove, proof, means, work)
+        both = partial(run_slots, nodes), partial(pairs.prove, proof, allowance, work)
         yield from both if has_few_cuts else reversed(both)
         nodes *= TURN_GROWTH

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from wmad.solving.scaled import Scaled
 from wmad_exact.network.pairs.rounded import rounded_proof
-from wmad_exact.proof import Means, Proof
+from wmad_exact.proof import Allowance, Proof
 
 MOST_JOBS = 2_000  # the ascent keeps a matrix of jobs × jobs
 MOST_NODES = 250_000_000  # jobs × times, so that no pass takes more than a moment
@@ -27,15 +27,15 @@ def _most_times(jobs: int, budget: float) -> float:
 
 def prove(
     proof: Proof,
-    means: Means,
+    allowance: Allowance,
     most_work: float = math.inf,
     is_needless: Callable[[], bool] = lambda: False,
 ) -> None:
     """Stops early once its passes have covered `most_work` nodes and arcs, or it is needless."""
-    if means.load(_load):
+    if allowance.load(_load):
         from wmad_exact.network.pairs.prover import Prover
 
-        Prover(proof, means, most_work, is_needless).run()
+        Prover(proof, allowance, most_work, is_needless).run()
 
 
 def grids(part: Scaled, budget: float) -> Iterator[int]:
@@ -46,11 +46,11 @@ def grids(part: Scaled, budget: float) -> Iterator[int]:
         times *= GRID_REFINEMENT
 
 
-def bound_on_grid(proof: Proof, means: Means, times: int) -> None:
+def bound_on_grid(proof: Proof, allowance: Allowance, times: int) -> None:
     """Solve the part with its times rounded, for a bound and a good order."""
     if rounded := rounded_proof(proof, step=proof.scaled.horizon // times + 1):
         most_work = WORK_PER_NODE * times * len(proof.scaled)
-        prove(rounded, means, most_work, is_needless=lambda: proof.is_complete)
+        prove(rounded, allowance, most_work, is_needless=lambda: proof.is_complete)
 
 
 def _load() -> None:

@@ -22,7 +22,7 @@ from wmad_exact.network.pairs.exchange import Exchange, new_exchange
 from wmad_exact.network.pairs.jobs import Spans, fit_jobs, horizon_of
 from wmad_exact.network.pairs.refining import Refiner
 from wmad_exact.network.pairs.timeline import Timeline
-from wmad_exact.proof import Means, Proof
+from wmad_exact.proof import Allowance, Proof
 from wmad_heur.local_search import load_reorderer
 from wmad_heur.local_search.reordering import Reorderer
 
@@ -42,14 +42,14 @@ class Prover:
     """
 
     def __init__(
-        self, proof: Proof, means: Means, most_work: float, is_needless: Callable[[], bool]
+        self, proof: Proof, allowance: Allowance, most_work: float, is_needless: Callable[[], bool]
     ) -> None:
-        scaled, self._proof, self._deadline = proof.scaled, proof, means.deadline
-        self._reorderer = Reorderer(scaled, means.seed)
+        scaled, self._proof, self._deadline = proof.scaled, proof, allowance.deadline
+        self._reorderer = Reorderer(scaled, allowance.seed)
         kicks = FIRST_KICKS_PER_JOB * len(scaled)
         proof.offer(self._reorderer.run(self._deadline, proof.order, kicks))
 
-        self._most_bytes = min(MOST_GRAPH_BYTES, means.bytes / 4)
+        self._most_bytes = min(MOST_GRAPH_BYTES, allowance.bytes / 4)
         self._jobs, self._grid, self._limits = fit_jobs(scaled, proof.cost)
         self._timeline = Timeline(self._jobs, horizon_of(scaled))
         self._timeline.ends[proof.order] = proof.timing.ends

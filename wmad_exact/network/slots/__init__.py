@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from wmad.solving.scaled import Scaled
-from wmad_exact.proof import Means, Proof
+from wmad_exact.proof import Allowance, Proof
 from wmad_heur.local_search import load_walker
 
 if TYPE_CHECKING:
@@ -19,13 +19,13 @@ def fits(part: Scaled, budget: float) -> bool:
     return layers <= min(MOST_LAYERS, max(budget, LEAST_BYTES) / BYTES_PER_LAYER)
 
 
-def new_tree(proof: Proof, means: Means) -> "Tree | None":
+def new_tree(proof: Proof, allowance: Allowance) -> "Tree | None":
     """None if the time is up."""
-    if not means.load(_load):
+    if not allowance.load(_load):
         return None
     from wmad_exact.network.slots.tree import Tree
 
-    return Tree(proof, means)
+    return Tree(proof, allowance)
 
 
 def _load() -> None:

@@ -10,7 +10,7 @@ from wmad_exact.network.slots.costs import fit_costs
 from wmad_exact.network.slots.engines import ArrayEngine, CurveEngine
 from wmad_exact.network.slots.layers import Layers, build_layers, live
 from wmad_exact.network.slots.times import fit_times
-from wmad_exact.proof import Means, Proof
+from wmad_exact.proof import Allowance, Proof
 from wmad_heur.local_search.start import slots_of
 from wmad_heur.local_search.walker import Walker
 
@@ -39,10 +39,10 @@ class Tree:
     when its bound passes the cutoff or one order is left.
     """
 
-    def __init__(self, proof: Proof, means: Means) -> None:
+    def __init__(self, proof: Proof, allowance: Allowance) -> None:
         scaled = proof.scaled
-        self._proof, self._means, self._deadline = proof, means, means.deadline
-        self._walker = Walker(scaled, means.seed)
+        self._proof, self._means, self._deadline = proof, allowance, allowance.deadline
+        self._walker = Walker(scaled, allowance.seed)
         self._walker.start_from(slots_of(proof.timing))
         self._walker.run(
             self._deadline,
@@ -54,8 +54,10 @@ class Tree:
         times = fit_times(scaled, proof.cost)
         self._layers = build_layers(scaled, times)
         self._costs, self._grid = fit_costs(scaled, times, proof.cost)
-        self._arrays = ArrayEngine(self._costs, times, means.bytes / 2)
-        self._curves = CurveEngine(self._costs, len(self._layers), means.bytes / 2, self._deadline)
+        self._arrays = ArrayEngine(self._costs, times, allowance.bytes / 2)
+        self._curves = CurveEngine(
+            self._costs, len(self._layers), allowance.bytes / 2, self._deadline
+        )
         self._brancher = Brancher(scaled, self._costs, self._layers)
         self._is_rounded = False  # of the costs in the last pass
         self._root: Node | None = None
