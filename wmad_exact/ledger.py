@@ -58,6 +58,7 @@ class Ledger:
                 proof.raise_bound(self._price_bound(proof, EVALUATIONS))
 
     def _price_bound(self, proof: Proof, evaluations: int) -> int:
-        from wmad_exact.price_bound import price_bound
+        with self._deadline.stopped():  # it imports NumPy
+            from wmad_exact.price_bound import price_bound
 
         return price_bound(proof.timing, evaluations // len(self.proofs))

@@ -75,10 +75,8 @@ def solve_until(
         if progress:
             progress(Progress("compiling"))
 
-    began, allowance = (
-        deadline.elapsed - plan.seconds,
-        Allowance(deadline, seed, plan.bytes, on_compile),
-    )
+    began = deadline.elapsed - plan.seconds
+    allowance = Allowance(deadline, seed, plan.bytes, on_compile)
     timings = _first_timings(plan, allowance, searched)
     ledger = Ledger(timings, Fraction(percent, 100), deadline, progress)
     # Small parts go first, so that a hard one cannot starve them.

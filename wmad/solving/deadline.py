@@ -4,8 +4,8 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, Self
 
 from wmad.errors import InputError
@@ -65,19 +65,22 @@ class Deadline:
         Only Ctrl-C cuts the wait short.
         """
         if load_code not in _loaded and not self.passed():
-            began = time.perf_counter()
-            try:
-                self._load_kernels(load_code, on_compile)
-            finally:
-                self._start += time.perf_counter() - began
+            with self.stopped():
+                from wmad.solving.compiled import watching_compiler
+
+                with watching_compiler(on_compile, give_up=lambda: self.interrupted):
+                    load_code()
+                    _loaded.add(load_code)
         return not self.passed()
 
-    def _load_kernels(self, load_code: Callable[[], object], notify: Callable[[], None]) -> None:
-        from wmad.solving.compiled import watching_compiler
-
-        with watching_compiler(notify, give_up=lambda: self.interrupted):
-            load_code()
-            _loaded.add(load_code)
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        """The time inside the block does not count."""
+        began = time.perf_counter()
+        try:
+            yield
+        finally:
+            self._start += time.perf_counter() - began
 
     @property
     def elapsed(self) -> float:
