@@ -52,14 +52,22 @@ def time_exactly(scaled: Scaled, order: list[int]) -> Timing:
 
 
 def joined_schedule(instance: Instance, timings: Iterable[Timing]) -> Schedule:
-    """The schedule, in the instance's own time, of a timing for each of its independent parts."""
-    per_time, starts = ticks_of(instance).per_time, [0] * len(instance.jobs)
+    """The schedule, in the instance's own time, of a timing for each part, in time order.
+
+    A job that does not pay for being early starts as soon as it can, which never costs more.
+    """
+    ticks, starts, free_from = ticks_of(instance), [0] * len(instance.jobs), 0
     for timing in timings:
         part = timing.scaled
-        origin, unit = int(part.origin * per_time), int(part.time_unit * per_time)
+        origin, unit = int(part.origin * ticks.per_time), int(part.time_unit * ticks.per_time)
         for job, end in zip(timing.order, timing.ends, strict=True):
-            starts[part.positions[job]] = origin + (end - part.processing_time[job]) * unit
-    return Schedule(instance, from_integers(starts, per_time))
+            position = part.positions[job]
+            if part.earliness_rate[job]:
+                starts[position] = origin + (end - part.processing_time[job]) * unit
+            else:
+                starts[position] = max(free_from, ticks.release_date[position])
+            free_from = starts[position] + ticks.processing_time[position]
+    return Schedule(instance, from_integers(starts, ticks.per_time))
 
 
 def time_order(

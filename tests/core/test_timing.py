@@ -30,3 +30,14 @@ def test_pressures_are_never_negative_and_vanish_across_idle_time():
         for place, job in enumerate(order[1:], start=1):
             if timing.ends[place] - scaled.processing_time[job] > timing.ends[place - 1]:
                 assert timing.pressures[place] == 0
+
+
+def test_a_job_with_free_earliness_never_waits():
+    far_apart = wmad.from_lists(
+        [4, 3, 2, 5],
+        [50, 60, 9000, 9100],
+        earliness_weights=[0, 0, 0, 1],
+        tardiness_weights=[1, 1, 1, 1],
+        release_dates=[0, 10, 0, 0],
+    )
+    assert wmad.best_timing(far_apart, [0, 1, 2, 3]).starts == (0, 10, 13, 9095)
