@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 from wmad.errors import InputError, quoted
 from wmad.files.atomic import PathName
 from wmad.files.cautions import caution, reading_from
+from wmad.files.formats.cells import Table
 from wmad.files.formats.orlib import Triple, looks_like_orlib, parse_orlib
 from wmad.files.formats.orlib_tardiness import TardinessFile, parse_tardiness
-from wmad.files.formats.source import display_name, frame_table, read_bytes, table_in, text_in
-from wmad.files.found import Found
+from wmad.files.formats.source import display_name, frame_table, read_bytes, text_in
 from wmad.files.problems import check_one_is_chosen, common_due_date_problems, tardiness_problems
-from wmad.files.reading import DueDates, Reading
+from wmad.files.reading import DueDates, InstanceInFile, Reading
 from wmad.files.shipped import example_paths
-from wmad.files.table import Table
 from wmad.files.tables.jobs import instance_in_lists, instance_in_table
+from wmad.files.tables.locating import table_in
 from wmad.instance import Instance
 from wmad.rational import NumberLike
 
@@ -83,13 +83,13 @@ def read(
     return _only_instance(frame_table(source), reading).instance
 
 
-def read_one(path: PathName, reading: Reading) -> Found:
+def read_one(path: PathName, reading: Reading) -> InstanceInFile:
     """The one instance that a file and the options stand for. An option of no use is a fault."""
     with reading_from(display_name(path)):
         return _only_instance(_content(path, reading), reading)
 
 
-def read_all(path: PathName, reading: Reading) -> list[Found]:
+def read_all(path: PathName, reading: Reading) -> list[InstanceInFile]:
     """Every instance in a file: a table's one, or the OR-Library problems that the options leave.
 
     An option of no use only gets a warning, as it may be meant for other files of a suite. To
@@ -179,7 +179,7 @@ def _content(path: PathName, reading: Reading) -> _Content:
     return table_in(data if text is None else text, reading.get("sheet"))
 
 
-def _only_instance(content: _Content, reading: Reading) -> Found:
+def _only_instance(content: _Content, reading: Reading) -> InstanceInFile:
     if misfit := _misfit_options(content, reading):
         raise InputError(misfit)
     if not isinstance(content, Table):
@@ -187,7 +187,7 @@ def _only_instance(content: _Content, reading: Reading) -> Found:
     return _instances(content, reading)[0]
 
 
-def _instances(content: _Content, reading: Reading) -> list[Found]:
+def _instances(content: _Content, reading: Reading) -> list[InstanceInFile]:
     if isinstance(content, Table):
         return [instance_in_table(content, reading)]
     if isinstance(content, TardinessFile):

@@ -3,25 +3,26 @@
 from wmad.errors import InputError
 from wmad.files.formats.orlib import USUAL_H, USUAL_WINDOWS, Triple, orlib_instance
 from wmad.files.formats.orlib_tardiness import TardinessFile, tardiness_instance
-from wmad.files.found import Found
-from wmad.files.reading import Reading
+from wmad.files.reading import InstanceInFile, Reading
 from wmad.rational import NumberLike, exact
 
 USUAL = "usual"
 
 
-def common_due_date_problems(problems: list[list[Triple]], reading: Reading) -> list[Found]:
+def common_due_date_problems(
+    problems: list[list[Triple]], reading: Reading
+) -> list[InstanceInFile]:
     objective = reading.get("objective")
     return [
-        Found(orlib_instance(problems, index, h, objective, h_from), index, h, h_from)
+        InstanceInFile(orlib_instance(problems, index, h, objective, h_from), index, h, h_from)
         for index in _indices(len(problems), reading)
         for h_from, h in _shares(reading.get("h_from"), reading.get("h"))
     ]
 
 
-def tardiness_problems(file: TardinessFile, reading: Reading) -> list[Found]:
+def tardiness_problems(file: TardinessFile, reading: Reading) -> list[InstanceInFile]:
     return [
-        Found(tardiness_instance(file, index, reading.get("objective")), index)
+        InstanceInFile(tardiness_instance(file, index, reading.get("objective")), index)
         for index in _indices(len(file.problems), reading)
     ]
 

@@ -7,10 +7,11 @@ from wmad.errors import Faults, InfeasibleError, InputError, quoted
 from wmad.files.atomic import PathName, checked_suffix, write_bytes, write_text
 from wmad.files.cautions import caution, listed, reading_from
 from wmad.files.formats.delimited import as_csv_text, csv_text
-from wmad.files.formats.source import display_name, read_bytes, table_in, text_in
+from wmad.files.formats.source import display_name, read_bytes, text_in
 from wmad.files.orders import bare_order_in, timed_order
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.headings import meaning
+from wmad.files.tables.locating import table_in
 from wmad.files.tables.matching import find_columns
 from wmad.files.tables.numbers import NumberReader
 from wmad.files.tables.spellings import Rank

@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, TypeAlias
 from wmad import InputError
 from wmad.errors import quoted
 from wmad.files.atomic import PathName
+from wmad.files.formats.cells import Row, Table
 from wmad.files.formats.json_table import looks_like_json
 from wmad.files.formats.orlib import USUAL_H
-from wmad.files.formats.source import frame_table, read_bytes, table_in, text_in
+from wmad.files.formats.source import frame_table, read_bytes, text_in
 from wmad.files.reading import Reading
-from wmad.files.table import Row, Table
 from wmad.files.tables.headings import HEADER_SEARCH_ROWS
+from wmad.files.tables.locating import table_in
+from wmad.files.tables.splitting import split_at
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,13 +95,8 @@ def _tables(source: ResultsSource, reading: Reading) -> Iterator[Table]:
         return
     for delimiter in ";\t|,":
         with suppress(InputError):  # quotation marks may pair up under another one
-            yield _split(text, delimiter)
-    yield _split(text, " ")
-
-
-def _split(text: str, delimiter: str) -> Table:
-    table = table_in(f"sep={delimiter}\n{text}", sheet=None)
-    return Table([Row(row.number - 1, row.cells) for row in table.rows], delimiter)
+            yield split_at(text, delimiter)
+    yield split_at(text, " ")
 
 
 def _header(row: Row) -> Header | None:

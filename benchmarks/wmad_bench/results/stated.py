@@ -8,9 +8,9 @@ from typing import NamedTuple
 from wmad import InputError, InputWarning
 from wmad.errors import Faults, located, quoted
 from wmad.files.claims import Claim, claim_in
+from wmad.files.formats.cells import Native, Table
 from wmad.files.formats.orlib import USUAL_H
 from wmad.files.reading import Reading
-from wmad.files.table import Native, Table
 from wmad.files.tables.numbers import NumberReader
 from wmad.rational import Number, decimal_text, exact
 from wmad_bench.results.layout import ResultsSource, laid_out

@@ -1,4 +1,4 @@
-"""JSON tables: a list of objects, an object of columns, or either under one key."""
+"""Parses JSON within the limits, and makes rows of a list."""
 
 import json
 import re
@@ -6,8 +6,7 @@ from itertools import accumulate
 from typing import Any
 
 from wmad.errors import InputError, quoted
-from wmad.files.formats.json_shapes import cells_by_key, table_and_rest
-from wmad.files.table import Native, Row, Table, cell_text, check_extent, filled_rows
+from wmad.files.formats.cells import Native, check_extent
 from wmad.instance import check_job_count
 from wmad.limits import MAX_CELLS, MAX_JSON_DEPTH
 
@@ -18,21 +17,6 @@ _SHAPE = 'the JSON holds no table; give a list of objects, one for each job, or 
 
 def looks_like_json(text: str) -> bool:
     return bool(re.match(r'\s*(\{\s*["}\']|\[\s*([\[{\]"\d]|$))', text))
-
-
-def read_json(text: str) -> Table:
-    """Row 1 is the first job, as JSON has no header."""
-    table, beside = table_and_rest(parse_json(text, keep_number_text=True))
-    objective = beside.pop("objective") if beside.get("objective") in ("wmad", "total") else None
-    rows = _rows(table)
-    cells = (Row(number, [cell_text(value) for value in row]) for number, row in enumerate(rows))
-    header, *body = filled_rows(cells) or [Row(0, [])]
-    return Table(
-        [Row(1, header.cells), *body],
-        objective=objective,
-        extras=cells_by_key(beside),
-        has_header=bool(table) and isinstance(table[0], dict),
-    )
 
 
 def parse_json(text: str, keep_number_text: bool = False) -> Any:
@@ -90,7 +74,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return entries
 
 
-def _rows(table: Any) -> list[list[Any]]:
+def json_rows(table: Any) -> list[list[Any]]:
+    """A list of lists as it is, or a list of objects below a row of their keys."""
     if not isinstance(table, list):
         raise InputError(_SHAPE)
     check_job_count(len(table) - 1)

@@ -5,7 +5,7 @@ import re
 from itertools import count, islice
 
 from wmad.errors import InputError, located
-from wmad.files.table import check_extent
+from wmad.files.formats.cells import check_extent
 from wmad.instance import Instance, check_job_count
 from wmad.job import Job
 from wmad.rational import Number, NumberLike, exact

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from wmad.errors import InputError, located
-from wmad.files.table import check_extent
+from wmad.files.formats.cells import check_extent
 from wmad.instance import Instance
 from wmad.job import Job
 

@@ -1,4 +1,4 @@
-"""The one reader: turns a file, standard input or a DataFrame into a table, whatever its format."""
+"""Where input comes from: a file, standard input or a DataFrame."""
 
 import re
 import sys
@@ -7,10 +7,8 @@ from typing import TYPE_CHECKING
 
 from wmad.errors import InputError
 from wmad.files.atomic import PathName
-from wmad.files.formats.delimited import read_delimited
+from wmad.files.formats.cells import Row, Table, cell_text, filled_rows
 from wmad.files.formats.encoding import decode
-from wmad.files.formats.json_table import looks_like_json, read_json
-from wmad.files.table import Row, Table, cell_text, filled_rows
 from wmad.instance import check_job_count
 from wmad.limits import MAX_FILE_MEGABYTES
 
@@ -57,15 +55,6 @@ def text_in(data: bytes, encoding: str | None) -> str | None:
     if not text.strip():
         raise InputError("the file is empty")
     return text
-
-
-def table_in(content: str | bytes, sheet: str | None) -> Table:
-    """The table in a text, or in a workbook's bytes. The content decides, not the file's name."""
-    if isinstance(content, bytes):
-        from wmad.files.formats.workbook import read_workbook
-
-        return read_workbook(content, sheet)
-    return read_json(content) if looks_like_json(content) else read_delimited(content)
 
 
 def frame_table(frame: "pd.DataFrame") -> Table:

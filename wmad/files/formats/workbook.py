@@ -5,6 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
@@ -12,11 +13,17 @@ import openpyxl
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.utils.datetime import from_excel
 
-from wmad.errors import InputError, WmadError, quoted
-from wmad.files.cautions import caution, listed
-from wmad.files.table import Native, Row, Table, Unreadable, cell_text, check_extent, filled_rows
-from wmad.files.tables.header import best_header
-from wmad.files.tables.headings import HEADER_SEARCH_ROWS, header_score
+from wmad.errors import InputError, WmadError
+from wmad.files.cautions import caution
+from wmad.files.formats.cells import (
+    Native,
+    Row,
+    Table,
+    Unreadable,
+    cell_text,
+    check_extent,
+    filled_rows,
+)
 from wmad.instance import check_job_count
 from wmad.limits import MAX_UNPACKED_MEGABYTES
 
@@ -34,31 +41,40 @@ _HIDDEN_ROW = re.compile(rb"<(?:\w+:)?row\s[^>]*?hidden=[\"'](?:1|true)[^>]*>")
 _AWAITS_CALCULATION = re.compile(rb"fullCalcOnLoad=[\"'](?:1|true)")
 
 
-def read_workbook(data: bytes, sheet: str | None) -> Table:
+class Workbook:
+    def __init__(self, data: bytes) -> None:
+        with _reading():
+            _check_archive(data)
+            self._data, self._book = data, _load(data, formulas=False)
+        self.sheets: list[str] = self._book.sheetnames
+        self.visible_sheets = [s.title for s in self._book.worksheets if s.sheet_state == "visible"]
+
+    def first_rows(self, sheet: str, count: int) -> list[Row]:
+        with _reading():
+            return filled_rows(islice(_rows(self._book[sheet]), count))
+
+    def table(self, sheet: str) -> Table:
+        with _reading():
+            # Read-only mode shows neither hidden rows nor, beside the values, formulas.
+            with self._book[sheet]._get_source() as source:
+                xml = source.read()
+            rows = filled_rows(_rows_with_formulas(self._data, self._book[sheet], xml))
+        _tell_of_hidden_rows(rows, xml)
+        return Table(rows)
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
     try:
-        _check_archive(data)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
-            book = _load(data, formulas=False)
-            chosen = _choose_sheet(book, sheet)
-            # Read-only mode shows neither hidden rows nor, beside the values, formulas.
-            with chosen._get_source() as source:
-                xml = source.read()
-            rows = filled_rows(_rows_with_formulas(data, chosen, xml))
-            others = [] if sheet else _other_filled_sheets(book, chosen)
+            yield
     except WmadError:
         raise
     except Exception:  # a damaged archive fails in zipfile, zlib, the XML parser or openpyxl
         raise InputError(
             "this is a binary file or a damaged workbook; save it as xlsx or CSV"
         ) from None
-    _tell_of_hidden_rows(rows, xml)
-    if others:
-        caution(
-            f"only the sheet {quoted(chosen.title)} is read, not {listed(others)}; "
-            "confirm that with --sheet"
-        )
-    return Table(rows)
 
 
 def _load(data: bytes, formulas: bool) -> Any:
@@ -87,40 +103,6 @@ def _check_archive(data: bytes) -> None:
                 raise InputError("the workbook defines XML entities; save it again as xlsx or CSV")
             check_job_count(content.count(b"</row>") - 1)
             check_extent(0, content.count(b"<c ") + content.count(b"<si>"))
-
-
-def _choose_sheet(book: Any, name: str | None) -> Any:
-    if name is not None:
-        if name not in book.sheetnames:
-            names = ", ".join(map(quoted, book.sheetnames))
-            raise InputError(f"there is no sheet {quoted(name)}, only {names}")
-        return book[name]
-    visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    if len(visible) == 1:
-        return visible[0]
-    beginnings = list(map(_first_rows, visible))
-    scores = [best_header(rows)[0] for rows in beginnings]
-    if max(scores) < 2 <= max(map(_score_down, beginnings)):
-        scores = list(map(_score_down, beginnings))
-    tables = [sheet for sheet, score in zip(visible, scores, strict=True) if score > 1]
-    if len(tables) > 1:
-        names = ", ".join(quoted(sheet.title) for sheet in tables)
-        raise InputError(f"the sheets {names} each hold a table; choose one with --sheet")
-    return visible[scores.index(max(scores))]
-
-
-def _score_down(rows: list[Row]) -> int:
-    """The score of the first column, where a transposed table has its headings."""
-    return header_score([next(filter(None, row.cells)) for row in rows])
-
-
-def _first_rows(sheet: Any) -> list[Row]:
-    return filled_rows(islice(_rows(sheet), HEADER_SEARCH_ROWS))
-
-
-def _other_filled_sheets(book: Any, chosen: Any) -> list[str]:
-    visible = (sheet for sheet in book.worksheets if sheet.sheet_state == "visible")
-    return [sheet.title for sheet in visible if sheet is not chosen and _first_rows(sheet)]
 
 
 def _cells(sheet: Any) -> Any:

@@ -6,8 +6,8 @@ from collections.abc import Collection, Mapping, Sequence
 
 from wmad.errors import Faults, InputError, quoted
 from wmad.files.cautions import listed
-from wmad.files.table import column_cells
-from wmad.files.tables.header import Layout
+from wmad.files.formats.cells import column_cells
+from wmad.files.tables.header import HeadedRows
 from wmad.files.tables.headings import Meaning, columns_headed, meaning
 from wmad.files.tables.spellings import Rank
 
@@ -44,7 +44,7 @@ def named_columns(
 
 
 def choose_columns(
-    layout: Layout,
+    layout: HeadedRows,
     fields: Sequence[str],
     named: Mapping[str, int],
     ignored: Collection[int],
@@ -109,7 +109,7 @@ def _drop_doubtful_weights(meanings: dict[int, Meaning], named: Collection[str])
             del meanings[column]
 
 
-def _suits(each: Meaning, layout: Layout, column: int) -> bool:
+def _suits(each: Meaning, layout: HeadedRows, column: int) -> bool:
     """Whether the values bear the heading out, for the fields where that is in doubt."""
     if each.field == "objective":
         return set(column_cells(layout.rows, column)) - {""} in ({"wmad"}, {"total"})

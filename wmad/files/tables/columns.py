@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from wmad.errors import Faults, InputError, quoted
 from wmad.files.cautions import listed
-from wmad.files.table import Row, column_cells
+from wmad.files.formats.cells import Row, column_cells
 from wmad.files.tables.headings import is_numeric
 
 Value = TypeVar("Value")

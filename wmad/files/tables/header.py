@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from wmad.errors import InputError
-from wmad.files.table import Row, Table, column_cells
+from wmad.files.formats.cells import Row, Table, column_cells
 from wmad.files.tables.headings import (
     HEADER_SEARCH_ROWS,
     columns_headed,
@@ -27,14 +27,14 @@ _STATEMENT = re.compile(r"\W*(\D+?)[\s:=]+(\d[\d.,]*)\W*")  # a title such as "M
 
 
 @dataclass(frozen=True)
-class Layout:
+class HeadedRows:
     header: Row
     rows: list[Row]
     stated: dict[str, list[str]] = field(default_factory=dict)  # in titles, for all jobs
     is_transposed: bool = False  # then a row's number is that of its column in the file
 
 
-def find_layout(table: Table, named: Collection[str] = ()) -> Layout:
+def find_layout(table: Table, named: Collection[str] = ()) -> HeadedRows:
     """`named` are headings that the user gave, which mark the header better than any of ours."""
     if not table.rows:
         raise InputError("the table is empty")
@@ -52,7 +52,7 @@ def find_layout(table: Table, named: Collection[str] = ()) -> Layout:
     elif rows and (joined := with_lower_half(header, rows[0])):
         header, rows = joined, rows[1:]
     header = _with_gaps_named(header, rows, table.delimiter)
-    return Layout(header, rows, stated_in(titles), is_transposed=bool(turned))
+    return HeadedRows(header, rows, stated_in(titles), is_transposed=bool(turned))
 
 
 def best_header(rows: Sequence[Row], named: Collection[str] = ()) -> tuple[int, int]:

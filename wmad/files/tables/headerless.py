@@ -5,14 +5,14 @@ from itertools import takewhile
 
 from wmad.errors import Faults, InputError, quoted
 from wmad.files.cautions import caution
-from wmad.files.table import Row, Table
-from wmad.files.tables.header import Layout, stated_in
+from wmad.files.formats.cells import Row, Table
+from wmad.files.tables.header import HeadedRows, stated_in
 from wmad.files.tables.headings import is_numeric
 
 SKIPPED = "-"
 
 
-def given_layout(table: Table, headings: Sequence[str]) -> Layout:
+def given_layout(table: Table, headings: Sequence[str]) -> HeadedRows:
     rows = table.rows[1:] if table.has_header else table.rows
     titles = list(takewhile(lambda row: not any(map(is_numeric, row.cells)), rows))
     rows = rows[len(titles) :]
@@ -23,7 +23,7 @@ def given_layout(table: Table, headings: Sequence[str]) -> Layout:
         caution(f"--columns names the columns, so what stands above row {rows[0].number} is unused")
     if rows and rows[0].cells == [str(column) for column in range(max(2, len(headings)))]:
         caution(f"row {rows[0].number} is read as a job, though it may only number the columns")
-    return Layout(Row(0, list(headings)), rows, stated_in(titles))
+    return HeadedRows(Row(0, list(headings)), rows, stated_in(titles))
 
 
 def _without_count(rows: list[Row]) -> list[Row]:

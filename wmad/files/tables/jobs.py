@@ -5,9 +5,8 @@ from dataclasses import replace
 from itertools import chain
 
 from wmad.errors import Faults, InputError, quoted
-from wmad.files.found import Found
-from wmad.files.reading import DueDates, Reading
-from wmad.files.table import Row, Table, cell_text
+from wmad.files.formats.cells import Row, Table, cell_text
+from wmad.files.reading import DueDates, InstanceInFile, Reading
 from wmad.files.tables.choosing import SEPARATE_WEIGHTS
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.groups import groups_and_due_dates
@@ -29,7 +28,7 @@ _NO_HEADER = (
 )
 
 
-def instance_in_table(table: Table, reading: Reading) -> Found:
+def instance_in_table(table: Table, reading: Reading) -> InstanceInFile:
     due = reading.get("due")
     columns = find_columns(table, ("job", "group", *_NUMBERS, "objective"), reading)
     if is_own(columns.header):
@@ -44,7 +43,7 @@ def instance_in_table(table: Table, reading: Reading) -> Found:
     jobs = _jobs(without_totals(columns, read_number), read_number, due)
     objective = reading.get("objective") or table.objective or max(columns.cells("objective"))
     instance = _instance(jobs, objective or None, columns)
-    return Found(instance, ignored_columns=(*columns.unused, *columns.ignored))
+    return InstanceInFile(instance, ignored_columns=(*columns.unused, *columns.ignored))
 
 
 def instance_in_lists(lists: Mapping[str, Sequence[object]], objective: str | None) -> Instance:

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 from wmad.errors import Faults, InputError, quoted
 from wmad.files.cautions import caution
+from wmad.files.formats.cells import Table, Unreadable, column_cells
 from wmad.files.reading import Reading
-from wmad.files.table import Table, Unreadable, column_cells
 from wmad.files.tables.choosing import choose_columns, field_named, named_columns
 from wmad.files.tables.columns import Columns
-from wmad.files.tables.header import Layout, find_layout
+from wmad.files.tables.header import HeadedRows, find_layout
 from wmad.files.tables.headerless import SKIPPED, given_layout
 from wmad.files.tables.headings import columns_headed, meaning
 
@@ -49,7 +49,7 @@ def find_columns(table: Table, fields: Sequence[str], reading: Reading | None = 
 
 def _layout_and_named_columns(
     table: Table, fields: Sequence[str], reading: Reading
-) -> tuple[Layout, dict[str, int], set[int]]:
+) -> tuple[HeadedRows, dict[str, int], set[int]]:
     """The layout, the columns that the user named by field, and those that were skipped."""
     by_field, names = reading.get("column") or {}, reading.get("columns")
     if not isinstance(by_field, Mapping):
@@ -87,7 +87,7 @@ def _ignored(
     return columns, list(dict.fromkeys(ignored_keys))
 
 
-def _unused_columns(layout: Layout, taken: set[int]) -> dict[str, list[str]]:
+def _unused_columns(layout: HeadedRows, taken: set[int]) -> dict[str, list[str]]:
     unused: dict[str, list[str]] = {}
     for column, heading in enumerate(layout.header.cells):
         if heading and column not in taken:

@@ -6,7 +6,7 @@ from itertools import filterfalse
 
 from wmad.errors import InputError, quoted
 from wmad.files.cautions import caution
-from wmad.files.table import Native
+from wmad.files.formats.cells import Native
 from wmad.limits import MAX_NUMBER_LENGTH
 from wmad.rational import Number, exact, parse_fraction
 

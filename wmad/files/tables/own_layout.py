@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from wmad.errors import InputError
-from wmad.files.table import Native, Row
+from wmad.files.formats.cells import Native, Row
+from wmad.files.formats.delimited import FORMULA_STARTS
 from wmad.limits import MAX_NUMBER_LENGTH
 from wmad.rational import Number, decimal_text, fraction_text, parse_fraction
 
@@ -16,7 +17,6 @@ OWN_HEADER = (
     "tardiness_weight",
     "due_date",
 )
-FORMULA_STARTS = tuple("=+-@'\t\r")
 
 
 def number_text(value: Number) -> str:

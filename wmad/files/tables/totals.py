@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from wmad.errors import Faults, InputError
 from wmad.files.cautions import caution
-from wmad.files.table import Row
+from wmad.files.formats.cells import Row
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.own_layout import is_own
 from wmad.rational import Number

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from itertools import takewhile, zip_longest
 
-from wmad.files.table import Row, Table, check_extent
+from wmad.files.formats.cells import Row, Table, check_extent
 from wmad.files.tables.headings import (
     HEADER_SEARCH_ROWS,
     columns_headed,

@@ -3,7 +3,7 @@
 import re
 from itertools import zip_longest
 
-from wmad.files.table import Row
+from wmad.files.formats.cells import Row
 from wmad.files.tables.headings import is_numeric, meaning, time_unit
 from wmad.files.tables.spellings import Topic
 

@@ -3,12 +3,28 @@
 from typing import Any
 
 from wmad.errors import InputError
-from wmad.files.table import Native, cell_text, check_extent
+from wmad.files.formats.cells import Native, Row, Table, cell_text, check_extent, filled_rows
+from wmad.files.formats.json_table import json_rows, parse_json
 from wmad.files.tables.headings import header_score, meaning
 from wmad.files.tables.spellings import Topic
 
 
-def table_and_rest(document: Any) -> tuple[Any, dict[str, Any]]:
+def json_table(text: str) -> Table:
+    """Row 1 is the first job, as JSON has no header."""
+    table, beside = _table_and_rest(parse_json(text, keep_number_text=True))
+    objective = beside.pop("objective") if beside.get("objective") in ("wmad", "total") else None
+    rows = json_rows(table)
+    cells = (Row(number, [cell_text(value) for value in row]) for number, row in enumerate(rows))
+    header, *body = filled_rows(cells) or [Row(0, [])]
+    return Table(
+        [Row(1, header.cells), *body],
+        objective=objective,
+        extras=_cells_by_key(beside),
+        has_header=bool(table) and isinstance(table[0], dict),
+    )
+
+
+def _table_and_rest(document: Any) -> tuple[Any, dict[str, Any]]:
     """The table, and the keys that stand beside it."""
     if not isinstance(document, dict):
         return document, {}
@@ -34,7 +50,7 @@ def table_and_rest(document: Any) -> tuple[Any, dict[str, Any]]:
     nested = [key for key in nested if len(nested) == 1 or _holds_jobs(document[key])]
     if len(nested) != 1:
         return None, {}
-    table, beside = table_and_rest(document[nested[0]])
+    table, beside = _table_and_rest(document[nested[0]])
     return table, without(nested[0]) | beside
 
 
@@ -105,13 +121,13 @@ def _from_columns(
     return [list(columns), *map(list, zip(*columns.values(), strict=True))], beside
 
 
-def cells_by_key(beside: dict[str, Any], prefix: str = "") -> dict[str, list[str]]:
+def _cells_by_key(beside: dict[str, Any], prefix: str = "") -> dict[str, list[str]]:
     """Each key's values as cells. The keys of an object such as "meta" count one by one."""
     extras: dict[str, list[str]] = {}
     for key, value in beside.items():
         topic = meaning(key).topic
         if isinstance(value, dict) and value and topic is None:
-            extras |= cells_by_key(value, f"{prefix}{key}.")
+            extras |= _cells_by_key(value, f"{prefix}{key}.")
         else:
             extras[prefix + key] = list(map(cell_text, _items(value, topic)))
     return extras
