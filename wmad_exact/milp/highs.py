@@ -62,6 +62,13 @@ class Session:
         self._margin = BOUND_MARGIN + ROUNDING * float(largest_term)
 
     def run(self) -> None:
+        self._search()
+        if not (self._proof.is_complete or self._proof.obstacle or self._deadline.passed()):
+            self._proof.obstacle = (
+                "HiGHS could not solve the model reliably, as its numbers span too wide a range"
+            )
+
+    def _search(self) -> None:
         if not add_constraints(self._problem, self._variables, give_up=self._deadline.passed):
             return
         highs = self._load()
@@ -76,6 +83,8 @@ class Session:
             status = highs.getModelStatus()
             if status == highspy.HighsModelStatus.kInfeasible and exclusions:
                 self._proof.raise_bound(self._proof.cost)
+            if status == highspy.HighsModelStatus.kMemoryLimit:
+                self._proof.obstacle = "HiGHS ran out of memory"
             if status != highspy.HighsModelStatus.kOptimal:
                 return
             values = highs.getSolution().col_value

@@ -3,8 +3,8 @@
 import os
 import re
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,12 +13,11 @@ from wmad.files.orders import order_in_line
 from wmad.files.writing import instance_csv
 from wmad.limits import MAX_FILE_MEGABYTES
 from wmad.rational import decimal_text, exact
-from wmad_bench.running.child import Child
+from wmad.solving.child_process import ChildProcess
 from wmad_bench.running.incumbent import Incumbent
 from wmad_bench.running.loading import holds
 from wmad_bench.running.messages import Answer, Status, Task, why_no_order
 from wmad_bench.running.numbers_file import numbers_text
-from wmad_bench.running.processes import described_exit
 from wmad_bench.running.program_files import executable, files_digest, working_folder
 from wmad_bench.running.programs import Program
 
@@ -49,41 +48,46 @@ class ProgramRun:
     def answer(self, users_python_path: str) -> Answer:
         if reason := self._program.why_not_applicable(self._task.origin):
             return Answer("not_applicable", reason)
+        written_in_time: list[str] = []
         child, limit = self._start(users_python_path), self._task.time_limit
-        with self._output_at(limit) as written_in_time:
-            for seconds, printed in child.lines(longest=1_000 + 32 * len(self._instance.jobs)):
+        with (
+            closing(child),
+            _after(limit, lambda: written_in_time.extend(self._output_lines())),
+            _after(self._task.allowed_seconds, child.kill),
+        ):
+            for seconds, printed in iter(child.next_line, None):
                 self._read(seconds, printed.decode(errors="replace"))
-        if child.was_stopped:  # the grace is for a program that ends by itself
+        if child.was_killed:  # the grace is for a program that ends by itself
             self._best.forget_late_answers()
             seconds = limit
             written = written_in_time if self._task.tells_limit else self._output_lines()
         elif child.exit_status:
-            status: Status = "crash" if child.exit_status < 0 else "error"
-            return _failure(status, f"the program {described_exit(child.exit_status)}", child)
+            status: Status = "crash" if child.has_crashed else "error"
+            return _failure(status, f"the program {child.ending}", child)
         else:
             seconds, written = child.seconds, self._output_lines()
         for line in written:
             self._read(seconds, line)
         if not self._best.improvements:
             return self._without_answer(child)
-        answer, job_count = self._best.answer(seconds, child.was_stopped), len(self._instance.jobs)
+        answer, job_count = self._best.answer(seconds, child.was_killed), len(self._instance.jobs)
         # Such a line may be end times, or the program's real answer gone wrong.
         if len(re.findall(r"\d+", self._wrong_order)) == job_count:
             return replace(answer, cause=why_no_order(self._wrong_order, job_count))
         return answer
 
-    def _start(self, users_python_path: str) -> Child:
+    def _start(self, users_python_path: str) -> ChildProcess:
         program = self._program
         self._output.unlink(missing_ok=True)
         _, *arguments = program.filled({name: self._value(name) for name in program.placeholders})
         environment = dict(os.environ, PYTHONPATH=users_python_path)  # ours is for this Python
         if not users_python_path:
             del environment["PYTHONPATH"]
-        return Child(
+        return ChildProcess(
             [executable(program), *arguments],
-            working_folder(program),
             environment,
-            self._task.allowed_seconds,
+            folder=working_folder(program),
+            longest_line=1_000 + 32 * len(self._instance.jobs),
         )
 
     def _value(self, placeholder: str) -> str:
@@ -117,18 +121,6 @@ class ProgramRun:
         elif _SEVERAL_NUMBERS.fullmatch(line.strip()):
             self._wrong_order = line
 
-    @contextmanager
-    def _output_at(self, seconds: float) -> Iterator[list[str]]:
-        """A list that gets the lines of the answer's file as they are after this time."""
-        lines: list[str] = []
-        timer = threading.Timer(seconds, lambda: lines.extend(self._output_lines()))
-        timer.start()
-        try:
-            yield lines
-        finally:
-            timer.cancel()
-            timer.join()
-
     def _output_lines(self) -> list[str]:
         """Each line of the answer's file, and then the file as one line."""
         try:
@@ -139,8 +131,8 @@ class ProgramRun:
             return []
         return [*lines, " ".join(lines)]
 
-    def _without_answer(self, child: Child) -> Answer:
-        if child.was_stopped:
+    def _without_answer(self, child: ChildProcess) -> Answer:
+        if child.was_killed:
             limit = self._task.time_limit
             cause = f"no answer in {limit:g} s (a program must flush each line that it prints)"
             return replace(_failure("timeout", cause, child), seconds=limit)
@@ -150,7 +142,19 @@ class ProgramRun:
         return _failure("error", "no answer: no line holds a job order and nothing else", child)
 
 
-def _failure(status: Status, cause: str, child: Child) -> Answer:
-    if tail := " ".join(child.error_tail.decode(errors="replace").split()):
+@contextmanager
+def _after(seconds: float, action: Callable[[], None]) -> Iterator[None]:
+    """Act after this time, unless the block has ended by then."""
+    timer = threading.Timer(seconds, action)
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        timer.join()
+
+
+def _failure(status: Status, cause: str, child: ChildProcess) -> Answer:
+    if tail := " ".join(child.error_tail.split()):
         cause += f"; its standard error ends: {tail[-ERROR_CHARACTERS_SHOWN:]}"
     return Answer(status, cause, child.seconds)

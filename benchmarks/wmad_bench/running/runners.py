@@ -35,6 +35,7 @@ def local_runner(workers: int) -> Iterator[Runner]:
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
         sandboxes.close()
+        threads.shutdown()
 
 
 @contextmanager

@@ -1,59 +1,35 @@
 """Worker processes that can crash or hang without harm to the run."""
 
-import json
 import os
-import pickle
-import queue
-import shutil
-import subprocess
-import sys
 import tempfile
 import threading
 import time
 from collections import defaultdict
-from contextlib import suppress
 
+from wmad.solving.child_process import ChildProcess
+from wmad.solving.family import python_command, python_environment
 from wmad_bench.running.heuristics import Heuristic
 from wmad_bench.running.messages import Answer, ProofTask, Task
-from wmad_bench.running.processes import described_exit, end_family
 from wmad_bench.time_limits import LOAD_SECONDS
 
 
-class Sandbox:
+class Sandbox(ChildProcess):
     """One worker process, with a folder for its files."""
 
     def __init__(self) -> None:
-        self._scratch = tempfile.mkdtemp(prefix="wmad-")
-        worker = ["wmad_bench.running.worker", self._scratch, os.environ.get("PYTHONPATH", "")]
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", *worker],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            # One hash seed everywhere keeps a heuristic that walks a set of names repeatable.
-            # An inherited one would not do: Dask sets its own, even in the process that starts it.
-            env=os.environ | {"PYTHONHASHSEED": "0", "PYTHONPATH": os.pathsep.join(sys.path)},
-            start_new_session=True,  # Ctrl-C is for the harness, which then stops us
-        )
-        self._lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        self._listener = threading.Thread(target=self._listen, daemon=True)
-        self._listener.start()
-        self._watcher = threading.Thread(target=self._watch, daemon=True)
-        self._watcher.start()
-
-    @property
-    def is_alive(self) -> bool:
-        return self._process.poll() is None
+        scratch, users_path = tempfile.mkdtemp(prefix="wmad-"), os.environ.get("PYTHONPATH", "")
+        command = [*python_command("wmad_bench.running.worker"), scratch, users_path]
+        # One hash seed everywhere keeps a heuristic that walks a set of names repeatable.
+        # An inherited one would not do: Dask sets its own, even in the process that starts it.
+        environment = python_environment() | {"PYTHONHASHSEED": "0"}
+        super().__init__(command, environment, scratch=scratch, shows_errors=True, takes_input=True)
 
     def run(self, task: Task | ProofTask) -> Answer:
-        assert self._process.stdin
-        with suppress(OSError, ValueError):  # a dead worker shows below
-            self._process.stdin.write(pickle.dumps(task))
-            self._process.stdin.flush()
+        self.send(task)
         wait, since = LOAD_SECONDS, time.monotonic()
         starts, improvements = None, list[tuple[float, str]]()
         try:
-            while line := self._lines.get(timeout=max(0.0, since + wait - time.monotonic())):
-                message = json.loads(line)
+            while message := self.receive(timeout=max(0.0, since + wait - time.monotonic())):
                 if "answer" in message:
                     return Answer(**message["answer"])
                 if "wait" in message:
@@ -61,42 +37,12 @@ class Sandbox:
                 else:
                     starts = message["starts"]
                     improvements[message["place"] :] = [message["improvement"]]
-        except queue.Empty:
-            self.stop()
+        except TimeoutError:
+            self.close()
             if not improvements:
                 return Answer("timeout", f"no answer in {wait:g} s", seconds=wait)
             return Answer("ok", "", task.time_limit, None, starts, improvements, was_stopped=True)
-        return Answer("crash", f"the process {described_exit(self.stop(patience=1))}")
-
-    def stop(self, patience: float = 0) -> int:
-        """End the process, with any that it started, and give its exit status."""
-        assert self._process.stdin
-        with suppress(OSError, subprocess.TimeoutExpired):
-            if patience:
-                self._process.stdin.close()
-                self._process.wait(patience)
-        if self.is_alive:
-            end_family(self._process)
-        with suppress(OSError):
-            self._process.stdin.close()
-        self._watcher.join()
-        return self._process.returncode
-
-    def _listen(self) -> None:
-        assert self._process.stdout
-        with self._process.stdout as messages:
-            for line in messages:
-                if line.endswith(b"\n"):  # a crash may cut the last one short
-                    self._lines.put(line)
-        self._lines.put(b"")
-
-    def _watch(self) -> None:
-        """The pipe alone does not show a crash, as a forked child keeps it open."""
-        self._process.wait()
-        end_family(self._process)
-        shutil.rmtree(self._scratch, ignore_errors=True)
-        self._listener.join(1)
-        self._lines.put(b"")
+        return Answer("crash", f"the process {self.ending}")
 
 
 class Sandboxes:
@@ -113,21 +59,24 @@ class Sandboxes:
             if self._is_closed:
                 return Answer("crash", "the run was stopped")
             idle = self._idle[task.method.folder if isinstance(task.method, Heuristic) else ""]
-            idle[:] = [sandbox for sandbox in idle if sandbox.is_alive]
+            while idle and not idle[-1].is_alive:
+                idle.pop().close()
             sandbox = idle.pop() if idle else Sandbox()
             self._busy.add(sandbox)
         answer = sandbox.run(task)
         with self._lock:
             self._busy.discard(sandbox)
-            if sandbox.is_alive:
+            if sandbox.is_alive and not self._is_closed:
                 idle.append(sandbox)
+            else:
+                sandbox.close()
         return answer
 
     def close(self) -> None:
         with self._lock:
             self._is_closed = True
             for sandbox in self._busy:
-                sandbox.stop()
+                sandbox.kill()
             for idle in self._idle.values():
                 while idle:
-                    idle.pop().stop(patience=0.5)
+                    idle.pop().close(patience=0.5)

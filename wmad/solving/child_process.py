@@ -1,0 +1,185 @@
+"""Starts a child process, reads what it prints, and ends it with all that it started."""
+
+import json
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from wmad.solving.family import APART, Guard, clear_away, end_family
+
+CHUNK_BYTES = 65_536
+CHUNKS_KEPT = 64  # a child that gets this far ahead of its reader has to wait
+ERROR_BYTES_KEPT = 2_000
+WINDOWS_CRASH_CODES = range(0x8000_0000, 0xFFFF_0000)  # those above come from exit(-1) and the like
+
+Line = tuple[float, bytes]  # when it came, in seconds from the start, and its text
+
+
+class ChildProcess:
+    """Starts at once. Whoever reads it must close it, and any thread may kill it.
+
+    `scratch` is a folder that is deleted at its end. Longer lines than `longest_line` are dropped.
+    """
+
+    def __init__(
+        self,
+        command: Sequence[str],
+        environment: Mapping[str, str],
+        *,
+        folder: Path | None = None,
+        scratch: str = "",
+        shows_errors: bool = False,
+        takes_input: bool = False,
+        longest_line: int = sys.maxsize,
+    ) -> None:
+        self.seconds = 0.0  # known at its end
+        self.was_killed = False
+        self._scratch, self._longest_line = scratch, longest_line
+        self._error_tail = b""
+        self._chunks: queue.Queue[Line | None] = queue.Queue(CHUNKS_KEPT)
+        self._lines: deque[Line] = deque()
+        self._unfinished: Line = 0.0, b""
+        self._is_read = False
+        self._guard = Guard(scratch)
+        self._began = time.perf_counter()
+        try:
+            self._process = subprocess.Popen(
+                command,
+                cwd=folder,
+                env=environment,
+                stdin=subprocess.PIPE if takes_input else subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=None if shows_errors else subprocess.PIPE,
+                **APART,
+            )
+        except BaseException:
+            self._guard.dismiss()
+            raise
+        self._guard.watch(self._process.pid)
+        reads = [self._read_output] if shows_errors else [self._read_output, self._read_errors]
+        self._readers = [threading.Thread(target=read, daemon=True) for read in reads]
+        self._watcher = threading.Thread(target=self._watch, daemon=True)
+        for thread in (*self._readers, self._watcher):
+            thread.start()
+
+    @property
+    def is_alive(self) -> bool:
+        return self._process.returncode is None
+
+    @property
+    def exit_status(self) -> int:
+        return self._process.returncode
+
+    @property
+    def has_crashed(self) -> bool:
+        return self.exit_status < 0 or self.exit_status in WINDOWS_CRASH_CODES
+
+    @property
+    def ending(self) -> str:
+        """How it ended, as the rest of a sentence."""
+        if self.exit_status in WINDOWS_CRASH_CODES:
+            return f"crashed with code 0x{self.exit_status:X}"
+        with suppress(ValueError):
+            return f"was ended by {signal.Signals(-self.exit_status).name}"
+        return f"exited with status {self.exit_status}"
+
+    @property
+    def error_tail(self) -> str:
+        return self._error_tail.decode(errors="replace").strip()
+
+    def next_line(self, timeout: float | None = None) -> Line | None:
+        """None once the process has ended. Raises TimeoutError if it is silent for this long."""
+        while not self._lines and not self._is_read:
+            try:
+                chunk = self._chunks.get(timeout=timeout)
+            except queue.Empty:
+                raise TimeoutError from None
+            self._is_read = chunk is None
+            seconds, data = chunk or (self._unfinished[0], b"\n")
+            *lines, rest = (self._unfinished[1] + data).replace(b"\r", b"\n").split(b"\n")
+            self._unfinished = seconds, rest[: self._longest_line + 1]
+            self._lines += ((seconds, line) for line in lines if len(line) <= self._longest_line)
+        return self._lines.popleft() if self._lines else None
+
+    def kill(self) -> None:
+        if self.is_alive:
+            self.was_killed = True
+            end_family(self._process.pid)
+
+    def close(self, patience: float = 0) -> None:
+        """Close its input, let it end within so many seconds or kill it, and wait for the end."""
+        if self._process.stdin:
+            with suppress(OSError):
+                self._process.stdin.close()
+        self._watcher.join(patience)
+        self.kill()
+        while self.next_line():  # the reader may be waiting for room
+            pass
+        self._watcher.join()
+
+    def _watch(self) -> None:
+        """The pipes alone do not show the end, as its own children may keep them open."""
+        self._process.wait()
+        self.seconds = time.perf_counter() - self._began
+        clear_away(self._process.pid, self._scratch)
+        self._guard.dismiss()
+        for reader in self._readers:
+            # A daemon that left the family may hold the pipe for ever, with nothing to say.
+            reader.join(1)
+            while reader.is_alive() and not self._chunks.empty():
+                reader.join(1)
+        self._chunks.put(None)
+
+    def _read_output(self) -> None:
+        assert self._process.stdout
+        with self._process.stdout as stream:
+            while data := os.read(stream.fileno(), CHUNK_BYTES):
+                self._chunks.put((self.seconds or time.perf_counter() - self._began, data))
+
+    def _read_errors(self) -> None:
+        assert self._process.stderr
+        with self._process.stderr as stream:
+            while data := os.read(stream.fileno(), CHUNK_BYTES):
+                self._error_tail = (self._error_tail + data)[-ERROR_BYTES_KEPT:]
+
+    def send(self, task: object) -> None:
+        """To a child that `takes_input`, and has a `Parent`."""
+        assert self._process.stdin
+        with suppress(OSError):  # a dead child shows when it is read
+            self._process.stdin.write(pickle.dumps(task))
+            self._process.stdin.flush()
+
+    def receive(self, timeout: float) -> Any:
+        """As `next_line`, but gives what such a child has sent."""
+        while line := self.next_line(timeout):
+            with suppress(ValueError):  # a crash may cut a line short
+                return json.loads(line[1])
+        return None
+
+
+class Parent:
+    """A Python child's end of its pipes. Tasks come in pickled, and messages go out as JSON."""
+
+    def __init__(self) -> None:
+        # Keep the two pipes for ourselves, so that other code may print, or read, as it likes.
+        self._tasks, self._messages = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w")
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        os.dup2(2, 1)
+
+    def tasks(self) -> Iterator[Any]:
+        """Ends once the parent has closed the child, or has died."""
+        while self._tasks.peek(1):
+            yield pickle.load(self._tasks)
+
+    def send(self, message: Mapping[str, object]) -> None:
+        print(json.dumps(message), file=self._messages, flush=True)
