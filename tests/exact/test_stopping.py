@@ -45,12 +45,39 @@ def test_an_exception_leaves_nothing_running(method, jobs, in_child, monkeypatch
     assert running()[0] <= threads and running()[1] <= children
 
 
-def test_a_child_process_proves_the_same_optimum(monkeypatch):
+def test_a_child_process_proves_the_same_optimum(monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "path", [*sys.path, tmp_path])  # not text, which Python allows
     monkeypatch.setattr("wmad_exact.milp.MOST_ORDER_ROWS_IN_PROCESS", 0)
     instance = two_groups(8)
     result = wmad_exact.solve(instance, "milp")
     assert result.status == "optimal"
     assert result.lower_bound == wmad_exact.solve(instance, "network").schedule.objective
+
+
+@pytest.mark.skipif(os.name == "nt", reason="no signals")
+@pytest.mark.parametrize(
+    ("death", "note"),
+    [
+        ("os.kill(os.getpid(), 9)", "was ended by SIGKILL, as happens when memory runs out"),
+        ("raise MemoryError", "exited with status 1 (MemoryError)"),
+        ("os._exit(3)", "exited with status 3"),
+    ],
+)
+def test_a_child_process_that_dies_is_reported_as_that(death, note, monkeypatch):
+    command = [sys.executable, "-c", f"import os; {death}"]
+    monkeypatch.setattr("wmad_exact.milp.child.python_command", lambda _: command)
+    result = wmad_exact.solve(two_groups(40), "milp")
+    assert (result.status, result.note) == ("feasible", f"the process that ran HiGHS {note}")
+
+
+@pytest.mark.parametrize("in_child", [False, True])
+def test_highs_says_why_it_gives_up(in_child, monkeypatch):
+    giving_up = "from wmad_exact.milp import child, highs; highs.Session._search = lambda _: 0"
+    command = [sys.executable, "-c", f"{giving_up}; child._serve()"]
+    monkeypatch.setattr("wmad_exact.milp.child.python_command", lambda _: command)
+    monkeypatch.setattr("wmad_exact.milp.highs.Session._search", lambda _: None)
+    monkeypatch.setattr("wmad_exact.milp.MOST_ORDER_ROWS_IN_PROCESS", 0 if in_child else 10**6)
+    assert "too wide a range" in wmad_exact.solve(two_groups(13), "milp").note
 
 
 def test_solving_in_a_thread_that_outlives_the_main_one(tmp_path):
@@ -107,3 +134,55 @@ def test_a_failed_write_or_an_edited_constant_never_runs_old_code(tmp_path):
     assert python(script, env=env).stdout == "43\n"
     constants.write_text("FACTOR = 3")
     assert python(script, env=env).stdout == "64\n"
+
+
+# Its argument changes numba, as a later release might.
+RENAMING = """
+import inspect, sys, textwrap
+from numba.core import caching, cpu, dispatcher, event, registry
+
+def rename(owner, old):
+    for name, method in list(vars(owner).items()):
+        if inspect.isfunction(method) and old in (source := inspect.getsource(method)):
+            delattr(owner, name)
+            made = {}
+            exec(textwrap.dedent(source).replace(old, old + "2"), method.__globals__, made)
+            for pair in made.items():
+                setattr(owner, *pair)
+
+def other_events(kind, listener, install=event.install_listener):
+    is_numbas_own = type(listener).__module__.startswith("numba")
+    return install(kind if is_numbas_own else kind + "_that_has_gone", listener)
+
+def keep_only_null(_, cache):
+    assert isinstance(cache, caching.NullCache)
+
+exec(sys.argv[1])
+from wmad.solving.compiled import inlined, kernel, on_compile, subroutine, watching_compiler
+from constants import FACTOR
+factor, product = inlined(lambda: FACTOR), subroutine(lambda x: factor() * x)
+@kernel
+def times(x):
+    return product(x)
+with on_compile(list, or_load=True), watching_compiler(list, give_up=bool):
+    print(times(21))
+"""
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "registry.cpu_target.target_context.refresh(); del caching.FunctionCache",
+        "rename(caching.Cache, '_cache_file')",
+        "rename(caching.Cache, '_cache_file'); caching.Cache._cache_file = None",
+        "dispatcher.Dispatcher._cache = property(lambda _: caching.NullCache(), keep_only_null)",
+        "event.install_listener = other_events; cpu.CPUTargetOptions = object",
+    ],
+)
+def test_a_numba_with_other_private_names_still_runs_the_current_code(change, tmp_path):
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
+    (tmp_path / "script.py").write_text(RENAMING)
+    for factor in (2, 3):
+        (tmp_path / "constants.py").write_text(f"FACTOR = {factor}")
+        ran = python(tmp_path / "script.py", change, env=env)
+        assert (ran.stdout, ran.stderr) == (f"{21 * factor}\n", "")

@@ -17,21 +17,25 @@ from numba.core import caching
 class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
+        for name in ("load_overload", "save_overload", "flush"):
+            getattr(caching.FunctionCache, name)  # if one is renamed, ours would be passed over
         # Taken now, as the files may be edited between the import and the first call.
         stamp = numba.__version__, _source_digests(Path(function.__code__.co_filename))
         self._cache_file = _StampedEntries(getattr(self, "_cache_file"), stamp)  # noqa: B009
 
-    def load_overload(self, signature: object, context: object) -> object:
+    def load_overload(self, *arguments: object, **options: object) -> object:
+        self._cache_file.has_vouched = False
         try:
-            return super().load_overload(signature, context)
+            code = super().load_overload(*arguments, **options)
         except Exception:  # a damaged entry is only a miss
-            with suppress(OSError):
+            with suppress(Exception):
                 self.flush()
             return None
+        return code if self._cache_file.has_vouched else None  # numba may have looked elsewhere
 
-    def save_overload(self, signature: object, compiled: object) -> None:
-        with suppress(OSError):
-            super().save_overload(signature, compiled)
+    def save_overload(self, *arguments: object, **options: object) -> None:
+        with suppress(Exception):
+            super().save_overload(*arguments, **options)
 
 
 class _StampedEntries:
@@ -43,13 +47,15 @@ class _StampedEntries:
 
     def __init__(self, files: Any, stamp: object) -> None:
         self._files, self._stamp = files, stamp
+        self.has_vouched = False
 
     def save(self, key: object, code: object) -> None:
         self._files.save(key, ((self._stamp, key), code))
 
     def load(self, key: object) -> object:
         entry = self._files.load(key)
-        return entry[1] if entry and entry[0] == (self._stamp, key) else None
+        self.has_vouched = bool(entry) and entry[0] == (self._stamp, key)
+        return entry[1] if self.has_vouched else None
 
     def flush(self) -> None:
         self._files.flush()
