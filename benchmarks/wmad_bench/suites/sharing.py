@@ -10,6 +10,9 @@ from pathlib import Path
 from wmad import InputError
 from wmad.files.atomic import writing
 
+_GROUP = stat.S_IRGRP, stat.S_IWGRP
+_OTHERS = stat.S_IROTH, stat.S_IWOTH
+
 
 @contextmanager
 def locked(path: Path, wait: bool = True) -> Iterator[None]:
@@ -65,14 +68,17 @@ def _share_like_its_folder(path: Path) -> None:
     if sys.platform == "win32" or folder.st_mode & stat.S_ISVTX:
         return
     if folder.st_mode & stat.S_IWOTH:
-        writers = stat.S_IWGRP | stat.S_IWOTH
+        sharers = [_GROUP, _OTHERS]
     elif folder.st_mode & stat.S_IWGRP and _give_to_group(path, folder.st_gid):
-        writers = stat.S_IWGRP
+        sharers = [_GROUP]
     else:
         return
     mode = stat.S_IMODE(path.stat().st_mode)
+    for may_read, may_write in sharers:
+        if mode & may_read:
+            mode |= may_write
     with suppress(OSError):  # a file system without modes
-        path.chmod(mode | (writers & mode >> 1))  # each bit for reading is next above one to write
+        path.chmod(mode)
 
 
 def _give_to_group(path: Path, group: int) -> bool:
