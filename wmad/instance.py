@@ -10,6 +10,7 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from wmad.errors import Faults, InputError, quoted
+from wmad.fields import FIELDS, Field
 from wmad.job import Job
 from wmad.limits import MAX_GROUPS, MAX_JOBS
 from wmad.rational import Number, as_integers, decimal_text, exact
@@ -93,15 +94,15 @@ class Instance:
         """Whether every job's earliness weight equals its tardiness weight."""
         return self._ticks.earliness_weight == self._ticks.tardiness_weight
 
-    @cached_property
+    @property
     def has_releases(self) -> bool:
         """Whether some job has a release date after time 0."""
-        return any(job.release_date for job in self.jobs)
+        return "release_date" in self._used_fields
 
-    @cached_property
+    @property
     def has_windows(self) -> bool:
         """Whether some job's due window opens before its due date."""
-        return any(job.due_from != job.due_date for job in self.jobs)
+        return "due_from" in self._used_fields
 
     def to_frame(self) -> "pd.DataFrame":
         """A DataFrame with a row for each job, from which `wmad.read` makes an equal instance.
@@ -114,20 +115,20 @@ class Instance:
         return exact_frame(instance_columns(self))
 
     @cached_property
-    def _ticks(self) -> Ticks:
-        def in_one_unit(*fields: str) -> tuple[list[list[int]], int]:
-            count = len(self.jobs)
-            values = [value for field in fields for value in map(attrgetter(field), self.jobs)]
-            whole, per_unit = as_integers(values)
-            return [whole[first : first + count] for first in range(0, len(whole), count)], per_unit
+    def _used_fields(self) -> dict[str, Field]:
+        return {field.name: field for field in FIELDS if any(map(field.is_used_by, self.jobs))}
 
-        (lengths, due_dates, releases, due_froms), per_time = in_one_unit(
-            "processing_time", "due_date", "release_date", "due_from"
-        )
-        (earliness, tardiness), per_weight = in_one_unit("earliness_weight", "tardiness_weight")
-        return Ticks(
-            per_time, per_weight, lengths, due_dates, earliness, tardiness, releases, due_froms
-        )
+    @cached_property
+    def _ticks(self) -> Ticks:
+        def in_one_unit(unit: str) -> tuple[dict[str, list[int]], int]:
+            names, count = [field.name for field in FIELDS if field.unit == unit], len(self.jobs)
+            values = [value for name in names for value in map(attrgetter(name), self.jobs)]
+            whole, per_unit = as_integers(values)
+            columns = (whole[first : first + count] for first in range(0, len(whole), count))
+            return dict(zip(names, columns, strict=True)), per_unit
+
+        (times, per_time), (weights, per_weight) = in_one_unit("time"), in_one_unit("weight")
+        return Ticks(per_time, per_weight, **times, **weights)
 
     def _checked_objective(self, objective: str | None) -> ObjectiveName:
         if objective == "total" or (objective is None and not self.is_symmetric):
@@ -158,6 +159,16 @@ def describe(instance: Instance) -> str:
 def ticks_of(instance: Instance) -> Ticks:
     """For wmad's own use: the lists are shared, and must not be changed."""
     return instance._ticks
+
+
+def used_fields(instance: Instance) -> list[Field]:
+    """Those that a table needs columns for."""
+    return list(instance._used_fields.values())
+
+
+def format_version(instance: Instance) -> int:
+    """The lowest version of the stored formats that can hold it, so that old releases read it."""
+    return max(field.since for field in used_fields(instance))
 
 
 def check_job_count(count: int) -> None:

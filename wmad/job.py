@@ -5,10 +5,11 @@ from fractions import Fraction
 from typing import Any
 
 from wmad.errors import InputError, NotApplicableError, quoted
+from wmad.fields import FIELDS
 from wmad.limits import MAX_DIGITS, MAX_NAME_LENGTH
 from wmad.rational import Number, NumberLike, decimal_text, exact
 
-QUANTITIES = ("processing_time", "due_date", "earliness_weight", "tardiness_weight")
+_NUMBERS = ("processing_time", "due_date", "earliness_weight", "tardiness_weight", "release_date")
 _TOO_LARGE = 10**MAX_DIGITS
 
 
@@ -72,7 +73,7 @@ class Job:
         assign(self, "release_date", release_date)
         assign(self, "_due_from", None)
         if not self._is_plain():
-            for field in ("name", "group", *QUANTITIES, "release_date"):
+            for field in ("name", "group", *_NUMBERS):
                 assign(self, field, self._checked(field, getattr(self, field)))
         opening = _due_from if due_from is _THE_DUE_DATE else due_from
         if opening is not None and (opening := self._checked("due_from", opening)) != self.due_date:
@@ -118,11 +119,7 @@ class Job:
             object.__setattr__(self, field, value)
 
     def __repr__(self) -> str:
-        fields = ["name", "group", *QUANTITIES]
-        if self.release_date:
-            fields.append("release_date")
-        if self._due_from is not None:
-            fields.append("due_from")
+        fields = ["name", "group", *(field.name for field in FIELDS if field.is_used_by(self))]
         return f"Job({', '.join(f'{field}={getattr(self, field)!r}' for field in fields)})"
 
     def __str__(self) -> str:

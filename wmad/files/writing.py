@@ -11,7 +11,7 @@ from wmad.files.atomic import PathName, checked_suffix, write_bytes, write_text
 from wmad.files.formats.delimited import as_csv_text, csv_text
 from wmad.files.tables.groups import mostly_lone_jobs
 from wmad.files.tables.own_layout import OWN_HEADER, number_text
-from wmad.instance import Instance
+from wmad.instance import Instance, used_fields
 from wmad.rational import Number, plain
 
 
@@ -60,11 +60,8 @@ def instance_columns(instance: Instance) -> dict[str, list[Any]]:
 
 
 def _job_columns(instance: Instance) -> dict[str, list[Any]]:
-    fields = list(OWN_HEADER)
-    if instance.has_releases:
-        fields.append("release_date")
-    if instance.has_windows:
-        fields.append("due_from")
+    later = (field.name for field in used_fields(instance) if field.name not in OWN_HEADER)
+    fields = [*OWN_HEADER, *later]
     return {
         field: list(map(attrgetter("name" if field == "job" else field), instance.jobs))
         for field in fields

@@ -1,33 +1,25 @@
 """An instance as whole numbers, for `scanf`."""
 
 from wmad import Instance, NotApplicableError
-from wmad.instance import ticks_of
+from wmad.fields import fields_of_version
+from wmad.instance import format_version, ticks_of
 
-WIDE_MARK = "wide"
+# By version. A word comes first, so that a program that knows only older layouts fails at once.
+_FIRST_WORD = {2: "wide"}
+_DIVISOR_COLUMN = 4
 _LARGEST = 2**63 - 1
 
 
 def numbers_text(instance: Instance) -> str:
-    """The number of jobs, and then `p d alpha beta divisor` for each.
-
-    With release dates or due windows, each line gains `release_date due_from`. A word then comes
-    first, so that a program that knows only the plain layout fails at once.
-    """
-    ticks, is_wide = ticks_of(instance), instance.has_releases or instance.has_windows
+    """The number of jobs, and then `p d alpha beta divisor` for each, with any later fields."""
+    ticks, version = ticks_of(instance), format_version(instance)
+    columns = [getattr(ticks, field.name) for field in fields_of_version(version)]
     per_divisor = ticks.per_weight if instance.objective_name == "wmad" else 1
     divisors = [int(instance.divisors[job.group] * per_divisor) for job in instance.jobs]
-    columns = [
-        ticks.processing_time,
-        ticks.due_date,
-        ticks.earliness_weight,
-        ticks.tardiness_weight,
-        divisors,
-    ]
-    if is_wide:
-        columns += [ticks.release_date, ticks.due_from]
+    columns.insert(_DIVISOR_COLUMN, divisors)
     if max(map(max, columns)) > _LARGEST:
         raise NotApplicableError("its whole numbers pass 64 bits; use {file} for {numbers}")
-    lines = [WIDE_MARK] if is_wide else []
+    lines = [_FIRST_WORD[version]] if version in _FIRST_WORD else []
     lines.append(str(len(instance.jobs)))
     lines += (" ".join(map(str, job)) for job in zip(*columns, strict=True))
     return "\n".join(lines) + "\n"

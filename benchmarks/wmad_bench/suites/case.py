@@ -8,7 +8,8 @@ from functools import cached_property
 from pathlib import Path
 
 from wmad import Instance
-from wmad.job import QUANTITIES
+from wmad.fields import fields_of_version
+from wmad.instance import format_version
 from wmad.rational import fraction_text
 
 
@@ -28,10 +29,10 @@ class Case:
     @cached_property
     def hash(self) -> str:
         """Of the objective and each job's group and numbers, in order. Names do not matter."""
-        jobs, fields = self.instance.jobs, number_fields(self.instance)
+        jobs, fields = self.instance.jobs, fields_of_version(format_version(self.instance))
         groups = {group: index for index, group in enumerate(self.instance.groups)}
         rows = [
-            [groups[job.group], *(fraction_text(getattr(job, field)) for field in fields)]
+            [groups[job.group], *(fraction_text(getattr(job, field.name)) for field in fields)]
             for job in jobs
         ]
         content = json.dumps([self.instance.objective_name, rows], separators=(",", ":"))
@@ -47,9 +48,3 @@ class Case:
         gap = Fraction(max(job.due_date for job in jobs) - min(job.due_date for job in jobs), gaps)
         tenths = -(-10 * gap // work)  # a design rounds the gap down to a whole number
         return tenths / 10 if tenths * work // 10 == gap else round(float(gap / work), 2)
-
-
-def number_fields(instance: Instance) -> tuple[str, ...]:
-    """What is hashed and stored of a job. The last two are left out unless some job uses one."""
-    is_plain = not (instance.has_releases or instance.has_windows)
-    return QUANTITIES if is_plain else (*QUANTITIES, "release_date", "due_from")

@@ -8,7 +8,7 @@ from operator import attrgetter
 
 from wmad import InputError, Instance, Job
 from wmad.errors import located
-from wmad.instance import check_group_count, check_job_count
+from wmad.instance import check_group_count, check_job_count, used_fields
 from wmad.rational import NumberLike, decimal_text, exact
 
 PAPER_SIZES = ((20, 22), (30, 29), (40, 40), (50, 55), (75, 70), (100, 100))
@@ -95,5 +95,5 @@ def paper_design(
 def instance_rows(instance: Instance) -> list[Sequence[object]]:
     """A generated instance as a table, with its header."""
     fields = ["group", "processing_time", "weight", "due_date"]
-    fields += ["release_date"] * instance.has_releases + ["due_from"] * instance.has_windows
+    fields += [field.name for field in used_fields(instance) if field.since > 1]
     return [("job", *fields), *map(attrgetter("name", *fields), instance.jobs)]

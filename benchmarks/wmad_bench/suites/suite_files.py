@@ -5,16 +5,16 @@ from pathlib import Path
 
 from wmad import InputError, Instance, Job
 from wmad.errors import quoted
-from wmad.job import QUANTITIES
-from wmad_bench.suites.case import Case, number_fields
+from wmad.fields import fields_of_version
+from wmad.instance import format_version
+from wmad_bench.suites.case import Case
 from wmad_bench.suites.records import Record, read_records, restored, stored, write_records
 
 
 def write_suite(path: Path, instances: Mapping[str, Instance]) -> None:
-    """Release dates and windows need version 2, which a wmad that cannot model them refuses."""
-    is_plain = all(number_fields(instance) == QUANTITIES for instance in instances.values())
+    """The file gets the version that its widest instance needs, which an older wmad refuses."""
     records = (_record(*item) for item in instances.items())
-    write_records(path, "suite", records, version=1 if is_plain else 2)
+    write_records(path, "suite", records, max(map(format_version, instances.values()), default=1))
 
 
 def read_suite(path: Path, only: str | None = None) -> list[Case]:
@@ -27,9 +27,9 @@ def read_suite(path: Path, only: str | None = None) -> list[Case]:
 
 
 def _record(name: str, instance: Instance) -> Record:
-    fields = number_fields(instance)
+    fields = fields_of_version(format_version(instance))
     jobs = [
-        [job.name, job.group, *(stored(getattr(job, field)) for field in fields)]
+        [job.name, job.group, *(stored(getattr(job, field.name)) for field in fields)]
         for job in instance.jobs
     ]
     digest = Case(name, instance).hash

@@ -1,0 +1,68 @@
+"""A field that a hash or a writer left out would give two problems one stored optimum."""
+
+import dataclasses
+import pickle
+
+import pytest
+
+import wmad
+from wmad.fields import FIELDS
+from wmad.files.writing import instance_csv
+from wmad_bench import load_suite
+from wmad_bench.running.numbers_file import numbers_text
+from wmad_bench.suites.case import Case
+from wmad_bench.suites.suite_files import write_suite
+
+FIRST, *OTHERS = (wmad.Job("a", "1", 3, 9), wmad.Job("b", "2", 4, 9), wmad.Job("c", "2", 5, 9))
+BASE = wmad.Instance([FIRST, *OTHERS], "total")
+
+
+def with_first_job(**changes):
+    return wmad.Instance([dataclasses.replace(FIRST, **changes), *OTHERS], "total")
+
+
+# For each field of Job and of Instance, an instance that differs from the base in it alone.
+CHANGED = {
+    "name": with_first_job(name="z"),
+    "group": with_first_job(group="2"),
+    "processing_time": with_first_job(processing_time=7),
+    "due_date": with_first_job(due_date=7),
+    "earliness_weight": with_first_job(earliness_weight=7),
+    "tardiness_weight": with_first_job(tardiness_weight=7),
+    "release_date": with_first_job(release_date=7),
+    "due_from": with_first_job(due_from=7),
+    "jobs": wmad.Instance(OTHERS, "total"),
+    "objective_name": wmad.Instance(BASE.jobs, "wmad"),
+}
+
+
+def field_names(kind):
+    return {field.name.lstrip("_") for field in dataclasses.fields(kind)}
+
+
+def test_every_field_is_listed():
+    assert set(CHANGED) == field_names(wmad.Job) | field_names(wmad.Instance)
+    assert {field.name for field in FIELDS} == field_names(wmad.Job) - {"name", "group"}
+
+
+@pytest.mark.parametrize("field", sorted(set(CHANGED) - {"name"}))
+def test_the_hash_and_the_files_for_programs_show_the_field(field):
+    changed = CHANGED[field]
+    assert Case("", changed).hash != Case("", BASE).hash
+    if field != "group":  # which matters to a program only through its divisor
+        assert numbers_text(changed) != numbers_text(BASE)
+    if field != "objective_name":  # which has a placeholder
+        assert instance_csv(changed) != instance_csv(BASE)
+
+
+@pytest.mark.parametrize("field", CHANGED)
+def test_every_writer_keeps_the_field(field, tmp_path):
+    changed = CHANGED[field]
+    assert changed != BASE
+    for suffix in ("csv", "json", "xlsx"):
+        wmad.write_instance(changed, tmp_path / f"jobs.{suffix}")
+        assert wmad.read(tmp_path / f"jobs.{suffix}") == changed
+    assert wmad.read(changed.to_frame()) == changed
+    assert pickle.loads(pickle.dumps(changed)) == changed
+    write_suite(tmp_path / "suite.jsonl", {"one": changed})
+    assert load_suite(tmp_path / "suite.jsonl") == {"one": changed}
