@@ -12,6 +12,7 @@ import wmad_exact
 import wmad_heur
 from wmad.plots import save_picture
 from wmad.schedule import gap_percent
+from wmad.solution import Solution
 from wmad.solving.scaled import scale
 from wmad.timing import time_exactly
 from wmad_exact.price_bound import price_bound
@@ -45,7 +46,7 @@ def draw_slots(ax: Axes, schedule: wmad.Schedule) -> None:
 def draw_costs(ax: Axes, best: wmad.Schedule) -> None:
     """The price bound, the optimum and a heuristic, on one line."""
     part = scale(best.instance)
-    bound = part.cost_unit * price_bound(time_exactly(part, list(best.order)), evaluations=10_000)
+    bound = part.cost_unit * price_bound(Solution.of(part, best.orders), evaluations=10_000)
     heuristic = wmad_heur.h1(best.instance).objective
     costs = {"a lower bound": bound, "the optimum": best.objective, "the heuristic h1": heuristic}
     ax.axhline(0, color="grey", linewidth=1)

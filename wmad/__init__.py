@@ -1,4 +1,4 @@
-"""Just-in-time scheduling on one machine: instances, schedules, their files and pictures."""
+"""Just-in-time scheduling: instances, schedules, their files and pictures."""
 
 from wmad.errors import InfeasibleError, InputError, InputWarning, NotApplicableError, WmadError
 from wmad.files.instances import example, from_lists, read
@@ -8,8 +8,8 @@ from wmad.instance import Instance
 from wmad.job import Job
 from wmad.plots import plot_gantt
 from wmad.schedule import Schedule
+from wmad.solution import best_timing
 from wmad.solving.deadline import Interrupted
-from wmad.timing import best_timing
 
 __version__ = "0.2.0"
 

@@ -1,18 +1,18 @@
-"""The problem: jobs in groups, each group with one due date, and the objective to minimise."""
+"""The problem: jobs in groups, each group with one due date, the machines and the objective."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from operator import attrgetter
+from operator import attrgetter, index
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple, SupportsIndex
 
 from wmad.errors import Faults, InputError, quoted
-from wmad.fields import FIELDS, Field
-from wmad.job import Job
-from wmad.limits import MAX_GROUPS, MAX_JOBS
+from wmad.fields import FIELDS, MACHINES_VERSION, Field
+from wmad.job import Job, machine_names
+from wmad.limits import MAX_GROUPS, MAX_JOBS, MAX_MACHINES
 from wmad.rational import Number, as_integers, decimal_text, exact
 
 if TYPE_CHECKING:
@@ -41,6 +41,8 @@ class Instance:
     Args:
         jobs: At least one. The jobs of a group share their due date, and differ in name.
         objective: "wmad" or "total". By default wmad, or total where a job's two weights differ.
+        machines: How many equally fast machines there are. If jobs name the machines that may run
+            them, the machines are those that are named.
 
     Raises:
         InputError: The jobs conflict or pass a limit, or the objective is not defined for them.
@@ -48,24 +50,37 @@ class Instance:
 
     jobs: tuple[Job, ...]
     objective_name: ObjectiveName
+    machines: int
 
-    def __init__(self, jobs: Iterable[Job], objective: str | None = None) -> None:
-        object.__setattr__(self, "jobs", tuple(jobs))
-        _check_jobs(self.jobs)
+    def __init__(
+        self, jobs: Iterable[Job], objective: str | None = None, machines: int = 1
+    ) -> None:
+        given = tuple(jobs)
+        _check_jobs(given)
+        named = _named_machines(given)
+        if len(named) == 1:  # which says nothing, so the instance is that without the name
+            given = tuple(replace(job, allowed_machines=()) for job in given)
+        object.__setattr__(self, "jobs", given)
+        object.__setattr__(self, "machines", _machine_count(machines, named))
         object.__setattr__(self, "objective_name", self._checked_objective(objective))
 
     def __repr__(self) -> str:
-        return (
-            f"<Instance: {len(self.jobs)} jobs, {len(self.groups)} groups, {self.objective_name}>"
-        )
+        size = f"{len(self.jobs)} jobs, {len(self.groups)} groups"
+        machines = f", {self.machines} machines" if self.machines > 1 else ""
+        return f"<Instance: {size}{machines}, {self.objective_name}>"
 
     def _repr_html_(self) -> str:
         from wmad.plots.notebook import captioned_table
 
         return captioned_table(describe(self), self.to_frame())
 
-    def __reduce__(self) -> tuple[type["Instance"], tuple[tuple[Job, ...], str]]:
-        return Instance, (self.jobs, self.objective_name)
+    def __reduce__(self) -> tuple[type["Instance"], tuple[tuple[Job, ...], str, int]]:
+        return Instance, (self.jobs, self.objective_name, self.machines)
+
+    @cached_property
+    def machine_names(self) -> tuple[str, ...]:
+        """The names that the jobs give, in natural order, or else `1`, `2` and so on."""
+        return _named_machines(self.jobs) or tuple(map(str, range(1, self.machines + 1)))
 
     @cached_property
     def groups(self) -> Mapping[str, tuple[int, ...]]:
@@ -104,6 +119,11 @@ class Instance:
         """Whether some job's due window opens before its due date."""
         return "due_from" in self._used_fields
 
+    @property
+    def has_allowed_machines(self) -> bool:
+        """Whether some job names the machines that may run it."""
+        return "allowed_machines" in self._used_fields
+
     def to_frame(self) -> "pd.DataFrame":
         """A DataFrame with a row for each job, from which `wmad.read` makes an equal instance.
 
@@ -117,6 +137,15 @@ class Instance:
     @cached_property
     def _used_fields(self) -> dict[str, Field]:
         return {field.name: field for field in FIELDS if any(map(field.is_used_by, self.jobs))}
+
+    @cached_property
+    def _allowed(self) -> list[tuple[int, ...]]:
+        place_of = {name: place for place, name in enumerate(self.machine_names)}
+        places = {
+            names: tuple(place_of[name] for name in names or self.machine_names)
+            for names in {job.allowed_machines for job in self.jobs}
+        }
+        return [places[job.allowed_machines] for job in self.jobs]
 
     @cached_property
     def _ticks(self) -> Ticks:
@@ -153,12 +182,26 @@ def describe(instance: Instance) -> str:
     """`13 jobs in 2 groups, objective wmad`"""
     jobs, groups = len(instance.jobs), len(instance.groups)
     size = f"{jobs:,} job{'s' * (jobs > 1)} in {groups:,} group{'s' * (groups > 1)}"
+    size += f" on {instance.machines:,} machines" if instance.machines > 1 else ""
     return f"{size}, objective {instance.objective_name}"
 
 
 def ticks_of(instance: Instance) -> Ticks:
     """For wmad's own use: the lists are shared, and must not be changed."""
     return instance._ticks
+
+
+def allowed_of(instance: Instance) -> list[tuple[int, ...]]:
+    """For each job, the machines that may run it, as positions in `instance.machine_names`."""
+    return instance._allowed
+
+
+def why_not_on(instance: Instance, position: int, machine: int) -> str | None:
+    if machine in instance._allowed[position]:
+        return None
+    job, name = instance.jobs[position], instance.machine_names[machine]
+    allowed = ", ".join(map(quoted, job.allowed_machines))
+    return f"{job} is on machine {quoted(name)}, and may run only on {allowed}"
 
 
 def used_fields(instance: Instance) -> list[Field]:
@@ -168,7 +211,8 @@ def used_fields(instance: Instance) -> list[Field]:
 
 def format_version(instance: Instance) -> int:
     """The lowest version of the stored formats that can hold it, so that old releases read it."""
-    return max(field.since for field in used_fields(instance))
+    for_machines = MACHINES_VERSION if instance.machines > 1 else 1
+    return max(for_machines, *(field.since for field in used_fields(instance)))
 
 
 def check_job_count(count: int) -> None:
@@ -215,3 +259,25 @@ def _check_jobs(jobs: Sequence[Job]) -> None:
     for *_, fault in find_conflicts(jobs):
         faults.add(fault)
     faults.raise_any()
+
+
+def _named_machines(jobs: Sequence[Job]) -> tuple[str, ...]:
+    return machine_names({name for job in jobs for name in job.allowed_machines})
+
+
+def _machine_count(count: int, named: Sequence[str]) -> int:
+    count = checked_machine_count(count)
+    if named and count not in (1, len(named)):
+        raise InputError(
+            f"{count} machines are asked for, and the jobs name {len(named)}; "
+            "leave out the count, or the names"
+        )
+    return checked_machine_count(len(named)) if named else count
+
+
+def checked_machine_count(count: object) -> int:
+    if isinstance(count, bool) or not isinstance(count, SupportsIndex) or index(count) < 1:
+        raise InputError(f"the number of machines is a whole number from 1, not {quoted(count)}")
+    if index(count) > MAX_MACHINES:
+        raise InputError(f"the input passes the limit of {MAX_MACHINES:,} machines")
+    return index(count)

@@ -1,5 +1,7 @@
 """One job, and the values that its fields may have."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -10,6 +12,7 @@ from wmad.limits import MAX_DIGITS, MAX_NAME_LENGTH
 from wmad.rational import Number, NumberLike, decimal_text, exact
 
 _NUMBERS = ("processing_time", "due_date", "earliness_weight", "tardiness_weight", "release_date")
+_LATER_DEFAULTS = (0, None, ())  # of the fields after the first six
 _TOO_LARGE = 10**MAX_DIGITS
 
 
@@ -35,6 +38,8 @@ class Job:
         release_date: It starts no earlier.
         due_from: It is early if it ends sooner; by default, the due date. The time from here to the
             due date is its due window.
+        allowed_machines: The names of the machines that may run it, in a list or as `"M1, M2"`.
+            By default, any may.
 
     Raises:
         InputError: A name is empty, a number is out of range, or `due_from` is after the due date.
@@ -49,6 +54,7 @@ class Job:
     release_date: Number
     # None without a window, so that `dataclasses.replace` can move a due date and not open one.
     _due_from: Number | None
+    allowed_machines: tuple[str, ...]
 
     def __init__(
         self,
@@ -61,6 +67,7 @@ class Job:
         release_date: NumberLike = 0,
         due_from: NumberLike | None = _THE_DUE_DATE,
         *,
+        allowed_machines: str | Iterable[object] | None = (),
         _due_from: Number | None = None,
     ) -> None:
         assign = object.__setattr__
@@ -72,17 +79,22 @@ class Job:
         assign(self, "tardiness_weight", tardiness_weight)
         assign(self, "release_date", release_date)
         assign(self, "_due_from", None)
+        assign(self, "allowed_machines", ())
         if not self._is_plain():
             for field in ("name", "group", *_NUMBERS):
                 assign(self, field, self._checked(field, getattr(self, field)))
         opening = _due_from if due_from is _THE_DUE_DATE else due_from
         if opening is not None and (opening := self._checked("due_from", opening)) != self.due_date:
             assign(self, "_due_from", opening)
+        if type(allowed_machines) is not tuple or allowed_machines:
+            assign(self, "allowed_machines", self._checked("allowed_machines", allowed_machines))
 
     def _checked(self, field: str, value: object) -> Any:
         try:
             if field in ("name", "group"):
                 return label(value)
+            if field == "allowed_machines":
+                return machine_names(value)
             number = checked_quantity(field, value)
             if field == "due_from":
                 check_window(number, self.due_date)
@@ -113,8 +125,8 @@ class Job:
         return self.processing_time.numerator > 0
 
     def __setstate__(self, values: list[object]) -> None:
-        """A pickle of release 0.1.0 ends before the release date and the window."""
-        absent = [0, None] if len(values) == 6 else []
+        """A pickle of an earlier release ends before the fields that came later."""
+        absent = _LATER_DEFAULTS[len(values) - 6 :]
         for field, value in zip(self.__slots__, [*values, *absent], strict=True):
             object.__setattr__(self, field, value)
 
@@ -175,6 +187,25 @@ def label(value: object) -> str:
         if any(_is_unstorable(character) for character in text):
             raise InputError(f"the name {quoted(text)} holds a control character")
     return text
+
+
+def machine_names(given: object) -> tuple[str, ...]:
+    """The distinct names in a list, or between the commas of a text. M2 comes before M10."""
+    if given is None:
+        return ()
+    if isinstance(given, str):
+        entries: Iterable[object] = [name for name in given.split(",") if name.strip()]
+    else:
+        entries = given if isinstance(given, Iterable) else [given]
+    names = set(map(label, entries))
+    if with_comma := [name for name in names if "," in name]:
+        raise InputError(f"the name {quoted(min(with_comma))} holds a comma, which parts machines")
+    return tuple(sorted(names, key=_natural_key))
+
+
+def _natural_key(name: str) -> tuple[list[str | int], str]:
+    pieces = re.split(r"([0-9]+)", name.casefold())  # text and digits alternate
+    return [int(piece) if place % 2 else piece for place, piece in enumerate(pieces)], name
 
 
 def _is_unstorable(character: str) -> bool:

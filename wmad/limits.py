@@ -2,6 +2,7 @@
 
 MAX_JOBS = 200_000
 MAX_GROUPS = 1_000
+MAX_MACHINES = 1_000
 MAX_DIGITS = 30  # of a time or weight, on each side of the decimal point
 MAX_NUMBER_LENGTH = 100  # characters of a written number, and the size of its exponent
 MAX_NAME_LENGTH = 1_000

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise, takewhile
 from math import lcm
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, SupportsIndex
 
-from wmad.errors import Faults, InfeasibleError
-from wmad.instance import Instance, describe, ticks_of
+from wmad.errors import Faults, InfeasibleError, quoted
+from wmad.instance import Instance, allowed_of, describe, ticks_of, why_not_on
 from wmad.rational import Number, NumberLike, as_integers, decimal_text, exact, from_integers
 
 if TYPE_CHECKING:
@@ -31,20 +31,33 @@ class Schedule:
     Args:
         instance: The problem.
         starts: A start time for each of `instance.jobs`, in that order.
+        assignment: For each job, the position of its machine in `instance.machine_names`. It is
+            needed only where some job has a choice of machines.
 
     Raises:
-        InfeasibleError: Jobs overlap, one starts before its release date or before time 0, or the
-            number of times is wrong.
+        InfeasibleError: Jobs overlap on a machine, one is on a machine that may not run it or
+            starts before its release date or before time 0, or the number of values is wrong.
         InputError: A time is not a number.
     """
 
     instance: Instance
     starts: tuple[Number, ...]
+    assignment: tuple[int, ...]
 
-    def __init__(self, instance: Instance, starts: Iterable[NumberLike]) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        starts: Iterable[NumberLike],
+        assignment: Iterable[int] | None = None,
+    ) -> None:
         object.__setattr__(self, "instance", instance)
         object.__setattr__(self, "starts", tuple(map(exact, starts)))
+        object.__setattr__(self, "assignment", _checked_assignment(instance, assignment))
         self._check_feasible()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The pickles of earlier releases have one machine, and no assignment."""
+        self.__dict__.update({"assignment": (0,) * len(state["starts"])} | state)
 
     def __repr__(self) -> str:
         cost = f"{self.instance.objective_name} {float(self.objective):g}"
@@ -63,8 +76,20 @@ class Schedule:
 
     @cached_property
     def order(self) -> tuple[int, ...]:
-        """Positions in `instance.jobs`, in running order."""
+        """Positions in `instance.jobs`, in the order in which the jobs start."""
         return tuple(sorted(range(len(self.starts)), key=self._clock.starts.__getitem__))
+
+    @cached_property
+    def orders(self) -> tuple[tuple[int, ...], ...]:
+        """For each of `instance.machine_names`, the positions of its jobs in running order."""
+        orders: list[list[int]] = [[] for _ in range(self.instance.machines)]
+        for position in self.order:
+            orders[self.assignment[position]].append(position)
+        return tuple(map(tuple, orders))
+
+    def machine_of(self, position: int) -> str:
+        """The name of the machine that runs the job at this position in `instance.jobs`."""
+        return self.instance.machine_names[self.assignment[position]]
 
     @cached_property
     def objective(self) -> Fraction:
@@ -80,16 +105,19 @@ class Schedule:
 
         Its columns are `job`, `group`, `start`, `end`, `due_date`, `earliness`, `tardiness` and
         `cost`. Times are exact, in fractions where floats cannot hold them. Costs are floats.
+        With several machines, `machine` comes after `group`.
         """
         from wmad.files.frames import exact_frame
 
         jobs = [self.instance.jobs[position] for position in self.order]
         ends = [self.ends[position] for position in self.order]
         finished = list(zip(jobs, ends, strict=True))
+        machines = {"machine": list(map(self.machine_of, self.order))}
         frame = exact_frame(
             {
                 "job": [job.name for job in jobs],
                 "group": [job.group for job in jobs],
+                **(machines if self.instance.machines > 1 else {}),
                 "start": [self.starts[position] for position in self.order],
                 "end": ends,
                 "due_date": [job.due_date for job in jobs],
@@ -126,22 +154,50 @@ class Schedule:
         jobs, starts = self.instance.jobs, self.starts
         if len(starts) != len(jobs):
             raise InfeasibleError(f"{len(starts)} start times were given for {len(jobs)} jobs")
-        faults, clock, first = Faults(InfeasibleError), self._clock, self.order[0]
-        if starts[first] < 0:
-            faults.add(f"{jobs[first]} starts at {decimal_text(starts[first])}, before time 0")
+        faults, clock = Faults(InfeasibleError), self._clock
+        for position in takewhile(lambda position: starts[position] < 0, self.order):
+            faults.add(
+                f"{jobs[position]} starts at {decimal_text(starts[position])}, before time 0"
+            )
         for job, start in zip(jobs, starts, strict=True) if self.instance.has_releases else ():
             if 0 <= start < job.release_date:
                 faults.add(
                     f"{job} starts at {decimal_text(start)}, "
                     f"before its release date {decimal_text(job.release_date)}"
                 )
-        for earlier, later in pairwise(self.order):
+        for earlier, later in chain.from_iterable(map(pairwise, self.orders)):
             if clock.starts[later] < clock.ends[earlier]:
+                where = f" on machine {quoted(self.machine_of(later))}"
                 faults.add(
                     f"{jobs[later]} starts at {decimal_text(starts[later])}, "
                     f"before {jobs[earlier]} ends at {decimal_text(self.ends[earlier])}"
+                    + (where if self.instance.machines > 1 else "")
                 )
         faults.raise_any()
+
+
+def _checked_assignment(instance: Instance, given: Iterable[int] | None) -> tuple[int, ...]:
+    allowed = allowed_of(instance)
+    if given is None:
+        if instance.machines > 1 and max(map(len, allowed)) > 1:
+            raise InfeasibleError(
+                f"there are {instance.machines} machines, so each job needs its machine assigned"
+            )
+        return tuple(machines[0] for machines in allowed)
+    assignment = tuple(given)
+    if len(assignment) != len(allowed):
+        raise InfeasibleError(f"{len(assignment)} machines were given for {len(allowed)} jobs")
+    for machine in dict.fromkeys(assignment):
+        if not isinstance(machine, SupportsIndex) or not 0 <= machine < instance.machines:
+            raise InfeasibleError(
+                f"a machine is a position from 0 to {instance.machines - 1}, not {quoted(machine)}"
+            )
+    faults = Faults(InfeasibleError)
+    for position, machine in enumerate(assignment) if instance.has_allowed_machines else ():
+        if fault := why_not_on(instance, position, machine):
+            faults.add(fault)
+    faults.raise_any()
+    return tuple(map(int, assignment))
 
 
 def gap_percent(objective: Number, reference: Number) -> float:

@@ -1,35 +1,9 @@
-"""The best start times for a given order, in O(n log n)."""
+"""The best times for one machine's order, in O(n log n)."""
 
-import operator
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from wmad.errors import Faults, InfeasibleError, quoted
-from wmad.instance import Instance, ticks_of
-from wmad.job import Job
-from wmad.rational import from_integers
-from wmad.schedule import Schedule
-from wmad.solving.scaled import Scaled, scale
-
-Order = Iterable[int] | Iterable[Job]
-
-
-def best_timing(instance: Instance, order: Order) -> Schedule:
-    """The cheapest schedule that runs the jobs in this order, found in O(n log n).
-
-    Args:
-        instance: The problem.
-        order: Every job once, as a `Job` or as its position in `instance.jobs`.
-
-    Returns:
-        The schedule. It has idle time wherever that saves cost or a release date forces it.
-
-    Raises:
-        InfeasibleError: The order leaves out a job, repeats one, or holds something else.
-    """
-    positions = checked_positions(instance, order)
-    return joined_schedule(instance, [time_exactly(scale(instance), positions)])
+from wmad.solving.scaled import Scaled
 
 
 @dataclass(frozen=True)
@@ -49,25 +23,6 @@ def time_exactly(scaled: Scaled, order: list[int]) -> Timing:
     heap, breakpoints, slopes = ([0] * (2 * count) for _ in range(3))
     cost = time_order(scaled, order, ends, pressures, heap, breakpoints, slopes)
     return Timing(scaled, order, cost, ends, pressures)
-
-
-def joined_schedule(instance: Instance, timings: Iterable[Timing]) -> Schedule:
-    """The schedule, in the instance's own time, of a timing for each part, in time order.
-
-    A job that does not pay for being early starts as soon as it can, which never costs more.
-    """
-    ticks, starts, free_from = ticks_of(instance), [0] * len(instance.jobs), 0
-    for timing in timings:
-        part = timing.scaled
-        origin, unit = int(part.origin * ticks.per_time), int(part.time_unit * ticks.per_time)
-        for job, end in zip(timing.order, timing.ends, strict=True):
-            position = part.positions[job]
-            if part.earliness_rate[job]:
-                starts[position] = origin + (end - part.processing_time[job]) * unit
-            else:
-                starts[position] = max(free_from, ticks.release_date[position])
-            free_from = starts[position] + ticks.processing_time[position]
-    return Schedule(instance, from_integers(starts, ticks.per_time))
 
 
 def time_order(
@@ -132,7 +87,7 @@ def time_order(
         ends[place] = max(forced_idle, breakpoints[top])
 
     cost = pressures[count] = 0
-    idle = ends[count - 1]
+    idle = ends[count - 1] if count else 0
     for place in range(count - 1, -1, -1):
         job = order[place]
         idle = min(idle, ends[place])
@@ -145,29 +100,3 @@ def time_order(
         kept = slopes[2 * place] + slopes[2 * place + 1] - pressures[place]
         pressures[place] = pressures[place + 1] + kept - jobs.earliness_rate[job]
     return cost
-
-
-def checked_positions(instance: Instance, order: Order) -> list[int]:
-    jobs = instance.jobs
-    position_of = {(job.group, job.name): position for position, job in enumerate(jobs)}
-    faults = Faults(InfeasibleError)
-    positions: dict[int, None] = {}
-    for entry in order:
-        if isinstance(entry, Job):
-            position = position_of.get((entry.group, entry.name), -1)
-        else:
-            position = operator.index(entry) if hasattr(entry, "__index__") else -1
-        if not 0 <= position < len(jobs):
-            faults.add(
-                f"the order holds {quoted(entry)}, which is neither a job of the instance "
-                f"nor a position from 0 to {len(jobs) - 1}"
-            )
-        elif position in positions:
-            faults.add(f"the order repeats {jobs[position]}")
-        positions[position] = None
-    faults.raise_any()
-    for position, job in enumerate(jobs):
-        if position not in positions:
-            faults.add(f"the order leaves out {job}")
-    faults.raise_any()
-    return list(positions)

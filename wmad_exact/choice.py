@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from wmad import InputError, Instance, NotApplicableError
 from wmad.errors import quoted
-from wmad.solving.scaled import Scaled, independent_parts
+from wmad.solving.parts import independent_parts
+from wmad.solving.scaled import Scaled
 from wmad_exact import milp, network
 
 METHODS = ("auto", "milp", "network")

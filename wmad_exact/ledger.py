@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from fractions import Fraction
 
+from wmad.solution import Solution
 from wmad.solving.deadline import Deadline
-from wmad.timing import Timing
 from wmad_exact.proof import Proof
 from wmad_exact.result import Progress
 
@@ -16,15 +16,15 @@ QUICK_EVALUATIONS = 30_000  # and for one that is only shown
 class Ledger:
     def __init__(
         self,
-        timings: list[Timing],
+        solutions: list[Solution],
         gap: Fraction,
         deadline: Deadline,
         progress: Callable[[Progress], None] | None,
     ) -> None:
         self._deadline, self._progress = deadline, progress
         self._next_report = 0.0
-        self._quick_bounds = [0] * len(timings)
-        self.proofs = [Proof(timing, self._report, gap) for timing in timings]
+        self._quick_bounds = [0] * len(solutions)
+        self.proofs = [Proof(solution, self._report, gap) for solution in solutions]
         self._report()
 
     @property
@@ -61,4 +61,4 @@ class Ledger:
         with self._deadline.stopped():  # it imports NumPy
             from wmad_exact.price_bound import price_bound
 
-        return price_bound(proof.timing, evaluations // len(self.proofs))
+        return price_bound(proof.solution, evaluations // len(self.proofs))

@@ -1,8 +1,8 @@
 """A quick lower bound for any size, used where a method stops before it has a better one.
 
 Give machine time a price π(t) ≥ 0, and let jobs overlap if they pay for the time they use. In a
-real schedule they pay at most ∫π together, so Σ_j min_C (cost_j(C) + the price of [C − p_j, C])
-− ∫π is a lower bound. The pressures of a good schedule are nearly the best prices.
+real schedule on m machines they pay at most m∫π together, so Σ_j min_C (cost_j(C) + the price of
+[C − p_j, C]) − m∫π is a lower bound. The pressures of a good schedule are nearly the best prices.
 """
 
 import math
@@ -11,13 +11,13 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from wmad.timing import Timing
+from wmad.solution import Solution
 
 ROUNDING = 1e-11  # of the largest terms, far above what doubles lose in these sums
 
 
-def price_bound(timing: Timing, evaluations: int) -> int:
-    scaled, order, count = timing.scaled, timing.order, len(timing.order)
+def price_bound(solution: Solution, evaluations: int) -> int:
+    scaled, count, machines = solution.scaled, len(solution.scaled), len(solution.timings)
     rate_unit = max(1, *scaled.earliness_rate, *scaled.tardiness_rate)
 
     def shares(values: list[int], unit: int) -> NDArray[np.float64]:
@@ -30,15 +30,20 @@ def price_bound(timing: Timing, evaluations: int) -> int:
     earliness = shares(scaled.earliness_rate, rate_unit)
     tardiness = shares(scaled.tardiness_rate, rate_unit)
 
-    # ∫π up to each start and end. Keeping fewer of these knots only gives other valid prices.
-    ends, pressures = shares(timing.ends, scaled.horizon), shares(timing.pressures, rate_unit)
-    job_prices = length[order] * (pressures[:-1] + pressures[1:]) / 2
-    knots = np.maximum.accumulate(np.column_stack([ends - length[order], ends]).ravel())
-    paid = np.concatenate([[0], np.repeat(job_prices.cumsum(), 2)[:-1]])
+    # ∫π up to each start and end, as the mean over the machines. Keeping fewer of these knots
+    # only gives other valid prices.
+    curves = []
+    for timing in (timing for timing in solution.timings if timing.order):
+        ends, pressures = shares(timing.ends, scaled.horizon), shares(timing.pressures, rate_unit)
+        job_prices = length[timing.order] * (pressures[:-1] + pressures[1:]) / 2
+        times = np.maximum.accumulate(np.column_stack([ends - length[timing.order], ends]).ravel())
+        curves.append((times, np.concatenate([[0], np.repeat(job_prices.cumsum(), 2)[:-1]])))
     steps = min(2 * count, max(2, evaluations // count))
     kept = np.linspace(0, 2 * count - 1, steps).astype(int)
-    knots, firsts = np.unique(knots[kept], return_index=True)
-    paid = paid[kept][firsts]
+    knots = np.sort(np.concatenate([times for times, _ in curves]))[kept]
+    knots = knots[np.append(True, np.diff(knots) > 0)]
+    paid = np.maximum.accumulate(np.sum([np.interp(knots, *curve) for curve in curves], axis=0))
+    paid /= machines
     steepest = np.max(np.diff(paid) / np.diff(knots), initial=0)
 
     # A job's total is piecewise linear in C, so it is least where some piece ends.
@@ -51,5 +56,5 @@ def price_bound(timing: Timing, evaluations: int) -> int:
         cost += earliness[jobs] * np.maximum(0, due_from[jobs] - end)
         rent = np.interp(end, knots, paid) - np.interp(end - lengths, knots, paid)
         least.extend((cost + rent).min(axis=1).tolist())
-    bound = math.fsum(least) - paid[-1] - ROUNDING * count * (1 + steepest)
+    bound = math.fsum(least) - machines * paid[-1] - ROUNDING * count * (1 + steepest)
     return max(0, math.floor(Fraction(bound) * rate_unit * scaled.horizon))

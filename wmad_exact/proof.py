@@ -1,12 +1,14 @@
 """What is known of one part of an instance while a method works on it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import chain
 from math import ceil
 
+from wmad.solution import Solution
 from wmad.solving.deadline import Deadline
-from wmad.timing import Timing, time_exactly
+from wmad.timing import Timing
 
 TOLERANCE_DIVISOR = 10**9
 TOLERANCE_NOTE = "to within a relative 1e-9"
@@ -27,20 +29,26 @@ class Allowance:
 
 
 class Proof:
-    """The best order and a lower bound, in the part's integer costs.
+    """The best solution and a lower bound, in the part's integer costs.
 
     Methods hand in orders, never costs, so no rounding in a solver can reach the result.
     """
 
     def __init__(
-        self, timing: Timing, on_change: Callable[[], None], gap: Fraction = Fraction(0)
+        self, solution: Solution, on_change: Callable[[], None], gap: Fraction = Fraction(0)
     ) -> None:
         """With a `gap`, a bound is enough once the cost is within that share above it."""
-        self.timing, self.scaled = timing, timing.scaled
+        self.solution, self.scaled = solution, solution.scaled
         self.obstacle: str | None = None  # why a method gave up with time left
         self._bound, self._gap = 0, gap
         self._accepts_tolerance = False
         self._on_change = on_change
+
+    @property
+    def timing(self) -> Timing:
+        """For a method that takes one machine, like the next."""
+        (timing,) = self.solution.timings
+        return timing
 
     @property
     def order(self) -> list[int]:
@@ -48,7 +56,7 @@ class Proof:
 
     @property
     def cost(self) -> int:
-        return self.timing.cost
+        return self.solution.cost
 
     @property
     def bound(self) -> int:
@@ -73,12 +81,17 @@ class Proof:
     def is_optimal(self) -> bool:
         return self._bound >= self._optimal_from
 
-    def offer(self, order: list[int]) -> None:
-        if sorted(order) != list(range(len(self.scaled))):
-            raise AssertionError("a method offered an order that does not hold every job once")
-        timing = time_exactly(self.scaled, order)
-        if timing.cost < self.cost:
-            self.timing = timing
+    def offer(self, *orders: Sequence[int]) -> None:
+        """Take an order for each machine, if together they are better than the best so far."""
+        allowed = self.scaled.allowed
+        if sorted(chain(*orders)) != list(range(len(allowed))):
+            raise AssertionError("a method offered orders that do not hold every job once")
+        if len(orders) != len(self.scaled.machines) or not all(
+            machine in allowed[job] for machine, order in enumerate(orders) for job in order
+        ):
+            raise AssertionError("a method offered orders that do not fit the machines")
+        if (solution := self.solution.or_cheaper(orders)) is not self.solution:
+            self.solution = solution
             self._on_change()
 
     def raise_bound(self, bound: int) -> None:

@@ -6,15 +6,15 @@ from fractions import Fraction
 from wmad import InputError, Instance, Interrupted, Schedule
 from wmad.errors import located
 from wmad.rational import NumberLike, decimal_text, exact
+from wmad.solution import Solution, joined_schedule
 from wmad.solving.deadline import Deadline
-from wmad.timing import Timing, joined_schedule, time_exactly
 from wmad_exact import milp, network
 from wmad_exact.choice import DEFAULT_MEMORY_GB, Plan, plan_proof
 from wmad_exact.ledger import Ledger
 from wmad_exact.proof import TOLERANCE_NOTE, Allowance, Proof
 from wmad_exact.result import Progress, Result
-from wmad_heur.local_search import load_search, load_walker, search_parts, walk, within
-from wmad_heur.local_search.start import greedy_timing
+from wmad_heur.local_search import improve, load_search, search_parts
+from wmad_heur.local_search.start import greedy_solution
 
 _PROVERS = {"milp": milp.prove, "network": network.prove}
 
@@ -77,15 +77,15 @@ def solve_until(
 
     began = deadline.elapsed - plan.seconds
     allowance = Allowance(deadline, seed, plan.bytes, on_compile)
-    timings = _first_timings(plan, allowance, searched)
-    ledger = Ledger(timings, Fraction(percent, 100), deadline, progress)
+    solutions = _first_solutions(plan, allowance, searched)
+    ledger = Ledger(solutions, Fraction(percent, 100), deadline, progress)
     # Small parts go first, so that a hard one cannot starve them.
     for proof in sorted(ledger.proofs, key=lambda proof: len(proof.scaled)):
         if plan.method in _PROVERS and not proof.is_complete and not deadline.passed():
             _PROVERS[plan.method](proof, allowance)
     ledger.add_price_bounds()
 
-    schedule = joined_schedule(plan.instance, [proof.timing for proof in ledger.proofs])
+    schedule = joined_schedule(plan.instance, [proof.solution for proof in ledger.proofs])
     if schedule.objective != ledger.objective:
         raise AssertionError("the scaled cost differs from the schedule's objective")
     bound, seconds = ledger.lower_bound, deadline.elapsed - began
@@ -99,17 +99,19 @@ def solve_until(
     return Result("feasible", schedule, bound, plan.method, seconds, note)
 
 
-def _first_timings(plan: Plan, allowance: Allowance, searched: Schedule | None) -> list[Timing]:
+def _first_solutions(plan: Plan, allowance: Allowance, searched: Schedule | None) -> list[Solution]:
     deadline, parts = allowance.deadline, plan.parts
     if plan.method == "search" and searched:
-        return [time_exactly(part, within(part, searched.order)) for part in parts]
+        return [Solution.within(part, searched.orders) for part in parts]
     if plan.method == "search":
         load_search(deadline, parts, allowance.on_compile)
         return search_parts(deadline, plan.instance, parts, allowance.seed, iterations=None)
-    timings = [greedy_timing(part) for part in parts]
-    if len(parts) > 1 and allowance.load(load_walker):  # the time may run out before a part's turn
-        timings = [walk(deadline, timing, allowance.seed, iterations=1) for timing in timings]
-    return timings
+    solutions = [greedy_solution(part) for part in parts]
+    if len(parts) > 1:  # the time may run out before a part's turn
+        return [
+            improve(deadline, each, allowance.seed, 1, allowance.on_compile) for each in solutions
+        ]
+    return solutions
 
 
 def _why_unproven(deadline: Deadline, proofs: list[Proof]) -> str:

@@ -81,7 +81,7 @@ def test_an_edited_suite_or_a_newer_format_is_an_error(cli, tmp_path):
     text = (ROOT / "data" / "suites" / "small.jsonl").read_text()
     for old, new, cause in [
         ('"wmad",', '"total",', "was edited"),
-        ('"version":1', '"version":3', "newer"),
+        ('"version":1', '"version":99', "newer"),
     ]:
         (tmp_path / "suite.jsonl").write_text(text.replace(old, new, 1))
         ran = cli("optima", "suite.jsonl")

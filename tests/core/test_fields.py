@@ -33,6 +33,8 @@ CHANGED = {
     "due_from": with_first_job(due_from=7),
     "jobs": wmad.Instance(OTHERS, "total"),
     "objective_name": wmad.Instance(BASE.jobs, "wmad"),
+    "machines": wmad.Instance(BASE.jobs, "total", machines=2),
+    "allowed_machines": with_first_job(allowed_machines="M1, M2"),
 }
 
 
@@ -48,10 +50,12 @@ def test_every_field_is_listed():
 @pytest.mark.parametrize("field", sorted(set(CHANGED) - {"name"}))
 def test_the_hash_and_the_files_for_programs_show_the_field(field):
     changed = CHANGED[field]
+    if field == "allowed_machines":
+        pytest.xfail("tables have no machines yet")
     assert Case("", changed).hash != Case("", BASE).hash
     if field != "group":  # which matters to a program only through its divisor
         assert numbers_text(changed) != numbers_text(BASE)
-    if field != "objective_name":  # which has a placeholder
+    if field not in ("objective_name", "machines"):  # which have placeholders
         assert instance_csv(changed) != instance_csv(BASE)
 
 
@@ -59,6 +63,8 @@ def test_the_hash_and_the_files_for_programs_show_the_field(field):
 def test_every_writer_keeps_the_field(field, tmp_path):
     changed = CHANGED[field]
     assert changed != BASE
+    if "machines" in field:
+        pytest.xfail("tables have no machines yet")
     for suffix in ("csv", "json", "xlsx"):
         wmad.write_instance(changed, tmp_path / f"jobs.{suffix}")
         assert wmad.read(tmp_path / f"jobs.{suffix}") == changed
@@ -66,3 +72,14 @@ def test_every_writer_keeps_the_field(field, tmp_path):
     assert pickle.loads(pickle.dumps(changed)) == changed
     write_suite(tmp_path / "suite.jsonl", {"one": changed})
     assert load_suite(tmp_path / "suite.jsonl") == {"one": changed}
+
+
+def test_the_hash_tells_which_machines_are_allowed():
+    def allowing(*cells):
+        pairs = zip(BASE.jobs, cells, strict=True)
+        jobs = [dataclasses.replace(job, allowed_machines=cell) for job, cell in pairs]
+        return Case("", wmad.Instance(jobs, "total")).hash
+
+    assert allowing("A", "B", "") != allowing("A", "B", "B")
+    assert allowing("A", "B", "") == allowing("X", "Y", "Y, X")
+    assert allowing("A", "A", "") == Case("", BASE).hash

@@ -6,7 +6,8 @@ import pytest
 import wmad
 from tests import oracle
 from tests.samples import awkward_instance, extreme_instance
-from wmad.solving.scaled import independent_parts, scale
+from wmad.solving.parts import independent_parts
+from wmad.solving.scaled import scale
 
 TWO_JOBS = wmad.from_lists([2, 3], [4, 4], [1, 3])
 

@@ -14,7 +14,7 @@ def without_search(monkeypatch):
         Walker, "best_order", property(lambda w: list(range(len(w._jobs.due_date))))
     )
     monkeypatch.setattr(Reorderer, "run", lambda _, __, start, kicks: list(range(len(start))))
-    monkeypatch.setattr(milp, "walk", lambda _, start, *__, **___: start)
+    monkeypatch.setattr(milp, "improve", lambda _, start, *__: start)
 
 
 @pytest.fixture

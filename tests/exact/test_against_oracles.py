@@ -22,9 +22,10 @@ from tests.samples import (
     two_groups,
     widened,
 )
+from wmad.solution import Solution
 from wmad.solving.deadline import Deadline
-from wmad.solving.scaled import independent_parts, scale
-from wmad.timing import time_exactly
+from wmad.solving.parts import independent_parts
+from wmad.solving.scaled import scale
 from wmad_exact import milp
 from wmad_exact.network.slots import branching, layers, tree
 from wmad_exact.price_bound import price_bound
@@ -155,8 +156,8 @@ def test_the_price_bound_is_valid_for_any_order():
         instance = mixed_instance(seed, 8)
         scaled = scale(instance)
         for order in (list(range(len(scaled))), list(wmad_exact.solve(instance).schedule.order)):
-            timing = time_exactly(scaled, order)
-            bound = price_bound(timing, evaluations=seed) * scaled.cost_unit
+            solution = Solution.of(scaled, [order])
+            bound = price_bound(solution, evaluations=seed) * scaled.cost_unit
             assert bound <= oracle.optimum_by_subsets(instance)
 
 

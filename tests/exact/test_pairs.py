@@ -10,9 +10,9 @@ import wmad
 import wmad_exact
 from tests import oracle
 from tests.samples import assert_proves, extreme_instance, mixed_instance, widened
+from wmad.solution import Solution
 from wmad.solving.deadline import Deadline
 from wmad.solving.scaled import scale
-from wmad.timing import time_exactly
 from wmad_exact.network import pairs
 from wmad_exact.network.pairs import building, exchange, growing, jobs, prover, refining, rounded
 from wmad_exact.proof import Allowance, Proof
@@ -97,7 +97,7 @@ def test_rounded_times_never_give_a_bound_above_the_optimum(method):
         instance = widened(instance, seed) if seed % 4 == 1 else instance
         part, optimum = scale(instance), oracle.optimum_by_permutations(instance)
         for times in (3, 30, 3000):
-            proof = Proof(time_exactly(part, list(range(len(part)))), lambda: None)
+            proof = Proof(Solution.of(part, [range(len(part))]), lambda: None)
             proof.offer = lambda _: None  # so that the bound is not held to a better cost
             if coarse := rounded.rounded_proof(proof, step=part.horizon // times + 1):
                 pairs.prove(coarse, Allowance(Deadline(), 0, 2**30))

@@ -10,7 +10,7 @@ from wmad.files.claims import Claim, claim_in
 from wmad.instance import Instance
 from wmad.rational import decimal_text, exact, parse_fraction
 from wmad.schedule import Schedule
-from wmad.timing import best_timing
+from wmad.solution import best_timing
 
 _WHOLE_NUMBERS = re.compile(r"[\s\[({]*+(?:\d{1,9}+(?!\d)[\s,;]*+)++[\])}\s]*+", re.ASCII)
 _COST = re.compile(r"(?:[^\W\d]+[\s:=]+)*(\d+/\d+|\d+\.?\d*(?:[eE][+-]?\d+)?)")

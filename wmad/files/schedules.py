@@ -20,7 +20,7 @@ from wmad.files.writing import write_csv
 from wmad.instance import Instance
 from wmad.rational import Number, decimal_text, plain
 from wmad.schedule import Schedule
-from wmad.timing import best_timing
+from wmad.solution import best_timing
 
 _FIELDS = ("job", "group", "start", "end")
 

@@ -2,14 +2,18 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from math import gcd
+from typing import Any, TypeVar
 
-from wmad.instance import Instance, ticks_of
+from wmad.instance import Instance, allowed_of, ticks_of
 from wmad.job import Job
 from wmad.rational import Number, as_integers, exact, ratio_keys
+
+Value = TypeVar("Value")
+_FOR_ALL_JOBS = ("machines", "origin", "time_unit", "cost_unit")
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,8 @@ class Scaled:
     """
 
     positions: Sequence[int]  # of these jobs in `instance.jobs`
+    machines: Sequence[int]  # those that they may use, as positions in `instance.machine_names`
+    allowed: list[tuple[int, ...]]  # by job: its machines, numbered from 0 among these
     processing_time: list[int]
     release_date: list[int]
     due_from: list[int]
@@ -34,6 +40,12 @@ class Scaled:
 
     def __len__(self) -> int:
         return len(self.positions)
+
+    def only(self, jobs: Sequence[int]) -> "Scaled":
+        """These jobs alone, numbered anew, with the same machines and in the same units."""
+        by_job = (field.name for field in fields(self) if field.name not in _FOR_ALL_JOBS)
+        columns: dict[str, Any] = {name: _chosen(getattr(self, name), jobs) for name in by_job}
+        return replace(self, **columns)
 
     @cached_property
     def cuts(self) -> list[int]:
@@ -71,8 +83,8 @@ class Scaled:
     def kinds(self) -> list[int]:
         """For each job, a number that it shares with just the jobs that are identical to it."""
         times = self.processing_time, self.release_date, self.due_from, self.due_date
-        jobs = zip(*times, self.earliness_rate, self.tardiness_rate, strict=True)
-        numbers: dict[tuple[int, ...], int] = {}
+        jobs = zip(*times, self.earliness_rate, self.tardiness_rate, self.allowed, strict=True)
+        numbers: dict[object, int] = {}
         return [numbers.setdefault(job, len(numbers)) for job in jobs]
 
     @cached_property
@@ -111,13 +123,18 @@ class Scaled:
         )
 
 
+def _chosen(column: Sequence[Value], places: Sequence[int]) -> list[Value]:
+    return [column[place] for place in places]
+
+
 def scale(instance: Instance, positions: Sequence[int] | None = None) -> Scaled:
     """Scale the jobs at these positions (by default, all) to the smallest whole numbers."""
     positions = range(len(instance.jobs)) if positions is None else positions
-    ticks = ticks_of(instance)
-
-    def chosen(column: list[int]) -> list[int]:
-        return [column[position] for position in positions]
+    ticks, chosen = ticks_of(instance), partial(_chosen, places=positions)
+    allowed = chosen(allowed_of(instance))
+    machines = sorted(set().union(*set(allowed)))
+    number_of = {machine: number for number, machine in enumerate(machines)}
+    renumbered = {each: tuple(number_of[machine] for machine in each) for each in set(allowed)}
 
     lengths, releases = chosen(ticks.processing_time), chosen(ticks.release_date)
     due_dates, due_froms = chosen(ticks.due_date), chosen(ticks.due_from)
@@ -141,6 +158,8 @@ def scale(instance: Instance, positions: Sequence[int] | None = None) -> Scaled:
 
     return Scaled(
         positions,
+        machines,
+        allowed=[renumbered[each] for each in allowed],
         processing_time=[length // time_factor for length in lengths],
         release_date=list(map(scaled_time, releases)),
         due_from=list(map(scaled_time, due_froms)),
@@ -156,45 +175,3 @@ def scale(instance: Instance, positions: Sequence[int] | None = None) -> Scaled:
 def sample() -> Scaled:
     """Two jobs that cost 1 at best. Running a kernel on them compiles it, or loads it."""
     return scale(Instance([Job("1", "1", 1, 2), Job("2", "1", 1, 2)]))
-
-
-@dataclass
-class _Cluster:
-    """Some groups. Any order of them has a best timing within their work of these two times."""
-
-    first_due: int
-    last_cut: int
-    work: int
-    positions: list[int]
-
-    def runs_into(self, later: "_Cluster") -> bool:
-        return self.last_cut + self.work > later.first_due - later.work
-
-    def absorb(self, later: "_Cluster") -> None:
-        self.last_cut = max(self.last_cut, later.last_cut)
-        self.work += later.work
-        self.positions += later.positions
-
-
-def independent_parts(instance: Instance) -> list[Scaled]:
-    """Split an instance, in time order, wherever its groups are too far apart to interact.
-
-    The parts then run one after another, at the sum of their costs.
-    """
-    ticks = ticks_of(instance)
-    groups = [
-        _Cluster(
-            first_due=min(ticks.due_from[job] for job in members),
-            last_cut=max(ticks.due_date[members[0]], *(ticks.release_date[job] for job in members)),
-            work=sum(ticks.processing_time[job] for job in members),
-            positions=list(members),
-        )
-        for members in instance.groups.values()
-    ]
-    parts: list[_Cluster] = []
-    for group in sorted(groups, key=lambda cluster: cluster.first_due):
-        parts.append(group)
-        while len(parts) > 1 and parts[-2].runs_into(parts[-1]):
-            later = parts.pop()
-            parts[-1].absorb(later)
-    return [scale(instance, sorted(part.positions)) for part in parts]

@@ -6,7 +6,7 @@ from wmad import Instance, NotApplicableError
 from wmad.files.atomic import PathName, checked_suffix, replacing
 from wmad.solving.scaled import Scaled
 from wmad_exact.proof import Allowance, Proof
-from wmad_heur.local_search import load_walker, walk
+from wmad_heur.local_search import improve
 
 MAX_JOBS = 200
 MAX_ORDER_ROWS = 400_000  # jobs² × cuts
@@ -35,7 +35,6 @@ def is_well_scaled(parts: list[Scaled]) -> bool:
 
 def _load() -> None:
     import_module("wmad_exact.milp.highs")
-    load_walker()
 
 
 def prove(proof: Proof, allowance: Allowance) -> None:
@@ -45,9 +44,8 @@ def prove(proof: Proof, allowance: Allowance) -> None:
     from wmad_exact.milp.highs import Session
 
     deadline = allowance.deadline
-    proof.offer(
-        walk(deadline, proof.timing, allowance.seed, iterations=WARM_START_ITERATIONS).order
-    )
+    seed, on_compile = allowance.seed, allowance.on_compile
+    proof.offer(*improve(deadline, proof.solution, seed, WARM_START_ITERATIONS, on_compile).orders)
     if proof.is_complete or deadline.passed():
         return
     proof.accept_tolerance()  # which is less than one unit, and so nothing, below 1e9 units

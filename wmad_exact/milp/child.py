@@ -18,7 +18,7 @@ POLL_SECONDS = 0.05
 def prove_in_child(proof: Proof, deadline: Deadline) -> None:
     child = ChildProcess(python_command(__name__), python_environment(), takes_input=True)
     with closing(child):
-        child.send(proof.timing)
+        child.send(proof.solution)
         while not (proof.is_complete or deadline.passed()):
             with suppress(TimeoutError):
                 if not _take_news(child, proof):
@@ -30,7 +30,7 @@ def _take_news(child: ChildProcess, proof: Proof) -> bool:
     """Says whether there may be more."""
     if (news := child.receive(POLL_SECONDS)) is None:
         return False
-    proof.offer(news["order"])
+    proof.offer(*news["orders"])
     proof.raise_bound(int(news["bound"], 16))
     proof.obstacle = news["obstacle"]
     return True
@@ -48,7 +48,8 @@ def _serve() -> None:
 
     def report() -> None:
         # In hexadecimal, as Python refuses to print very long integers in decimal.
-        parent.send({"order": proof.order, "bound": hex(proof.bound), "obstacle": proof.obstacle})
+        orders, bound = proof.solution.orders, hex(proof.bound)
+        parent.send({"orders": orders, "bound": bound, "obstacle": proof.obstacle})
 
     def exit_with_parent() -> None:  # for systems on which no guard does it
         next(tasks, None)

@@ -7,7 +7,8 @@ from fractions import Fraction
 import pulp
 
 from wmad import Instance, NotApplicableError
-from wmad.solving.scaled import Scaled, independent_parts
+from wmad.solving.parts import independent_parts
+from wmad.solving.scaled import Scaled
 from wmad_exact.milp.model import add_constraints, objective
 from wmad_exact.milp.variables import Variables
 

@@ -1,12 +1,14 @@
 """Iterated local searches, over slots and over orders, for every instance."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from operator import attrgetter
 
 from wmad import InputError, Instance, Interrupted, Schedule
+from wmad.solution import Solution, joined_schedule
 from wmad.solving.deadline import Deadline
-from wmad.solving.scaled import Scaled, independent_parts, sample
-from wmad.timing import Timing, joined_schedule, time_exactly
-from wmad_heur.local_search.start import greedy_timing, slots_of
+from wmad.solving.parts import independent_parts
+from wmad.solving.scaled import Scaled, sample
+from wmad_heur.local_search.start import greedy_solution, slots_of
 from wmad_heur.paper.frame import run, why_not_applicable
 from wmad_heur.paper.rules import RULES
 
@@ -86,8 +88,8 @@ def search_until(
 
 def search_parts(
     deadline: Deadline, instance: Instance, parts: list[Scaled], seed: int, iterations: int | None
-) -> list[Timing]:
-    """The best timing found for each independent part."""
+) -> list[Solution]:
+    """The best solution found for each independent part."""
     count = len(instance.jobs)
     if iterations is None:
         usual = max(FEWEST_ITERATIONS, min(MOST_ITERATIONS, JOB_ITERATIONS // count))
@@ -96,30 +98,43 @@ def search_parts(
         budget = {"iterations": iterations}
     else:
         raise InputError(f"iterations must be 1 or more, not {iterations}")
-    timings = [walk(deadline, greedy_timing(part), seed, **budget) for part in parts]
+    solutions = [_walk(deadline, greedy_solution(part), seed, **budget) for part in parts]
     for rule in RULES.values() if why_not_applicable(instance) is None else ():
         if not deadline.passed():
-            positions = run(instance, rule).order
-            timings = [_cheaper(timing, within(timing.scaled, positions)) for timing in timings]
-    return [_reorder(deadline, timing, seed, iterations, count) for timing in timings]
+            orders = [run(instance, rule).order]
+            papers = (Solution.within(part, orders) for part in parts)
+            solutions = [
+                min(pair, key=attrgetter("cost")) for pair in zip(solutions, papers, strict=True)
+            ]
+    return [_reorder(deadline, solution, seed, iterations, count) for solution in solutions]
 
 
-def walk(deadline: Deadline, start: Timing, seed: int, **budget: int) -> Timing:
+def improve(
+    deadline: Deadline, start: Solution, seed: int, iterations: int, on_compile: Callable[[], None]
+) -> Solution:
+    """A short search from here, for a method that needs a good solution to begin with."""
+    deadline.load(load_walker, on_compile)
+    return _walk(deadline, start, seed, iterations=iterations)
+
+
+def _walk(deadline: Deadline, start: Solution, seed: int, **budget: int) -> Solution:
     """The best that a search over slots finds from here. The budget is that of `Walker.run`."""
-    if deadline.passed():
+    if deadline.passed() or len(start.timings) > 1:
         return start
     from wmad_heur.local_search.walker import Walker
 
     walker = Walker(start.scaled, seed)
-    walker.start_from(slots_of(start))
+    walker.start_from(slots_of(start.timings[0]))
     walker.run(deadline, **budget)
-    return _cheaper(start, walker.best_order or start.order)
+    return start.or_cheaper([walker.best_order]) if walker.best_order else start
 
 
 def _reorder(
-    deadline: Deadline, start: Timing, seed: int, iterations: int | None, all_jobs: int
-) -> Timing:
+    deadline: Deadline, start: Solution, seed: int, iterations: int | None, all_jobs: int
+) -> Solution:
     if deadline.passed() or not _needs_reordering(start.scaled) or start.cost == 0:
+        return start
+    if len(start.timings) > 1:
         return start
     from wmad_heur.local_search.reordering import Reorderer
 
@@ -127,14 +142,4 @@ def _reorder(
     kicks = min(KICKS_PER_JOB * count, JOB_KICKS // all_jobs)
     if iterations is not None:
         kicks = KICKS_PER_ITERATION * iterations
-    return _cheaper(start, Reorderer(start.scaled, seed).run(deadline, start.order, kicks))
-
-
-def _cheaper(timing: Timing, order: list[int]) -> Timing:
-    return min(timing, time_exactly(timing.scaled, order), key=lambda each: each.cost)
-
-
-def within(part: Scaled, positions: Sequence[int]) -> list[int]:
-    """The part's own jobs, in this order of the whole instance."""
-    job_at = {position: job for job, position in enumerate(part.positions)}
-    return [job_at[position] for position in positions if position in job_at]
+    return start.or_cheaper([Reorderer(start.scaled, seed).run(deadline, start.orders[0], kicks)])

@@ -1,12 +1,34 @@
-"""A first order, found without compiled code."""
+"""A first solution, found without compiled code."""
 
 from dataclasses import replace
 
+from wmad.solution import Solution
 from wmad.solving.scaled import Scaled
 from wmad.timing import Timing, time_exactly
 
 
-def greedy_timing(scaled: Scaled) -> Timing:
+def greedy_solution(scaled: Scaled) -> Solution:
+    if len(scaled.machines) == 1:
+        return Solution.of(scaled, [_greedy_order(scaled)])
+    orders = [
+        [jobs[job] for job in _greedy_order(scaled.only(jobs))] if jobs else []
+        for jobs in _dealt_out(scaled)
+    ]
+    return Solution.of(scaled, orders)
+
+
+def _dealt_out(scaled: Scaled) -> list[list[int]]:
+    """By due date, and urgent jobs first, each job goes to the machine with the least work."""
+    shares: list[list[int]] = [[] for _ in scaled.machines]
+    work = [0] * len(shares)
+    for job in sorted(scaled.tardy_order, key=scaled.due_date.__getitem__):
+        machine = min(scaled.allowed[job], key=work.__getitem__)
+        shares[machine].append(job)
+        work[machine] += scaled.processing_time[job]
+    return shares
+
+
+def _greedy_order(scaled: Scaled) -> list[int]:
     """Build a V around each due date from the inside out, with each job on its cheaper side."""
     early: list[list[int]] = [[] for _ in scaled.cuts]
     tardy: list[list[int]] = [[] for _ in scaled.cuts]
@@ -22,7 +44,7 @@ def greedy_timing(scaled: Scaled) -> Timing:
             tardy[date].append(job)
             tardy_work[date] += length
     order = [job for date in range(len(early)) for job in early[date][::-1] + tardy[date]]
-    return time_exactly(scaled, _put_off_until_released(scaled, order))
+    return _put_off_until_released(scaled, order)
 
 
 def _put_off_until_released(scaled: Scaled, order: list[int]) -> list[int]:

@@ -52,6 +52,8 @@ class Run:
 
 
 def why_not_applicable(instance: Instance) -> str | None:
+    if instance.machines > 1:
+        return "the paper's heuristics are for one machine"
     if len(instance.groups) != 2:
         return f"the paper's heuristics need two groups, and there are {len(instance.groups)}"
     if not instance.is_symmetric:

@@ -9,7 +9,7 @@ from itertools import chain, islice
 from typing import Any, Literal, cast
 
 from wmad import InfeasibleError, Instance, Schedule
-from wmad.timing import checked_positions
+from wmad.solution import checked_orders
 from wmad_bench.running.channel import Channel
 from wmad_bench.running.heuristics import Heuristic
 from wmad_bench.running.incumbent import Incumbent
@@ -112,7 +112,7 @@ class FunctionRun:
     def _positions(self, order: object) -> list[int]:
         if not isinstance(order, Iterable) or isinstance(order, str | set | frozenset | Mapping):
             raise InfeasibleError(f"it returned {type(order).__name__}, not a Schedule or an order")
-        return checked_positions(self._instance, order)
+        return checked_orders(self._instance, order)[0]
 
 
 def _with_returned(answers: Iterator[object]) -> Iterator[object]:

@@ -8,8 +8,8 @@ from functools import cached_property
 from pathlib import Path
 
 from wmad import Instance
-from wmad.fields import fields_of_version
-from wmad.instance import format_version
+from wmad.fields import number_fields
+from wmad.instance import allowed_of, format_version
 from wmad.rational import fraction_text
 
 
@@ -28,15 +28,20 @@ class Case:
 
     @cached_property
     def hash(self) -> str:
-        """Of the objective and each job's group and numbers, in order. Names do not matter."""
-        jobs, fields = self.instance.jobs, fields_of_version(format_version(self.instance))
+        """Of the objective, each job's group and numbers, and the machines, but not of names."""
+        jobs, fields = self.instance.jobs, number_fields(format_version(self.instance))
         groups = {group: index for index, group in enumerate(self.instance.groups)}
         rows = [
-            [groups[job.group], *(fraction_text(getattr(job, field.name)) for field in fields)]
+            [groups[job.group], *(fraction_text(getattr(job, field)) for field in fields)]
             for job in jobs
         ]
-        content = json.dumps([self.instance.objective_name, rows], separators=(",", ":"))
-        return hashlib.sha256(content.encode()).hexdigest()[:32]
+        content: list[object] = [self.instance.objective_name, rows]
+        if self.instance.machines > 1:
+            everywhere = tuple(range(self.instance.machines))
+            allowed = [() if each == everywhere else each for each in allowed_of(self.instance)]
+            content += [self.instance.machines, allowed]
+        text = json.dumps(content, separators=(",", ":"))
+        return hashlib.sha256(text.encode()).hexdigest()[:32]
 
     @cached_property
     def spacing(self) -> float | None:

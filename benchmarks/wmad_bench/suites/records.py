@@ -13,7 +13,7 @@ from wmad.files.formats.json_table import parse_json
 from wmad.files.formats.source import read_bytes
 from wmad.rational import Number, fraction_text, parse_fraction
 
-VERSIONS = (1, 2)  # a file gets the lowest that can hold it, so that older releases read it
+VERSIONS = (1, 2, 3)  # a file gets the lowest that can hold it, so that older releases read it
 MAX_MEGABYTES = 1024
 Record = dict[str, Any]
 Value = TypeVar("Value")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from wmad import InputError, Instance, Job
 from wmad.errors import quoted
-from wmad.fields import fields_of_version
+from wmad.fields import number_fields
 from wmad.instance import format_version
 from wmad_bench.suites.case import Case
 from wmad_bench.suites.records import Record, read_records, restored, stored, write_records
@@ -27,18 +27,33 @@ def read_suite(path: Path, only: str | None = None) -> list[Case]:
 
 
 def _record(name: str, instance: Instance) -> Record:
-    fields = fields_of_version(format_version(instance))
+    fields = number_fields(format_version(instance))
     jobs = [
-        [job.name, job.group, *(stored(getattr(job, field.name)) for field in fields)]
+        [job.name, job.group, *(stored(getattr(job, field)) for field in fields)]
         for job in instance.jobs
     ]
     digest = Case(name, instance).hash
-    return {"name": name, "hash": digest, "objective": instance.objective_name, "jobs": jobs}
+    record: Record = {
+        "name": name,
+        "hash": digest,
+        "objective": instance.objective_name,
+        "jobs": jobs,
+    }
+    if instance.machines > 1:
+        record["machines"] = instance.machines
+    if instance.has_allowed_machines:
+        record["allowed_machines"] = [job.allowed_machines for job in instance.jobs]
+    return record
 
 
 def _case(record: Record) -> Case:
-    jobs = (Job(name, group, *map(restored, numbers)) for name, group, *numbers in record["jobs"])
-    case = Case(str(record["name"]), Instance(jobs, record["objective"]))
+    rows = record["jobs"]
+    allowed = record.get("allowed_machines", [()] * len(rows))
+    jobs = (
+        Job(name, group, *map(restored, numbers), allowed_machines=machines)
+        for (name, group, *numbers), machines in zip(rows, allowed, strict=True)
+    )
+    case = Case(str(record["name"]), Instance(jobs, record["objective"], record.get("machines", 1)))
     if case.hash != record["hash"]:
         raise InputError(f"instance {quoted(case.name)} was edited: it no longer has its hash")
     return case

@@ -6,7 +6,7 @@ rounded down too, that is still a schedule, and with due windows widened it cost
 
 from dataclasses import replace
 
-from wmad.timing import time_exactly
+from wmad.solution import Solution
 from wmad_exact.proof import Proof
 
 
@@ -17,14 +17,11 @@ def rounded_proof(proof: Proof, step: int) -> Proof | None:
     if not kept:
         return None
     rounded_part = replace(
-        part,
-        positions=[part.positions[job] for job in kept],
+        part.only(kept),
         processing_time=[part.processing_time[job] // step for job in kept],
         release_date=[part.release_date[job] // step for job in kept],
         due_from=[max(0, (part.due_from[job] + 1) // step - 1) for job in kept],
         due_date=[-(-part.due_date[job] // step) for job in kept],
-        earliness_rate=[part.earliness_rate[job] for job in kept],
-        tardiness_rate=[part.tardiness_rate[job] for job in kept],
         time_unit=part.time_unit * step,
         cost_unit=part.cost_unit * step,
     )
@@ -39,5 +36,5 @@ def rounded_proof(proof: Proof, step: int) -> Proof | None:
         proof.offer(sorted(end, key=end.__getitem__))
         proof.raise_bound(rounded.bound * step)
 
-    rounded = Proof(time_exactly(rounded_part, list(range(len(kept)))), on_change=hand_on)
+    rounded = Proof(Solution.of(rounded_part, [range(len(kept))]), on_change=hand_on)
     return None if rounded.is_complete else rounded
