@@ -2,10 +2,12 @@ import sys
 import warnings
 
 import pandas as pd
+import psutil
 import pytest
 
 import wmad_bench
 from tests.bench.conftest import without_time
+from tests.bench.test_programs import comes_true
 from wmad_bench.running import runners
 from wmad_bench.suites import proving
 
@@ -74,3 +76,23 @@ def test_a_cluster_without_workers_says_so_and_waits(monkeypatch):
         results = wmad_bench.bench("example", "h1", scheduler=cluster.scheduler_address)
         assert f"dask worker {cluster.scheduler_address}" in said[0]
     assert list(results["status"]) == ["ok"]
+
+
+@pytest.mark.parametrize("is_killed", [False, True])
+def test_an_interrupted_run_leaves_no_process_on_the_cluster(is_killed, monkeypatch):
+    def interrupt(stage, done, total):
+        if stage == "running" and done:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(runners, "IDLE_SECONDS", 0.5 if is_killed else 1000)
+    if is_killed:  # then it has no chance to tidy up
+        monkeypatch.setattr(distributed.Client, "run", None)
+    programs = {"p": [sys.executable, "-Sc", "print(*range({jobs}))", "{seed}"]}
+    with cluster_of(1, processes=False, protocol="tcp") as cluster:
+        before, address = set(psutil.Process().children()), cluster.scheduler_address
+        with pytest.raises(KeyboardInterrupt):
+            wmad_bench.bench(
+                "example", programs=programs, seeds=200, scheduler=address, progress=interrupt
+            )
+        assert comes_true(lambda: not cluster.workers[0].state.tasks)
+        assert comes_true(lambda: set(psutil.Process().children()) <= before)

@@ -1,8 +1,10 @@
 import json
 import os
 import shlex
+import subprocess
 import sys
 import time
+import warnings
 
 import psutil
 import pytest
@@ -12,14 +14,17 @@ import wmad_bench
 import wmad_exact
 from tests.bench.conftest import cost_of
 from wmad import Instance, Job
+from wmad.solving.child_process import ChildProcess
+from wmad_bench.running import program_files
 from wmad_bench.running.numbers_file import numbers_text
+from wmad_bench.running.programs import resolve_programs
 
 PYTHON = [sys.executable, "-S", "-u"]
 WORSE, BETTER = sorted([list(range(13)), list(range(13))[::-1]], key=cost_of, reverse=True)
 ORLIB = "2\n3\n4 1 2\n5 3 1\n6 2 2\n3\n7 1 1\n2 5 4\n3 2 6\n"
 RECORDING = "import json, sys; json.dump(sys.argv[1:], open('arguments', 'w')); print(0, 1, 2)"
 
-pytestmark = pytest.mark.usefixtures("mine")
+pytestmark = [pytest.mark.usefixtures("mine"), pytest.mark.filterwarnings("ignore:.*runs once")]
 
 
 def script(code, *arguments):
@@ -67,6 +72,18 @@ def test_each_failure_is_a_row_with_its_cause():
     assert rows["cause"].str.len().max() < 500
 
 
+def comes_true(condition):
+    give_up = time.monotonic() + 30
+    while not condition() and time.monotonic() < give_up:
+        time.sleep(0.01)
+    return condition()
+
+
+def all_end(pids):
+    pids = list(pids)
+    return comes_true(lambda: all(map(has_ended, pids)))
+
+
 def has_ended(pid):
     try:
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
@@ -99,10 +116,72 @@ def test_a_program_and_its_children_end_at_the_limit_with_the_best_answer_so_far
         "rewriting": cost_of(BETTER),
     }
     assert rows["status"]["silent"] == "timeout"
-    pids, give_up = list(map(int, (tmp_path / "pids").read_text().split())), time.time() + 30
-    while not all(map(has_ended, pids)) and time.time() < give_up:
-        time.sleep(0.01)
-    assert list(map(has_ended, pids)) == [True, True]
+    assert len(pids := (tmp_path / "pids").read_text().split()) == 2
+    assert all_end(map(int, pids))
+
+
+@pytest.mark.skipif(os.name == "nt", reason="no sessions")
+@pytest.mark.parametrize("victims", ["worker", "harness", "harness, worker"])
+def test_a_program_does_not_outlive_those_that_run_it(victims, tmp_path):
+    code = (
+        "child = subprocess.Popen(['sleep', '1000'], process_group=0)\n"
+        "print(os.getppid(), os.getpid(), child.pid, file=open('draft', 'w'), flush=True)\n"
+        "os.rename('draft', 'pids'); time.sleep(1000)"
+    )
+    running = f"import wmad_bench; wmad_bench.bench('example', programs={{'p': {script(code)}}})"
+    (tmp_path / "temp").mkdir()
+    environment = os.environ | {"TMPDIR": str(tmp_path / "temp")}
+    with subprocess.Popen([sys.executable, "-c", running], env=environment) as harness:
+        while not (tmp_path / "pids").exists():
+            assert harness.poll() is None
+            time.sleep(0.02)
+        worker, *family = map(int, (tmp_path / "pids").read_text().split())
+        for victim in victims.split(", "):
+            os.kill({"worker": worker, "harness": harness.pid}[victim], 9)
+    assert all_end([worker, *family])
+    assert comes_true(lambda: not list((tmp_path / "temp").glob("wmad-*")))
+
+
+@pytest.mark.parametrize(
+    ("status", "has_crashed", "ending"),
+    [(0xC0000005, True, "crashed with code 0xC0000005"), (2**32 - 1, False, "status 4294967295")],
+)
+def test_the_exit_statuses_of_windows(status, has_crashed, ending, monkeypatch):
+    child = ChildProcess(script(""), os.environ)
+    child.close()
+    monkeypatch.setattr(ChildProcess, "exit_status", status)
+    assert child.has_crashed == has_crashed and child.ending.endswith(ending)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="no scripts as executables")
+def test_a_path_may_leave_out_the_suffix_that_windows_implies(tmp_path, monkeypatch):
+    monkeypatch.setattr(program_files, "IMPLIED_SUFFIXES", [".com", ".exe"])
+    (tmp_path / "solver.exe").touch(0o755)
+    (program,) = resolve_programs("p=./solver")
+    assert program_files.executable(program) == str(tmp_path / "solver.exe")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="no backslash as an escape")
+def test_a_quoted_shell_operator_is_an_argument():
+    (program,) = resolve_programs(r"""p=./solver ";" '>out' a\|b "it's > \"2\" &" --to='<'""")
+    assert program.arguments[1:] == (";", ">out", "a|b", 'it\'s > "2" &', "--to=<")
+
+
+def test_seeds_that_a_program_cannot_use_are_pointed_out():
+    plain = script(f"print(*{BETTER})")
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always", wmad.InputWarning)
+        rows_of({"plain": plain}, seeds=1)
+        rows_of({"plain": plain, "random": [*plain, "{seed}"]}, heuristics="h1", seeds=2)
+    assert [str(each.message) for each in said] == [
+        "'plain' runs once on each instance, not 2 times, as its command has no {seed}; "
+        "add that, or give --seeds 1"
+    ]
+
+
+def test_a_path_object_among_the_folders_of_imports(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", [*sys.path, tmp_path])
+    assert list(wmad_bench.bench("example", ["h1", "mine:in_order"])["status"]) == ["ok", "ok"]
 
 
 def test_placeholders_stay_one_argument_each(tmp_path):
@@ -166,6 +245,10 @@ def test_a_program_for_plain_numbers_cannot_misread_releases_or_windows():
         ("./solver --seed={seed}", "NAME=COMMAND"),
         ("p=./solver {number}", r"\{number\} is none of"),
         ("p=./solver < {numbers}", "no shell"),
+        ("p=./solver >out.txt", "so '>' means nothing"),
+        ("p=./solver {numbers} 2>/dev/null", "so '2>' means nothing"),
+        ("p=./solver 'a b'|tail", "no shell"),
+        ("p=./solver {numbers}; ls", "so ';' means nothing"),
         ("p=./solver 'open", "cannot be split"),
         ("p={file}", "begin with an executable"),
         ("p=./absent", "no program './absent'"),

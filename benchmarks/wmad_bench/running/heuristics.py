@@ -43,6 +43,10 @@ class Heuristic:
     def is_built_in(self) -> bool:
         return not self.module and not self.pickled
 
+    @property
+    def paths(self) -> list[Path]:
+        return [Path(self.folder, name) for name in self.sources]
+
     @cached_property
     def fingerprint(self) -> str:
         """Changes with its parameters, its code, that of the local modules it imports, or ours."""

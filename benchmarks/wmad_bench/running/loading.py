@@ -79,15 +79,26 @@ def _folder_with_sources(heuristic: Heuristic, scratch: Path) -> Path:
     folder = Path(heuristic.folder)
     if not all(holds(folder / name, code) for name, code in heuristic.sources.items()):
         # On another machine, or edited since the run began: run the code that was fingerprinted.
-        folder = Path(tempfile.mkdtemp(dir=scratch))
-        for name, code in heuristic.sources.items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_bytes(code)
+        folder = _copy_with_sources(heuristic, scratch)
     for name in heuristic.sources:
         # Python trusts bytecode by size and time to the second, so it can miss a quick edit.
         with suppress(OSError):
             Path(importlib.util.cache_from_source(str(folder / name))).unlink()
     return folder
+
+
+def _copy_with_sources(heuristic: Heuristic, scratch: Path) -> Path:
+    """Of its folder, with links to all else that is there, such as data beside the code."""
+    copy = Path(tempfile.mkdtemp(dir=scratch))
+    for name, code in heuristic.sources.items():
+        (copy / name).parent.mkdir(parents=True, exist_ok=True)
+        (copy / name).write_bytes(code)
+    for part in {parent for name in heuristic.sources for parent in Path(name).parents}:
+        for entry in Path(heuristic.folder, part).glob("*"):
+            if entry.name != "__pycache__":
+                with suppress(OSError):  # it is a source, or this system has no links
+                    (copy / part / entry.name).symlink_to(entry)
+    return copy
 
 
 def _module_of(path: Path, scratch: Path) -> ModuleType:

@@ -54,10 +54,11 @@ class Answer:
     starts: list[int | str] | None = None
     improvements: list[tuple[float, str]] = field(default_factory=list)  # seconds and objective
     was_stopped: bool = False  # by us, at the time limit
+    warning: str = ""  # for the user, who hears each one once
     # What loading found:
     takes_seed: bool = False
     takes_time_limit: Literal["no", "optional", "required"] = "no"
-    files_digest: str = ""
+    file_digests: dict[str, str] = field(default_factory=dict)
     # What a proof found:
     lower_bound: int | str = 0
     proven_by: str | None = None

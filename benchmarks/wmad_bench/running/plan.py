@@ -1,11 +1,12 @@
 """Which runs to make, and what each is given."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
 
-from wmad import InputError
+from wmad import InputError, InputWarning
 from wmad.errors import located, quoted
 from wmad.files.formats.source import read_bytes
 from wmad.rational import decimal_text, exact
@@ -46,6 +47,12 @@ def plan(
     for program in (method for method in methods if isinstance(method, Program)):
         if all(reasons := list(map(program.why_not_applicable, origins))):
             raise InputError(f"{quoted(program.name)} applies to no instance: {reasons[0]}")
+        if len(settings.seeds) > 1 and "seed" not in program.placeholders:
+            message = (
+                f"{quoted(program.name)} runs once on each instance, not {len(settings.seeds)} "
+                "times, as its command has no {seed}; add that, or give --seeds 1"
+            )
+            warnings.warn(message, InputWarning, stacklevel=1)
     return [
         _planned(case, origin, method, found, seed, settings)
         for case, origin in zip(cases, origins, strict=True)
@@ -77,7 +84,7 @@ def _loaded(
         if found.status != "ok":
             raise InputError(f"cannot load {quoted(method.name)}: {found.cause}")
         if isinstance(method, Program):
-            yield replace(method, files_digest=found.files_digest), found
+            yield replace(method, file_digests=found.file_digests), found
         else:
             yield method, found
 

@@ -13,6 +13,8 @@ from wmad.errors import quoted
 from wmad_bench.running.local_code import local_sources
 from wmad_bench.running.programs import Program
 
+IMPLIED_SUFFIXES = os.environ.get("PATHEXT", ".EXE").split(";") if os.name == "nt" else []
+
 
 def working_folder(program: Program) -> Path:
     """The user's current folder, or on a machine that lacks it, the worker's."""
@@ -23,7 +25,9 @@ def executable(program: Program) -> str:
     name = program.arguments[0]
     nearby = working_folder(program) / name
     is_path = Path(name).name != name
-    if found := shutil.which(str(nearby) if is_path else name):
+    # Before Python 3.12, `which` adds Windows' suffixes only to a name that has no folder.
+    candidates = [f"{nearby}{suffix}" for suffix in (*IMPLIED_SUFFIXES, "")] if is_path else [name]
+    if found := next(filter(None, map(shutil.which, candidates)), None):
         return str(Path(found).absolute())
     if not nearby.is_file():
         raise InputError(f"there is no program {quoted(name)}")
@@ -32,12 +36,28 @@ def executable(program: Program) -> str:
     raise InputError(f"{quoted(name)} is not on the PATH; write ./{name} for the one here")
 
 
-def files_digest(program: Program) -> str:
-    digest = hashlib.sha256()
-    for path in sorted({Path(executable(program)), *_named_files(program)}):
-        with suppress(OSError), path.open("rb") as stream:
-            digest.update(hashlib.file_digest(stream, "sha256").digest())
-    return digest.hexdigest()
+def file_digests(program: Program) -> dict[str, str]:
+    """By names that mean the same on another machine."""
+    executable_path = Path(executable(program))
+    folder, names = working_folder(program), {program.arguments[0]}
+    for path in _named_files(program):
+        if path != executable_path:
+            names.add(str(path.relative_to(folder) if path.is_relative_to(folder) else path))
+    return {name: digest_of(path_of(program, name)) for name in sorted(names)}
+
+
+def path_of(program: Program, name: str) -> Path:
+    if name == program.arguments[0]:
+        with suppress(InputError):
+            return Path(executable(program))
+    return working_folder(program) / name
+
+
+def digest_of(path: Path) -> str:
+    """Empty for a file that cannot be read."""
+    with suppress(OSError), path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+    return ""
 
 
 def _named_files(program: Program) -> Iterator[Path]:

@@ -18,7 +18,7 @@ from wmad_bench.running.incumbent import Incumbent
 from wmad_bench.running.loading import holds
 from wmad_bench.running.messages import Answer, Status, Task, why_no_order
 from wmad_bench.running.numbers_file import numbers_text
-from wmad_bench.running.program_files import executable, files_digest, working_folder
+from wmad_bench.running.program_files import executable, file_digests, working_folder
 from wmad_bench.running.programs import Program
 
 ERROR_CHARACTERS_SHOWN = 300
@@ -27,14 +27,14 @@ _SEVERAL_NUMBERS = re.compile(r"\s*+\[?\s*+(?:-?\d++[\s,]++)++(?:-?\d++)?\s*+\]?
 
 def describe_program(program: Program) -> Answer:
     try:
-        digest = files_digest(program)
+        digests = file_digests(program)
     except InputError as error:
         return Answer("error", str(error))
     return Answer(
         "ok",
         takes_seed="seed" in program.placeholders,
         takes_time_limit="required" if "time_limit" in program.placeholders else "no",
-        files_digest=digest,
+        file_digests=digests,
     )
 
 
@@ -46,8 +46,6 @@ class ProgramRun:
         self._wrong_order = ""
 
     def answer(self, users_python_path: str) -> Answer:
-        if reason := self._program.why_not_applicable(self._task.origin):
-            return Answer("not_applicable", reason)
         written_in_time: list[str] = []
         child, limit = self._start(users_python_path), self._task.time_limit
         with (

@@ -29,7 +29,8 @@ PLACEHOLDERS = (
     *ORIGIN_PLACEHOLDERS,
 )
 _PLACEHOLDER = re.compile(r"\{(\{[A-Za-z_][\w-]*\})\}|\{([A-Za-z_][\w-]*)\}")
-_SHELL_OPERATOR = re.compile(r"[12]?>>?|2>&1|<|\|\|?|&&?|;|[<>]\{\w+\}")
+_QUOTED = re.compile(r"""'[^']*'|"(?:\\.|[^"\\])*"|\\.""", re.DOTALL)
+_SHELL_OPERATOR = re.compile(r"(?:(?<!\S)\d)?[<>|&;]+")
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ class Program:
     name: str
     arguments: tuple[str, ...]
     folder: str  # in which it runs
-    files_digest: str = ""  # of its executable and the files that it names, taken where it runs
+    # Of its executable and the files that it names, taken where it runs.
+    file_digests: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def placeholders(self) -> set[str]:
@@ -54,7 +56,7 @@ class Program:
 
     @cached_property
     def fingerprint(self) -> str:
-        content = self.arguments, self.files_digest
+        content = self.arguments, self.file_digests
         return hashlib.sha256(repr(content).encode() + own_code()).hexdigest()[:16]
 
     def filled(self, values: Mapping[str, str]) -> list[str]:
@@ -118,9 +120,15 @@ def _split(command: str) -> list[str]:
         words = list(lexer)
     except ValueError as error:
         raise InputError(f"its command cannot be split: {str(error).lower()}") from None
-    if operator := next(filter(_SHELL_OPERATOR.fullmatch, words), None):
+    if operator := _SHELL_OPERATOR.search(_outside_quotes(command)):
         raise InputError(
-            f"no shell runs the command, so {quoted(operator)} means nothing in it; "
-            "put that in a script, or use sh -c"
+            f"no shell runs the command, so {quoted(operator[0])} means nothing in it; "
+            "put the command in a script or in sh -c '...', or quote that to pass it as it is"
         )
     return [str(Path(word).expanduser()) if word.startswith("~/") else word for word in words]
+
+
+def _outside_quotes(command: str) -> str:
+    if os.name == "nt":  # there these two separate folders, and the folders of a search path
+        command = re.sub(r"\\|(?<=\S);(?=\S)", "_", command)
+    return _QUOTED.sub("_", command)

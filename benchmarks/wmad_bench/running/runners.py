@@ -16,6 +16,7 @@ from wmad_bench.running.sandbox import Sandboxes
 Runner = Callable[[Sequence[Task | ProofTask]], Iterator[tuple[int, Answer]]]
 
 PATIENCE_SECONDS = 3.0  # before asking whether the cluster has any worker
+IDLE_SECONDS = 10.0  # a harness that is killed cannot close its sandboxes on the cluster
 
 _on_this_cluster_worker: dict[str, Sandboxes] = {}  # by run
 
@@ -31,7 +32,7 @@ def local_runner(workers: int) -> Iterator[Runner]:
         return ((index_of[future], future.result()) for future in as_completed(index_of))
 
     try:
-        yield run
+        yield _with_warnings(run)
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
         sandboxes.close()
@@ -74,10 +75,23 @@ def cluster_runner(address: str) -> Iterator[Runner]:
 
     with client:
         try:
-            yield run
+            yield _with_warnings(run)
         finally:
             with suppress(Exception):  # the cluster may be gone
                 client.run(_close_on_worker, run_id, on_error="ignore")
+
+
+def _with_warnings(runner: Runner) -> Runner:
+    said = {""}
+
+    def run(tasks: Sequence[Task | ProofTask]) -> Iterator[tuple[int, Answer]]:
+        for index, answer in runner(tasks):
+            if answer.warning not in said:
+                said.add(answer.warning)
+                warnings.warn(answer.warning, InputWarning, stacklevel=1)
+            yield index, answer
+
+    return run
 
 
 def _next_finished(finished: "queue.SimpleQueue[Any]", client: Any) -> Any:
@@ -100,9 +114,14 @@ class _Opaque:
         self.task = task
 
 
+def _sandboxes_of(run_id: str) -> Sandboxes:
+    """They stay here once closed, to turn away the tasks that an interrupted run left queued."""
+    return _on_this_cluster_worker.setdefault(run_id, Sandboxes(IDLE_SECONDS))
+
+
 def _run_on_worker(run_id: str, wrapped: _Opaque) -> Answer:
-    return _on_this_cluster_worker.setdefault(run_id, Sandboxes()).run(wrapped.task)
+    return _sandboxes_of(run_id).run(wrapped.task)
 
 
 def _close_on_worker(run_id: str) -> None:
-    _on_this_cluster_worker.pop(run_id, Sandboxes()).close()
+    _sandboxes_of(run_id).close()

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from wmad import InfeasibleError, Instance, NotApplicableError
+from wmad_bench.running.changes import ProgramWatch
 from wmad_bench.running.channel import Channel
 from wmad_bench.running.function_run import FunctionRun, describe_function
 from wmad_bench.running.heuristics import Heuristic
@@ -25,6 +26,7 @@ class Worker:
         self._scratch, self._users_python_path = scratch, users_python_path
         self._channel = Channel()
         self._loaded: dict[str, Callable[..., Any]] = {}
+        self._watches: dict[str, ProgramWatch] = {}
 
     def serve(self) -> None:
         for task in self._channel.tasks():
@@ -51,7 +53,15 @@ class Worker:
     def _of_program(self, program: Program, instance: Instance | None, task: Task) -> Answer:
         if instance is None:
             return describe_program(program)
-        return ProgramRun(program, task, instance, self._scratch).answer(self._users_python_path)
+        if reason := program.why_not_applicable(task.origin):
+            return Answer("not_applicable", reason)
+
+        def run() -> Answer:
+            self._channel.allow(LOAD_SECONDS + task.allowed_seconds)
+            program_run = ProgramRun(program, task, instance, self._scratch)
+            return program_run.answer(self._users_python_path)
+
+        return self._watches.setdefault(program.name, ProgramWatch(program)).answer_of(run)
 
     def _of_heuristic(self, heuristic: Heuristic, instance: Instance | None, task: Task) -> Answer:
         if heuristic.fingerprint not in self._loaded:
