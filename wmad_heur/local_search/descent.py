@@ -6,10 +6,10 @@ import numpy as np
 
 from wmad.solving.compiled import Integers, kernel, subroutine
 from wmad_heur.local_search.jobs import NOISE, Jobs, RandomState, draw
-from wmad_heur.local_search.layout import EARLY, TARDY, Layout, copy_layout, settle
+from wmad_heur.local_search.lineup import EARLY, TARDY, Lineup, copy_lineup, settle
 from wmad_heur.local_search.moves import Moves, price_moves
 
-TRIES = 4  # moves that are costed in full before a layout counts as a local optimum
+TRIES = 4  # moves that are costed in full before a lineup counts as a local optimum
 LENIENCE = 8  # a local optimum may be accepted if worse by up to this × cost / jobs²
 
 STEPS, ITERATIONS, BATCH = range(3)
@@ -18,10 +18,10 @@ STEPS, ITERATIONS, BATCH = range(3)
 class Walk(NamedTuple):
     """The whole state of a search, so that it can pause between any two steps."""
 
-    current: Layout
-    trial: Layout
-    home: Layout  # the local optimum from which kicks start
-    best: Layout
+    current: Lineup
+    trial: Lineup
+    home: Lineup  # the local optimum from which kicks start
+    best: Lineup
     counters: Integers  # steps made, descents finished, and moves to make at once
 
 
@@ -29,7 +29,7 @@ class Walk(NamedTuple):
 def advance(jobs: Jobs, walk: Walk, moves: Moves, steps: int, iterations: int) -> None:
     """Search until the step or the iteration count reaches its limit.
 
-    A `current` layout of infinite cost holds new slots to descend from.
+    A `current` lineup of infinite cost holds new slots to descend from.
     """
     current, counters = walk.current, walk.counters
     while counters[STEPS] < steps and counters[ITERATIONS] < iterations:
@@ -38,15 +38,15 @@ def advance(jobs: Jobs, walk: Walk, moves: Moves, steps: int, iterations: int) -
             settle(jobs, current)
         improved = _improve(jobs, walk, moves)
         if current.cost[0] < walk.best.cost[0]:
-            copy_layout(current, walk.best)
+            copy_lineup(current, walk.best)
         if not improved:
             counters[ITERATIONS] += 1
             tolerance = LENIENCE * walk.best.cost[0] / len(current.order) ** 2
             tolerance *= draw(moves.random_state, 1024) / 1024
             if current.cost[0] <= walk.home.cost[0] + tolerance:
-                copy_layout(current, walk.home)
+                copy_lineup(current, walk.home)
             else:
-                copy_layout(walk.home, current)
+                copy_lineup(walk.home, current)
             _kick(jobs, current, moves.random_state)
 
 
@@ -78,7 +78,7 @@ def _improve(jobs: Jobs, walk: Walk, moves: Moves) -> bool:
                 moves.estimate[partner] = np.inf
         settle(jobs, trial)
         if trial.cost[0] < current.cost[0] * (1 - NOISE):
-            copy_layout(trial, current)
+            copy_lineup(trial, current)
             walk.counters[BATCH] = min(2 * batch, len(current.order)) if failures == 0 else 1
             return True
         failures += batch <= 2
@@ -88,13 +88,13 @@ def _improve(jobs: Jobs, walk: Walk, moves: Moves) -> bool:
 
 
 @subroutine
-def _make_move(trial: Layout, moves: Moves, job: int) -> None:
+def _make_move(trial: Lineup, moves: Moves, job: int) -> None:
     trial.slot[job] = 2 * moves.best[job, 0]
     trial.slot[moves.best[job, 1]] = 2 * moves.best[job, 2]
 
 
 @subroutine
-def _make_batch(current: Layout, trial: Layout, moves: Moves, batch: int) -> None:
+def _make_batch(current: Lineup, trial: Lineup, moves: Moves, batch: int) -> None:
     """Make the best move in each of `batch` stretches of the order: distant ones seldom clash."""
     count = len(current.order)
     for stretch in range(batch):
@@ -111,15 +111,15 @@ def _make_batch(current: Layout, trial: Layout, moves: Moves, batch: int) -> Non
 
 
 @subroutine
-def _kick(jobs: Jobs, layout: Layout, state: RandomState) -> None:
+def _kick(jobs: Jobs, lineup: Lineup, state: RandomState) -> None:
     """Throw a few jobs of like ratio into other slots, crossings among them."""
-    count, last = len(layout.order), len(jobs.cuts)
+    count, last = len(lineup.order), len(jobs.cuts)
     side, rank = EARLY if draw(state, 2) else TARDY, draw(state, count)
     for _ in range(2 + draw(state, 4)):
         job = jobs.smith_order[side, (rank + draw(state, 12)) % count]
         interval = min(last, jobs.due_index[job] + draw(state, 4) - 1)
         if draw(state, 2):
-            interval = layout.slot[draw(state, count)] // 2
+            interval = lineup.slot[draw(state, count)] // 2
         interval = max(interval, jobs.first_interval[job])
-        layout.slot[job] = 2 * interval + (interval < last and draw(state, 8) == 0)
-    layout.cost[0] = np.inf
+        lineup.slot[job] = 2 * interval + (interval < last and draw(state, 8) == 0)
+    lineup.cost[0] = np.inf

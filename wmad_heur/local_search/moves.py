@@ -12,7 +12,7 @@ import numpy as np
 
 from wmad.solving.compiled import Floats, Integers, subroutine
 from wmad_heur.local_search.jobs import Jobs, RandomState, draw, new_random_state, own_cost
-from wmad_heur.local_search.layout import EARLY, ON_TIME, SIDES, Layout, side_of, smith_place
+from wmad_heur.local_search.lineup import EARLY, ON_TIME, SIDES, Lineup, side_of, smith_place
 
 TARGETS = 6  # intervals that a job considers, where there are more
 NEIGHBOURS = 3  # partners tried on each side of a job's place in another interval
@@ -21,7 +21,7 @@ CAUTION = 2.5  # overstates strain, as a move that only looks good wastes a full
 
 
 class Moves(NamedTuple):
-    """Work space for pricing the moves of one layout."""
+    """Work space for pricing the moves of one lineup."""
 
     saving: Floats  # by job: of taking it out
     target: Integers  # by job and option: an interval
@@ -57,44 +57,44 @@ def new_moves(jobs: Jobs, seed: int) -> Moves:
 
 
 @subroutine
-def price_moves(jobs: Jobs, layout: Layout, moves: Moves) -> None:
+def price_moves(jobs: Jobs, lineup: Lineup, moves: Moves) -> None:
     """Find each job's most promising move."""
-    _price_intervals(jobs, layout, moves)
-    for place, job in enumerate(layout.order):
-        moves.saving[job] = _saving(jobs, layout, place)
-        _price_options(jobs, layout, moves, job)
-    for job in range(len(layout.order)):
-        _choose_move(jobs, layout, moves, job)
+    _price_intervals(jobs, lineup, moves)
+    for place, job in enumerate(lineup.order):
+        moves.saving[job] = _saving(jobs, lineup, place)
+        _price_options(jobs, lineup, moves, job)
+    for job in range(len(lineup.order)):
+        _choose_move(jobs, lineup, moves, job)
 
 
 @subroutine
-def _saving(jobs: Jobs, layout: Layout, place: int) -> float:
-    job, end = layout.order[place], layout.end[place]
+def _saving(jobs: Jobs, lineup: Lineup, place: int) -> float:
+    job, end = lineup.order[place], lineup.end[place]
     length = jobs.processing_time[job]
     late_part = min(length, max(0.0, end - jobs.due_date[job]))
-    relief = layout.pressure[place] * (length - late_part) + layout.pressure[place + 1] * late_part
+    relief = lineup.pressure[place] * (length - late_part) + lineup.pressure[place + 1] * late_part
     return float(own_cost(jobs, job, end) + relief)
 
 
 @subroutine
-def _price_options(jobs: Jobs, layout: Layout, moves: Moves, job: int) -> None:
-    count, last = len(layout.order), len(jobs.cuts)
+def _price_options(jobs: Jobs, lineup: Lineup, moves: Moves, job: int) -> None:
+    count, last = len(lineup.order), len(jobs.cuts)
     length = jobs.processing_time[job]
     moves.lone_change[job] = np.inf
     for option in range(moves.target.shape[1]):
-        interval = option if last < TARGETS else _some_interval(jobs, layout, moves, job, option)
+        interval = option if last < TARGETS else _some_interval(jobs, lineup, moves, job, option)
         moves.target[job, option] = interval
-        if 2 * interval == layout.slot[job] or interval < jobs.first_interval[job]:
+        if 2 * interval == lineup.slot[job] or interval < jobs.first_interval[job]:
             moves.change[job, option] = np.inf
             continue
-        place = moves.place[job, option] = smith_place(jobs, layout, job, 2 * interval)
+        place = moves.place[job, option] = smith_place(jobs, lineup, job, 2 * interval)
         if interval <= jobs.from_index[job]:
             end = jobs.cuts[interval]
             if place < count:
-                end = min(end, layout.end[place] - jobs.processing_time[layout.order[place]])
+                end = min(end, lineup.end[place] - jobs.processing_time[lineup.order[place]])
         else:
-            end = max(jobs.cuts[interval - 1], layout.end[place - 1] if place else 0) + length
-        cost = own_cost(jobs, job, end) + length * layout.pressure[place]
+            end = max(jobs.cuts[interval - 1], lineup.end[place - 1] if place else 0) + length
+        cost = own_cost(jobs, job, end) + length * lineup.pressure[place]
         moves.change[job, option] = cost - moves.saving[job]
         lone_change = moves.change[job, option] + _strain(moves, interval, length)
         if lone_change < moves.lone_change[job]:
@@ -102,12 +102,12 @@ def _price_options(jobs: Jobs, layout: Layout, moves: Moves, job: int) -> None:
 
 
 @subroutine
-def _some_interval(jobs: Jobs, layout: Layout, moves: Moves, job: int, option: int) -> int:
+def _some_interval(jobs: Jobs, lineup: Lineup, moves: Moves, job: int, option: int) -> int:
     """An interval near the job, near its due date, or on the far side of that date.
 
     It leaves the remainder `option` modulo TARGETS, so an interval can be looked up at once.
     """
-    last, own, current = len(jobs.cuts), jobs.due_index[job], layout.slot[job] // 2
+    last, own, current = len(jobs.cuts), jobs.due_index[job], lineup.slot[job] // 2
     centre = current + draw(moves.random_state, 3) * (own - current)
     reach = last >> draw(moves.random_state, 12)
     lowest = centre + draw(moves.random_state, 2 * reach + 1) - reach - TARGETS // 2
@@ -116,17 +116,17 @@ def _some_interval(jobs: Jobs, layout: Layout, moves: Moves, job: int, option: i
 
 
 @subroutine
-def _price_intervals(jobs: Jobs, layout: Layout, moves: Moves) -> None:
+def _price_intervals(jobs: Jobs, lineup: Lineup, moves: Moves) -> None:
     """Find each interval's idle time, its price for room, and how fast that price would rise."""
-    count, last = len(layout.order), len(jobs.cuts)
+    count, last = len(lineup.order), len(jobs.cuts)
     reach = 0.0
     for job in range(count):
         reach += jobs.processing_time[job] / count
     # First, for each cut, the density of the rates that begin or cease when jobs pass it.
     for cut in range(last):
         moves.stiffness[cut] = 1e-9
-    for place, job in enumerate(layout.order):
-        end, earliness = layout.end[place], jobs.earliness_rate[job]
+    for place, job in enumerate(lineup.order):
+        end, earliness = lineup.end[place], jobs.earliness_rate[job]
         rates = earliness + jobs.tardiness_rate[job]
         if jobs.first_interval[job] > 0:
             distance = end - jobs.processing_time[job] - jobs.release_date[job]
@@ -140,12 +140,12 @@ def _price_intervals(jobs: Jobs, layout: Layout, moves: Moves) -> None:
         give = 1 / moves.stiffness[interval]
         moves.stiffness[interval] = 1 / (give + give_before)
         give_before = give
-        place = layout.stack_start[SIDES * 2 * interval + EARLY]
-        moves.price[interval] = layout.pressure[place]
-        free_from = layout.end[place - 1] if place > 0 else 0.0
+        place = lineup.stack_start[SIDES * 2 * interval + EARLY]
+        moves.price[interval] = lineup.pressure[place]
+        free_from = lineup.end[place - 1] if place > 0 else 0.0
         free_to = jobs.cuts[interval]
         if place < count:
-            free_to = layout.end[place] - jobs.processing_time[layout.order[place]]
+            free_to = lineup.end[place] - jobs.processing_time[lineup.order[place]]
         moves.idle[interval] = max(0.0, free_to - free_from)
 
 
@@ -165,9 +165,9 @@ def _strain(moves: Moves, interval: int, added_work: float) -> float:
 
 
 @subroutine
-def _choose_move(jobs: Jobs, layout: Layout, moves: Moves, job: int) -> None:
+def _choose_move(jobs: Jobs, lineup: Lineup, moves: Moves, job: int) -> None:
     """The job moves alone, or ousts a partner, which takes its interval or its own best move."""
-    source, length = layout.slot[job] // 2, jobs.processing_time[job]
+    source, length = lineup.slot[job] // 2, jobs.processing_time[job]
     leaving = _strain(moves, source, -length)
     moves.estimate[job] = np.inf
     _consider(
@@ -184,12 +184,12 @@ def _choose_move(jobs: Jobs, layout: Layout, moves: Moves, job: int) -> None:
         change, target = moves.change[job, option], moves.target[job, option]
         if change > hopeless:
             continue
-        first = layout.stack_start[SIDES * 2 * target]
-        stop = layout.stack_start[SIDES * (2 * target + 1)]
+        first = lineup.stack_start[SIDES * 2 * target]
+        stop = lineup.stack_start[SIDES * (2 * target + 1)]
         near_first = max(first, moves.place[job, option] - NEIGHBOURS)
         near_stop = min(stop, moves.place[job, option] + NEIGHBOURS)
         for place in range(near_first, near_stop + (STRANGERS if stop > first else 0)):
-            partner = layout.order[
+            partner = lineup.order[
                 place if place < near_stop else first + draw(moves.random_state, stop - first)
             ]
             surplus = length - jobs.processing_time[partner]

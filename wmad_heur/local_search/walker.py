@@ -10,7 +10,7 @@ from wmad.solving.deadline import Deadline
 from wmad.solving.scaled import Scaled
 from wmad_heur.local_search.descent import BATCH, ITERATIONS, STEPS, Walk, advance
 from wmad_heur.local_search.jobs import as_jobs
-from wmad_heur.local_search.layout import new_layout
+from wmad_heur.local_search.lineup import new_lineup
 from wmad_heur.local_search.moves import new_moves
 
 JOB_STEPS_PER_POLL = 100_000  # some hundredths of a second
@@ -22,7 +22,7 @@ class Walker:
     def __init__(self, scaled: Scaled, seed: int) -> None:
         self._jobs = as_jobs(scaled)
         self._moves = new_moves(self._jobs, seed)
-        current, trial, home, best = (new_layout(self._jobs) for _ in range(4))
+        current, trial, home, best = (new_lineup(self._jobs) for _ in range(4))
         self._walk = Walk(current, trial, home, best, counters=np.zeros(3, np.int64))
 
     @property
@@ -59,6 +59,6 @@ class Walker:
         It is the midpoint of the job's cost where it is and its cost in its next best interval.
         """
         self.start_from(self._walk.best.slot)
-        self.run(Deadline(), steps=1)  # prices the moves of that layout
+        self.run(Deadline(), steps=1)  # prices the moves of that lineup
         regret = np.nan_to_num(self._moves.change.min(axis=1), posinf=0.0)
         return np.asarray((self._moves.saving + regret / 2) / (self.best_cost or 1.0))

@@ -24,7 +24,7 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Run:
+class Trace:
     """All that a heuristic did."""
 
     instance: Instance
@@ -63,7 +63,7 @@ def why_not_applicable(instance: Instance) -> str | None:
     return None
 
 
-def run(instance: Instance, rule: Rule) -> Run:
+def run(instance: Instance, rule: Rule) -> Trace:
     if reason := why_not_applicable(instance):
         raise NotApplicableError(reason)
     ticks = ticks_of(instance)
@@ -91,7 +91,7 @@ def run(instance: Instance, rule: Rule) -> Run:
     four_lists = tuple(
         side for lists in groups for side in (lists.early.positions, lists.tardy.positions[::-1])
     )
-    return Run(instance, steps, four_lists, unit=Fraction(1, ticks.per_time * ticks.per_weight))
+    return Trace(instance, steps, four_lists, unit=Fraction(1, ticks.per_time * ticks.per_weight))
 
 
 def _turns(instance: Instance) -> Iterator[tuple[int, int]]:

@@ -37,7 +37,7 @@ Tails = NDArray[np.uint32]
 DROPPED = 2**32 - 1  # in place of a node's number
 
 
-class Arrays(NamedTuple):
+class GraphArrays(NamedTuple):
     nodes: Nodes
     tails: Tails  # by arc: the node that it comes from
     before: Labels  # by node: the best paths that end with it, by the job before it
@@ -46,7 +46,9 @@ class Arrays(NamedTuple):
 
 class Graph:
     def __init__(self, nodes: Nodes, tails: Tails, ends: Integers) -> None:
-        self.arrays = Arrays(nodes, tails, np.empty(len(nodes), LABEL), np.empty(len(nodes), LABEL))
+        self.arrays = GraphArrays(
+            nodes, tails, np.empty(len(nodes), LABEL), np.empty(len(nodes), LABEL)
+        )
         self.ends = ends  # by job, as the last paths had them
 
     @property
@@ -81,7 +83,7 @@ class Graph:
         _label_backward(self.arrays, multipliers, limit)
         node_count, arc_count = _compact(self.arrays, np.empty(len(self.arrays.nodes), np.uint32))
         nodes, tails, before, after = self.arrays
-        self.arrays = Arrays(  # copies, so that the room is given back
+        self.arrays = GraphArrays(  # copies, so that the room is given back
             nodes[:node_count].copy(),
             tails[:arc_count].copy(),
             before[:node_count].copy(),
@@ -115,14 +117,14 @@ def label_node(
 
 
 @kernel
-def _label_forward(graph: Arrays, multipliers: Integers) -> None:
+def _label_forward(graph: GraphArrays, multipliers: Integers) -> None:
     set_label(graph.before, 0, 0, 0, NO_JOB)
     for node in range(1, len(graph.nodes)):
         label_node(graph.nodes, graph.tails, graph.before, node, multipliers)
 
 
 @kernel
-def _trace_back(graph: Arrays, multipliers: Integers, runs: Integers, ends: Integers) -> None:
+def _trace_back(graph: GraphArrays, multipliers: Integers, runs: Integers, ends: Integers) -> None:
     for job in range(len(runs)):
         runs[job] = 0
     nodes, idle = graph.nodes, len(runs)
@@ -142,7 +144,7 @@ def _trace_back(graph: Arrays, multipliers: Integers, runs: Integers, ends: Inte
 
 
 @kernel
-def _label_backward(graph: Arrays, multipliers: Integers, limit: int) -> None:
+def _label_backward(graph: GraphArrays, multipliers: Integers, limit: int) -> None:
     """Also marks the arcs on no path within the limit, which then lead no label back."""
     nodes, after, idle = graph.nodes, graph.after, len(multipliers) - 1
     for node in range(len(nodes)):
@@ -167,7 +169,7 @@ def _label_backward(graph: Arrays, multipliers: Integers, limit: int) -> None:
 
 
 @kernel
-def _compact(graph: Arrays, new_number: Tails) -> tuple[int, int]:
+def _compact(graph: GraphArrays, new_number: Tails) -> tuple[int, int]:
     """Close up what is left, and count it. The source and the sink always stay."""
     nodes, tails, after = graph.nodes, graph.tails, graph.after
     node_count = arc_count = 0

@@ -15,7 +15,7 @@ from wmad.solving.compiled import Floats, Integers, kernel, signed, subroutine
 from wmad.solving.deadline import Deadline
 from wmad.solving.scaled import Scaled
 from wmad_exact.network.pairs.exchange import ranking
-from wmad_exact.network.pairs.graph import Arrays, Graph, label_node, set_node
+from wmad_exact.network.pairs.graph import Graph, GraphArrays, label_node, set_node
 from wmad_exact.network.pairs.growing import (
     ARCS,
     CURSOR,
@@ -103,7 +103,7 @@ class Refiner:
 
 
 @kernel
-def _find_overdue(old: Arrays, watch: Watch) -> None:
+def _find_overdue(old: GraphArrays, watch: Watch) -> None:
     for node in range(len(old.nodes) - 1, 0, -1):
         overdue = watch.overdue[node] & ~watch.own[old.nodes[node]["job"]]
         for arc in range(old.nodes[node]["first_arc"], old.nodes[node]["stop_arc"]):
@@ -111,7 +111,7 @@ def _find_overdue(old: Arrays, watch: Watch) -> None:
 
 
 @kernel
-def _extend(old: Arrays, watch: Watch, multipliers: Integers, limit: int, draft: Draft) -> int:
+def _extend(old: GraphArrays, watch: Watch, multipliers: Integers, limit: int, draft: Draft) -> int:
     """Copy one old node after another. The sink gets one copy, as all jobs are overdue there."""
     counts, work = draft.counts, 0
     for node in range(counts[CURSOR], len(old.nodes)):
@@ -141,7 +141,9 @@ def _extend(old: Arrays, watch: Watch, multipliers: Integers, limit: int, draft:
 
 
 @subroutine
-def _copy_node(old: Arrays, watch: Watch, node: int, room: int, spare: int, draft: Draft) -> None:
+def _copy_node(
+    old: GraphArrays, watch: Watch, node: int, room: int, spare: int, draft: Draft
+) -> None:
     """List the new arcs from `spare` on, as pairs of tail and head, and then sort them by head."""
     entry, nodes, tails, counts = old.nodes[node], draft.nodes, draft.tails, draft.counts
     job, first_copy, listed = signed(entry["job"]), counts[NODES], spare

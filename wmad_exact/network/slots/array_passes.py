@@ -16,7 +16,7 @@ from wmad_exact.network.slots.layers import GATE, IDLE, Layers
 from wmad_exact.network.units import UNREACHED
 
 
-class Arrays(NamedTuple):
+class PassArrays(NamedTuple):
     """Work space for the passes."""
 
     value: Integers  # by time
@@ -24,7 +24,7 @@ class Arrays(NamedTuple):
 
 
 @kernel
-def ascend(costs: Costs, layers: Layers, dual: Dual, arrays: Arrays, plan: Round) -> bool:
+def ascend(costs: Costs, layers: Layers, dual: Dual, arrays: PassArrays, plan: Round) -> bool:
     """A whole round in one call, as a pass can take mere microseconds."""
     for step in range(plan.steps + 1):
         multipliers = dual.multipliers if step < plan.steps else dual.best_multipliers
@@ -40,7 +40,7 @@ def ascend(costs: Costs, layers: Layers, dual: Dual, arrays: Arrays, plan: Round
 
 @subroutine
 def _shortest_path(
-    costs: Costs, layers: Layers, multipliers: Integers, arrays: Arrays, dual: Dual
+    costs: Costs, layers: Layers, multipliers: Integers, arrays: PassArrays, dual: Dual
 ) -> int:
     """Find the shortest path, and return its value plus the multipliers: a lower bound."""
     start, stop = _times_touched(costs, layers)
@@ -80,7 +80,7 @@ def _trace_back(
     costs: Costs,
     layers: Layers,
     multipliers: Integers,
-    arrays: Arrays,
+    arrays: PassArrays,
     dual: Dual,
     arcs: int,
     time: int,
@@ -104,7 +104,7 @@ def _trace_back(
 
 @subroutine
 def _narrow_spans(
-    costs: Costs, layers: Layers, multipliers: Integers, arrays: Arrays, cutoff: int
+    costs: Costs, layers: Layers, multipliers: Integers, arrays: PassArrays, cutoff: int
 ) -> None:
     """After `_shortest_path`, cut from each span's ends the arcs on no path within the cutoff.
 

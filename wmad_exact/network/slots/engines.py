@@ -28,7 +28,7 @@ class ArrayEngine:
     def __init__(self, costs: Costs, times: Times, most_bytes: float) -> None:
         self._costs, self._horizon = costs, times.horizon
         self._most_arcs = min(MOST_ARCS, most_bytes // BYTES_PER_ARC) if times.shift == 0 else 0
-        self._arrays = array_passes.Arrays(np.empty(0, np.int64), np.empty(0, np.int64))
+        self._arrays = array_passes.PassArrays(np.empty(0, np.int64), np.empty(0, np.int64))
 
     @staticmethod
     def load() -> None:
@@ -44,7 +44,7 @@ class ArrayEngine:
         """Take some steps, and then narrow the spans. Says whether the last path is a schedule."""
         if len(self._arrays.arrival) <= (arcs := count_arcs(layers)):
             sizes = self._horizon + 1, arcs + 1
-            self._arrays = array_passes.Arrays(*(np.empty(size, np.int64) for size in sizes))
+            self._arrays = array_passes.PassArrays(*(np.empty(size, np.int64) for size in sizes))
         return array_passes.ascend(self._costs, layers, dual, self._arrays, plan)
 
 

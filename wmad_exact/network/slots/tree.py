@@ -41,7 +41,7 @@ class Tree:
 
     def __init__(self, proof: Proof, allowance: Allowance) -> None:
         scaled = proof.scaled
-        self._proof, self._means, self._deadline = proof, allowance, allowance.deadline
+        self._proof, self._allowance, self._deadline = proof, allowance, allowance.deadline
         self._walker = Walker(scaled, allowance.seed)
         self._walker.start_from(slots_of(proof.timing))
         self._walker.run(
@@ -209,7 +209,7 @@ class Tree:
         """On whichever engine is faster here. Says whether the last path is a schedule."""
         array_work = self._arrays.work(layers)
         uses_arrays = array_work <= self._curves.work
-        if not self._means.load(ArrayEngine.load if uses_arrays else CurveEngine.load):
+        if not self._allowance.load(ArrayEngine.load if uses_arrays else CurveEngine.load):
             return False
         self._is_rounded = not (uses_arrays and self._grid.is_exact)
         affordable = ARC_STEPS_PER_ROUND // (1 + int(min(array_work, self._curves.work)))

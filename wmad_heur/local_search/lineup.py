@@ -16,7 +16,7 @@ SIDES = 3
 TARDY, ON_TIME, EARLY = range(SIDES)
 
 
-class Layout(NamedTuple):
+class Lineup(NamedTuple):
     slot: Integers  # by job
     order: Indices
     stack_start: Integers  # the place in the order at which each stack begins
@@ -28,9 +28,9 @@ class Layout(NamedTuple):
     slopes: Floats
 
 
-def new_layout(jobs: Jobs) -> Layout:
+def new_lineup(jobs: Jobs) -> Lineup:
     count, stacks = len(jobs.due_date), SIDES * (2 * len(jobs.cuts) + 1)
-    return Layout(
+    return Lineup(
         slot=np.zeros(count, np.int64),
         order=np.zeros(count, np.uint32),
         stack_start=np.zeros(stacks + 2, np.int64),
@@ -49,34 +49,34 @@ def side_of(jobs: Jobs, job: int, slot: int) -> int:
 
 
 @subroutine
-def settle(jobs: Jobs, layout: Layout) -> None:
+def settle(jobs: Jobs, lineup: Lineup) -> None:
     """Order and time the jobs by their slots.
 
     Slots have no capacity: the timing lets an overfull one push jobs across a cut. Those jobs
     then take their new slots, and Smith's order there can only lower the cost.
     """
     for attempt in range(3):
-        if attempt > 0 and not _follow_timing(jobs, layout):
+        if attempt > 0 and not _follow_timing(jobs, lineup):
             break
-        if _sort_by_slot(jobs, layout) or attempt == 0:
-            layout.cost[0] = time_compiled(
+        if _sort_by_slot(jobs, lineup) or attempt == 0:
+            lineup.cost[0] = time_compiled(
                 jobs,
-                layout.order,
-                layout.end,
-                layout.pressure,
-                layout.heap,
-                layout.breakpoints,
-                layout.slopes,
+                lineup.order,
+                lineup.end,
+                lineup.pressure,
+                lineup.heap,
+                lineup.breakpoints,
+                lineup.slopes,
             )
 
 
 @subroutine
-def _sort_by_slot(jobs: Jobs, layout: Layout) -> bool:
+def _sort_by_slot(jobs: Jobs, lineup: Lineup) -> bool:
     """A counting sort by stack. Says whether the order changed."""
-    starts = layout.stack_start
+    starts = lineup.stack_start
     for stack in range(len(starts)):
         starts[stack] = 0
-    for job, slot in enumerate(layout.slot):
+    for job, slot in enumerate(lineup.slot):
         starts[SIDES * slot + side_of(jobs, job, slot) + 2] += 1
     for stack in range(1, len(starts)):
         starts[stack] += starts[stack - 1]
@@ -84,34 +84,34 @@ def _sort_by_slot(jobs: Jobs, layout: Layout) -> bool:
     for side in range(0, SIDES, 1 if jobs.has_windows else 2):
         # Picking out one side first, without a branch, is twice as fast as testing each job.
         members = 0
-        for rank in range(len(layout.slot)):
-            job = layout.heap[members] = jobs.smith_order[side, rank]
-            members += side_of(jobs, job, layout.slot[job]) == side
+        for rank in range(len(lineup.slot)):
+            job = lineup.heap[members] = jobs.smith_order[side, rank]
+            members += side_of(jobs, job, lineup.slot[job]) == side
         for member in range(members):
-            job = layout.heap[member]
-            cursor = SIDES * layout.slot[job] + side + 1
-            changed |= layout.order[starts[cursor]] != job
-            layout.order[starts[cursor]] = job
+            job = lineup.heap[member]
+            cursor = SIDES * lineup.slot[job] + side + 1
+            changed |= lineup.order[starts[cursor]] != job
+            lineup.order[starts[cursor]] = job
             starts[cursor] += 1
     return changed
 
 
 @subroutine
-def _follow_timing(jobs: Jobs, layout: Layout) -> bool:
+def _follow_timing(jobs: Jobs, lineup: Lineup) -> bool:
     """Give each job the slot in which it now runs. Says whether any slot changed."""
     changed, interval, last = False, 0, len(jobs.cuts)
-    for place, job in enumerate(layout.order):
-        start = layout.end[place] - jobs.processing_time[job]
+    for place, job in enumerate(lineup.order):
+        start = lineup.end[place] - jobs.processing_time[job]
         while interval < last and jobs.cuts[interval] <= start:
             interval += 1
-        slot = 2 * interval + (interval < last and layout.end[place] > jobs.cuts[interval])
-        changed |= layout.slot[job] != slot
-        layout.slot[job] = slot
+        slot = 2 * interval + (interval < last and lineup.end[place] > jobs.cuts[interval])
+        changed |= lineup.slot[job] != slot
+        lineup.slot[job] = slot
     return changed
 
 
 @subroutine
-def copy_layout(source: Layout, target: Layout) -> None:
+def copy_lineup(source: Lineup, target: Lineup) -> None:
     for place in range(len(source.order)):
         target.slot[place] = source.slot[place]
         target.order[place] = source.order[place]
@@ -123,14 +123,14 @@ def copy_layout(source: Layout, target: Layout) -> None:
 
 
 @subroutine
-def smith_place(jobs: Jobs, layout: Layout, job: int, slot: int) -> int:
+def smith_place(jobs: Jobs, lineup: Lineup, job: int, slot: int) -> int:
     """The place in the order before which Smith's rule would put the job in this slot."""
     side = side_of(jobs, job, slot)
-    place = layout.stack_start[SIDES * slot + side]
-    span = layout.stack_start[SIDES * slot + side + 1] - place
+    place = lineup.stack_start[SIDES * slot + side]
+    span = lineup.stack_start[SIDES * slot + side + 1] - place
     while span > 0:
         half = span // 2
-        is_before = jobs.smith_rank[side, layout.order[place + half]] < jobs.smith_rank[side, job]
+        is_before = jobs.smith_rank[side, lineup.order[place + half]] < jobs.smith_rank[side, job]
         place += is_before * (span - half)
         span = half
     return int(place)
