@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from wmad.solving.jobs import Jobs, as_jobs
 from wmad.solving.scaled import Scaled
 
 PATH_BITS = 59  # no path's value, sum of multipliers or cutoff is as large as 2**PATH_BITS
@@ -23,6 +26,13 @@ class CostGrid(NamedTuple):
     def to_bound(self, value: int) -> int:
         """The least whole cost that a schedule can have if its kernel cost is at least `value`."""
         return -(-value >> self.shift) if self.is_exact else value << -self.shift
+
+
+def integer_jobs(scaled: Scaled, grid: CostGrid, incumbent_cost: int, time_shift: int = 0) -> Jobs:
+    """A rate above the incumbent's cost is capped, as no job pays it at its `affordable_ends`."""
+    return as_jobs(
+        scaled, np.int64, lambda rate: grid.from_cost(min(rate, incumbent_cost)), time_shift
+    )
 
 
 def affordable_ends(scaled: Scaled, incumbent_cost: int) -> tuple[list[int], list[int]]:

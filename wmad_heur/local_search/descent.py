@@ -5,8 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from wmad.solving.compiled import Integers, kernel, subroutine
-from wmad_heur.local_search.jobs import NOISE, Jobs, RandomState, draw
-from wmad_heur.local_search.lineup import EARLY, TARDY, Lineup, copy_lineup, settle
+from wmad.solving.jobs import Jobs
+from wmad_heur.local_search.jobs import NOISE, RandomState, draw
+from wmad_heur.local_search.lineup import (
+    EARLY,
+    TARDY,
+    Lineup,
+    Slots,
+    copy_lineup,
+    settle,
+)
 from wmad_heur.local_search.moves import Moves, price_moves
 
 TRIES = 4  # moves that are costed in full before a lineup counts as a local optimum
@@ -26,7 +34,9 @@ class Walk(NamedTuple):
 
 
 @kernel
-def advance(jobs: Jobs, walk: Walk, moves: Moves, steps: int, iterations: int) -> None:
+def advance(
+    jobs: Jobs, slots: Slots, walk: Walk, moves: Moves, steps: int, iterations: int
+) -> None:
     """Search until the step or the iteration count reaches its limit.
 
     A `current` lineup of infinite cost holds new slots to descend from.
@@ -35,8 +45,8 @@ def advance(jobs: Jobs, walk: Walk, moves: Moves, steps: int, iterations: int) -
     while counters[STEPS] < steps and counters[ITERATIONS] < iterations:
         counters[STEPS] += 1
         if current.cost[0] == np.inf:
-            settle(jobs, current)
-        improved = _improve(jobs, walk, moves)
+            settle(jobs, slots, current)
+        improved = _improve(jobs, slots, walk, moves)
         if current.cost[0] < walk.best.cost[0]:
             copy_lineup(current, walk.best)
         if not improved:
@@ -47,17 +57,17 @@ def advance(jobs: Jobs, walk: Walk, moves: Moves, steps: int, iterations: int) -
                 copy_lineup(current, walk.home)
             else:
                 copy_lineup(walk.home, current)
-            _kick(jobs, current, moves.random_state)
+            _kick(slots, current, moves.random_state)
 
 
 @subroutine
-def _improve(jobs: Jobs, walk: Walk, moves: Moves) -> bool:
+def _improve(jobs: Jobs, slots: Slots, walk: Walk, moves: Moves) -> bool:
     """One step of descent. Estimates choose the moves, and the full cost decides.
 
     Far from a local optimum many moves gain at once, so their number doubles while they do.
     """
     current, trial = walk.current, walk.trial
-    price_moves(jobs, current, moves)
+    price_moves(jobs, slots, current, moves)
     batch, failures = walk.counters[BATCH], 0
     while failures < TRIES:
         for job, slot in enumerate(current.slot):
@@ -76,7 +86,7 @@ def _improve(jobs: Jobs, walk: Walk, moves: Moves) -> bool:
             partner = moves.best[job, 1]
             if moves.best[partner, 1] == job:
                 moves.estimate[partner] = np.inf
-        settle(jobs, trial)
+        settle(jobs, slots, trial)
         if trial.cost[0] < current.cost[0] * (1 - NOISE):
             copy_lineup(trial, current)
             walk.counters[BATCH] = min(2 * batch, len(current.order)) if failures == 0 else 1
@@ -111,15 +121,15 @@ def _make_batch(current: Lineup, trial: Lineup, moves: Moves, batch: int) -> Non
 
 
 @subroutine
-def _kick(jobs: Jobs, lineup: Lineup, state: RandomState) -> None:
+def _kick(slots: Slots, lineup: Lineup, state: RandomState) -> None:
     """Throw a few jobs of like ratio into other slots, crossings among them."""
-    count, last = len(lineup.order), len(jobs.cuts)
+    count, last = len(lineup.order), len(slots.cuts)
     side, rank = EARLY if draw(state, 2) else TARDY, draw(state, count)
     for _ in range(2 + draw(state, 4)):
-        job = jobs.smith_order[side, (rank + draw(state, 12)) % count]
-        interval = min(last, jobs.due_index[job] + draw(state, 4) - 1)
+        job = slots.smith_order[side, (rank + draw(state, 12)) % count]
+        interval = min(last, slots.due_index[job] + draw(state, 4) - 1)
         if draw(state, 2):
             interval = lineup.slot[draw(state, count)] // 2
-        interval = max(interval, jobs.first_interval[job])
+        interval = max(interval, slots.first_interval[job])
         lineup.slot[job] = 2 * interval + (interval < last and draw(state, 8) == 0)
     lineup.cost[0] = np.inf

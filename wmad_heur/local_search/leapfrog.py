@@ -8,7 +8,7 @@ that do not overlap. No single one of them would gain on its own, so no descent 
 import numpy as np
 
 from wmad.solving.compiled import Floats, Indices, Integers, subroutine
-from wmad_heur.local_search.jobs import Jobs, own_cost
+from wmad.solving.jobs import Jobs, cost_at
 from wmad_heur.local_search.order_moves import Line
 
 LONGEST_LEAP = 60  # in places
@@ -64,4 +64,4 @@ def _cost(jobs: Jobs, job: int, end: float) -> float:
     """A start before the release date would hold up other jobs, which is priced roughly."""
     too_soon = max(0.0, jobs.release_date[job] + jobs.processing_time[job] - end)
     rates = jobs.earliness_rate[job] + jobs.tardiness_rate[job]
-    return float(own_cost(jobs, job, end) + 8 * rates * too_soon)
+    return float(cost_at(jobs, job, end) + 8 * rates * too_soon)

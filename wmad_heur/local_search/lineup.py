@@ -10,10 +10,39 @@ from typing import NamedTuple
 import numpy as np
 
 from wmad.solving.compiled import Floats, Indices, Integers, subroutine
-from wmad_heur.local_search.jobs import Jobs, time_compiled
+from wmad.solving.jobs import Jobs
+from wmad.solving.scaled import Scaled
+from wmad_heur.local_search.jobs import excess_bits, time_compiled
 
 SIDES = 3
 TARDY, ON_TIME, EARLY = range(SIDES)
+
+
+class Slots(NamedTuple):
+    """Where the slots lie, and how each job stands to them. `Scaled` explains the fields."""
+
+    cuts: Floats
+    first_interval: Integers
+    from_index: Integers
+    due_index: Integers
+    smith_order: Indices  # a row for each side
+    smith_rank: Integers  # the inverse of each row
+    has_windows: bool
+
+
+def new_slots(scaled: Scaled) -> Slots:
+    time_shift, has_windows = excess_bits(scaled.horizon), scaled.due_from != scaled.due_date
+    on_time_order = scaled.on_time_order if has_windows else scaled.early_order
+    smith_order = np.array([scaled.tardy_order, on_time_order, scaled.early_order], np.uint32)
+    return Slots(
+        np.array([cut >> time_shift for cut in scaled.cuts], np.float64),
+        np.array(scaled.first_interval, np.int64),
+        np.array(scaled.from_index, np.int64),
+        np.array(scaled.due_index, np.int64),
+        smith_order,
+        np.argsort(smith_order, axis=1).astype(np.int64),
+        has_windows,
+    )
 
 
 class Lineup(NamedTuple):
@@ -28,8 +57,8 @@ class Lineup(NamedTuple):
     slopes: Floats
 
 
-def new_lineup(jobs: Jobs) -> Lineup:
-    count, stacks = len(jobs.due_date), SIDES * (2 * len(jobs.cuts) + 1)
+def new_lineup(scaled: Scaled) -> Lineup:
+    count, stacks = len(scaled), SIDES * (2 * len(scaled.cuts) + 1)
     return Lineup(
         slot=np.zeros(count, np.int64),
         order=np.zeros(count, np.uint32),
@@ -44,21 +73,21 @@ def new_lineup(jobs: Jobs) -> Lineup:
 
 
 @subroutine
-def side_of(jobs: Jobs, job: int, slot: int) -> int:
-    return int(slot <= 2 * jobs.due_index[job]) + int(slot <= 2 * jobs.from_index[job])
+def side_of(slots: Slots, job: int, slot: int) -> int:
+    return int(slot <= 2 * slots.due_index[job]) + int(slot <= 2 * slots.from_index[job])
 
 
 @subroutine
-def settle(jobs: Jobs, lineup: Lineup) -> None:
+def settle(jobs: Jobs, slots: Slots, lineup: Lineup) -> None:
     """Order and time the jobs by their slots.
 
     Slots have no capacity: the timing lets an overfull one push jobs across a cut. Those jobs
     then take their new slots, and Smith's order there can only lower the cost.
     """
     for attempt in range(3):
-        if attempt > 0 and not _follow_timing(jobs, lineup):
+        if attempt > 0 and not _follow_timing(jobs, slots, lineup):
             break
-        if _sort_by_slot(jobs, lineup) or attempt == 0:
+        if _sort_by_slot(slots, lineup) or attempt == 0:
             lineup.cost[0] = time_compiled(
                 jobs,
                 lineup.order,
@@ -71,22 +100,22 @@ def settle(jobs: Jobs, lineup: Lineup) -> None:
 
 
 @subroutine
-def _sort_by_slot(jobs: Jobs, lineup: Lineup) -> bool:
+def _sort_by_slot(slots: Slots, lineup: Lineup) -> bool:
     """A counting sort by stack. Says whether the order changed."""
     starts = lineup.stack_start
     for stack in range(len(starts)):
         starts[stack] = 0
     for job, slot in enumerate(lineup.slot):
-        starts[SIDES * slot + side_of(jobs, job, slot) + 2] += 1
+        starts[SIDES * slot + side_of(slots, job, slot) + 2] += 1
     for stack in range(1, len(starts)):
         starts[stack] += starts[stack - 1]
     changed = False
-    for side in range(0, SIDES, 1 if jobs.has_windows else 2):
+    for side in range(0, SIDES, 1 if slots.has_windows else 2):
         # Picking out one side first, without a branch, is twice as fast as testing each job.
         members = 0
         for rank in range(len(lineup.slot)):
-            job = lineup.heap[members] = jobs.smith_order[side, rank]
-            members += side_of(jobs, job, lineup.slot[job]) == side
+            job = lineup.heap[members] = slots.smith_order[side, rank]
+            members += side_of(slots, job, lineup.slot[job]) == side
         for member in range(members):
             job = lineup.heap[member]
             cursor = SIDES * lineup.slot[job] + side + 1
@@ -97,14 +126,14 @@ def _sort_by_slot(jobs: Jobs, lineup: Lineup) -> bool:
 
 
 @subroutine
-def _follow_timing(jobs: Jobs, lineup: Lineup) -> bool:
+def _follow_timing(jobs: Jobs, slots: Slots, lineup: Lineup) -> bool:
     """Give each job the slot in which it now runs. Says whether any slot changed."""
-    changed, interval, last = False, 0, len(jobs.cuts)
+    changed, interval, last = False, 0, len(slots.cuts)
     for place, job in enumerate(lineup.order):
         start = lineup.end[place] - jobs.processing_time[job]
-        while interval < last and jobs.cuts[interval] <= start:
+        while interval < last and slots.cuts[interval] <= start:
             interval += 1
-        slot = 2 * interval + (interval < last and lineup.end[place] > jobs.cuts[interval])
+        slot = 2 * interval + (interval < last and lineup.end[place] > slots.cuts[interval])
         changed |= lineup.slot[job] != slot
         lineup.slot[job] = slot
     return changed
@@ -123,14 +152,14 @@ def copy_lineup(source: Lineup, target: Lineup) -> None:
 
 
 @subroutine
-def smith_place(jobs: Jobs, lineup: Lineup, job: int, slot: int) -> int:
+def smith_place(slots: Slots, lineup: Lineup, job: int, slot: int) -> int:
     """The place in the order before which Smith's rule would put the job in this slot."""
-    side = side_of(jobs, job, slot)
+    side = side_of(slots, job, slot)
     place = lineup.stack_start[SIDES * slot + side]
     span = lineup.stack_start[SIDES * slot + side + 1] - place
     while span > 0:
         half = span // 2
-        is_before = jobs.smith_rank[side, lineup.order[place + half]] < jobs.smith_rank[side, job]
+        is_before = slots.smith_rank[side, lineup.order[place + half]] < slots.smith_rank[side, job]
         place += is_before * (span - half)
         span = half
     return int(place)

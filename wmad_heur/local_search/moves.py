@@ -11,8 +11,18 @@ from typing import NamedTuple
 import numpy as np
 
 from wmad.solving.compiled import Floats, Integers, subroutine
-from wmad_heur.local_search.jobs import Jobs, RandomState, draw, new_random_state, own_cost
-from wmad_heur.local_search.lineup import EARLY, ON_TIME, SIDES, Lineup, side_of, smith_place
+from wmad.solving.jobs import Jobs, cost_at
+from wmad.solving.scaled import Scaled
+from wmad_heur.local_search.jobs import RandomState, draw, new_random_state
+from wmad_heur.local_search.lineup import (
+    EARLY,
+    ON_TIME,
+    SIDES,
+    Lineup,
+    Slots,
+    side_of,
+    smith_place,
+)
 
 TARGETS = 6  # intervals that a job considers, where there are more
 NEIGHBOURS = 3  # partners tried on each side of a job's place in another interval
@@ -37,8 +47,8 @@ class Moves(NamedTuple):
     random_state: RandomState
 
 
-def new_moves(jobs: Jobs, seed: int) -> Moves:
-    count, intervals = len(jobs.due_date), len(jobs.cuts) + 1
+def new_moves(scaled: Scaled, seed: int) -> Moves:
+    count, intervals = len(scaled), len(scaled.cuts) + 1
     options = (count, min(intervals, TARGETS))
     return Moves(
         saving=np.zeros(count),
@@ -57,14 +67,14 @@ def new_moves(jobs: Jobs, seed: int) -> Moves:
 
 
 @subroutine
-def price_moves(jobs: Jobs, lineup: Lineup, moves: Moves) -> None:
+def price_moves(jobs: Jobs, slots: Slots, lineup: Lineup, moves: Moves) -> None:
     """Find each job's most promising move."""
-    _price_intervals(jobs, lineup, moves)
+    _price_intervals(jobs, slots, lineup, moves)
     for place, job in enumerate(lineup.order):
         moves.saving[job] = _saving(jobs, lineup, place)
-        _price_options(jobs, lineup, moves, job)
+        _price_options(jobs, slots, lineup, moves, job)
     for job in range(len(lineup.order)):
-        _choose_move(jobs, lineup, moves, job)
+        _choose_move(jobs, slots, lineup, moves, job)
 
 
 @subroutine
@@ -73,28 +83,28 @@ def _saving(jobs: Jobs, lineup: Lineup, place: int) -> float:
     length = jobs.processing_time[job]
     late_part = min(length, max(0.0, end - jobs.due_date[job]))
     relief = lineup.pressure[place] * (length - late_part) + lineup.pressure[place + 1] * late_part
-    return float(own_cost(jobs, job, end) + relief)
+    return float(cost_at(jobs, job, end) + relief)
 
 
 @subroutine
-def _price_options(jobs: Jobs, lineup: Lineup, moves: Moves, job: int) -> None:
-    count, last = len(lineup.order), len(jobs.cuts)
+def _price_options(jobs: Jobs, slots: Slots, lineup: Lineup, moves: Moves, job: int) -> None:
+    count, last = len(lineup.order), len(slots.cuts)
     length = jobs.processing_time[job]
     moves.lone_change[job] = np.inf
     for option in range(moves.target.shape[1]):
-        interval = option if last < TARGETS else _some_interval(jobs, lineup, moves, job, option)
+        interval = option if last < TARGETS else _some_interval(slots, lineup, moves, job, option)
         moves.target[job, option] = interval
-        if 2 * interval == lineup.slot[job] or interval < jobs.first_interval[job]:
+        if 2 * interval == lineup.slot[job] or interval < slots.first_interval[job]:
             moves.change[job, option] = np.inf
             continue
-        place = moves.place[job, option] = smith_place(jobs, lineup, job, 2 * interval)
-        if interval <= jobs.from_index[job]:
-            end = jobs.cuts[interval]
+        place = moves.place[job, option] = smith_place(slots, lineup, job, 2 * interval)
+        if interval <= slots.from_index[job]:
+            end = slots.cuts[interval]
             if place < count:
                 end = min(end, lineup.end[place] - jobs.processing_time[lineup.order[place]])
         else:
-            end = max(jobs.cuts[interval - 1], lineup.end[place - 1] if place else 0) + length
-        cost = own_cost(jobs, job, end) + length * lineup.pressure[place]
+            end = max(slots.cuts[interval - 1], lineup.end[place - 1] if place else 0) + length
+        cost = cost_at(jobs, job, end) + length * lineup.pressure[place]
         moves.change[job, option] = cost - moves.saving[job]
         lone_change = moves.change[job, option] + _strain(moves, interval, length)
         if lone_change < moves.lone_change[job]:
@@ -102,12 +112,12 @@ def _price_options(jobs: Jobs, lineup: Lineup, moves: Moves, job: int) -> None:
 
 
 @subroutine
-def _some_interval(jobs: Jobs, lineup: Lineup, moves: Moves, job: int, option: int) -> int:
+def _some_interval(slots: Slots, lineup: Lineup, moves: Moves, job: int, option: int) -> int:
     """An interval near the job, near its due date, or on the far side of that date.
 
     It leaves the remainder `option` modulo TARGETS, so an interval can be looked up at once.
     """
-    last, own, current = len(jobs.cuts), jobs.due_index[job], lineup.slot[job] // 2
+    last, own, current = len(slots.cuts), slots.due_index[job], lineup.slot[job] // 2
     centre = current + draw(moves.random_state, 3) * (own - current)
     reach = last >> draw(moves.random_state, 12)
     lowest = centre + draw(moves.random_state, 2 * reach + 1) - reach - TARGETS // 2
@@ -116,9 +126,9 @@ def _some_interval(jobs: Jobs, lineup: Lineup, moves: Moves, job: int, option: i
 
 
 @subroutine
-def _price_intervals(jobs: Jobs, lineup: Lineup, moves: Moves) -> None:
+def _price_intervals(jobs: Jobs, slots: Slots, lineup: Lineup, moves: Moves) -> None:
     """Find each interval's idle time, its price for room, and how fast that price would rise."""
-    count, last = len(lineup.order), len(jobs.cuts)
+    count, last = len(lineup.order), len(slots.cuts)
     reach = 0.0
     for job in range(count):
         reach += jobs.processing_time[job] / count
@@ -128,13 +138,13 @@ def _price_intervals(jobs: Jobs, lineup: Lineup, moves: Moves) -> None:
     for place, job in enumerate(lineup.order):
         end, earliness = lineup.end[place], jobs.earliness_rate[job]
         rates = earliness + jobs.tardiness_rate[job]
-        if jobs.first_interval[job] > 0:
+        if slots.first_interval[job] > 0:
             distance = end - jobs.processing_time[job] - jobs.release_date[job]
-            moves.stiffness[jobs.first_interval[job] - 1] += _density(rates, distance, reach)
-        if jobs.from_index[job] < jobs.due_index[job]:
+            moves.stiffness[slots.first_interval[job] - 1] += _density(rates, distance, reach)
+        if slots.from_index[job] < slots.due_index[job]:
             distance, rates = end - jobs.due_from[job], jobs.tardiness_rate[job]
-            moves.stiffness[jobs.from_index[job]] += _density(earliness, distance, reach)
-        moves.stiffness[jobs.due_index[job]] += _density(rates, end - jobs.due_date[job], reach)
+            moves.stiffness[slots.from_index[job]] += _density(earliness, distance, reach)
+        moves.stiffness[slots.due_index[job]] += _density(rates, end - jobs.due_date[job], reach)
     give_before = 0.0
     for interval in range(last):
         give = 1 / moves.stiffness[interval]
@@ -143,7 +153,7 @@ def _price_intervals(jobs: Jobs, lineup: Lineup, moves: Moves) -> None:
         place = lineup.stack_start[SIDES * 2 * interval + EARLY]
         moves.price[interval] = lineup.pressure[place]
         free_from = lineup.end[place - 1] if place > 0 else 0.0
-        free_to = jobs.cuts[interval]
+        free_to = slots.cuts[interval]
         if place < count:
             free_to = lineup.end[place] - jobs.processing_time[lineup.order[place]]
         moves.idle[interval] = max(0.0, free_to - free_from)
@@ -165,7 +175,7 @@ def _strain(moves: Moves, interval: int, added_work: float) -> float:
 
 
 @subroutine
-def _choose_move(jobs: Jobs, lineup: Lineup, moves: Moves, job: int) -> None:
+def _choose_move(jobs: Jobs, slots: Slots, lineup: Lineup, moves: Moves, job: int) -> None:
     """The job moves alone, or ousts a partner, which takes its interval or its own best move."""
     source, length = lineup.slot[job] // 2, jobs.processing_time[job]
     leaving = _strain(moves, source, -length)
@@ -194,7 +204,9 @@ def _choose_move(jobs: Jobs, lineup: Lineup, moves: Moves, job: int) -> None:
             ]
             surplus = length - jobs.processing_time[partner]
             ousting = (
-                change - _overlap(jobs, job, partner, target) + _strain(moves, target, surplus)
+                change
+                - _overlap(jobs, slots, job, partner, target)
+                + _strain(moves, target, surplus)
             )
             refuge = moves.lone_target[partner]
             if refuge != source:
@@ -203,7 +215,7 @@ def _choose_move(jobs: Jobs, lineup: Lineup, moves: Moves, job: int) -> None:
             back = source % TARGETS
             if moves.target[partner, back] == source:
                 exchange = ousting + moves.change[partner, back] + _strain(moves, source, -surplus)
-                exchange -= _overlap(jobs, job, partner, source)
+                exchange -= _overlap(jobs, slots, job, partner, source)
                 _consider(moves, job, exchange, target, partner, source)
 
 
@@ -217,10 +229,10 @@ def _consider(
 
 
 @subroutine
-def _overlap(jobs: Jobs, job: int, other: int, interval: int) -> float:
+def _overlap(jobs: Jobs, slots: Slots, job: int, other: int, interval: int) -> float:
     """The delay that two jobs of one stack cause each other, which an exchange never pays."""
-    side = side_of(jobs, job, 2 * interval)
-    if side == ON_TIME or side != side_of(jobs, other, 2 * interval):
+    side = side_of(slots, job, 2 * interval)
+    if side == ON_TIME or side != side_of(slots, other, 2 * interval):
         return 0.0
     rate = jobs.earliness_rate if side == EARLY else jobs.tardiness_rate
     length = jobs.processing_time

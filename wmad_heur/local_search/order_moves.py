@@ -7,7 +7,7 @@ without timing the order again.
 from typing import NamedTuple
 
 from wmad.solving.compiled import Floats, Indices, subroutine
-from wmad_heur.local_search.jobs import Jobs, own_cost
+from wmad.solving.jobs import Jobs, cost_at
 
 REACH = 30  # the most places that a job moves in one step of descent
 
@@ -30,7 +30,7 @@ class Move(NamedTuple):
 def best_move(jobs: Jobs, line: Line, place: int, direction: int, best: Move) -> Move:
     """The best of `best` and the moves of one job toward the end (+1) or the start (−1)."""
     job = line.order[place]
-    length, present = jobs.processing_time[job], own_cost(jobs, job, line.end[place])
+    length, present = jobs.processing_time[job], cost_at(jobs, job, line.end[place])
     # For the jobs passed so far: the cost of sliding them into the job's room, the slope of their
     # cost, and how much earlier their release dates let them run.
     sliding = slope = 0.0
@@ -38,25 +38,25 @@ def best_move(jobs: Jobs, line: Line, place: int, direction: int, best: Move) ->
     stop = min(len(line.order), place + REACH + 1) if direction > 0 else max(-1, place - REACH - 1)
     for target in range(place + direction, stop, direction):
         other, end = line.order[target], line.end[target]
-        other_length, other_present = jobs.processing_time[other], own_cost(jobs, other, end)
+        other_length, other_present = jobs.processing_time[other], cost_at(jobs, other, end)
         new_end = end if direction > 0 else end - other_length + length
         if new_end - length < jobs.release_date[job]:
             break
-        own_change = own_cost(jobs, job, new_end) - present
+        own_change = cost_at(jobs, job, new_end) - present
 
         shift = direction * (other_length - length)
         other_end = line.end[place] + (shift if direction > 0 else 0.0)
-        swap = own_change + own_cost(jobs, other, other_end) - other_present
+        swap = own_change + cost_at(jobs, other, other_end) - other_present
         is_released = other_end - other_length >= jobs.release_date[other] and -shift <= leeway
         if swap + shift * slope < best.change and is_released:  # costs are convex
             for between in range(place + direction, target, direction):
                 passed, passed_end = line.order[between], line.end[between]
-                swap += own_cost(jobs, passed, passed_end + shift)
-                swap -= own_cost(jobs, passed, passed_end)
+                swap += cost_at(jobs, passed, passed_end + shift)
+                swap -= cost_at(jobs, passed, passed_end)
             if swap < best.change:
                 best = Move(swap, target, True)
 
-        sliding += own_cost(jobs, other, end - direction * length) - other_present
+        sliding += cost_at(jobs, other, end - direction * length) - other_present
         leeway = min(leeway, end - other_length - jobs.release_date[other])
         if own_change + sliding < best.change and direction * length <= leeway:
             best = Move(own_change + sliding, target, False)

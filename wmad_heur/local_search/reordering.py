@@ -7,15 +7,14 @@ import numpy as np
 
 from wmad.solving.compiled import Floats, Indices, Integers, kernel, subroutine
 from wmad.solving.deadline import Deadline
+from wmad.solving.jobs import Jobs, cost_at
 from wmad.solving.scaled import Scaled
 from wmad_heur.local_search.jobs import (
     NOISE,
-    Jobs,
     RandomState,
-    as_jobs,
     draw,
+    float_jobs,
     new_random_state,
-    own_cost,
     time_compiled,
 )
 from wmad_heur.local_search.leapfrog import leapfrog
@@ -50,7 +49,7 @@ class Reorderer:
         current, home, best = (
             Line(np.zeros(count, np.uint32), np.zeros(count), np.full(1, np.inf)) for _ in range(3)
         )
-        self._jobs = as_jobs(scaled)
+        self._jobs = float_jobs(scaled)
         self._chain = Chain(
             current,
             home,
@@ -179,7 +178,7 @@ def _priced_change(jobs: Jobs, chain: Chain, place: int, target: int) -> float:
     length = jobs.processing_time[job]
     if end[target] - length < jobs.release_date[job]:
         return np.inf
-    own_change = own_cost(jobs, job, end[target]) - own_cost(jobs, job, end[place])
+    own_change = cost_at(jobs, job, end[target]) - cost_at(jobs, job, end[place])
     return float(own_change + length * (chain.pressure[target] - chain.pressure[place]))
 
 

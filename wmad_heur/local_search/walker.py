@@ -9,8 +9,8 @@ from wmad.solving.compiled import Floats, Integers
 from wmad.solving.deadline import Deadline
 from wmad.solving.scaled import Scaled
 from wmad_heur.local_search.descent import BATCH, ITERATIONS, STEPS, Walk, advance
-from wmad_heur.local_search.jobs import as_jobs
-from wmad_heur.local_search.lineup import new_lineup
+from wmad_heur.local_search.jobs import float_jobs
+from wmad_heur.local_search.lineup import new_lineup, new_slots
 from wmad_heur.local_search.moves import new_moves
 
 JOB_STEPS_PER_POLL = 100_000  # some hundredths of a second
@@ -20,9 +20,9 @@ class Walker:
     """An iterated local search that can be resumed, or sent to new slots. It keeps its best."""
 
     def __init__(self, scaled: Scaled, seed: int) -> None:
-        self._jobs = as_jobs(scaled)
-        self._moves = new_moves(self._jobs, seed)
-        current, trial, home, best = (new_lineup(self._jobs) for _ in range(4))
+        self._jobs, self._slots = float_jobs(scaled), new_slots(scaled)
+        self._moves = new_moves(scaled, seed)
+        current, trial, home, best = (new_lineup(scaled) for _ in range(4))
         self._walk = Walk(current, trial, home, best, counters=np.zeros(3, np.int64))
 
     @property
@@ -51,7 +51,7 @@ class Walker:
             counters[STEPS] < steps and counters[ITERATIONS] < iterations and not deadline.passed()
         ):
             next_poll = min(steps, int(counters[STEPS]) + steps_per_poll)
-            advance(self._jobs, self._walk, self._moves, next_poll, iterations)
+            advance(self._jobs, self._slots, self._walk, self._moves, next_poll, iterations)
 
     def job_values(self) -> Floats:
         """What each job adds to the best schedule, as a share of that schedule's cost.

@@ -10,6 +10,7 @@ import numpy as np
 
 from wmad.solving.compiled import Floats, Integers
 from wmad.solving.deadline import Deadline
+from wmad.solving.jobs import python_cost_at
 from wmad.timing import Timing
 from wmad_exact.network.units import UNREACHED, CostGrid
 
@@ -96,10 +97,9 @@ def first_multipliers(timing: Timing, grid: CostGrid, limits: Integers) -> Integ
     """Each job's own cost in a good schedule, and the price there of the time that it takes."""
     scaled, values = timing.scaled, np.zeros_like(limits)
     for place, (job, end) in enumerate(zip(timing.order, timing.ends, strict=True)):
-        tardy = (end - scaled.due_date[job]) * scaled.tardiness_rate[job]
-        early = (scaled.due_from[job] - end) * scaled.earliness_rate[job]
+        cost = python_cost_at(scaled, job, end)
         rent = scaled.processing_time[job] * sum(timing.pressures[place : place + 2]) // 2
-        values[job] = min(int(limits[job]), grid.from_cost(max(0, tardy, early) + rent))
+        values[job] = min(int(limits[job]), grid.from_cost(cost + rent))
     return values
 
 

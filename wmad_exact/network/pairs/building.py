@@ -6,6 +6,7 @@ import numpy as np
 
 from wmad.solving.compiled import Integers, inlined, kernel, signed, subroutine
 from wmad.solving.deadline import Deadline
+from wmad.solving.jobs import Jobs, cost_at
 from wmad_exact.network.pairs.exchange import Exchange, may_follow, may_wait_after, may_wait_before
 from wmad_exact.network.pairs.graph import Graph, label_node, set_node
 from wmad_exact.network.pairs.growing import (
@@ -20,7 +21,7 @@ from wmad_exact.network.pairs.growing import (
     Draft,
     grow,
 )
-from wmad_exact.network.pairs.jobs import Jobs, cost_at
+from wmad_exact.network.pairs.jobs import Spans
 from wmad_exact.network.pairs.labels import Labels, value_without
 from wmad_exact.network.pairs.timeline import Timeline
 from wmad_exact.network.units import UNREACHED
@@ -39,15 +40,15 @@ def build_graph(
     first_node[1] = 1
     least = np.zeros(timeline.horizon + 1, np.int64)  # by time: the best path that ends then
     ways_on, multipliers = timeline.ways_on(multipliers), np.append(multipliers, 0)
-    extend = partial(
-        _extend, timeline.jobs, exchange, multipliers, ways_on, limit, first_node, least
-    )
+    jobs, spans = timeline.jobs, timeline.spans()
+    extend = partial(_extend, jobs, spans, exchange, multipliers, ways_on, limit, first_node, least)
     return grow(extend, timeline.ends, most_bytes, deadline)
 
 
 @kernel
 def _extend(
     jobs: Jobs,
+    spans: Spans,
     exchange: Exchange,
     multipliers: Integers,
     ways_on: Labels,
@@ -70,7 +71,7 @@ def _extend(
         for job in range(idle + 1):
             start, cost = end - 1, 0
             if job != idle:
-                if not jobs.first_end[job] <= end <= jobs.last_end[job]:
+                if not spans.first_end[job] <= end <= spans.last_end[job]:
                     continue
                 start, cost = end - jobs.processing_time[job], cost_at(jobs, job, end)
             room = limit - cost + multipliers[job] - value_without(ways_on, horizon - end, job)

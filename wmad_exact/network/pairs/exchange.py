@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wmad.solving.compiled import Integers, inlined, subroutine
+from wmad.solving.jobs import Jobs
 from wmad.solving.scaled import Scaled
-from wmad_exact.network.pairs.jobs import Jobs
 
 PRODUCT_BITS = 60  # of a rate times a length
 
@@ -21,7 +21,6 @@ PRODUCT_BITS = 60  # of a rate times a length
 class Exchange(NamedTuple):
     """Rates are kept for each pair in its own least unit, where they are nearly always exact."""
 
-    release_date: Integers
     rank: Integers
     pays_early: NDArray[np.bool_]
     rate_kind: Integers  # by job: the index of its two rates in the next arrays
@@ -35,7 +34,6 @@ def new_exchange(scaled: Scaled) -> Exchange:
     rate_bits = PRODUCT_BITS - max(scaled.processing_time).bit_length()
     rates, is_rounded = _rates_by_pair(list(kinds), rate_bits)
     return Exchange(
-        np.array(scaled.release_date, np.int64),
         rank=np.argsort(ranking(scaled)).astype(np.int64),
         pays_early=np.array([rate > 0 for rate in scaled.earliness_rate]),
         rate_kind=np.array([kinds[pair] for pair in pairs], np.int64),
@@ -72,7 +70,7 @@ def _rates_by_pair(kinds: list[tuple[int, int]], bits: int) -> tuple[Integers, N
 def may_follow(jobs: Jobs, exchange: Exchange, first: int, second: int, time: int) -> bool:
     """Whether `second` may start at the time when `first` ends."""
     first_length, second_length = jobs.processing_time[first], jobs.processing_time[second]
-    if first == second or time - first_length < exchange.release_date[second]:
+    if first == second or time - first_length < jobs.release_date[second]:
         return first != second
     finish = time + second_length
     first_kind, second_kind = exchange.rate_kind[first], exchange.rate_kind[second]
@@ -99,7 +97,7 @@ def _outside_window(jobs: Jobs, job: int, start: int, stop: int) -> tuple[int, i
 @subroutine
 def may_wait_before(jobs: Jobs, exchange: Exchange, job: int, end: int) -> bool:
     """Only if the job cannot start sooner, or would then pay more."""
-    is_at_release = end - jobs.processing_time[job] == exchange.release_date[job]
+    is_at_release = end - jobs.processing_time[job] == jobs.release_date[job]
     return bool(is_at_release or (exchange.pays_early[job] and end <= jobs.due_from[job]))
 
 

@@ -1,37 +1,15 @@
-"""What the kernels know of the jobs, in 64-bit integers that no path can overflow."""
+"""The jobs and their spans, in 64-bit integers that no path can overflow."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from wmad.solving.compiled import Floats, Integers, subroutine, unsigned
+from wmad.solving.compiled import Floats, Integers
+from wmad.solving.jobs import Jobs
 from wmad.solving.scaled import Scaled
-from wmad_exact.network.units import PATH_BITS, CostGrid, affordable_ends
+from wmad_exact.network.units import PATH_BITS, CostGrid, affordable_ends, integer_jobs
 
 INCUMBENT_BITS = 49  # leaves room for a path to earn a thousand times the incumbent's cost
-
-
-class Jobs(NamedTuple):
-    processing_time: Integers
-    due_from: Integers
-    due_date: Integers
-    earliness_rate: Integers
-    tardiness_rate: Integers
-    first_end: Integers  # a job's span is the end times from this to the next
-    last_end: Integers
-
-    def mirrored(self, horizon: int) -> "Jobs":
-        """The same jobs with time running backward from the horizon."""
-        turn = horizon + self.processing_time
-        return Jobs(
-            self.processing_time,
-            due_from=turn - self.due_date,
-            due_date=turn - self.due_from,
-            earliness_rate=self.tardiness_rate,
-            tardiness_rate=self.earliness_rate,
-            first_end=turn - self.last_end,
-            last_end=turn - self.first_end,
-        )
 
 
 class Spans(NamedTuple):
@@ -49,12 +27,16 @@ class Spans(NamedTuple):
         return [Spans(first_end, self.last_end), Spans(self.first_end, last_end)]
 
 
-@subroutine
-def cost_at(jobs: Jobs, job: int, end: int) -> int:
-    at = unsigned(job)
-    tardy = max(0, end - jobs.due_date[at]) * jobs.tardiness_rate[at]
-    early = max(0, jobs.due_from[at] - end) * jobs.earliness_rate[at]
-    return int(tardy + early)
+def mirrored(jobs: Jobs, spans: Spans, horizon: int) -> tuple[Jobs, Spans]:
+    """The same with time running backward from the horizon. Only the spans hold the releases."""
+    turn = horizon + jobs.processing_time
+    backward = jobs._replace(
+        due_from=turn - jobs.due_date,
+        due_date=turn - jobs.due_from,
+        earliness_rate=jobs.tardiness_rate,
+        tardiness_rate=jobs.earliness_rate,
+    )
+    return backward, Spans(turn - spans.last_end, turn - spans.first_end)
 
 
 def horizon_of(scaled: Scaled) -> int:
@@ -66,21 +48,16 @@ def horizon_of(scaled: Scaled) -> int:
     return max(*waited_for, *scaled.release_date) + sum(scaled.processing_time)
 
 
+def affordable_spans(scaled: Scaled, incumbent_cost: int) -> Spans:
+    first_end, last_end = np.array(affordable_ends(scaled, incumbent_cost), np.int64)
+    return Spans(first_end, np.minimum(last_end, horizon_of(scaled)))
+
+
 def fit_jobs(scaled: Scaled, incumbent_cost: int) -> tuple[Jobs, CostGrid, Integers]:
     """The jobs, the grid of their costs, and the largest multiplier that each may have.
 
     Those limits are in proportion to length, so that they hold however often a path runs a job.
     """
-    grid, horizon = CostGrid(INCUMBENT_BITS - incumbent_cost.bit_length()), horizon_of(scaled)
-    first_end, last_end = affordable_ends(scaled, incumbent_cost)
-    columns = (
-        scaled.processing_time,
-        scaled.due_from,
-        scaled.due_date,
-        [grid.from_cost(min(rate, incumbent_cost)) for rate in scaled.earliness_rate],
-        [grid.from_cost(min(rate, incumbent_cost)) for rate in scaled.tardiness_rate],
-        first_end,
-        [min(end, horizon) for end in last_end],
-    )
-    jobs = Jobs(*(np.array(column, np.int64) for column in columns))
-    return jobs, grid, 2**PATH_BITS // horizon * jobs.processing_time
+    grid = CostGrid(INCUMBENT_BITS - incumbent_cost.bit_length())
+    jobs = integer_jobs(scaled, grid, incumbent_cost)
+    return jobs, grid, 2**PATH_BITS // horizon_of(scaled) * jobs.processing_time

@@ -19,7 +19,7 @@ from wmad_exact.network.pairs.ascent import (
 )
 from wmad_exact.network.pairs.building import build_graph
 from wmad_exact.network.pairs.exchange import Exchange, new_exchange
-from wmad_exact.network.pairs.jobs import Spans, fit_jobs, horizon_of
+from wmad_exact.network.pairs.jobs import Spans, affordable_spans, fit_jobs, horizon_of
 from wmad_exact.network.pairs.refining import Refiner
 from wmad_exact.network.pairs.timeline import Timeline
 from wmad_exact.proof import Allowance, Proof
@@ -51,7 +51,9 @@ class Prover:
 
         self._most_bytes = min(MOST_GRAPH_BYTES, allowance.bytes / 4)
         self._jobs, self._grid, self._limits = fit_jobs(scaled, proof.cost)
-        self._timeline = Timeline(self._jobs, horizon_of(scaled))
+        self._timeline = Timeline(
+            self._jobs, affordable_spans(scaled, proof.cost), horizon_of(scaled)
+        )
         self._timeline.ends[proof.order] = proof.timing.ends
         self._multipliers = self._graph_multipliers = np.zeros(len(scaled), np.int64)
         self._guess: int | None = None
@@ -178,7 +180,7 @@ def load_kernels() -> None:
     """Compile every kernel, or read it from the cache, by running it on two jobs."""
     load_reorderer()
     scaled, multipliers, runs = sample(), np.zeros(2, np.int64), np.zeros(2, np.int64)
-    timeline = Timeline(fit_jobs(scaled, 1)[0], horizon_of(scaled))
+    timeline = Timeline(fit_jobs(scaled, 1)[0], affordable_spans(scaled, 1), horizon_of(scaled))
     timeline.shortest_path(multipliers, runs)
     timeline.prune(multipliers, 2**55)
     graph = build_graph(timeline, new_exchange(scaled), multipliers, 2**55, 2**20, Deadline())

@@ -3,7 +3,8 @@
 import numpy as np
 
 from wmad.solving.compiled import Integers, inlined, kernel, unsigned
-from wmad_exact.network.pairs.jobs import Jobs, Spans, cost_at
+from wmad.solving.jobs import Jobs, cost_at
+from wmad_exact.network.pairs.jobs import Spans, mirrored
 from wmad_exact.network.pairs.labels import (
     LABEL,
     NO_JOB,
@@ -19,41 +20,45 @@ STRETCH = 64  # times for which the list of jobs whose spans reach them is made 
 class Timeline:
     """Shortest paths from time 0 to the horizon, where running a job earns its multiplier."""
 
-    def __init__(self, jobs: Jobs, horizon: int) -> None:
-        self.jobs, self.horizon = jobs, horizon
+    def __init__(self, jobs: Jobs, spans: Spans, horizon: int) -> None:
+        self.jobs, self._spans, self.horizon = jobs, spans, horizon
         self.ends = np.zeros(len(jobs.processing_time), np.int64)  # as the last paths had them
         self._before, self._after = np.empty(horizon + 1, LABEL), np.empty(horizon + 1, LABEL)
         self._active = np.empty_like(self.ends)
 
     @property
     def size(self) -> int:
-        return int(np.maximum(0, self.jobs.last_end - self.jobs.first_end + 1).sum())
+        return int(np.maximum(0, self._spans.last_end - self._spans.first_end + 1).sum())
 
     def spans(self) -> Spans:
-        return Spans(self.jobs.first_end.copy(), self.jobs.last_end.copy())
+        return Spans(self._spans.first_end.copy(), self._spans.last_end.copy())
 
     def restrict(self, spans: Spans) -> None:
-        self.jobs.first_end[:], self.jobs.last_end[:] = spans
+        self._spans.first_end[:], self._spans.last_end[:] = spans
 
     def shortest_path(self, multipliers: Integers, runs: Integers) -> int:
         """Its value. `runs` gets how often it runs each job."""
-        _sweep(self.jobs, multipliers, self._before, self._active)
-        _trace_back(self.jobs, multipliers, self._before, runs, self.ends)
+        _sweep(self.jobs, self._spans, multipliers, self._before, self._active)
+        _trace_back(self.jobs, self._spans, multipliers, self._before, runs, self.ends)
         return int(self._before[-1]["best"])
 
     def prune(self, multipliers: Integers, limit: int) -> None:
         """Cut from the ends of each span the times that are on no path within the limit."""
-        _sweep(self.jobs, multipliers, self._before, self._active)
-        _narrow_spans(self.jobs, multipliers, self._before, self.ways_on(multipliers), limit)
+        _sweep(self.jobs, self._spans, multipliers, self._before, self._active)
+        after = self.ways_on(multipliers)
+        _narrow_spans(self.jobs, self._spans, multipliers, self._before, after, limit)
 
     def ways_on(self, multipliers: Integers) -> Labels:
         """The best ways from each time to the horizon, counted back from the horizon."""
-        _sweep(self.jobs.mirrored(self.horizon), multipliers, self._after, self._active)
+        jobs, spans = mirrored(self.jobs, self._spans, self.horizon)
+        _sweep(jobs, spans, multipliers, self._after, self._active)
         return self._after
 
 
 @kernel
-def _sweep(jobs: Jobs, multipliers: Integers, labels: Labels, active: Integers) -> None:
+def _sweep(
+    jobs: Jobs, spans: Spans, multipliers: Integers, labels: Labels, active: Integers
+) -> None:
     """Label each time with the best ways to reach it. Waiting carries a label on."""
     best = second = 0
     best_job = NO_JOB
@@ -61,11 +66,11 @@ def _sweep(jobs: Jobs, multipliers: Integers, labels: Labels, active: Integers) 
         stop, count = min(len(labels), first + STRETCH), 0
         for job in range(len(active)):
             active[count] = job
-            count += jobs.first_end[job] < stop and jobs.last_end[job] >= first
+            count += spans.first_end[job] < stop and spans.last_end[job] >= first
         for time in range(first, stop):
             for index in range(count):
                 job = active[index]
-                if jobs.first_end[unsigned(job)] <= time <= jobs.last_end[unsigned(job)]:
+                if spans.first_end[unsigned(job)] <= time <= spans.last_end[unsigned(job)]:
                     value = _arrival(jobs, multipliers, labels, job, time)
                     if value < second:
                         best, second, best_job = two_best(best, second, best_job, value, job)
@@ -80,7 +85,7 @@ def _arrival(jobs: Jobs, multipliers: Integers, labels: Labels, job: int, end: i
 
 @kernel
 def _trace_back(
-    jobs: Jobs, multipliers: Integers, labels: Labels, runs: Integers, ends: Integers
+    jobs: Jobs, spans: Spans, multipliers: Integers, labels: Labels, runs: Integers, ends: Integers
 ) -> None:
     for job in range(len(runs)):
         runs[job] = 0
@@ -90,7 +95,7 @@ def _trace_back(
         while value_without(labels, time - 1, later_job) == value:
             time -= 1
         for job in range(len(runs)):
-            is_open = job != later_job and jobs.first_end[job] <= time <= jobs.last_end[job]
+            is_open = job != later_job and spans.first_end[job] <= time <= spans.last_end[job]
             if is_open and _arrival(jobs, multipliers, labels, job, time) == value:
                 later_job = job
                 break
@@ -101,13 +106,13 @@ def _trace_back(
 
 @kernel
 def _narrow_spans(
-    jobs: Jobs, multipliers: Integers, before: Labels, after: Labels, limit: int
+    jobs: Jobs, spans: Spans, multipliers: Integers, before: Labels, after: Labels, limit: int
 ) -> None:
     horizon = len(before) - 1
     for job in range(len(multipliers)):
         first, last = horizon + 1, 0
-        for end in range(jobs.first_end[job], jobs.last_end[job] + 1):
+        for end in range(spans.first_end[job], spans.last_end[job] + 1):
             arrival = _arrival(jobs, multipliers, before, job, end)
             if arrival + value_without(after, horizon - end, job) <= limit:
                 first, last = min(first, end), end
-        jobs.first_end[job], jobs.last_end[job] = first, last
+        spans.first_end[job], spans.last_end[job] = first, last

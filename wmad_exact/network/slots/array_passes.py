@@ -10,8 +10,9 @@ The loops index slices from 0 and keep reading apart from writing, so that they 
 from typing import Any, NamedTuple
 
 from wmad.solving.compiled import Integers, inlined, kernel, subroutine
+from wmad.solving.jobs import Jobs, cost_at
 from wmad_exact.network.slots.ascent import CLOSED, GO_ON, SCHEDULE, Dual, Round, step_compiled
-from wmad_exact.network.slots.costs import EARLY, TARDY, Costs
+from wmad_exact.network.slots.costs import Steering
 from wmad_exact.network.slots.layers import GATE, IDLE, Layers
 from wmad_exact.network.units import UNREACHED
 
@@ -24,34 +25,47 @@ class PassArrays(NamedTuple):
 
 
 @kernel
-def ascend(costs: Costs, layers: Layers, dual: Dual, arrays: PassArrays, plan: Round) -> bool:
+def ascend(
+    jobs: Jobs,
+    cuts: Integers,
+    steering: Steering,
+    layers: Layers,
+    dual: Dual,
+    arrays: PassArrays,
+    plan: Round,
+) -> bool:
     """A whole round in one call, as a pass can take mere microseconds."""
     for step in range(plan.steps + 1):
         multipliers = dual.multipliers if step < plan.steps else dual.best_multipliers
-        bound = _shortest_path(costs, layers, multipliers, arrays, dual)
-        outcome = step_compiled(costs, layers, dual, plan, bound, step)
+        bound = _shortest_path(jobs, cuts, layers, multipliers, arrays, dual)
+        outcome = step_compiled(steering, layers, dual, plan, bound, step)
         if outcome == CLOSED:
             break
         if outcome != GO_ON:
-            _narrow_spans(costs, layers, multipliers, arrays, plan.cutoff)
+            _narrow_spans(jobs, cuts, layers, multipliers, arrays, plan.cutoff)
             return outcome == SCHEDULE
     return False
 
 
 @subroutine
 def _shortest_path(
-    costs: Costs, layers: Layers, multipliers: Integers, arrays: PassArrays, dual: Dual
+    jobs: Jobs,
+    cuts: Integers,
+    layers: Layers,
+    multipliers: Integers,
+    arrays: PassArrays,
+    dual: Dual,
 ) -> int:
     """Find the shortest path, and return its value plus the multipliers: a lower bound."""
-    start, stop = _times_touched(costs, layers)
+    start, stop = _times_touched(jobs, cuts, layers)
     value = arrays.value
-    _fill(value[start : costs.cuts[0] + 1], 0)
-    _fill(value[costs.cuts[0] + 1 : stop], UNREACHED)
+    _fill(value[start : cuts[0] + 1], 0)
+    _fill(value[cuts[0] + 1 : stop], UNREACHED)
     arcs = 0
     for layer in layers:
         job, first, width = layer["job"], layer["first"], layer["last"] - layer["first"] + 1
         if job == GATE:
-            _close_gate(costs, layer, start, stop, value)
+            _close_gate(cuts, layer, start, stop, value)
             continue
         arrival = arrays.arrival[arcs : arcs + width]
         arcs += width
@@ -60,15 +74,15 @@ def _shortest_path(
                 arrival[arc] = value[first + arc - 1]
                 value[first + arc] = min(value[first + arc], arrival[arc])
         else:
-            before = value[first - costs.processing_time[job] :]
-            _add_arc_costs(costs, job, first, multipliers[job], before, arrival)
+            before = value[first - jobs.processing_time[job] :]
+            _add_arc_costs(jobs, job, first, multipliers[job], before, arrival)
             _keep_least(arrival, value[first:])
 
-    finish = costs.cuts[-1]
+    finish = cuts[-1]
     for time in range(finish, stop):
         if value[time] < value[finish]:
             finish = time
-    _trace_back(costs, layers, multipliers, arrays, dual, arcs, finish)
+    _trace_back(jobs, layers, multipliers, arrays, dual, arcs, finish)
     bound = value[finish]
     for multiplier in multipliers:
         bound += multiplier
@@ -77,7 +91,7 @@ def _shortest_path(
 
 @subroutine
 def _trace_back(
-    costs: Costs,
+    jobs: Jobs,
     layers: Layers,
     multipliers: Integers,
     arrays: PassArrays,
@@ -96,15 +110,20 @@ def _trace_back(
         while first <= time <= last and arrays.arrival[arcs + time - first] == value:
             if job != IDLE:
                 dual.taken[index] = 1
-                value -= _arc_cost(costs, job, time) - multipliers[job]
-                time -= costs.processing_time[job]
+                value -= cost_at(jobs, job, time) - multipliers[job]
+                time -= jobs.processing_time[job]
                 break
             time -= 1
 
 
 @subroutine
 def _narrow_spans(
-    costs: Costs, layers: Layers, multipliers: Integers, arrays: PassArrays, cutoff: int
+    jobs: Jobs,
+    cuts: Integers,
+    layers: Layers,
+    multipliers: Integers,
+    arrays: PassArrays,
+    cutoff: int,
 ) -> None:
     """After `_shortest_path`, cut from each span's ends the arcs on no path within the cutoff.
 
@@ -113,17 +132,17 @@ def _narrow_spans(
     """
     for multiplier in multipliers:
         cutoff -= multiplier
-    start, stop = _times_touched(costs, layers)
+    start, stop = _times_touched(jobs, cuts, layers)
     value = arrays.value
-    _fill(value[start : costs.cuts[-1]], UNREACHED)
-    _fill(value[costs.cuts[-1] : stop], 0)
+    _fill(value[start : cuts[-1]], UNREACHED)
+    _fill(value[cuts[-1] : stop], 0)
     arcs = 0
     for layer in layers:
         arcs += (layer["job"] != GATE) * (layer["last"] - layer["first"] + 1)
     for index in range(len(layers) - 1, -1, -1):
         job, first, last = layers[index]["job"], layers[index]["first"], layers[index]["last"]
         if job == GATE:
-            _close_gate(costs, layers[index], start, stop, value)
+            _close_gate(cuts, layers[index], start, stop, value)
             continue
         arcs -= last - first + 1
         offset = arcs - first
@@ -137,55 +156,48 @@ def _narrow_spans(
         layers[index]["first"], layers[index]["last"] = first, last
         if job != IDLE and first <= last:
             onward = arrays.arrival[offset + first : offset + last + 1]
-            _add_arc_costs(costs, job, first, multipliers[job], value[first:], onward)
-            _keep_least(onward, value[first - costs.processing_time[job] :])
+            _add_arc_costs(jobs, job, first, multipliers[job], value[first:], onward)
+            _keep_least(onward, value[first - jobs.processing_time[job] :])
 
 
 @subroutine
-def _times_touched(costs: Costs, layers: Layers) -> tuple[int, int]:
+def _times_touched(jobs: Jobs, cuts: Integers, layers: Layers) -> tuple[int, int]:
     """The times that the layers touch, as the ends of a slice."""
-    start, last = costs.cuts[0], costs.cuts[-1]
+    start, last = cuts[0], cuts[-1]
     for layer in layers:
         if layer["job"] >= 0:
-            start = min(start, layer["first"] - costs.processing_time[layer["job"]])
+            start = min(start, layer["first"] - jobs.processing_time[layer["job"]])
             last = max(last, layer["last"])
     return start, last + 1
 
 
 @subroutine
-def _close_gate(costs: Costs, gate: Any, start: int, stop: int, value: Integers) -> None:
+def _close_gate(cuts: Integers, gate: Any, start: int, stop: int, value: Integers) -> None:
     """Stop the paths that are in the gate's interval but not in its span."""
     interval = gate["slot"] // 2
     if interval > 0:
-        start = costs.cuts[interval - 1]
-    if interval < len(costs.cuts):
-        stop = costs.cuts[interval] + 1
+        start = cuts[interval - 1]
+    if interval < len(cuts):
+        stop = cuts[interval] + 1
     _fill(value[start : gate["first"]], UNREACHED)
     _fill(value[gate["last"] + 1 : stop], UNREACHED)
 
 
 @inlined
-def _arc_cost(costs: Costs, job: int, end: int) -> int:
-    if end > costs.due_date[job]:
-        return int((end - costs.due_date[job]) * costs.rate[TARDY, job])
-    return int(max(0, costs.due_from[job] - end) * costs.rate[EARLY, job])
-
-
-@inlined
 def _add_arc_costs(
-    costs: Costs, job: int, first: int, multiplier: int, values: Integers, sums: Integers
+    jobs: Jobs, job: int, first: int, multiplier: int, values: Integers, sums: Integers
 ) -> None:
     """Set `sums` to `values` plus the job's net cost of ending at each time from `first` on."""
-    early_arcs = min(len(sums), max(0, costs.due_from[job] - first + 1))
-    punctual_arcs = min(len(sums), max(0, costs.due_date[job] - first + 1))
+    early_arcs = min(len(sums), max(0, jobs.due_from[job] - first + 1))
+    punctual_arcs = min(len(sums), max(0, jobs.due_date[job] - first + 1))
     if early_arcs > 0:
-        cost = _arc_cost(costs, job, first) - multiplier
-        _add_line(values, cost, -costs.rate[EARLY, job], sums[:early_arcs])
+        cost = cost_at(jobs, job, first) - multiplier
+        _add_line(values, cost, -jobs.earliness_rate[job], sums[:early_arcs])
     if early_arcs < punctual_arcs:
         _add_line(values[early_arcs:], -multiplier, 0, sums[early_arcs:punctual_arcs])
     if punctual_arcs < len(sums):
-        cost = _arc_cost(costs, job, first + punctual_arcs) - multiplier
-        _add_line(values[punctual_arcs:], cost, costs.rate[TARDY, job], sums[punctual_arcs:])
+        cost = cost_at(jobs, job, first + punctual_arcs) - multiplier
+        _add_line(values[punctual_arcs:], cost, jobs.tardiness_rate[job], sums[punctual_arcs:])
 
 
 @inlined

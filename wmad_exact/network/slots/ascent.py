@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wmad.solving.compiled import Floats, Integers, kernel, subroutine
-from wmad_exact.network.slots.costs import Costs
+from wmad_exact.network.slots.costs import Steering
 from wmad_exact.network.slots.layers import GATE, Layers
 from wmad_exact.network.units import UNREACHED
 
@@ -46,8 +46,8 @@ class Dual(NamedTuple):
     passing: Integers  # by layer: the time at which the last path leaves it
 
 
-def new_dual(costs: Costs, layers: Layers, multipliers: Integers, slot_use: Floats) -> Dual:
-    count, dates = len(multipliers), len(costs.cuts)
+def new_dual(layers: Layers, multipliers: Integers, slot_use: Floats) -> Dual:
+    count, dates = len(multipliers), slot_use.shape[1] // 2
     return Dual(
         multipliers.copy(),
         multipliers.copy(),
@@ -63,7 +63,9 @@ def new_dual(costs: Costs, layers: Layers, multipliers: Integers, slot_use: Floa
     )
 
 
-def _step(costs: Costs, layers: Layers, dual: Dual, plan: Round, bound: int, step: int) -> int:
+def _step(
+    steering: Steering, layers: Layers, dual: Dual, plan: Round, bound: int, step: int
+) -> int:
     """Learn from a pass. A round's last pass is made with the best multipliers, and moves none."""
     _note_bound(dual, dual.multipliers if step < plan.steps else dual.best_multipliers, bound)
     if bound > plan.cutoff:
@@ -72,8 +74,8 @@ def _step(costs: Costs, layers: Layers, dual: Dual, plan: Round, bound: int, ste
         return SCHEDULE
     if step == plan.steps:
         return LAST_STEP
-    _precondition(costs, dual)
-    _move(costs, dual, plan.goal - bound)
+    _precondition(steering, dual)
+    _move(steering, dual, plan.goal - bound)
     return GO_ON
 
 
@@ -111,25 +113,27 @@ def _note_path(layers: Layers, dual: Dual) -> bool:
 
 
 @subroutine
-def _precondition(costs: Costs, dual: Dual) -> None:
+def _precondition(steering: Steering, dual: Dual) -> None:
     """Multiply the subgradient by the matrix of delays between jobs of one due date.
 
     Two jobs in one stack cost each other min(w p', w' p). That matrix is the curvature of the cost
     in the choice of jobs, so it turns a change of jobs into the change of multipliers that would
     bring it about. In Smith's order its product takes two running sums.
     """
-    count, length, sums = len(dual.multipliers), costs.processing_time, dual.running_sums
+    count, length, sums = len(dual.multipliers), steering.processing_time, dual.running_sums
     plain, scaled = dual.subgradient[0], dual.subgradient[1]
     for job in range(count):
-        scaled[job] = costs.own_delay[job] * plain[job]
+        scaled[job] = steering.own_delay[job] * plain[job]
     for sweep in range(4):
         is_early, is_outward = sweep // 2, sweep % 2
-        rate = costs.slope[is_early]
+        rate = steering.slope[is_early]
         for date in range(len(sums)):
             sums[date] = 0
         for rank in range(count):
-            job = costs.smith_order[is_early, count - 1 - rank if is_early == is_outward else rank]
-            date = costs.due_index[job]
+            job = steering.smith_order[
+                is_early, count - 1 - rank if is_early == is_outward else rank
+            ]
+            date = steering.due_index[job]
             if is_outward:
                 sums[date] += plain[job] * length[job]
                 scaled[job] += rate[job] * sums[date]
@@ -139,7 +143,7 @@ def _precondition(costs: Costs, dual: Dual) -> None:
 
 
 @subroutine
-def _move(costs: Costs, dual: Dual, shortfall: int) -> None:
+def _move(steering: Steering, dual: Dual, shortfall: int) -> None:
     """Polyak's step, along the bisector of the subgradient and the previous direction."""
     subgradient_norm = _squared_norm(dual.subgradient, 1)
     deflection = np.sqrt(subgradient_norm / dual.sizes[DIRECTION_NORM])
@@ -150,7 +154,7 @@ def _move(costs: Costs, dual: Dual, shortfall: int) -> None:
     # Opposite directions all but cancel, and must not make the step huge.
     dual.sizes[DIRECTION_NORM] = max(_squared_norm(dual.direction, 1), subgradient_norm / 100)
     length = dual.sizes[STEP_SIZE] * shortfall / dual.sizes[DIRECTION_NORM]
-    for job, limit in enumerate(costs.multiplier_limit):
+    for job, limit in enumerate(steering.multiplier_limit):
         change = min(2.0 * limit, max(-2.0 * limit, length * dual.direction[1, job]))
         dual.multipliers[job] = min(limit, max(-limit, dual.multipliers[job] + int(change)))
 

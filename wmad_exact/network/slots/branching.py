@@ -12,7 +12,7 @@ import numpy as np
 from wmad.solving.compiled import Floats, Integers
 from wmad.solving.scaled import Scaled
 from wmad_exact.network.slots.ascent import BOUND, PATHS_SEEN, RECENT_PATHS, Dual
-from wmad_exact.network.slots.costs import EARLY, TARDY, Costs
+from wmad_exact.network.slots.costs import EARLY, TARDY, Steering
 from wmad_exact.network.slots.layers import GATE, Layers
 
 GATE_PRIOR = 0.2  # the gain expected of an untried gate, for each unit of its blame
@@ -50,12 +50,13 @@ class Node:
 
 
 class Brancher:
-    def __init__(self, scaled: Scaled, costs: Costs, layers: Layers) -> None:
-        self._work, self._typical_cost = int(costs.processing_time.sum()), costs.typical_cost()
-        length = np.maximum(1, costs.processing_time)
+    def __init__(self, scaled: Scaled, steering: Steering, layers: Layers) -> None:
+        self._work = int(steering.processing_time.sum())
+        self._typical_cost = steering.typical_cost()
+        length = np.maximum(1, steering.processing_time)
         self._relative_length = length / length.mean()
         self._kind = np.array(scaled.kinds)
-        self._curvature = _curvature_at_gates(costs, layers)
+        self._curvature = _curvature_at_gates(scaled, steering, layers)
         self._of_jobs, self._of_gates = Experience(len(scaled)), Experience(len(self._curvature))
 
     def children(self, layers: Layers, dual: Dual) -> list[Node]:
@@ -131,7 +132,7 @@ class Brancher:
         return (later, earlier), float(np.mean(times <= middle))
 
 
-def _curvature_at_gates(costs: Costs, layers: Layers) -> Floats:
+def _curvature_at_gates(scaled: Scaled, steering: Steering, layers: Layers) -> Floats:
     """How sharply cost bends with the time at each gate: the jump there in rate / length.
 
     The layers between two gates count with their least ratio.
@@ -139,9 +140,10 @@ def _curvature_at_gates(costs: Costs, layers: Layers) -> Floats:
     jobs, interval = layers["job"], layers["slot"] // 2
     is_stacked = (jobs >= 0) & (layers["slot"] % 2 == 0)
     stretch, stacked = np.cumsum(jobs == GATE), jobs[is_stacked]
-    is_early = costs.from_index[stacked] >= interval[is_stacked]
-    is_tardy = costs.due_index[stacked] < interval[is_stacked]
-    rates = is_early * costs.slope[EARLY, stacked] + is_tardy * costs.slope[TARDY, stacked]
+    is_early = np.array(scaled.from_index)[stacked] >= interval[is_stacked]
+    is_tardy = steering.due_index[stacked] < interval[is_stacked]
+    rates = is_early * steering.slope[EARLY, stacked] + is_tardy * steering.slope[TARDY, stacked]
+    ratios = rates / np.maximum(1, steering.processing_time[stacked])
     least = np.full(stretch[-1] + 1, np.inf)
-    np.minimum.at(least, stretch[is_stacked], rates / np.maximum(1, costs.processing_time[stacked]))
+    np.minimum.at(least, stretch[is_stacked], ratios)
     return np.abs(np.diff(np.nan_to_num(least, posinf=0.0)))

@@ -5,26 +5,22 @@ from typing import NamedTuple
 import numpy as np
 
 from wmad.solving.compiled import Floats, Integers
+from wmad.solving.jobs import Jobs
 from wmad.solving.scaled import Scaled
 from wmad_exact.network.slots.times import Times
-from wmad_exact.network.units import PATH_BITS, CostGrid
+from wmad_exact.network.units import PATH_BITS, CostGrid, integer_jobs
 
 TARDY, EARLY = range(2)
 
 
-class Costs(NamedTuple):
-    """What the kernels know of the jobs."""
+class Steering(NamedTuple):
+    """What chooses the ascent's steps, and the branches."""
 
     processing_time: Integers
-    due_from: Integers
-    due_date: Integers
-    rate: Integers  # by side, TARDY or EARLY, and job; of use only on the part's own unit of time
-    slope: Floats  # the same, for any unit, and not rounded to a whole number
+    slope: Floats  # by side, TARDY or EARLY, and job: its rate for one unit of `Times`
     own_delay: Floats  # both slopes × length, and never quite 0
     multiplier_limit: Integers
-    from_index: Integers
     due_index: Integers
-    cuts: Integers
     smith_order: Integers  # by side
 
     def typical_cost(self) -> float:
@@ -32,7 +28,17 @@ class Costs(NamedTuple):
         return float(self.own_delay.mean() / 2)
 
 
-def fit_costs(scaled: Scaled, times: Times, incumbent_cost: int) -> tuple[Costs, CostGrid]:
+class Costs(NamedTuple):
+    """A part in the kernels' units. Each kernel is handed just the fields that it needs."""
+
+    grid: CostGrid
+    array_jobs: Jobs  # with whole rates, which are of use only on the part's own unit of time
+    curve_jobs: Jobs  # with the slopes for rates
+    cuts: Integers
+    steering: Steering
+
+
+def fit_costs(scaled: Scaled, times: Times, incumbent_cost: int) -> Costs:
     """Choose the finest grid that cannot overflow, given that no arc costs more than the incumbent.
 
     A job with a rate above the incumbent's cost has only arcs on which that rate is not paid.
@@ -54,18 +60,16 @@ def fit_costs(scaled: Scaled, times: Times, incumbent_cost: int) -> tuple[Costs,
 
     up, down = max(0, times.shift + grid.shift), 1 << max(0, -times.shift - grid.shift)
     slope = np.array([[(rate << up) / down for rate in side] for side in rates])
-    own_delay = slope.sum(axis=0) * np.array(times.processing_time)
-    costs = Costs(
-        np.array(times.processing_time, np.int64),
-        np.array(times.due_from, np.int64),
-        np.array(times.due_date, np.int64),
-        np.array([list(map(grid.from_cost, side)) for side in rates], np.int64),
+    jobs = integer_jobs(scaled, grid, incumbent_cost, times.shift)
+    jobs.due_from[:] -= 2 * times.slack  # so that no job pays for the rounding of its end
+    jobs.due_date[:] += times.slack
+    curve_jobs = jobs._replace(earliness_rate=slope[EARLY], tardiness_rate=slope[TARDY])
+    steering = Steering(
+        jobs.processing_time,
         slope,
-        own_delay + 1,
-        np.array(list(map(grid.from_cost, limits)), np.int64),
-        np.array(scaled.from_index, np.int64),
-        np.array(scaled.due_index, np.int64),
-        np.array(times.cuts, np.int64),
-        np.array([scaled.tardy_order, scaled.early_order], np.int64),
+        own_delay=slope.sum(axis=0) * jobs.processing_time + 1,
+        multiplier_limit=np.array(list(map(grid.from_cost, limits)), np.int64),
+        due_index=np.array(scaled.due_index, np.int64),
+        smith_order=np.array([scaled.tardy_order, scaled.early_order], np.int64),
     )
-    return costs, grid
+    return Costs(grid, jobs, curve_jobs, np.array(times.cuts, np.int64), steering)

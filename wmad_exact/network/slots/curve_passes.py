@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wmad.solving.compiled import Floats, Integers, kernel, subroutine
-from wmad_exact.network.slots.costs import EARLY, TARDY, Costs
+from wmad.solving.jobs import Jobs, cost_at
 from wmad_exact.network.slots.curves import (
     NEVER,
     Curve,
@@ -48,7 +48,8 @@ class Curves(NamedTuple):
 
 @kernel
 def label_forward(
-    costs: Costs,
+    jobs: Jobs,
+    cuts: Integers,
     layers: Layers,
     rewards: Floats,
     is_forced: Integers,
@@ -57,18 +58,18 @@ def label_forward(
 ) -> tuple[float, float, float]:
     """The shortest path's value, the time when it ends, and a bound on the rounding errors."""
     store, offsets, merged = curves.store, curves.offsets, curves.merged
-    _find_earliest_needed(costs, layers, curves.earliest_needed)
-    offsets[0], offsets[1] = 0, _zero_between(store, 0.0, float(costs.cuts[0]))
+    _find_earliest_needed(jobs, cuts, layers, curves.earliest_needed)
+    offsets[0], offsets[1] = 0, _zero_between(store, 0.0, float(cuts[0]))
     error, simplified_at, magnitude = 0.0, FEWEST_PIECES, 0.0
     for index, layer in enumerate(layers):
         curve, first = store[offsets[index] : offsets[index + 1]], curves.earliest_needed[index]
-        count = _candidate(costs, layer, rewards, curve, FORWARD, curves.candidate)
+        count = _candidate(jobs, cuts, layer, rewards, curve, FORWARD, curves.candidate)
         count = _merge(layer, is_forced, curve, curves.candidate[:count], first, NEVER, merged)
         layers_left = len(layers) - index
         spare = len(store) - offsets[index + 1] - FEWEST_PIECES * layers_left
         most = min(len(curves.onward), FEWEST_PIECES + 3 * spare // (1 + 2 * layers_left))
         before, magnitude = magnitude, largest_magnitude(merged[:count])
-        error += ROUNDING * (before + magnitude + _largest_arc(costs, layer, rewards))
+        error += ROUNDING * (before + magnitude + _largest_arc(jobs, layer, rewards))
         if count > min(most, GROWTH * simplified_at):
             count = simplified_at = _shrink(merged[:count], tolerance, most)
             magnitude = largest_magnitude(merged[:count])
@@ -76,13 +77,13 @@ def label_forward(
         simplified_at = min(simplified_at, count)
         offsets[index + 2] = offsets[index + 1] + _copy(merged[:count], store[offsets[index + 1] :])
     final = store[offsets[len(layers)] : offsets[len(layers) + 1]]
-    value, finish = least_between(final, float(costs.cuts[-1]), NEVER)
+    value, finish = least_between(final, float(cuts[-1]), NEVER)
     return value, finish, error
 
 
 @kernel
 def trace_back(
-    costs: Costs,
+    jobs: Jobs,
     layers: Layers,
     rewards: Floats,
     is_forced: Integers,
@@ -99,15 +100,16 @@ def trace_back(
         if job == IDLE and first <= time <= last:
             time = least_between(curve, first - 1.0, time)[1]
         elif job >= 0 and first <= time <= last:
-            start = time - costs.processing_time[job]
-            running = value_at(curve, start) + _cost(costs, job, time) - rewards[job]
+            start = time - jobs.processing_time[job]
+            running = value_at(curve, start) + cost_at(jobs, job, time) - rewards[job]
             if is_forced[job] or running < value_at(curve, time):
                 taken[index], time = 1, start
 
 
 @kernel
 def narrow_spans(
-    costs: Costs,
+    jobs: Jobs,
+    cuts: Integers,
     layers: Layers,
     rewards: Floats,
     is_forced: Integers,
@@ -117,17 +119,17 @@ def narrow_spans(
 ) -> None:
     """After `label_forward`, cut from each span's ends the arcs on no path within the limit."""
     onward, merged = curves.onward, curves.merged
-    size, simplified_at = _zero_between(onward, -(2.0**53), -float(costs.cuts[-1])), FEWEST_PIECES
+    size, simplified_at = _zero_between(onward, -(2.0**53), -float(cuts[-1])), FEWEST_PIECES
     for index in range(len(layers) - 1, -1, -1):
         layer, curve = layers[index], onward[:size]
         before = curves.store[curves.offsets[index] : curves.offsets[index + 1]]
-        count = _candidate(costs, layer, rewards, curve, BACKWARD, curves.candidate)
+        count = _candidate(jobs, cuts, layer, rewards, curve, BACKWARD, curves.candidate)
         candidate = curves.candidate[:count]
-        limit += ROUNDING * (largest_magnitude(curve) + _largest_arc(costs, layer, rewards))
+        limit += ROUNDING * (largest_magnitude(curve) + _largest_arc(jobs, layer, rewards))
         count = _merge(layer, is_forced, curve, candidate, -NEVER / 2, NEVER, merged)
         limit += ROUNDING * largest_magnitude(merged[:count])
         if layer["job"] >= 0:
-            length = costs.processing_time[layer["job"]]
+            length = jobs.processing_time[layer["job"]]
             first, last = _within(before, candidate, limit)
             _narrow(layer, first + length, last + length)
         elif layer["job"] == IDLE:
@@ -165,29 +167,35 @@ def _keep_useful(before: Curve, onward: Curve, limit: float, out: Curve) -> int:
 
 @subroutine
 def _candidate(
-    costs: Costs, layer: Any, rewards: Floats, curve: Curve, direction: int, out: Curve
+    jobs: Jobs,
+    cuts: Integers,
+    layer: Any,
+    rewards: Floats,
+    curve: Curve,
+    direction: int,
+    out: Curve,
 ) -> int:
     """The values of the paths that take one of the layer's arcs, or that pass its gate."""
     job, first, last = layer["job"], float(layer["first"]), float(layer["last"])
     if job == GATE:
-        return _through_gate(costs, layer, curve, direction, out)
+        return _through_gate(cuts, layer, curve, direction, out)
     if job == IDLE:
         first, last = _directed(first - 1, last, direction)
         return running_least(out, curve, first, last)
 
-    length = float(costs.processing_time[job])
+    length = float(jobs.processing_time[job])
     lead = 0.0 if direction == FORWARD else length  # backward, an arc leads to its job's start
-    opens, due = float(costs.due_from[job]), float(costs.due_date[job])
+    opens, due = float(jobs.due_from[job]), float(jobs.due_date[job])
     stretches = (
-        (first, min(last, opens), -costs.slope[EARLY, job]),
+        (first, min(last, opens), -jobs.earliness_rate[job]),
         (max(first, opens + 1), min(last, due), 0.0),
-        (max(first, due + 1), last, costs.slope[TARDY, job]),
+        (max(first, due + 1), last, jobs.tardiness_rate[job]),
     )
     count = put(out, 0, -NEVER, np.inf, 0.0)
     for number in range(3):
         low, high, slope = stretches[1 + direction * (number - 1)]
         if low <= high:
-            height = _cost(costs, job, low if direction == FORWARD else high) - rewards[job]
+            height = cost_at(jobs, job, low if direction == FORWARD else high) - rewards[job]
             slope *= direction * (low < high)
             low, high = _directed(low - lead, high - lead, direction)
             count = append_shifted(out, count, curve, length, low, high, height, slope)
@@ -195,11 +203,11 @@ def _candidate(
 
 
 @subroutine
-def _through_gate(costs: Costs, gate: Any, curve: Curve, direction: int, out: Curve) -> int:
+def _through_gate(cuts: Integers, gate: Any, curve: Curve, direction: int, out: Curve) -> int:
     """A path in the gate's interval must be in its span. One that is elsewhere has jumped it."""
     interval = gate["slot"] // 2
-    left = float(costs.cuts[interval - 1]) if interval > 0 else 0.0
-    right = float(costs.cuts[interval]) if interval < len(costs.cuts) else 2.0**53 - 1
+    left = float(cuts[interval - 1]) if interval > 0 else 0.0
+    right = float(cuts[interval]) if interval < len(cuts) else 2.0**53 - 1
     left, right = _directed(left, right, direction)
     first, last = _directed(float(gate["first"]), float(gate["last"]), direction)
     stretches = ((1.0 - 2.0**53, left - 1), (first, last), (right + 1, 2.0**53 - 1))
@@ -238,27 +246,21 @@ def _shrink(curve: Curve, tolerance: float, most: int) -> int:
 
 
 @subroutine
-def _find_earliest_needed(costs: Costs, layers: Layers, earliest: Floats) -> None:
-    time = costs.cuts[-1]
+def _find_earliest_needed(jobs: Jobs, cuts: Integers, layers: Layers, earliest: Floats) -> None:
+    time = cuts[-1]
     for index in range(len(layers) - 1, -1, -1):
         earliest[index], job = time, layers[index]["job"]
         if job != GATE:
-            length = 1 if job == IDLE else costs.processing_time[job]
+            length = 1 if job == IDLE else jobs.processing_time[job]
             time = min(time, layers[index]["first"] - length)
 
 
 @subroutine
-def _cost(costs: Costs, job: int, end: float) -> float:
-    tardy = max(0.0, end - costs.due_date[job]) * costs.slope[TARDY, job]
-    return float(tardy + max(0.0, costs.due_from[job] - end) * costs.slope[EARLY, job])
-
-
-@subroutine
-def _largest_arc(costs: Costs, layer: Any, rewards: Floats) -> float:
+def _largest_arc(jobs: Jobs, layer: Any, rewards: Floats) -> float:
     job = layer["job"]
     if job < 0:
         return 0.0
-    ends = _cost(costs, job, float(layer["first"])), _cost(costs, job, float(layer["last"]))
+    ends = cost_at(jobs, job, float(layer["first"])), cost_at(jobs, job, float(layer["last"]))
     return float(max(ends) + abs(rewards[job]))
 
 

@@ -13,7 +13,7 @@ from wmad.solving.scaled import sample
 from wmad_exact.network.slots import array_passes, ascent, curve_passes
 from wmad_exact.network.slots.ascent import CLOSED, GO_ON, SCHEDULE, Dual, Round, new_dual
 from wmad_exact.network.slots.costs import Costs, fit_costs
-from wmad_exact.network.slots.layers import Layers, build_layers, count_arcs
+from wmad_exact.network.slots.layers import Layers, build_layers, count_arcs, count_slots
 from wmad_exact.network.slots.times import Times, fit_times
 from wmad_exact.network.units import UNREACHED
 
@@ -45,7 +45,8 @@ class ArrayEngine:
         if len(self._arrays.arrival) <= (arcs := count_arcs(layers)):
             sizes = self._horizon + 1, arcs + 1
             self._arrays = array_passes.PassArrays(*(np.empty(size, np.int64) for size in sizes))
-        return array_passes.ascend(self._costs, layers, dual, self._arrays, plan)
+        jobs, cuts, steering = self._costs.array_jobs, self._costs.cuts, self._costs.steering
+        return array_passes.ascend(jobs, cuts, steering, layers, dual, self._arrays, plan)
 
 
 class CurveEngine:
@@ -56,7 +57,7 @@ class CurveEngine:
         fewest = curve_passes.FEWEST_PIECES * (layer_count + 2)
         self._room = max(2 * fewest, min(MOST_PIECES, int(most_bytes) // BYTES_PER_PIECE))
         self._curves: curve_passes.Curves | None = None
-        expected_pieces = layer_count * 4 * len(costs.processing_time)
+        expected_pieces = layer_count * 4 * len(costs.curve_jobs.processing_time)
         self.work = int(np.clip(ARCS_PER_PIECE * expected_pieces, *FIRST_WORK))  # of the last pass
 
     @staticmethod
@@ -67,23 +68,23 @@ class CurveEngine:
     def ascend(self, layers: Layers, dual: Dual, plan: Round, gap: float) -> bool:
         """As for arrays. `gap` is about how far the bound is from the cutoff."""
         curves, tolerance = self._work_space(), LOSS * gap / len(layers)
-        jobs = layers["job"][layers["job"] >= 0]
-        is_forced = (np.bincount(jobs, minlength=len(dual.multipliers)) == 1).astype(np.int64)
+        jobs, cuts = self._costs.curve_jobs, self._costs.cuts
+        is_forced = (count_slots(layers, len(dual.multipliers)) == 1).astype(np.int64)
         for step in range(plan.steps + 1):
             multipliers = dual.multipliers if step < plan.steps else dual.best_multipliers
             rewards = np.where(is_forced, 0.0, multipliers)
-            given = self._costs, layers, rewards, is_forced, curves
-            value, finish, error = curve_passes.label_forward(*given, tolerance)
+            given = layers, rewards, is_forced, curves
+            value, finish, error = curve_passes.label_forward(jobs, cuts, *given, tolerance)
             self.work = ARCS_PER_PIECE * int(curves.offsets[len(layers) + 1])
             total = math.fsum(rewards.tolist())
             offset = total - error - curve_passes.ROUNDING * (abs(total) + abs(plan.cutoff))
             bound = math.floor(min(UNREACHED, max(-UNREACHED, value + offset)))
-            curve_passes.trace_back(*given, finish, dual.taken, dual.passing)
-            outcome = ascent.take_step(self._costs, layers, dual, plan, bound, step)
+            curve_passes.trace_back(jobs, *given, finish, dual.taken, dual.passing)
+            outcome = ascent.take_step(self._costs.steering, layers, dual, plan, bound, step)
             if outcome == CLOSED or self._deadline.passed():
                 break
             if outcome != GO_ON:
-                curve_passes.narrow_spans(*given, tolerance, plan.cutoff - offset)
+                curve_passes.narrow_spans(jobs, cuts, *given, tolerance, plan.cutoff - offset)
                 return outcome == SCHEDULE
         return False
 
@@ -104,6 +105,6 @@ class CurveEngine:
 def _sample() -> tuple[Costs, Times, Layers, Dual]:
     scaled = sample()
     times = fit_times(scaled, 1)
-    costs, layers = fit_costs(scaled, times, 1)[0], build_layers(scaled, times)
+    costs, layers = fit_costs(scaled, times, 1), build_layers(scaled, times)
     multipliers, slot_use = np.zeros(len(scaled), np.int64), np.zeros((len(scaled), 3))
-    return costs, times, layers, new_dual(costs, layers, multipliers, slot_use)
+    return costs, times, layers, new_dual(layers, multipliers, slot_use)

@@ -37,6 +37,11 @@ def count_arcs(layers: Layers) -> int:
     return int(widths.sum(where=layers["job"] != GATE, dtype=np.float64))
 
 
+def count_slots(layers: Layers, job_count: int) -> NDArray[np.int64]:
+    """By job: the slots that are left to it."""
+    return np.bincount(layers["job"][layers["job"] >= 0], minlength=job_count)
+
+
 def _layers_in_order(scaled: Scaled, times: Times) -> Iterator[Layers]:
     """Slots are numbered as in the local search.
 

@@ -18,8 +18,6 @@ class Times(NamedTuple):
 
     shift: int
     processing_time: list[int]  # may be 0
-    due_from: list[int]
-    due_date: list[int]
     first_end: list[int]  # a job that ends before this or after the next costs too much
     last_end: list[int]
     cuts: list[int]  # may coincide
@@ -38,8 +36,6 @@ def fit_times(scaled: Scaled, incumbent_cost: int) -> Times:
     return Times(
         shift,
         processing_time=[length >> shift for length in scaled.processing_time],
-        due_from=[(time >> shift) - 2 * slack for time in scaled.due_from],
-        due_date=[(time >> shift) + slack for time in scaled.due_date],
         first_end=[(time >> shift) - slack for time in first_end],
         last_end=[time >> shift for time in last_end],
         cuts=[time >> shift for time in scaled.cuts],

@@ -8,7 +8,7 @@ from wmad_exact.network.slots.ascent import BOUND, STEP_SIZE, Dual, Round, new_d
 from wmad_exact.network.slots.branching import Brancher, Node
 from wmad_exact.network.slots.costs import fit_costs
 from wmad_exact.network.slots.engines import ArrayEngine, CurveEngine
-from wmad_exact.network.slots.layers import Layers, build_layers, live
+from wmad_exact.network.slots.layers import Layers, build_layers, count_slots, live
 from wmad_exact.network.slots.times import fit_times
 from wmad_exact.proof import Allowance, Proof
 from wmad_heur.local_search.start import slots_of
@@ -53,12 +53,11 @@ class Tree:
 
         times = fit_times(scaled, proof.cost)
         self._layers = build_layers(scaled, times)
-        self._costs, self._grid = fit_costs(scaled, times, proof.cost)
-        self._arrays = ArrayEngine(self._costs, times, allowance.bytes / 2)
-        self._curves = CurveEngine(
-            self._costs, len(self._layers), allowance.bytes / 2, self._deadline
-        )
-        self._brancher = Brancher(scaled, self._costs, self._layers)
+        costs = fit_costs(scaled, times, proof.cost)
+        self._grid, self._steering = costs.grid, costs.steering
+        self._arrays = ArrayEngine(costs, times, allowance.bytes / 2)
+        self._curves = CurveEngine(costs, len(self._layers), allowance.bytes / 2, self._deadline)
+        self._brancher = Brancher(scaled, self._steering, self._layers)
         self._is_rounded = False  # of the costs in the last pass
         self._root: Node | None = None
         self._guess: int | None = None
@@ -76,7 +75,7 @@ class Tree:
         proof = self._proof
         if not self._margin and not proof.is_complete:
             self._root = self._bound_root()
-            usual = self._grid.to_bound(1 + int(FIRST_GUESS * self._costs.typical_cost()))
+            usual = self._grid.to_bound(1 + int(FIRST_GUESS * self._steering.typical_cost()))
             self._margin = max(usual, (proof.target - proof.bound) // GUESS_GROWTH**MOST_GUESSES)
             self._base_bound = proof.bound
         while not proof.is_complete and not self._deadline.passed():
@@ -101,17 +100,17 @@ class Tree:
         return self._grid.from_cost(self._cutoff) - int(dual.counts[BOUND])
 
     def _bound_root(self) -> Node | None:
-        proof, layers, limit = self._proof, self._layers, self._costs.multiplier_limit
+        proof, layers, limit = self._proof, self._layers, self._steering.multiplier_limit
         values = self._walker.job_values() * self._grid.from_cost(proof.cost)
         multipliers = np.clip(values, -limit, limit).astype(np.int64)
-        slot_use = np.zeros((len(limit), 2 * len(self._costs.cuts) + 1))
-        dual = new_dual(self._costs, layers, multipliers, slot_use)
+        slot_use = np.zeros((len(limit), 2 * len(proof.scaled.cuts) + 1))
+        dual = new_dual(layers, multipliers, slot_use)
         known = int(self._grid.from_cost(proof.cost) * (1 - FIRST_GAP))
         fewest_steps = FEWEST_STEPS
         for round_number in range(ROOT_ROUNDS):
             if round_number == NARROWING_ROUNDS and self._stays_wide(layers):
                 # Long steps have overshot, and short rounds would take long to find the way back.
-                dual = new_dual(self._costs, layers, dual.best_multipliers, dual.slot_use)
+                dual = new_dual(layers, dual.best_multipliers, dual.slot_use)
                 dual.sizes[STEP_SIZE], fewest_steps = WIDE_ROOT_STEP_SIZE, STEPS_PER_ROUND
             most_steps = FEWEST_STEPS * (round_number + 1)
             narrowed = self._ascend(layers, dual, known, fewest_steps, most_steps)
@@ -155,7 +154,7 @@ class Tree:
         return False
 
     def _expand(self, node: Node) -> list[Node]:
-        dual = new_dual(self._costs, node.layers, node.multipliers, node.slot_use)
+        dual = new_dual(node.layers, node.multipliers, node.slot_use)
         known = self._grid.from_cost(self._base_bound)
         known = node.decision.parent_bound if node.decision else known
         layers, previous_gap = self._ascend(node.layers, dual, known), math.inf
@@ -191,16 +190,15 @@ class Tree:
             return None
 
         layers = live(layers)
-        jobs = layers["job"][layers["job"] >= 0]
-        slots_left = np.bincount(jobs, minlength=len(dual.multipliers))
+        slots_left = count_slots(layers, len(dual.multipliers))
         if slots_left.min() == 0:
             return None
         if slots_left.max() == 1:
-            self._proof.offer(jobs.tolist())
+            self._proof.offer(layers["job"][layers["job"] >= 0].tolist())
             return None
         # A job with one slot left cannot be run twice, so a high reward only forces it in.
         for multipliers in (dual.multipliers, dual.best_multipliers):
-            np.copyto(multipliers, self._costs.multiplier_limit, where=slots_left == 1)
+            np.copyto(multipliers, self._steering.multiplier_limit, where=slots_left == 1)
         return layers
 
     def _run_round(
