@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from wmad.solving.compiled import Floats, Integers
 from wmad.solving.deadline import Deadline
 from wmad.solving.scaled import sample
+from wmad_exact.network.cutoff import RisingCutoff
 from wmad_exact.network.pairs.ascent import (
     Ascent,
     Relaxation,
@@ -56,11 +57,11 @@ class Prover:
         )
         self._timeline.ends[proof.order] = proof.timing.ends
         self._multipliers = self._graph_multipliers = np.zeros(len(scaled), np.int64)
-        self._guess: int | None = None
+        self._cutoff = RisingCutoff(proof, GUESS_GROWTH)
         self._splits, self._work_left, self._is_needless = 0, most_work, is_needless
 
     def run(self) -> None:
-        """Bound on the timeline, then search below cutoffs that rise from that bound.
+        """Bound on the timeline, then search under rising cutoffs.
 
         A graph grows with the square of the gap, so a poor incumbent is not trusted with it.
         """
@@ -71,19 +72,17 @@ class Prover:
         if not self._tighten(self._timeline, ascent, is_root=True):
             return
         self._multipliers = self._graph_multipliers = ascent.best_multipliers
-        root, root_bound = self._timeline.spans(), proof.bound
-        arcs = (1 + self._timeline.size) ** 2 / self._jobs.processing_time.sum() / 4
-        margin = (proof.target - root_bound) * Fraction(min(1, math.sqrt(EASY_ARCS / arcs)))
-        while not proof.is_complete and not self._must_stop():
-            is_far_below = root_bound + GUESS_GROWTH * margin < proof.target
-            self._guess = root_bound + math.ceil(margin) if is_far_below else None
-            branches = [root]
-            while branches and not self._must_stop():
-                branch = branches.pop()
-                branches += self._settle(branch, is_root=branch is root)
-            if not self._must_stop():
-                proof.raise_bound(self._cutoff + 1)
-            margin *= GUESS_GROWTH
+        expected_arcs = (1 + self._timeline.size) ** 2 / self._jobs.processing_time.sum() / 4
+        easy_share = Fraction(min(1, math.sqrt(EASY_ARCS / expected_arcs)))  # of the gap
+        self._cutoff.aim(easy_share * (proof.target - proof.bound))
+        self._cutoff.rise(partial(self._exhaust, self._timeline.spans()), self._must_stop)
+
+    def _exhaust(self, root: Spans) -> bool:
+        branches = [root]
+        while branches and not self._must_stop():
+            branch = branches.pop()
+            branches += self._settle(branch, is_root=branch is root)
+        return not branches
 
     def _must_stop(self) -> bool:
         return self._work_left < 0 or self._is_needless() or self._deadline.passed()
@@ -92,15 +91,9 @@ class Prover:
     def _exchange(self) -> Exchange:
         return new_exchange(self._proof.scaled)
 
-    @property
-    def _cutoff(self) -> int:
-        """The highest cost that is still sought."""
-        best = self._proof.target - 1
-        return best if self._guess is None else min(best, self._guess)
-
     def _limit(self, multipliers: Integers) -> int:
         """The value of the longest path that is still sought."""
-        return self._grid.from_cost(self._cutoff) - int(multipliers.sum())
+        return self._grid.from_cost(self._cutoff.cost) - int(multipliers.sum())
 
     def _timeline_ascent(self) -> Ascent:
         """Where most jobs cost nothing, the incumbent's prices are worse than none."""
@@ -152,15 +145,15 @@ class Prover:
         """Raise the bound and prune, while that pays. Says whether anything is left to search."""
         proof, gap = self._proof, math.inf
         while not self._must_stop():
-            cutoff = self._grid.from_cost(self._cutoff)
+            cutoff = self._grid.from_cost(self._cutoff.cost)
             is_schedule = ascent.climb(relaxation, STEPS_PER_ROUND, cutoff, self._deadline)
             if is_schedule:
                 proof.offer(np.argsort(relaxation.ends).tolist())
             elif ascent.bound <= cutoff:
                 self._repair(relaxation.ends)
             if is_root:
-                proof.raise_bound(min(self._grid.to_bound(ascent.bound), self._cutoff + 1))
-            previous_gap, gap = gap, self._grid.from_cost(self._cutoff) - ascent.bound
+                self._cutoff.raise_bound(self._grid.to_bound(ascent.bound))
+            previous_gap, gap = gap, self._grid.from_cost(self._cutoff.cost) - ascent.bound
             if gap < 0 or self._must_stop():
                 break
             self._work_left -= STEPS_PER_ROUND * relaxation.size

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from wmad_exact.network.cutoff import RisingCutoff
 from wmad_exact.network.slots.ascent import BOUND, STEP_SIZE, Dual, Round, new_dual
 from wmad_exact.network.slots.branching import Brancher, Node
 from wmad_exact.network.slots.costs import fit_costs
@@ -60,44 +61,29 @@ class Tree:
         self._brancher = Brancher(scaled, self._steering, self._layers)
         self._is_rounded = False  # of the costs in the last pass
         self._root: Node | None = None
-        self._guess: int | None = None
-        self._base_bound = self._margin = 0  # a guessed cutoff is their sum
+        self._cutoff = RisingCutoff(proof, GUESS_GROWTH)
         self._nodes = 0
 
     def run(self, most_nodes: float = math.inf) -> None:
-        """Bound the root, then search below guessed cutoffs that rise from its bound.
+        """Bound the root, then search under rising cutoffs. It can be resumed after `most_nodes`.
 
-        The optimum is usually much nearer to that bound than the incumbent is. A low cutoff keeps
-        the spans narrow, and a search that finds nothing still raises the bound to its cutoff.
-        One that finds a schedule deep down would go on to many that are barely better, so it gives
-        way to a guess halfway to the bound. A run that stopped at `most_nodes` can be resumed.
+        A search that finds a schedule deep down would go on to many that are barely better, so it
+        gives way to a guess halfway to the bound.
         """
-        proof = self._proof
-        if not self._margin and not proof.is_complete:
+        proof, cutoff = self._proof, self._cutoff
+        if self._root is None and not proof.is_complete:
             self._root = self._bound_root()
             usual = self._grid.to_bound(1 + int(FIRST_GUESS * self._steering.typical_cost()))
-            self._margin = max(usual, (proof.target - proof.bound) // GUESS_GROWTH**MOST_GUESSES)
-            self._base_bound = proof.bound
-        while not proof.is_complete and not self._deadline.passed():
-            is_far_below = self._base_bound + GUESS_GROWTH * self._margin < proof.target
-            self._guess = self._base_bound + self._margin if is_far_below else None
-            if not self._root or self._exhaust(self._root, most_nodes):
-                proof.raise_bound(self._cutoff + 1)
-                self._margin *= GUESS_GROWTH
-            elif self._nodes < most_nodes:
-                self._base_bound = proof.bound
-                self._margin = max(1, (proof.target - proof.bound - 1) // GUESS_GROWTH)
-            else:
-                return
+            cutoff.aim(max(usual, (proof.target - proof.bound) // GUESS_GROWTH**MOST_GUESSES))
 
-    @property
-    def _cutoff(self) -> int:
-        """The highest cost that is still sought. It never rises during the search of one tree."""
-        best = self._proof.target - 1
-        return best if self._guess is None else min(best, self._guess)
+        def exhaust() -> bool:
+            return self._root is None or self._exhaust(self._root, most_nodes)
+
+        while not cutoff.rise(exhaust, self._deadline.passed) and self._nodes < most_nodes:
+            cutoff.aim(max(1, (proof.target - proof.bound - 1) // GUESS_GROWTH))
 
     def _gap(self, dual: Dual) -> int:
-        return self._grid.from_cost(self._cutoff) - int(dual.counts[BOUND])
+        return self._grid.from_cost(self._cutoff.cost) - int(dual.counts[BOUND])
 
     def _bound_root(self) -> Node | None:
         proof, layers, limit = self._proof, self._layers, self._steering.multiplier_limit
@@ -118,7 +104,7 @@ class Tree:
             if narrowed is None:
                 return None
             layers = narrowed
-            proof.raise_bound(min(self._grid.to_bound(int(dual.counts[BOUND])), proof.target))
+            self._cutoff.raise_bound(self._grid.to_bound(int(dual.counts[BOUND])))
             self._repair(dual)
             if dual.sizes[STEP_SIZE] < ROOT_LEAST_STEP_SIZE:
                 break
@@ -142,20 +128,20 @@ class Tree:
                 if not stack or sum(share for _, share in stack) > 1 - LEAST_PROGRESS:
                     stack = [(Node(root.layers.copy(), root.multipliers, root.slot_use), 1.0)]
                 next_review, interval = next_review + interval, 2 * interval
-            (node, share), cutoff = stack.pop(), self._cutoff
+            (node, share), cutoff = stack.pop(), self._cutoff.cost
             stack.extend((child, share / 2) for child in self._expand(node))
             if not stack:
-                return not self._deadline.passed()
+                return True
             self._nodes += 1
             if self._nodes >= NODES_BEFORE_TOLERANCE and self._is_rounded:
                 self._proof.accept_tolerance()  # rounded costs cannot settle many near ties
-            if self._cutoff < cutoff and len(stack) >= DEEP:
+            if self._cutoff.cost < cutoff and len(stack) >= DEEP:
                 break
         return False
 
     def _expand(self, node: Node) -> list[Node]:
         dual = new_dual(node.layers, node.multipliers, node.slot_use)
-        known = self._grid.from_cost(self._base_bound)
+        known = self._grid.from_cost(self._cutoff.base)
         known = node.decision.parent_bound if node.decision else known
         layers, previous_gap = self._ascend(node.layers, dual, known), math.inf
         for _ in range(NODE_ROUNDS):
@@ -164,7 +150,7 @@ class Tree:
             previous_gap = self._gap(dual)
             layers = self._ascend(layers, dual, known)
         if node.decision:
-            cutoff = self._grid.from_cost(self._cutoff)
+            cutoff = self._grid.from_cost(self._cutoff.cost)
             node.decision.learn(cutoff if layers is None else int(dual.counts[BOUND]))
         if layers is None:
             return []
@@ -215,7 +201,8 @@ class Tree:
             steps = affordable if uses_arrays else 0
         else:
             steps = max(affordable, fewest_steps)
-        cutoff, goal = self._grid.from_cost(self._cutoff), self._grid.from_cost(self._cutoff + 1)
+        cutoff = self._grid.from_cost(self._cutoff.cost)
+        goal = self._grid.from_cost(self._cutoff.cost + 1)
         plan = Round(cutoff, goal + 1, min(steps, most_steps, STEPS_PER_ROUND))
         if uses_arrays:
             return self._arrays.ascend(layers, dual, plan)
