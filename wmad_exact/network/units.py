@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wmad.solving.compiled import Floats, Integers
 from wmad.solving.jobs import Jobs, as_jobs
 from wmad.solving.scaled import Scaled
 
@@ -26,6 +27,17 @@ class CostGrid(NamedTuple):
     def to_bound(self, value: int) -> int:
         """The least whole cost that a schedule can have if its kernel cost is at least `value`."""
         return -(-value >> self.shift) if self.is_exact else value << -self.shift
+
+
+def as_multipliers(values: Floats, limits: Integers) -> Integers:
+    """Any floats as integers within ± the limits, on which the arguments against overflow rest.
+
+    NaN would pass the clipping, and be cast to an arbitrary integer.
+    A limit may be passed by its own rounding to a double, for which `UNREACHED` leaves ample room.
+    """
+    numbers = np.where(np.isnan(values), 0.0, values)
+    multipliers: Integers = numbers.clip(-limits, limits).astype(np.int64)
+    return multipliers
 
 
 def integer_jobs(scaled: Scaled, grid: CostGrid, incumbent_cost: int, time_shift: int = 0) -> Jobs:

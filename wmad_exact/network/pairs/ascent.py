@@ -12,7 +12,7 @@ from wmad.solving.compiled import Floats, Integers
 from wmad.solving.deadline import Deadline
 from wmad.solving.jobs import python_cost_at
 from wmad.timing import Timing
-from wmad_exact.network.units import UNREACHED, CostGrid
+from wmad_exact.network.units import UNREACHED, CostGrid, as_multipliers
 
 DILATION = 2.0  # of space, along the difference of two subgradients
 LENGTHEN, STEPS_TO_LENGTHEN = 1.2, 3  # the step, while one direction keeps gaining
@@ -48,7 +48,7 @@ class Ascent:
     def climb(self, relaxation: Relaxation, steps: int, cutoff: int, deadline: Deadline) -> bool:
         """Stop once the bound passes the cutoff. Says whether the last path is a schedule."""
         for _ in range(steps):
-            multipliers = np.clip(self._point, -self._limits, self._limits).astype(np.int64)
+            multipliers = as_multipliers(self._point, self._limits)
             bound = relaxation.shortest_path(multipliers, self.runs) + int(multipliers.sum())
             if bound > self.bound:
                 self.bound, self.best_multipliers = bound, multipliers

@@ -155,8 +155,10 @@ def _move(steering: Steering, dual: Dual, shortfall: int) -> None:
     dual.sizes[DIRECTION_NORM] = max(_squared_norm(dual.direction, 1), subgradient_norm / 100)
     length = dual.sizes[STEP_SIZE] * shortfall / dual.sizes[DIRECTION_NORM]
     for job, limit in enumerate(steering.multiplier_limit):
-        change = min(2.0 * limit, max(-2.0 * limit, length * dual.direction[1, job]))
-        dual.multipliers[job] = min(limit, max(-limit, dual.multipliers[job] + int(change)))
+        wanted = length * dual.direction[1, job]
+        if not np.isnan(wanted):  # which may pass the clipping, and has no integer
+            change = int(min(2.0 * limit, max(-2.0 * limit, wanted)))
+            dual.multipliers[job] = min(limit, max(-limit, dual.multipliers[job] + change))
 
 
 @subroutine

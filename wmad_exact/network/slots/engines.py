@@ -78,6 +78,8 @@ class CurveEngine:
             self.work = ARCS_PER_PIECE * int(curves.offsets[len(layers) + 1])
             total = math.fsum(rewards.tolist())
             offset = total - error - curve_passes.ROUNDING * (abs(total) + abs(plan.cutoff))
+            if math.isnan(value + offset):
+                break  # it bounds nothing, and narrowing by it would empty every span
             bound = math.floor(min(UNREACHED, max(-UNREACHED, value + offset)))
             curve_passes.trace_back(jobs, *given, finish, dual.taken, dual.passing)
             outcome = ascent.take_step(self._costs.steering, layers, dual, plan, bound, step)

@@ -11,6 +11,7 @@ from wmad_exact.network.slots.costs import fit_costs
 from wmad_exact.network.slots.engines import ArrayEngine, CurveEngine
 from wmad_exact.network.slots.layers import Layers, build_layers, count_slots, live
 from wmad_exact.network.slots.times import fit_times
+from wmad_exact.network.units import as_multipliers
 from wmad_exact.proof import Allowance, Proof
 from wmad_heur.local_search.start import slots_of
 from wmad_heur.local_search.walker import Walker
@@ -88,7 +89,7 @@ class Tree:
     def _bound_root(self) -> Node | None:
         proof, layers, limit = self._proof, self._layers, self._steering.multiplier_limit
         values = self._walker.job_values() * self._grid.from_cost(proof.cost)
-        multipliers = np.clip(values, -limit, limit).astype(np.int64)
+        multipliers = as_multipliers(values, limit)
         slot_use = np.zeros((len(limit), 2 * len(proof.scaled.cuts) + 1))
         dual = new_dual(layers, multipliers, slot_use)
         known = int(self._grid.from_cost(proof.cost) * (1 - FIRST_GAP))
