@@ -108,8 +108,9 @@ def _make_batch(current: Lineup, trial: Lineup, moves: Moves, batch: int) -> Non
     """Make the best move in each of `batch` stretches of the order: distant ones seldom clash."""
     count = len(current.order)
     for stretch in range(batch):
-        job = current.order[stretch * count // batch]
-        for place in range(stretch * count // batch, (stretch + 1) * count // batch):
+        first, stop = stretch * count // batch, (stretch + 1) * count // batch
+        job = current.order[first]
+        for place in range(first, stop):
             if moves.estimate[current.order[place]] < moves.estimate[job]:
                 job = current.order[place]
         partner = moves.best[job, 1]
@@ -131,5 +132,6 @@ def _kick(slots: Slots, lineup: Lineup, state: RandomState) -> None:
         if draw(state, 2):
             interval = lineup.slot[draw(state, count)] // 2
         interval = max(interval, slots.first_interval[job])
-        lineup.slot[job] = 2 * interval + (interval < last and draw(state, 8) == 0)
+        crosses_cut = interval < last and draw(state, 8) == 0
+        lineup.slot[job] = 2 * interval + crosses_cut
     lineup.cost[0] = np.inf

@@ -133,7 +133,8 @@ def _follow_timing(jobs: Jobs, slots: Slots, lineup: Lineup) -> bool:
         start = lineup.end[place] - jobs.processing_time[job]
         while interval < last and slots.cuts[interval] <= start:
             interval += 1
-        slot = 2 * interval + (interval < last and lineup.end[place] > slots.cuts[interval])
+        crosses_cut = interval < last and lineup.end[place] > slots.cuts[interval]
+        slot = 2 * interval + crosses_cut
         changed |= lineup.slot[job] != slot
         lineup.slot[job] = slot
     return changed

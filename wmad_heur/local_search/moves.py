@@ -180,14 +180,8 @@ def _choose_move(jobs: Jobs, slots: Slots, lineup: Lineup, moves: Moves, job: in
     source, length = lineup.slot[job] // 2, jobs.processing_time[job]
     leaving = _strain(moves, source, -length)
     moves.estimate[job] = np.inf
-    _consider(
-        moves,
-        job,
-        moves.lone_change[job] + leaving,
-        moves.lone_target[job],
-        job,
-        moves.lone_target[job],
-    )
+    lone_target = moves.lone_target[job]
+    _consider(moves, job, moves.lone_change[job] + leaving, lone_target, job, lone_target)
     # No partner makes up for much more than the delay that it shares with the job.
     hopeless = 2 * (jobs.earliness_rate[job] + jobs.tardiness_rate[job]) * length
     for option in range(moves.target.shape[1]):

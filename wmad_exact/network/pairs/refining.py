@@ -31,7 +31,8 @@ from wmad_exact.network.pairs.growing import (
 from wmad_exact.network.pairs.labels import value_without
 
 MOST_WATCHED = 62  # one bit each
-BUCKETS = 2**16
+HASH_BITS = 16
+HASH_FACTOR = 0x9E3779B97F4A7C15  # 2**64 over the golden ratio, which spreads sets evenly
 USUAL_GROWTH, MOST_GROWTH = 2, 16  # of the graph in one refinement, after pruning and before
 SMALL_SIZE, SMALL_BYTES = 20_000, 10**7  # growth that does not count
 
@@ -97,7 +98,7 @@ class Refiner:
         count = len(graph.arrays.nodes)
         overdue, first_copy = np.full(count, own.sum()), np.zeros(count + 1, np.int64)
         first_copy[1] = 1
-        watch = Watch(own, earlier, later, overdue, first_copy, np.zeros(BUCKETS, np.int64))
+        watch = Watch(own, earlier, later, overdue, first_copy, np.zeros(2**HASH_BITS, np.int64))
         _find_overdue(graph.arrays, watch)
         return watch
 
@@ -171,7 +172,7 @@ def _copy_node(
 @subroutine
 def _copy_for(done: int, first_copy: int, bucket: Integers, draft: Draft) -> int:
     """Find or add the present node's copy for this set. `first_arc` chains those of one hash."""
-    key = np.uint64(done) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(48)
+    key = np.uint64(done) * np.uint64(HASH_FACTOR) >> np.uint64(64 - HASH_BITS)
     copy = bucket[key]
     while copy >= first_copy:
         if draft.done_jobs[copy] == done:

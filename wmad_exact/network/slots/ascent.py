@@ -126,13 +126,12 @@ def _precondition(steering: Steering, dual: Dual) -> None:
         scaled[job] = steering.own_delay[job] * plain[job]
     for sweep in range(4):
         is_early, is_outward = sweep // 2, sweep % 2
-        rate = steering.slope[is_early]
+        rate, order = steering.slope[is_early], steering.smith_order[is_early]
+        is_in_running_order = is_early != is_outward  # early jobs run toward their due date
         for date in range(len(sums)):
             sums[date] = 0
         for rank in range(count):
-            job = steering.smith_order[
-                is_early, count - 1 - rank if is_early == is_outward else rank
-            ]
+            job = order[rank if is_in_running_order else count - 1 - rank]
             date = steering.due_index[job]
             if is_outward:
                 sums[date] += plain[job] * length[job]

@@ -67,7 +67,8 @@ def label_forward(
         count = _merge(layer, is_forced, curve, curves.candidate[:count], first, NEVER, merged)
         layers_left = len(layers) - index
         spare = len(store) - offsets[index + 1] - FEWEST_PIECES * layers_left
-        most = min(len(curves.onward), FEWEST_PIECES + 3 * spare // (1 + 2 * layers_left))
+        share = 3 * spare // (1 + 2 * layers_left)  # over an even one, as most curves need less
+        most = min(len(curves.onward), FEWEST_PIECES + share)
         before, magnitude = magnitude, largest_magnitude(merged[:count])
         error += ROUNDING * (before + magnitude + _largest_arc(jobs, layer, rewards))
         if count > min(most, GROWTH * simplified_at):
@@ -186,20 +187,19 @@ def _candidate(
     length = float(jobs.processing_time[job])
     lead = 0.0 if direction == FORWARD else length  # backward, an arc leads to its job's start
     opens, due = float(jobs.due_from[job]), float(jobs.due_date[job])
-    stretches = (
-        (first, min(last, opens), -jobs.earliness_rate[job]),
-        (max(first, opens + 1), min(last, due), 0.0),
-        (max(first, due + 1), last, jobs.tardiness_rate[job]),
-    )
+    early = first, min(last, opens), -jobs.earliness_rate[job]
+    on_time = max(first, opens + 1), min(last, due), 0.0
+    tardy = max(first, due + 1), last, jobs.tardiness_rate[job]
+    stretches = (early, on_time, tardy) if direction == FORWARD else (tardy, on_time, early)
     count = put(out, 0, -NEVER, np.inf, 0.0)
-    for number in range(3):
-        low, high, slope = stretches[1 + direction * (number - 1)]
+    for low, high, slope in stretches:
         if low <= high:
             height = cost_at(jobs, job, low if direction == FORWARD else high) - rewards[job]
-            slope *= direction * (low < high)
+            slope *= direction * (low < high)  # a single time needs none
             low, high = _directed(low - lead, high - lead, direction)
             count = append_shifted(out, count, curve, length, low, high, height, slope)
-    return put(out, count, _directed(first - lead, last - lead, direction)[1] + 1, np.inf, 0.0)
+    _, last_written = _directed(first - lead, last - lead, direction)
+    return put(out, count, last_written + 1, np.inf, 0.0)
 
 
 @subroutine

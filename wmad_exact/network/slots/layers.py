@@ -82,9 +82,8 @@ def _with_gates(stack: Layers, ratios: NDArray[np.int64], gate: Layers) -> Layer
     """Put a gate at each end of a stack, and between any two long runs of one ratio each."""
     edges = np.flatnonzero(np.concatenate([[True], ratios[1:] != ratios[:-1], [True]]))
     is_long = np.diff(edges) >= LONG_RUN
-    return np.insert(
-        stack, edges[np.concatenate([[True], is_long[1:] & is_long[:-1], [True]])], gate
-    )
+    has_gate = np.concatenate([[True], is_long[1:] & is_long[:-1], [True]])
+    return np.insert(stack, edges[has_gate], gate)
 
 
 def _layers(jobs: ArrayLike, slot: int, first: ArrayLike, last: ArrayLike) -> Layers:
