@@ -1,17 +1,22 @@
-"""Excel workbooks."""
+"""Excel workbooks.
+
+They are read from their XML. openpyxl's reader gives up at a flaw in any fill, filter or property,
+takes no Strict Open XML, and shows neither hidden rows nor whether a formula has a saved value.
+"""
 
 import io
 import re
-import warnings
-import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import islice
-from typing import Any
+from itertools import takewhile
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
 
 import openpyxl
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.utils.datetime import from_excel
+from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
+from openpyxl.utils.cell import column_index_from_string
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
 from wmad.errors import InputError, WmadError
 from wmad.files.cautions import caution
@@ -24,140 +29,152 @@ from wmad.files.formats.cells import (
     check_extent,
     filled_rows,
 )
-from wmad.instance import check_job_count
-from wmad.limits import MAX_UNPACKED_MEGABYTES
+from wmad.files.formats.xlsx_parts import Parts, elements, escaped, unescaped
 
-# Built-in East Asian and Thai formats of dates and times, which openpyxl takes for numbers.
-_LOCAL_DATE_FORMATS = {*range(27, 37), *range(50, 59), *range(71, 82)}
-_OTHER_PROGRAMS = {
-    "content.xml": "an OpenDocument file",
-    "xl/workbook.bin": "a binary Excel workbook (xlsb)",
-    "Index/Document.iwa": "an Apple Numbers file",
-    "word/document.xml": "a Word document",
-}
-_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
-_SAVED_FORMULA = re.compile(rb"<(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>)?\s*<(?:\w+:)?v>[^<]")
-_HIDDEN_ROW = re.compile(rb"<(?:\w+:)?row\s[^>]*?hidden=[\"'](?:1|true)[^>]*>")
-_AWAITS_CALCULATION = re.compile(rb"fullCalcOnLoad=[\"'](?:1|true)")
+# The East Asian and Thai formats of dates and times are built in too, but openpyxl lacks them.
+_LOCAL_DATE_FORMATS = dict.fromkeys([*range(27, 37), *range(50, 59), *range(71, 82)], "yyyy-mm-dd")
+_TRUE = ("1", "true")
+
+
+class _NumberFormat(NamedTuple):
+    is_date: bool = False
+    is_duration: bool = False
+    least_digits: int = 0  # 3 where 7 is shown as 007
 
 
 class Workbook:
     def __init__(self, data: bytes) -> None:
-        with _reading():
-            _check_archive(data)
-            self._data, self._book = data, _load(data, formulas=False)
-        self.sheets: list[str] = self._book.sheetnames
-        self.visible_sheets = [s.title for s in self._book.worksheets if s.sheet_state == "visible"]
+        self.sheets: dict[str, str] = {}  # each one's part, by title
+        self.visible_sheets: list[str] = []
+        self._strings: list[str] = []
+        self._formats: dict[str, _NumberFormat] = {}  # by the number of a cell's style
+        self._epoch, self._awaits_calculation = WINDOWS_EPOCH, False
+        with _damage_reported():
+            self._parts = Parts(data)
+            links = self._parts.links("").values()
+            self._open(next(link.part for link in links if link.kind == "officeDocument"))
 
     def first_rows(self, sheet: str, count: int) -> list[Row]:
-        with _reading():
-            return filled_rows(islice(_rows(self._book[sheet]), count))
+        with _damage_reported():
+            rows = self._rows(self._parts.xml(self.sheets[sheet]), hidden=set())
+            return filled_rows(takewhile(lambda row: row.number <= count, rows))
 
     def table(self, sheet: str) -> Table:
-        with _reading():
-            # Read-only mode shows neither hidden rows nor, beside the values, formulas.
-            with self._book[sheet]._get_source() as source:
-                xml = source.read()
-            rows = filled_rows(_rows_with_formulas(self._data, self._book[sheet], xml))
-        _tell_of_hidden_rows(rows, xml)
+        hidden: set[int] = set()
+        with _damage_reported():
+            xml = self._parts.xml(self.sheets[sheet])
+            check_extent(0, xml.count(b"</c>"))  # parsing would take far longer to find that
+            rows = filled_rows(self._rows(xml, hidden))
+        _tell_of_hidden_rows([row.number for row in rows if row.number in hidden])
         return Table(rows)
+
+    def _open(self, main_part: str) -> None:
+        links = self._parts.links(main_part)
+        for element in elements(self._parts.xml(main_part), "sheet", "workbookPr", "calcPr"):
+            if element.get("date1904") in _TRUE:
+                self._epoch = MAC_EPOCH
+            self._awaits_calculation |= element.get("fullCalcOnLoad") in _TRUE
+            link = links.get(next((v for key, v in element.items() if key.endswith("}id")), ""))
+            if link and link.kind == "worksheet":
+                title = unescaped(element.attrib["name"])
+                self.sheets[title] = link.part
+                if element.get("state", "visible") == "visible":
+                    self.visible_sheets.append(title)
+        for kind, part in links.values():
+            if kind == "sharedStrings" and part in self._parts:
+                xml = self._parts.xml(part)
+                check_extent(0, xml.count(b"<si>"))
+                self._strings = list(map(_text, elements(xml, "si")))
+            elif kind == "styles" and part in self._parts:
+                self._formats = _number_formats(self._parts.xml(part))
+
+    def _rows(self, xml: bytes, hidden: set[int]) -> Iterator[Row]:
+        """The numbers of hidden rows are added to `hidden`."""
+        number = 0
+        for row in elements(xml, "row"):
+            number = int(float(row.get("r", number + 1)))
+            if row.get("hidden") in _TRUE:
+                hidden.add(number)
+            by_column, column = {}, 0
+            for cell in row.findall("c"):
+                letters = cell.get("r", "").rstrip("0123456789")
+                column = column_index_from_string(letters) if letters else column + 1
+                by_column[column] = self._shown(cell)
+            width = max(by_column) if any(by_column.values()) else 0
+            yield Row(number, [by_column.get(column, "") for column in range(1, width + 1)])
+
+    def _shown(self, cell: Element) -> str:
+        kind, value, formula = cell.get("t", "n"), cell.findtext("v", ""), cell.findtext("f")
+        if (inline := cell.find("is")) is not None:
+            return _text(inline)
+        if formula is not None and self._is_unsaved(kind, value):
+            return Unreadable(f"={formula}")
+        if not value:
+            return ""
+        match kind:
+            case "n":
+                return self._number(value, self._formats.get(cell.get("s", "0"), _NumberFormat()))
+            case "s":
+                return self._strings[int(value)]
+            case "b":
+                return str(value in _TRUE)
+            case "e":
+                return Unreadable(value)
+            case _:
+                return unescaped(value).strip()
+
+    def _is_unsaved(self, kind: str, result: str) -> bool:
+        """Programs that cannot calculate save nothing, or save 0 and ask for a calculation."""
+        if not result:
+            return kind != "str"  # which marks a result of ""
+        return self._awaits_calculation and kind == "n" and float(result) == 0
+
+    def _number(self, value: str, shown_as: _NumberFormat) -> str:
+        if shown_as.is_date:
+            try:
+                return cell_text(from_excel(float(value), self._epoch, shown_as.is_duration))
+            except (OverflowError, ValueError):
+                return Unreadable("#VALUE!")
+        if re.search("[.eE]", value):
+            return Native(f"{float(value):.15g}")  # Excel shows no more; the rest is noise
+        return Native(f"{int(value):0{shown_as.least_digits}d}")
 
 
 @contextmanager
-def _reading() -> Iterator[None]:
+def _damage_reported() -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
-            yield
+        yield
     except WmadError:
         raise
-    except Exception:  # a damaged archive fails in zipfile, zlib, the XML parser or openpyxl
+    except Exception:  # damage shows in zipfile, zlib, the XML parser or any value
         raise InputError(
             "this is a binary file or a damaged workbook; save it as xlsx or CSV"
         ) from None
 
 
-def _load(data: bytes, formulas: bool) -> Any:
-    return openpyxl.load_workbook(
-        io.BytesIO(data), read_only=True, data_only=not formulas, keep_links=False
-    )
+def _text(string: Element) -> str:
+    """Plain text or its formatted runs, without the guides to pronunciation."""
+    runs = (piece.findtext("t", "") for piece in [string, *string.findall("r")])
+    return unescaped("".join(runs)).strip()
 
 
-def _check_archive(data: bytes) -> None:
-    """Apply the limits to the raw XML, as parsing it would take far longer."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        for part, kind in _OTHER_PROGRAMS.items():
-            if part in archive.namelist():
-                raise InputError(
-                    f"this is {kind}; in its own program, save the table as xlsx or CSV"
-                )
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_MEGABYTES * 2**20:
-            raise InputError(
-                f"the workbook passes the limit of {MAX_UNPACKED_MEGABYTES} MB unpacked; "
-                "save the sheet of jobs as CSV"
-            )
-        for member in archive.infolist():
-            with archive.open(member) as stream:
-                content = stream.read(member.file_size)
-            if member.filename.endswith(".xml") and b"<!ENTITY" in content:
-                raise InputError("the workbook defines XML entities; save it again as xlsx or CSV")
-            check_job_count(content.count(b"</row>") - 1)
-            check_extent(0, content.count(b"<c ") + content.count(b"<si>"))
+def _number_formats(styles: bytes) -> dict[str, _NumberFormat]:
+    codes, format_ids = BUILTIN_FORMATS | _LOCAL_DATE_FORMATS, []
+    for listing in elements(styles, "numFmts", "cellXfs"):
+        if listing.tag == "numFmts":
+            codes |= {int(each.attrib["numFmtId"]): each.get("formatCode", "") for each in listing}
+        else:
+            format_ids = [int(style.get("numFmtId", 0)) for style in listing]
+    return {str(style): _format(codes.get(each, "")) for style, each in enumerate(format_ids)}
 
 
-def _cells(sheet: Any) -> Any:
-    sheet.reset_dimensions()  # some programs record a wrong size
-    return sheet.iter_rows()
+def _format(code: str) -> _NumberFormat:
+    least_digits = len(code) if re.fullmatch("0+", code) else 0
+    return _NumberFormat(is_date_format(code), is_timedelta_format(code), least_digits)
 
 
-def _rows(sheet: Any) -> Iterator[Row]:
-    for number, cells in enumerate(_cells(sheet), start=1):
-        yield Row(number, [_shown(cell) for cell in cells])
-
-
-def _rows_with_formulas(data: bytes, sheet: Any, xml: bytes) -> Iterator[Row]:
-    """The rows, with a formula in place of each value that was never calculated."""
-    formulas = len(_FORMULA.findall(xml))
-    # Programs that cannot calculate save nothing, or save 0 and ask for a calculation on opening.
-    zero_is_unsaved = bool(formulas) and _awaits_calculation(data)
-    if formulas == len(_SAVED_FORMULA.findall(xml)) and not zero_is_unsaved:
-        yield from _rows(sheet)
-        return
-
-    def shown(cell: Any, written: Any) -> str:
-        is_blank = cell.value is None and cell.data_type != "str"  # "str" marks a result of ""
-        if written.data_type == "f" and (is_blank or (zero_is_unsaved and cell.value == 0)):
-            return Unreadable(getattr(written.value, "text", written.value) or "=")
-        return _shown(cell)
-
-    as_written = _cells(_load(data, formulas=True)[sheet.title])
-    for number, both in enumerate(zip(_cells(sheet), as_written, strict=True), start=1):
-        yield Row(number, list(map(shown, *both)))
-
-
-def _awaits_calculation(data: bytes) -> bool:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = (name for name in archive.namelist() if name.endswith("workbook.xml"))
-        return any(_AWAITS_CALCULATION.search(archive.read(name)) for name in parts)
-
-
-def _shown(cell: Any) -> str:
-    value = cell.value
-    if type(value) not in (int, float):
-        return Unreadable(value) if cell.data_type == "e" and value else cell_text(value)
-    if cell.has_style and cell.style_array.numFmtId in _LOCAL_DATE_FORMATS:
-        return cell_text(from_excel(value))
-    if type(value) is float:
-        return Native(f"{value:.15g}")  # Excel shows no more; the rest is noise from formulas
-    if re.fullmatch("00+", cell.number_format):
-        return Native(f"{value:0{len(cell.number_format)}d}")  # 7 that is shown as 007
-    return cell_text(value)
-
-
-def _tell_of_hidden_rows(rows: list[Row], xml: bytes) -> None:
-    tags = _HIDDEN_ROW.findall(xml) if b"hidden=" in xml else []
-    numbers = {int(number) for tag in tags for number in re.findall(rb"\sr=[\"'](\d{1,9})", tag)}
-    if hidden := [row.number for row in rows if row.number in numbers]:
+def _tell_of_hidden_rows(hidden: list[int]) -> None:
+    if hidden:
         count = "1 hidden row is" if len(hidden) == 1 else f"{len(hidden)} hidden rows are"
         caution(
             f"{count} read like the others, from row {hidden[0]}; "
@@ -173,7 +190,7 @@ def workbook_bytes(title: str, rows: Iterable[Sequence[object]]) -> bytes:
     def cell_for(value: object) -> object:
         if not isinstance(value, str):
             return value
-        cell = WriteOnlyCell(sheet, value)
+        cell = WriteOnlyCell(sheet, escaped(value))
         cell.data_type = "s"  # or else "=1+1" is stored as a formula
         return cell
 

@@ -1,0 +1,110 @@
+"""Workbooks as programs other than Excel write them."""
+
+import io
+import zipfile
+from datetime import date, timedelta
+
+import openpyxl
+import pytest
+
+import wmad
+from tests.files.test_headings import PLAIN
+from tests.files.test_instances import workbook
+
+ROWS = [["job", "p", "w", "d"], ["a", 4, 2, 10], ["b", 3, 5, 10]]
+SHEET, STYLES, BOOK = "xl/worksheets/sheet1.xml", "xl/styles.xml", "xl/workbook.xml"
+
+
+def rewritten(content, changes):
+    """The workbook, with each named part passed through its function."""
+    packed = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(content)) as old,
+        zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as new,
+    ):
+        parts = {name: old.read(name).decode() for name in old.namelist()}
+        parts |= {name: change(parts.get(name, "")) for name, change in changes.items()}
+        for name, xml in parts.items():
+            new.writestr(name, xml)
+    return packed.getvalue()
+
+
+def replacing(old, new):
+    def change(xml):
+        assert old in xml
+        return xml.replace(old, new)
+
+    return change
+
+
+FLAWS = {
+    "a fill": {STYLES: replacing("gray125", "plaid")},
+    "a font": {STYLES: replacing('<family val="2"', '<family val="34"')},
+    "a view": {SHEET: replacing("<sheetView ", '<sheetView unheardOf="1" ')},
+    "a property": {"docProps/core.xml": lambda _: "not XML"},
+    "a setting": {BOOK: replacing('visibility="visible"', 'visibility="plain"')},
+    "a cell without its place": {SHEET: replacing('<c r="B2"', "<c")},
+}
+
+
+@pytest.mark.parametrize("flaw", FLAWS)
+def test_a_flaw_outside_the_values_does_no_harm(flaw, told):
+    assert told(rewritten(workbook(ROWS), FLAWS[flaw])) == (PLAIN, "")
+
+
+def with_shared_name(string):
+    link = '<Relationship Id="x" Type="any/sharedStrings" Target="strings.xml"/></Relationships>'
+    sheet = '<worksheet><row><c t="s"><v>0</v></c><c><v>4</v></c><c><v>9</v></c></row></worksheet>'
+    changes = {
+        "xl/_rels/workbook.xml.rels": replacing("</Relationships>", link),
+        "xl/strings.xml": lambda _: f"<sst><si>{string}</si></sst>",
+        SHEET: lambda _: sheet,
+    }
+    return rewritten(workbook([]), changes)
+
+
+@pytest.mark.parametrize(
+    ("string", "name"),
+    [
+        ("<t>a_x000D_\nb</t>", "a\nb"),
+        ("<t>a_x0020_b</t>", "a b"),
+        ("<t>Order_x005F_x0020_1</t>", "Order_x0020_1"),
+        ("<t>_xD83D__xDE00_</t>", "\U0001f600"),
+        ("<r><t>a</t></r><r><rPr><b/></rPr><t>b</t></r><rPh><t>c</t></rPh>", "ab"),
+    ],
+)
+def test_text_is_read_as_a_spreadsheet_shows_it(string, name, read):
+    assert read(with_shared_name(string), columns="job,p,d").jobs[0].name == name
+
+
+@pytest.mark.parametrize("name", ["Order_x0020_1", "_x005F_", "_x0041_x0042_", "x005F_"])
+def test_a_name_that_looks_like_an_escape_stays_as_typed(name, tmp_path):
+    instance = wmad.from_lists([1], [1], names=[name])
+    wmad.write_instance(instance, tmp_path / "jobs.xlsx")
+    assert wmad.read(tmp_path / "jobs.xlsx") == instance
+
+
+@pytest.mark.parametrize("value", [date(2026, 1, 5), timedelta(hours=30), True])
+def test_what_is_only_stored_as_a_number_is_refused(value, read):
+    with pytest.raises(wmad.InputError, match="row 2, column 'd'"):
+        read(workbook([["p", "d"], [1, value]]))
+
+
+def test_leading_zeros_of_a_format_are_part_of_a_name(read):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["job", "p", "d"])
+    book.active.append([7, 1, 5])
+    book.active["A2"].number_format = "000"
+    book.save(content)
+    assert read(content.getvalue()).jobs[0].name == "007"
+
+
+def test_only_the_jobs_count_towards_the_limit_of_jobs(told):
+    filled, empty = "<row><c><v>1</v></c></row>" * 200_005, '<row><c s="0"/></row>' * 200_005
+    book = workbook(ROWS, [["log"]])
+    long_log = {"xl/worksheets/sheet2.xml": replacing("</sheetData>", f"{filled}</sheetData>")}
+    hiding = {BOOK: replacing('sheetId="2" state="visible"', 'sheetId="2" state="hidden"')}
+    assert told(rewritten(book, long_log | hiding)) == (PLAIN, "")
+    assert told(rewritten(book, long_log))[0] == PLAIN
+    empty_end = {SHEET: replacing("</sheetData>", f"{empty}</sheetData>")}
+    assert told(rewritten(book, empty_end), sheet="Sheet") == (PLAIN, "")
