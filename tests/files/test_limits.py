@@ -1,6 +1,5 @@
-import io
+import tracemalloc
 import warnings
-import zipfile
 from contextlib import suppress
 from fractions import Fraction
 
@@ -9,15 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import wmad
-from tests.files.test_instances import CLEAN, ORLIB, SAME
+from tests.files.test_instances import CLEAN, ORLIB, SAME, workbook
+from tests.files.test_workbooks import rewritten
+from wmad.files.formats.source import read_bytes
 from wmad.rational import fraction_text
 
 
 def archive(content):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as members:
-        members.writestr("xl/worksheets/sheet1.xml", content)
-    return packed.getvalue()
+    return rewritten(workbook([]), {"xl/worksheets/sheet1.xml": lambda _: content.decode()})
 
 
 PAST_A_LIMIT = {
@@ -41,6 +39,23 @@ def test_a_limit_is_named_with_what_to_do(limit, tmp_path):
     (tmp_path / "big").write_bytes(PAST_A_LIMIT[limit]())
     with pytest.raises(wmad.InputError, match=f"{limit}.*; "):
         wmad.read(tmp_path / "big")
+
+
+def test_empty_rows_at_the_end_count_as_rows_but_not_as_cells(read):
+    assert read("p,d\n1,5\n" + ",,,,\n" * 1_000_000) == wmad.from_lists([1], [5])
+    with pytest.raises(wmad.InputError, match="1,100,000 rows"):
+        read("p,d\n1,5" + "\n" * 1_100_001)
+
+
+def test_a_file_that_is_too_large_is_refused_unread(tmp_path):
+    with (tmp_path / "big.jsonl").open("wb") as stream:
+        stream.truncate(2**26 + 1)
+    tracemalloc.start()
+    with pytest.raises(wmad.InputError, match="64 MB"):
+        read_bytes(tmp_path / "big.jsonl", megabytes=64)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 2**20
 
 
 def test_a_thousand_groups_are_costed_exactly():

@@ -25,8 +25,9 @@ def declared_delimiter(text: str) -> tuple[str | None, str]:
 
 
 def read_delimited(text: str, delimiter: str, at_spaces: SpaceSplitter) -> Table:
-    text = text.rstrip(DELIMITERS + "\n")
-    check_extent(text.count("\n"), 0 if delimiter == " " else text.count(delimiter))
+    lines = text.count("\n")
+    text = text.rstrip(DELIMITERS + "\n")  # a spreadsheet may export all its empty rows
+    check_extent(lines, 0 if delimiter == " " else text.count(delimiter))
     rows = filled_rows(_rows(text, delimiter, at_spaces))
     if not rows or rows.pop().cells != [_END]:
         raise InputError(f"row {len(rows) + 1} or near it: a quotation mark is never closed")

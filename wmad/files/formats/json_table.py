@@ -2,13 +2,13 @@
 
 import json
 import re
-from itertools import accumulate
+from itertools import accumulate, islice
 from typing import Any
 
 from wmad.errors import InputError, quoted
 from wmad.files.formats.cells import Native, check_extent
 from wmad.instance import check_job_count
-from wmad.limits import MAX_CELLS, MAX_JSON_DEPTH
+from wmad.limits import MAX_CELLS, MAX_JOBS, MAX_JSON_DEPTH
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 _NEXT_SIBLING = re.compile(r"[}\]][\s,]*+[{\[]")
@@ -49,7 +49,7 @@ def _check_limits(text: str) -> None:
     """Before parsing, which would take far more time and memory."""
     _check_depth(text[:100_000])
     check_extent(0, text.count(","))
-    siblings = len(_NEXT_SIBLING.findall(text))
+    siblings = sum(1 for _ in islice(_NEXT_SIBLING.finditer(text), MAX_JOBS))
     check_job_count(siblings + 1)
     if text.count("[") + text.count("{") - siblings > MAX_JSON_DEPTH:
         _check_depth(text)

@@ -3,7 +3,7 @@
 import re
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, BinaryIO
 
 from wmad.errors import InputError
 from wmad.files.atomic import PathName
@@ -25,23 +25,26 @@ def display_name(path: PathName) -> str:
 
 
 def read_bytes(path: PathName, megabytes: int = MAX_FILE_MEGABYTES) -> bytes:
-    limit = megabytes * 2**20
     try:
         if path == STANDARD_INPUT:
-            data = sys.stdin.buffer.read(limit + 1) if sys.stdin else b""
-        elif Path(path).is_dir():
+            return _within_limit(sys.stdin.buffer, 0, megabytes) if sys.stdin else b""
+        if Path(path).is_dir():
             raise InputError("this is a folder, not a file")
-        else:
-            with Path(path).open("rb") as stream:
-                data = stream.read(limit + 1)
+        with Path(path).open("rb") as stream:
+            return _within_limit(stream, Path(path).stat().st_size, megabytes)
     except OSError as error:
         raise InputError(f"cannot read: {error.strerror or error}") from None
-    if len(data) > limit:
-        raise InputError(
-            f"the file passes the limit of {megabytes} MB; "
-            "remove unused columns, or split it into separate periods"
-        )
-    return data
+
+
+def _within_limit(stream: BinaryIO, known_size: int, megabytes: int) -> bytes:
+    """A file that is too large is refused unread. The size of a pipe shows only in reading it."""
+    limit = megabytes * 2**20
+    if known_size <= limit and len(data := stream.read(limit + 1)) <= limit:
+        return data
+    raise InputError(
+        f"the file passes the limit of {megabytes} MB; "
+        "remove unused columns, or split it into separate periods"
+    )
 
 
 def text_in(data: bytes, encoding: str | None) -> str | None:
