@@ -14,6 +14,14 @@ _OPTIONS: dict[str, Any] = {
             "--objective", "wmad|total", "By default wmad, or total where the two weights differ."
         ),
     ],
+    "earliness": Annotated[
+        str | None,
+        option(
+            "--earliness",
+            "SHARE",
+            "Each earliness weight, as a share of the tardiness weight. 0: only lateness costs.",
+        ),
+    ],
     "due": Annotated[
         list[str] | None,
         option(

@@ -19,7 +19,7 @@ PORTUGUESE = {
 
 
 def content(number):
-    (path,) = FOLDER.glob(f"{number}-*")
+    (path,) = FOLDER.glob(f"{number}[-.]*")
     return path.read_bytes()
 
 
@@ -67,6 +67,8 @@ def test_refused(number, cause, read):
         ("14", "loses its weight.*--objective total"),
         ("22", "row 3, column 'd': .*the due date above"),
         ("27", "1 hidden row"),
+        ("date-serials", "'Due date' looks like calendar dates, such as 46398"),
+        ("dates-as-digits", "'due' looks like calendar dates, such as 20261231"),
         ("32", "'North' and 'NORTH' are two groups"),
     ],
 )
@@ -93,6 +95,14 @@ def test_read_with_a_warning(number, warning, told):
         ("28", {"ignore": ["Setup time"]}, 1),
         ("34", {"columns": ["p", "d", "alpha", "beta"]}, 3),
         ("36", {"column": {"d": "d_dates"}}, Fraction(5, 3)),
+        ("jobs-and-machines-line", {"columns": "p,d", "ignore": "row 1"}, Fraction(7, 3)),
+        ("lateness-only", {"columns": "p,w,d", "earliness": 0}, 6),
+        ("names-like-headings", {"columns": "job,p,d"}, Fraction(7, 3)),
+        ("hash-header", {}, Fraction(7, 3)),
+        ("line-per-field", {"columns": "p,d"}, 4),
+        ("empty-fill", {}, Fraction(16, 7)),
+        ("strict", {}, Fraction(16, 7)),
+        ("escaped-line-break", {}, Fraction(7, 3)),
     ],
 )
 def test_read_without_a_word(number, options, value, told):
@@ -102,3 +112,25 @@ def test_read_without_a_word(number, options, value, told):
 
 def test_job_codes_are_kept(read):
     assert [job.name for job in read(content("20")).jobs] == ["K7", "K2", "K9"]
+
+
+def test_a_plan_whose_groups_became_floats():
+    instance = wmad.read(FOLDER / "two-jobs.csv")
+    assert wmad.read_schedule(FOLDER / "two-jobs-plan.csv", instance).objective == 1
+
+
+@pytest.mark.parametrize(
+    ("table", "is_said"),
+    [
+        ("p,d\n4,46398.5", True),
+        ("p,d\n4,1122026", True),
+        ("p,d\n4,261231", True),
+        ("p,d\n4,202612311400", True),
+        ("p,d,r\n4,50,0\n4,50,46398", True),
+        ("p,d\n4,20261399", False),
+        ("p,d\n40000,46398", False),
+        ("p,d (min)\n4,46398", False),
+    ],
+)
+def test_numbers_that_spell_dates_are_said(table, is_said, told):
+    assert ("calendar dates" in told(table)[1]) == is_said

@@ -56,6 +56,10 @@ QUIET = {
     },
     "no header, decimal commas": ("a;4,0;2;10\nb;3,0;5;10", {"columns": "job, p, w, d"}),
     "no header, a count": ("2\n" + text(ROWS, " "), {"columns": "job,p,w,d"}),
+    "no header, comments": ("# n\n2\n# job p w d\n" + text(ROWS, " "), {"columns": "job,p,w,d"}),
+    "a header as a comment": ("% shop\n% job p w d\n" + text(ROWS, " ") + "% end 1", {}),
+    "a header as a comment, by tabs": ("#\tjob\tp\tw\td\n" + text(ROWS, "\t"), {}),
+    "a comment among the jobs": ("job,p,w,d\na,4,2,10\n# urgent\nb,3,5,10", {}),
     "no header, JSON": (json.dumps(ROWS), {"columns": "job,p,w,d"}),
     "no header, a workbook": (workbook([[2], *ROWS]), {"columns": "job,p,w,d"}),
 }
@@ -70,6 +74,64 @@ def test_a_layout_reads_like_a_plain_table(name, told):
 def test_jobs_may_be_named_like_headings(read):
     instance = read("job,p,d\n" + "".join(f"{name},1,9\n" for name in "pwdrg"))
     assert [job.name for job in instance.jobs] == list("pwdrg")
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t", "   "])
+@pytest.mark.parametrize("names", [("Job 1", "Job 2"), ("Task weight", "Due A"), ("# 1", "# 2")])
+def test_names_of_several_words_need_no_header(names, separator, told):
+    table = text([[name, 4, 9] for name in names], separator)
+    expected = wmad.from_lists([4, 4], [9, 9], names=names)
+    assert told(table, columns="job,p,d") == (expected, "")
+
+
+BY_FIELD = wmad.from_lists([4, 3, 5, 2], [10, 10, 12, 12])
+
+
+@pytest.mark.parametrize("options", [{}, {"columns": "p,d"}])
+@pytest.mark.parametrize(
+    "content",
+    [
+        "4\np 4 3 5 2\nd 10 10 12 12",
+        "n = 4\np = 4 3 5 2\nd = 10 10 12 12",
+        "jobs: 4\np: 4, 3, 5, 2\nd: 10, 10, 12, 12",
+        "processing times:\n4 3 5 2\ndue dates:\n10 10 12 12",
+        "Number of jobs\n4\nProcessing times\n4,3,5,2\nDue dates\n10,10,12,12",
+    ],
+)
+def test_a_labelled_line_for_each_field(content, options, told):
+    assert told(content, **options) == (BY_FIELD, "")
+
+
+def test_a_line_for_each_field_is_a_guess_without_a_count(told):
+    assert told("4\nZeit\n4 3 5 2\nTermin\n10 10 12 12", columns="p,d") == (BY_FIELD, "")
+    instance, warnings = told("4 3 5 2\n10 10 12 12", columns="p,d")
+    assert instance == BY_FIELD
+    assert "each line is read as one field" in warnings
+    assert told("2\n4 9\n3 9", columns="p,d")[0] == wmad.from_lists([4, 3], [9, 9])
+    with pytest.raises(wmad.InputError, match="names 2 columns, but the table has 3"):
+        told("2\n1 4 9\n2 3 9", columns="p,d")
+
+
+@pytest.mark.parametrize(
+    ("first", "job", "columns"),
+    [("3 2", "4 9", "p,d"), ("2,3", "4,9", "p,d"), ("3 2 77", "4 1 9", "p,w,d"), ("3", "4", "p")],
+)
+def test_a_line_that_may_count_the_jobs_is_no_job_in_silence(first, job, columns, told):
+    table, due = "\n".join([first, job, job, job]), None if "d" in columns else [9]
+    instance, warnings = told(table, columns=columns, due=due)
+    assert len(instance.jobs) == 4
+    assert re.search("row 1 is read as a job.*may count 3 jobs.*--ignore 'row 1'", warnings)
+    expected = wmad.from_lists([4] * 3, [9] * 3)
+    assert told(table, columns=columns, due=due, ignore="row 1") == (expected, "")
+
+
+@pytest.mark.parametrize("options", [{}, {"columns": "job,p,w,d"}])
+def test_a_count_of_several_machines_is_refused(options, told):
+    table = "# n  m\n 2  2\n# job p w d\n" + text(ROWS, " ")
+    with pytest.raises(wmad.InputError, match="row 2 seems to count 2 jobs and 2 machines"):
+        told(table, **options)
+    assert told(table, **options, ignore="row 2") == (PLAIN, "")
+    assert told(table.replace("2  2", "2  1"), **options)[0] == PLAIN
 
 
 def test_a_job_named_like_a_heading_does_not_turn_the_table(read):

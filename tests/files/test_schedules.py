@@ -117,3 +117,40 @@ def test_a_doubtful_column_of_jobs_is_said(tmp_path):
     (tmp_path / "plan").write_text("order,start\na,0\nb,2")
     with pytest.warns(wmad.InputWarning, match="'order' is read as the jobs' names"):
         assert wmad.read_schedule(tmp_path / "plan", PAIR).starts == (0, 2)
+
+
+@pytest.mark.parametrize(
+    "plan",
+    [
+        "job,start,end\na,0,2\nb,2,5\nTotal,2,7",
+        "job,group,start,end\na,1,0,2\nb,1,2,5\n,Sum,,",
+        "job,start,cost\na,0,2\nb,2,1\n,,3",
+        "job start end cost\na 0 2 2\nb 2 5 1\nTotal 3",
+    ],
+)
+def test_a_row_of_totals_is_left_out(plan, tmp_path):
+    (tmp_path / "plan").write_text(plan)
+    with pytest.warns(wmad.InputWarning, match="row 4 holds totals"):
+        assert wmad.read_schedule(tmp_path / "plan", PAIR).starts == (0, 2)
+
+
+def test_names_are_found_by_value_only_where_that_is_clear(tmp_path):
+    (tmp_path / "plan").write_text("job;start\n7;0\n2,0;1\nTotal;2")
+    instance = wmad.from_lists([1] * 3, [3] * 3, names=["007", "2", "Total"])
+    assert wmad.read_schedule(tmp_path / "plan", instance).starts == (0, 1, 2)
+    instance = wmad.from_lists([1] * 3, [3] * 3, names=["007", "07", "Total"])
+    with pytest.raises(wmad.InfeasibleError, match="no job '7'"):
+        wmad.read_schedule(tmp_path / "plan", instance)
+
+
+@pytest.mark.parametrize(
+    ("plan", "cause"),
+    [
+        ("job,start\n,0\n,2", "the column 'job' is empty$"),
+        ("job,start,begin\na,0,0\nb,2,2", "both mean start; remove one$"),
+    ],
+)
+def test_a_fault_of_a_plan_is_named_without_the_options_of_instances(plan, cause, tmp_path):
+    (tmp_path / "plan").write_text(plan)
+    with pytest.raises(wmad.InputError, match=cause):
+        wmad.read_schedule(tmp_path / "plan", PAIR)

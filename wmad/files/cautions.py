@@ -1,5 +1,6 @@
 """Says aloud what was guessed or left unused while reading."""
 
+import shlex
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -58,3 +59,9 @@ def listed(names: Iterable[object]) -> str:
     every = list(names)
     shown = ", ".join(map(quoted, every[:_MOST_LISTED]))
     return shown if len(every) <= _MOST_LISTED else f"{shown} and {len(every) - _MOST_LISTED} more"
+
+
+def as_typed(heading: str) -> str:
+    """A heading as an option takes it: on one line, and quoted for a shell."""
+    text = " ".join(heading.split())
+    return shlex.quote(text) if "'" in text else f"'{text}'"

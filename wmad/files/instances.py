@@ -29,6 +29,7 @@ def read(
     source: "PathName | pd.DataFrame",
     *,
     objective: str | None = None,
+    earliness: NumberLike | None = None,
     due: DueDates | None = None,
     index: int | None = None,
     h: NumberLike | None = None,
@@ -46,6 +47,8 @@ def read(
         source: A DataFrame, or a CSV, text, xlsx, JSON or OR-Library file. "-" is standard input.
         objective: "wmad" or "total". By default the one that the file names; or else wmad, or
             total where a job's two weights differ.
+        earliness: Each job's earliness weight, as a share of its tardiness weight: 0 where only
+            lateness costs. The objective is then total by default.
         due: Due dates for a table without any: one for each group, or a dict by group.
         index: The problem of an OR-Library file, from 1.
         h: In a common due date file, the due date as a share of the total processing time.
@@ -65,6 +68,7 @@ def read(
     """
     reading = Reading(
         objective=objective,
+        earliness=earliness,
         due=due,
         index=index,
         h=h,
@@ -176,7 +180,7 @@ def _content(path: PathName, reading: Reading) -> _Content:
             return parse_orlib(text)
         if problems := parse_tardiness(text):
             return problems
-    return table_in(data if text is None else text, reading.get("sheet"))
+    return table_in(data if text is None else text, reading)
 
 
 def _only_instance(content: _Content, reading: Reading) -> InstanceInFile:
@@ -192,6 +196,8 @@ def _instances(content: _Content, reading: Reading) -> list[InstanceInFile]:
         return [instance_in_table(content, reading)]
     if isinstance(content, TardinessFile):
         return tardiness_problems(content, reading)
+    if reading.get("earliness") is not None:
+        raise InputError("a common due date file has earliness weights; leave --earliness out")
     return common_due_date_problems(content, reading)
 
 

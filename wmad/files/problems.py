@@ -1,6 +1,7 @@
 """Chooses problems from an OR-Library file, by `index`, `h` and `h_from`."""
 
 from wmad.errors import InputError
+from wmad.files.earliness import with_earliness
 from wmad.files.formats.orlib import USUAL_H, USUAL_WINDOWS, Triple, orlib_instance
 from wmad.files.formats.orlib_tardiness import TardinessFile, tardiness_instance
 from wmad.files.reading import InstanceInFile, Reading
@@ -21,8 +22,9 @@ def common_due_date_problems(
 
 
 def tardiness_problems(file: TardinessFile, reading: Reading) -> list[InstanceInFile]:
+    objective = reading.get("objective") if reading.get("earliness") is None else "total"
     return [
-        InstanceInFile(tardiness_instance(file, index, reading.get("objective")), index)
+        InstanceInFile(with_earliness(tardiness_instance(file, index, objective), reading), index)
         for index in _indices(len(file.problems), reading)
     ]
 

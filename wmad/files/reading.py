@@ -14,6 +14,7 @@ class Reading(TypedDict, total=False):
     """How to read the user's files: the options of `wmad.read`."""
 
     objective: str | None
+    earliness: NumberLike | None
     due: DueDates | None
     index: int | None
     h: NumberLike | None
@@ -45,3 +46,9 @@ class InstanceInFile:
             return f"#{self.index}"
         shares = self.h if self.h_from is None else f"{self.h_from}-{self.h}"
         return f"#{self.index}-h{shares}"
+
+
+def named_in_turn(reading: Reading) -> list[str]:
+    """The option `columns` as a list, which is empty without it."""
+    names = reading.get("columns") or []
+    return [str(name).strip() for name in (names.split(",") if isinstance(names, str) else names)]

@@ -1,11 +1,13 @@
 """Writes a schedule as CSV, JSON or xlsx, and reads one that was made anywhere."""
 
 import json
-from collections import Counter
+from collections import Counter, defaultdict
+from dataclasses import replace
 
 from wmad.errors import Faults, InfeasibleError, InputError, quoted
 from wmad.files.atomic import PathName, checked_suffix, write_bytes, write_text
 from wmad.files.cautions import caution, listed, reading_from
+from wmad.files.formats.cells import Row
 from wmad.files.formats.delimited import as_csv_text, csv_text
 from wmad.files.formats.source import display_name, read_bytes, text_in
 from wmad.files.orders import bare_order_in, timed_order
@@ -13,8 +15,9 @@ from wmad.files.tables.columns import Columns
 from wmad.files.tables.headings import meaning
 from wmad.files.tables.locating import table_in
 from wmad.files.tables.matching import find_columns
-from wmad.files.tables.numbers import NumberReader
+from wmad.files.tables.numbers import NumberReader, as_a_number
 from wmad.files.tables.spellings import Rank
+from wmad.files.tables.totals import is_total_label
 from wmad.files.tables.units import check_units
 from wmad.files.writing import write_csv
 from wmad.instance import Instance
@@ -103,7 +106,7 @@ def read_schedule(
         text = text_in(data, encoding)
         if text is not None and (order := bare_order_in(text, len(instance.jobs))):
             return timed_order(order, instance)
-        table = table_in(data if text is None else text, sheet=None)
+        table = table_in(data if text is None else text, reading=None)
         columns = find_columns(table, _FIELDS)
         has_times = "start" in columns or "end" in columns
         if "job" not in columns:
@@ -112,6 +115,7 @@ def read_schedule(
             raise InputError(f"{columns.missing('start')}; to score an order, use --retime")
         check_units(columns)
         _tell_of_doubts(columns)
+        columns = _without_totals(columns, instance)
         times = _times(columns, table.delimiter, decimal)
         positions = _positions(columns, instance)
         if not has_times:
@@ -137,6 +141,25 @@ def _tell_of_doubts(columns: Columns) -> None:
         caution(f"not used: {listed(unused)}")
 
 
+def _without_totals(columns: Columns, instance: Instance) -> Columns:
+    names = {form for job in instance.jobs for form in (job.name, as_csv_text(job.name))}
+    groups = set(instance.groups)
+
+    def holds_totals(row: Row) -> bool:
+        name = columns.cell(row, "job")
+        if not any(columns.cell(row, field) for field in _FIELDS):
+            return True
+        if name in names:
+            return False
+        cells = {name, row.cells[0], columns.cell(row, "group")}
+        return any(map(is_total_label, cells - groups))
+
+    totals = {row.number: row for row in columns.rows if holds_totals(row)}
+    for row in totals.values():
+        caution(f"{columns.row_name(row)} holds totals and no job, and is left out")
+    return replace(columns, rows=[row for row in columns.rows if row.number not in totals])
+
+
 def _times(columns: Columns, delimiter: str | None, decimal: str | None) -> dict[str, list[Number]]:
     cells = columns.cells("start") + columns.cells("end")
     read_number, faults = NumberReader(cells, delimiter, decimal, fractions=True), Faults()
@@ -158,7 +181,9 @@ def _positions(columns: Columns, instance: Instance) -> list[int]:
     as_we_write = {
         (as_csv_text(group), as_csv_text(name)): at for (group, name), at in as_typed.items()
     }
-    given = list(zip(columns.merged_down("group"), columns.cells("job"), strict=True))
+    groups = _as_spelt(columns.merged_down("group"), [group for group, _ in keys])
+    names = _as_spelt(columns.cells("job"), [name for _, name in keys])
+    given = list(zip(groups, names, strict=True))
     position_of = (
         as_we_write if all(key in as_we_write for key in given) else as_we_write | as_typed
     )
@@ -179,6 +204,19 @@ def _positions(columns: Columns, instance: Instance) -> list[int]:
             faults.add(f"{job} is missing")
     faults.raise_any()
     return list(counts)
+
+
+def _as_spelt(cells: list[str], names: list[str]) -> list[str]:
+    """A program may save the name `1` as `1.0`, or `007` as `7`, if no other has that value."""
+    unknown = set(cells) - set(names)
+    if not unknown:
+        return cells
+    by_value = defaultdict(set)
+    for name in names:
+        by_value[as_a_number(name)].add(name)
+    sole = {value: min(alike) for value, alike in by_value.items() if len(alike) == 1}
+    sole.pop(None, None)
+    return [sole.get(as_a_number(cell), cell) if cell in unknown else cell for cell in cells]
 
 
 def _starts(

@@ -91,7 +91,7 @@ def _tables(source: ResultsSource, reading: Reading) -> Iterator[Table]:
     data = read_bytes(source)
     text = text_in(data, reading.get("encoding"))
     if text is None or looks_like_json(text) or text.lower().startswith(("sep=", '"sep=')):
-        yield table_in(data if text is None else text, reading.get("sheet"))
+        yield table_in(data if text is None else text, Reading(sheet=reading.get("sheet")))
         return
     for delimiter in ";\t|,":
         with suppress(InputError):  # quotation marks may pair up under another one

@@ -7,14 +7,19 @@ from pathlib import Path
 from wmad import InputError, InputWarning, Instance
 from wmad.errors import located, quoted
 from wmad.files.cautions import caution
+from wmad.files.earliness import with_earliness
 from wmad.files.instances import read_all, read_one
 from wmad.files.reading import Reading
 from wmad.files.shipped import data_folder, path_or_example
+from wmad.rational import exact
 from wmad_bench.suites import folders, names
 from wmad_bench.suites.case import Case
 from wmad_bench.suites.names import Shipped
 from wmad_bench.suites.records import kind_of
 from wmad_bench.suites.suite_files import read_suite
+
+# The last two may be meant for a schedule or a table of results.
+_ALWAYS_OF_USE = ("objective", "earliness", "encoding", "decimal")
 
 
 @dataclass(frozen=True)
@@ -47,10 +52,14 @@ class Finder:
         ]
 
     def with_objective(self, case: Case) -> Case:
+        """The case under the options that change what it costs. Shipped optima then do not hold."""
         objective = self.reading.get("objective")
-        if objective in (None, case.instance.objective_name):
+        has_share = self.reading.get("earliness") is not None
+        if not has_share and objective in (None, case.instance.objective_name):
             return case
         with located(case.name):
+            if has_share:
+                return Case(case.name, with_earliness(case.instance, self.reading), case.file)
             return Case(case.name, Instance(case.instance.jobs, objective), case.file)
 
     def _shipped(self, text: str) -> Shipped | None:
@@ -70,13 +79,14 @@ class Finder:
             return self._in_suite(Path(path))
         file = _users_file(path)
         found = [read_one(path, self.reading)] if self.wants_one else read_all(path, self.reading)
+        is_as_published = not exact(self.reading.get("earliness") or 0)
         return [
             Case(
                 name + each.suffix,
                 each.instance,
                 file,
                 ignored_columns=each.ignored_columns,
-                source=None if each.index is None else file,
+                source=file if each.index is not None and is_as_published else None,
                 index=each.index,
                 h=None if each.h is None else str(each.h),
                 h_from=None if each.h_from is None else str(each.h_from),
@@ -90,7 +100,9 @@ class Finder:
         else:
             cases = [replace(c, file=_users_file(str(suite))) for c in read_suite(suite, only)]
         given = [key for key, value in self.reading.items() if value is not None]
-        if cases and (unused := [f"--{k.replace('_', '-')}" for k in given if k != "objective"]):
+        if cases and (
+            unused := [f"--{k.replace('_', '-')}" for k in given if k not in _ALWAYS_OF_USE]
+        ):
             misfit = f"a stored suite has no use for {', '.join(unused)}"
             if self.wants_one:
                 raise InputError(f"{suite}: {misfit}")

@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
 from wmad.errors import Faults, InputError, quoted
-from wmad.files.cautions import listed
+from wmad.files.cautions import as_typed, listed
 from wmad.files.formats.cells import column_cells
+from wmad.files.reading import Reading
 from wmad.files.tables.header import HeadedRows
 from wmad.files.tables.headings import Meaning, columns_headed, meaning
 from wmad.files.tables.spellings import Rank
@@ -48,12 +49,11 @@ def choose_columns(
     fields: Sequence[str],
     named: Mapping[str, int],
     ignored: Collection[int],
-    has_due_dates: bool,
+    reading: Reading | None,
 ) -> dict[str, int]:
-    """Each field's column: the one that was named, or else the one with the surest heading.
-
-    `has_due_dates` says that they were given apart from the table.
-    """
+    """Each field's column: the one that was named, or else the one with the surest heading."""
+    has_due_dates = reading is not None and reading.get("due") is not None
+    has_share = reading is not None and reading.get("earliness") is not None
     headings = layout.header.cells[:_WIDEST]
     meanings = {
         column: meaning(heading)
@@ -65,7 +65,7 @@ def choose_columns(
         if is_needless or not _suits(each, layout, column):
             del meanings[column]
     _pair_min_with_max(headings, meanings)
-    _drop_doubtful_weights(meanings, named)
+    _drop_doubtful_weights(meanings, named, has_share)
     candidates, wanted = defaultdict(list), set(fields) - set(named)
     for column, each in meanings.items():
         if each.field and each.field in wanted:
@@ -77,12 +77,19 @@ def choose_columns(
         index[field], *rivals = (column for column in columns if meanings[column].rank == best)
         if field != "job" or best is Rank.STANDARD:  # other names for jobs change no problem
             for rival in rivals:
-                faults.add(
-                    f"the columns {quoted(headings[index[field]])} and {quoted(headings[rival])} "
-                    f"both mean {field}; remove one, or leave it out with --ignore"
-                )
+                both = headings[index[field]], headings[rival]
+                faults.add(_rivalry(field, *both, has_options=reading is not None))
     faults.raise_any()
     return index
+
+
+def _rivalry(field: str, first: str, second: str, has_options: bool) -> str:
+    fault = f"the columns {quoted(first)} and {quoted(second)} both mean {field}; remove one"
+    if not has_options:
+        return fault
+    if first.split() == second.split():  # --ignore would take both
+        return f"{fault}, or name all columns in turn with --columns, with - for one to skip"
+    return f"{fault}, or leave it out, as with --ignore {as_typed(second)}"
 
 
 def _pair_min_with_max(headings: Sequence[str], meanings: dict[int, Meaning]) -> None:
@@ -94,9 +101,16 @@ def _pair_min_with_max(headings: Sequence[str], meanings: dict[int, Meaning]) ->
                 meanings[column] = Meaning("due_from", Rank.SYNONYM)
 
 
-def _drop_doubtful_weights(meanings: dict[int, Meaning], named: Collection[str]) -> None:
-    """A guess at one kind of weight yields to the other kind, and separate ones come in pairs."""
+def _drop_doubtful_weights(
+    meanings: dict[int, Meaning], named: Collection[str], has_share: bool
+) -> None:
+    """A guess at one kind of weight yields to the other kind, and separate ones come in pairs.
+
+    A share for earliness makes up the pair, for a tardiness weight that has no rival.
+    """
     present = {each.field for each in meanings.values()} | set(named)
+    if has_share and "weight" not in present:
+        present.add("earliness_weight")
     sure = {each.field for each in meanings.values() if each.is_sure} | set(named)
     has_results = "end" in present  # then "earliness" and "tardiness" are results too
     has_pair = present.issuperset(SEPARATE_WEIGHTS) and "weight" not in sure

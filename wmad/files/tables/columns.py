@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 from wmad.errors import Faults, InputError, quoted
-from wmad.files.cautions import listed
+from wmad.files.cautions import as_typed, listed
 from wmad.files.formats.cells import Row, column_cells
 from wmad.files.tables.headings import is_numeric
 
@@ -27,6 +27,8 @@ class Columns:
     unused: Mapping[str, list[str]] = dataclasses.field(default_factory=dict)  # cells by heading
     ignored: tuple[str, ...] = ()  # headings that the user left out
     is_transposed: bool = False
+    named: tuple[str, ...] = ()  # fields whose columns the user named
+    empty: Mapping[str, str] = dataclasses.field(default_factory=dict)  # headings by field
 
     def __contains__(self, field: str) -> bool:
         return field in self.index
@@ -93,11 +95,34 @@ class Columns:
         return f"{self.place(rows[0], field)}: the cell is empty{more}"
 
     def missing(self, field: str) -> str:
-        if not self.header.number:
+        if field in self.empty:
+            return f"the column {quoted(self.empty[field])} is empty"
+        if self.is_named_in_turn:
             return f"--columns does not name {field}"
         found = listed(filter(None, self.header.cells))
         header = self.row_name(self.header)
         return f"{header}: the column {field!r} is missing from the header ({found})"
+
+    def how_to_name(self, field: str, heading: str | None = None) -> str:
+        """The advice that makes a column hold this field."""
+        if self.is_named_in_turn:
+            return f"name it {field} in --columns"
+        if heading is None:
+            return f"give --column {field}=HEADING"
+        is_named = heading in map(self.heading, self.named)
+        instead = " in place of its --column" if is_named else ""
+        return f"give --column {field}={as_typed(heading)}{instead}"
+
+    def how_to_leave_out(self, field: str) -> str:
+        if self.is_named_in_turn:
+            return f"put - for {self.heading(field)} in --columns"
+        instead = " in place of its --column" if field in self.named else ""
+        return f"give --ignore {as_typed(self.heading(field))}{instead}"
+
+    @property
+    def is_named_in_turn(self) -> bool:
+        """Whether the header is that of `--columns`, and not the file's."""
+        return not self.header.number
 
     @property
     def lacks_a_header(self) -> bool:

@@ -35,7 +35,7 @@ def groups_and_due_dates(
         if any(cells):
             raise InputError(
                 "the table has due dates of its own; "
-                f"to use --due instead, give --ignore {columns.heading('due_date')!r}"
+                f"to use --due instead, {columns.how_to_leave_out('due_date')}"
             )
         with located("--due"):
             by_group = _given_due_dates(list(dict.fromkeys(groups)), due)

@@ -1,7 +1,7 @@
 """Tells what was assumed or left unused in a table that has been read."""
 
 from wmad.errors import quoted
-from wmad.files.cautions import caution, listed
+from wmad.files.cautions import as_typed, caution, listed
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.groups import lone_jobs, mostly_lone_jobs
 from wmad.files.tables.headings import meaning
@@ -15,9 +15,11 @@ def tell_of_guesses(columns: Columns) -> None:
     for field in columns.guessed:
         heading = columns.heading(field)
         doubt = ", though it looks like a mass" if meaning(heading).is_mass else ""
+        is_needed = field in ("processing_time", "due_date")
+        otherwise = "" if is_needed else f", or {columns.how_to_leave_out(field)}"
         caution(
             f"the column {quoted(heading)} is read as {field}{doubt}; "
-            f"confirm that with --column {field}={heading!r}, or give --ignore {heading!r}"
+            f"confirm that with --column {field}={as_typed(heading)}{otherwise}"
         )
     for field, default in (("release_date", "may start at 0"), ("due_from", "has no due window")):
         if field in columns and (gaps := columns.gaps(field)):
@@ -26,12 +28,12 @@ def tell_of_guesses(columns: Columns) -> None:
     if not is_own(columns.header) and (errors := _SPREADSHEET_ERRORS.intersection(names)):
         caution(f"{quoted(min(errors))} is read as a name, though it looks like a formula's error")
     if columns.unused:
-        has_weights = "weight" in columns or "earliness_weight" in columns
+        has_weights = "weight" in columns or "tardiness_weight" in columns
         weights = "" if has_weights else "there is no weight column, so every weight is 1; "
-        caution(
-            f"{weights}not used: {listed(columns.unused)}; "
-            "read a column with --column FIELD=HEADING, or leave it out with --ignore HEADING"
-        )
+        advice = "leave one out on purpose with --ignore HEADING"
+        if any(heading in columns.header.cells for heading in columns.unused):
+            advice = f"read a column with --column FIELD=HEADING, or {advice}"
+        caution(f"{weights}not used: {listed(columns.unused)}; {advice}")
 
 
 def tell_of_lost_weights(instance: Instance, has_groups: bool) -> None:

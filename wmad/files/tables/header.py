@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 
 from wmad.errors import InputError
 from wmad.files.formats.cells import Row, Table, column_cells
+from wmad.files.tables.comments import rows_and_comments, without_mark
+from wmad.files.tables.counts import Counts, counts_in
 from wmad.files.tables.headings import (
     HEADER_SEARCH_ROWS,
     columns_headed,
@@ -14,7 +16,7 @@ from wmad.files.tables.headings import (
     meaning,
 )
 from wmad.files.tables.spellings import Rank, Topic
-from wmad.files.tables.transposed import transposed_rows
+from wmad.files.tables.transposed import transposed_rows, with_known_labels_in_front
 from wmad.files.tables.two_rows import (
     holds_units,
     is_upper_half,
@@ -32,17 +34,21 @@ class HeadedRows:
     rows: list[Row]
     stated: dict[str, list[str]] = field(default_factory=dict)  # in titles, for all jobs
     is_transposed: bool = False  # then a row's number is that of its column in the file
+    counts: Counts | None = None
 
 
 def find_layout(table: Table, named: Collection[str] = ()) -> HeadedRows:
     """`named` are headings that the user gave, which mark the header better than any of ours."""
     if not table.rows:
         raise InputError("the table is empty")
+    table = with_known_labels_in_front(table, named)
     _, position = best_header(table.rows, named)
     titles, (header, *rows) = table.rows[:position], table.rows[position:]
     if turned := transposed_rows(table, header, named):
         titles, (header, *rows) = [], turned
+    header = without_mark(header, rows, table.delimiter)
     rows = [row for row in rows if row.cells != header.cells]
+    rows, comments = rows_and_comments(rows, len(header.cells), table.delimiter)
     if rows and rows[0].is_rule:
         del rows[0]
     if titles and is_upper_half(titles[-1], header, table.delimiter):
@@ -52,7 +58,14 @@ def find_layout(table: Table, named: Collection[str] = ()) -> HeadedRows:
     elif rows and (joined := with_lower_half(header, rows[0])):
         header, rows = joined, rows[1:]
     header = _with_gaps_named(header, rows, table.delimiter)
-    return HeadedRows(header, rows, stated_in(titles), is_transposed=bool(turned))
+    counts = _counts_among(titles, len(rows))
+    return HeadedRows(header, rows, stated_in([*titles, *comments]), bool(turned), counts)
+
+
+def _counts_among(titles: Sequence[Row], job_count: int) -> Counts | None:
+    """A number above that of the jobs is more likely a due date than a count of machines."""
+    found = filter(None, (counts_in(title, job_count) for title in titles))
+    return next((each for each in found if each.machines and each.machines <= job_count), None)
 
 
 def best_header(rows: Sequence[Row], named: Collection[str] = ()) -> tuple[int, int]:

@@ -5,8 +5,11 @@ from dataclasses import replace
 from itertools import chain
 
 from wmad.errors import Faults, InputError, quoted
+from wmad.files.cautions import caution
+from wmad.files.earliness import with_earliness
 from wmad.files.formats.cells import Row, Table, cell_text
 from wmad.files.reading import DueDates, InstanceInFile, Reading
+from wmad.files.tables.calendar import tell_of_calendar_dates
 from wmad.files.tables.choosing import SEPARATE_WEIGHTS
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.groups import groups_and_due_dates
@@ -23,13 +26,12 @@ from wmad.rational import Number
 
 _NUMBERS = ("processing_time", "weight", *SEPARATE_WEIGHTS, "due_date", "release_date", "due_from")
 _NO_HEADER = (
-    "the table has no header; if each row is a job, name the columns in turn with --columns, "
-    "such as --columns p,w,d"
+    "the table has no header; name its fields in turn with --columns, such as --columns p,w,d"
 )
 
 
 def instance_in_table(table: Table, reading: Reading) -> InstanceInFile:
-    due = reading.get("due")
+    due, has_share = reading.get("due"), reading.get("earliness") is not None
     columns = find_columns(table, ("job", "group", *_NUMBERS, "objective"), reading)
     if is_own(columns.header):
         columns = replace(columns, rows=as_before_writing(columns.rows, bool(table.delimiter)))
@@ -38,11 +40,18 @@ def instance_in_table(table: Table, reading: Reading) -> InstanceInFile:
     read_number = NumberReader(cells, table.delimiter, reading.get("decimal"))
     check_unused(columns, read_number)
     _check_header(columns, has_due_dates=due is not None)
+    _check_weights(columns, has_share)
     check_units(columns)
 
     jobs = _jobs(without_totals(columns, read_number), read_number, due)
     objective = reading.get("objective") or table.objective or max(columns.cells("objective"))
-    instance = _instance(jobs, objective or None, columns)
+    if has_share:
+        instance = with_earliness(_instance(jobs, "total", columns), reading)
+        if objective and objective != instance.objective_name:
+            caution("the file names the objective wmad, but with --earliness it is total")
+    else:
+        instance = _instance(jobs, objective or None, columns)
+    tell_of_calendar_dates(columns, jobs)
     return InstanceInFile(instance, ignored_columns=(*columns.unused, *columns.ignored))
 
 
@@ -56,7 +65,12 @@ def instance_in_lists(lists: Mapping[str, Sequence[object]], objective: str | No
     ]
     index = {field: column for column, field in enumerate(lists)}
     columns = Columns(Row(1, list(lists)), rows, index)
-    _check_weights(columns)
+    separate = [field for field in SEPARATE_WEIGHTS if field in lists]
+    if separate and ("weight" in lists or len(separate) == 1):
+        raise InputError(
+            "give weights, or else both earliness_weights and tardiness_weights, "
+            "with 0 where it costs nothing"
+        )
     jobs = _jobs(columns, NumberReader([], None, ".", fractions=True), None)
     return _instance(jobs, objective, columns)
 
@@ -71,36 +85,45 @@ def _instance(jobs: list[Job], objective: str | None, columns: Columns) -> Insta
 
 def _check_header(columns: Columns, has_due_dates: bool) -> None:
     def missing(field: str) -> str:
-        if not columns.header.number:
+        if columns.is_named_in_turn:
             return columns.missing(field)
-        return (
-            f"{columns.missing(field)}; name it with --column {field}=HEADING, "
-            "or all columns in turn with --columns"
-        )
+        in_turn = "" if columns.named else ", or all columns in turn with --columns"
+        return f"{columns.missing(field)}; name it with --column {field}=HEADING{in_turn}"
 
     if "processing_time" not in columns:
         raise InputError(_NO_HEADER if columns.lacks_a_header else missing("processing_time"))
     if "due_date" not in columns and not has_due_dates:
         raise InputError(f"{missing('due_date')}; or give the dates with --due")
-    _check_weights(columns)
     if not columns.rows:
         raise InputError("there are no jobs below the header")
 
 
-def _check_weights(columns: Columns) -> None:
+def _check_weights(columns: Columns, has_share: bool) -> None:
+    """`has_share` says that --earliness stands for the earliness weights."""
+    if has_share and "earliness_weight" in columns:
+        raise InputError(
+            f"the column {quoted(columns.heading('earliness_weight'))} holds earliness weights; "
+            f"leave --earliness out, or {columns.how_to_leave_out('earliness_weight')}"
+        )
     separate = [field for field in SEPARATE_WEIGHTS if field in columns]
     if separate and "weight" in columns:
         given = " and ".join(quoted(columns.heading(field)) for field in separate)
         raise InputError(
             f"earliness and tardiness weights ({given}) replace "
-            f"{quoted(columns.heading('weight'))}; keep one kind, or leave one out with --ignore"
+            f"{quoted(columns.heading('weight'))}; keep one kind: "
+            f"{columns.how_to_leave_out('weight')}, or leave out the other kind in that way"
         )
-    if len(separate) == 1:
-        (other,) = set(SEPARATE_WEIGHTS) - set(separate)
+    if separate == ["tardiness_weight"] and not has_share:
         raise InputError(
-            f"{columns.missing(other)}; add it, with 0 where it costs nothing, or name it with "
-            f"--column {other}=HEADING; for one weight both ways, give "
-            f"--column weight={columns.heading(separate[0])!r}"
+            f"{columns.missing('earliness_weight')}; give --earliness 0 where it costs nothing to "
+            "be early, or --earliness 1 where it costs as much as to be late; "
+            f"if another column holds it, {columns.how_to_name('earliness_weight')}"
+        )
+    if separate == ["earliness_weight"]:
+        as_weight = columns.how_to_name("weight", columns.heading("earliness_weight"))
+        raise InputError(
+            f"{columns.missing('tardiness_weight')}; add it, with 0 where it costs nothing, or "
+            f"{columns.how_to_name('tardiness_weight')}; for one weight both ways, {as_weight}"
         )
 
 
@@ -123,7 +146,8 @@ def _jobs(columns: Columns, read_number: NumberReader, due: DueDates | None) -> 
     if "earliness_weight" in columns:
         earliness, tardiness = quantities("earliness_weight"), quantities("tardiness_weight")
     else:
-        earliness = tardiness = quantities("weight") if "weight" in columns else [1] * count
+        only = "tardiness_weight" if "tardiness_weight" in columns else "weight"
+        earliness = tardiness = quantities(only) if only in columns else [1] * count
     releases = [date or 0 for date in optional("release_date")]
     openings = optional("due_from")
     names = [str(number) for number in range(1, count + 1)]
@@ -141,10 +165,8 @@ def _jobs(columns: Columns, read_number: NumberReader, due: DueDates | None) -> 
 def _check_conflicts(columns: Columns, jobs: Sequence[Job]) -> None:
     faults, advice = Faults(), ""
     if "group" in columns.guessed:
-        heading = columns.heading("group")
-        advice = (
-            f"; {quoted(heading)} was read as the group: if it is not, give --ignore {heading!r}"
-        )
+        heading, leaving_out = quoted(columns.heading("group")), columns.how_to_leave_out("group")
+        advice = f"; {heading} was read as the group: if it is not, {leaving_out}"
     for position, earlier, field, fault in find_conflicts(jobs):
         place = columns.place(columns.rows[position], field)
         faults.add(f"{place}: {fault} (see {columns.row_name(columns.rows[earlier])}){advice}")

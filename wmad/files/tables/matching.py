@@ -5,30 +5,38 @@ from collections.abc import Mapping, Sequence
 from wmad.errors import Faults, InputError, quoted
 from wmad.files.cautions import caution
 from wmad.files.formats.cells import Table, Unreadable, column_cells
-from wmad.files.reading import Reading
+from wmad.files.reading import Reading, named_in_turn
 from wmad.files.tables.choosing import choose_columns, field_named, named_columns
 from wmad.files.tables.columns import Columns
+from wmad.files.tables.counts import check_counts
 from wmad.files.tables.header import HeadedRows, find_layout
 from wmad.files.tables.headerless import SKIPPED, given_layout
 from wmad.files.tables.headings import columns_headed, meaning
+from wmad.files.tables.totals import is_total_label
 
 _OPTIONAL = ("job", "group", "release_date", "due_from")  # such a column may be wholly empty
 
 
 def find_columns(table: Table, fields: Sequence[str], reading: Reading | None = None) -> Columns:
-    """Find these fields, by the options `column`, `columns` and `ignore` or else by heading."""
-    reading = reading or Reading()
-    layout, named, skipped = _layout_and_named_columns(table, fields, reading)
+    """Find these fields, by the options `column`, `columns` and `ignore` or else by heading.
+
+    `reading` is None for a file that no option applies to.
+    """
+    options = reading or Reading()
+    layout, named, skipped = _layout_and_named_columns(table, fields, options)
     headings, extras = layout.header.cells, {**layout.stated, **table.extras}
-    ignored_columns, ignored_keys = _ignored(headings, list(extras), reading.get("ignore"))
+    keys = [*extras, layout.counts.name] if layout.counts else list(extras)
+    ignored_columns, ignored_keys = _ignored(headings, keys, _names_to_ignore(options))
+    if layout.counts and layout.counts.name not in ignored_keys:
+        check_counts(layout.counts)
     if both := ignored_columns.intersection(named.values()):
         raise InputError(f"the column {quoted(headings[min(both)])} is both named and ignored")
-    has_due_dates = reading.get("due") is not None
-    index = choose_columns(layout, fields, named, ignored_columns | skipped, has_due_dates)
+    index = choose_columns(layout, fields, named, ignored_columns | skipped, reading)
     taken = {*index.values(), *ignored_columns, *skipped}
+    empty = {}
     for field in _OPTIONAL:
         if layout.rows and field in index and not any(column_cells(layout.rows, index[field])):
-            del index[field]
+            empty[field] = headings[index.pop(field)]
 
     chosen = (field for field in index if field not in named and field != "job")
     unused_keys = {key: cells for key, cells in extras.items() if key not in ignored_keys}
@@ -40,6 +48,8 @@ def find_columns(table: Table, fields: Sequence[str], reading: Reading | None = 
         unused=unused_keys | _unused_columns(layout, taken),
         ignored=(*(headings[column] for column in sorted(ignored_columns)), *ignored_keys),
         is_transposed=layout.is_transposed,
+        named=tuple(named),
+        empty=empty,
     )
     _check_readable(columns)
     if table.delimiter and index and not layout.is_transposed and not columns.lacks_a_header:
@@ -51,15 +61,14 @@ def _layout_and_named_columns(
     table: Table, fields: Sequence[str], reading: Reading
 ) -> tuple[HeadedRows, dict[str, int], set[int]]:
     """The layout, the columns that the user named by field, and those that were skipped."""
-    by_field, names = reading.get("column") or {}, reading.get("columns")
+    by_field, names = reading.get("column") or {}, named_in_turn(reading)
     if not isinstance(by_field, Mapping):
         raise InputError("column is a dict from fields to headings, such as {'p': 'Tempo'}")
     if not names:
         layout = find_layout(table, list(map(str, by_field.values())))
         return layout, named_columns(layout.header.cells, by_field, fields), set()
     if by_field:
-        raise InputError("--column is for a table with a header, and --columns for one without")
-    names = [str(name).strip() for name in (names.split(",") if isinstance(names, str) else names)]
+        raise InputError("--columns names every column in turn, so leave --column out")
     skipped = {column for column, name in enumerate(names) if name in (SKIPPED, "_", "")}
     named = {
         field_named(name, fields, "--columns"): column
@@ -68,15 +77,20 @@ def _layout_and_named_columns(
     }
     if len(named) + len(skipped) < len(names):
         raise InputError("--columns: a field is named twice")
-    return given_layout(table, names), named, skipped
+    return given_layout(table, names, _names_to_ignore(reading)), named, skipped
+
+
+def _names_to_ignore(reading: Reading) -> list[str]:
+    given = reading.get("ignore")
+    return [given] if isinstance(given, str) else list(map(str, given or ()))
 
 
 def _ignored(
-    headings: Sequence[str], keys: Sequence[str], given: str | Sequence[str] | None
+    headings: Sequence[str], keys: Sequence[str], names: Sequence[str]
 ) -> tuple[set[int], list[str]]:
     """The columns and the other keys that `--ignore` names."""
     columns, ignored_keys = set[int](), list[str]()
-    for name in [given] if isinstance(given, str) else map(str, given or ()):
+    for name in names:
         found = columns_headed(name, headings)
         found_keys = [keys[position] for position in columns_headed(name, keys)]
         found_keys += [key for key in keys if key.startswith(f"{name}.")]
@@ -116,7 +130,7 @@ def _check_widths(columns: Columns, delimiter: str) -> None:
     for number, cells in columns.rows:
         if len(cells) > width and any(cells[width:]):
             advice = "put quotes around a value that holds the separator"
-        elif len(cells) < fewest and delimiter == " ":
+        elif len(cells) < fewest and delimiter == " " and not is_total_label(cells[0]):
             advice = "a value is missing"
         else:
             continue

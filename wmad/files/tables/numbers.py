@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import filterfalse
 
 from wmad.errors import InputError, quoted
 from wmad.files.cautions import caution
 from wmad.files.formats.cells import Native
+from wmad.files.tables.headings import is_numeric
 from wmad.limits import MAX_NUMBER_LENGTH
 from wmad.rational import Number, exact, parse_fraction
 
@@ -84,6 +86,13 @@ class NumberReader:
             f"{quoted(text)} is ambiguous: its mark may separate decimals or thousands; "
             "say which is the decimal mark with --decimal . or --decimal ,"
         )
+
+
+def as_a_number(name: str) -> Number | None:
+    """The value that a spreadsheet would see in a name, with either decimal mark."""
+    with suppress(InputError):
+        return exact(name.replace(",", ".")) if is_numeric(name) else None
+    return None
 
 
 def _possible_marks(text: str) -> set[str]:

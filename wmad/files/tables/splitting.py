@@ -9,6 +9,7 @@ from typing import NamedTuple
 from wmad.errors import InputError
 from wmad.files.formats.cells import Row, Table, check_extent
 from wmad.files.formats.delimited import DELIMITERS, declared_delimiter, read_delimited, trial_rows
+from wmad.files.tables.comments import is_marked
 from wmad.files.tables.header import best_header
 from wmad.files.tables.headings import HEADER_SEARCH_ROWS, header_score, is_numeric, meaning
 from wmad.files.tables.spellings import Rank
@@ -16,14 +17,16 @@ from wmad.files.tables.spellings import Rank
 _HEAD = 200_000  # characters in which the header is sought
 
 
-def text_table(text: str) -> Table:
+def text_table(text: str, named_width: int) -> Table:
+    """`named_width` is the number of columns that the user named, or 0 if a header is sought."""
     delimiter, text = declared_delimiter(text)
     head = text[:_HEAD].rstrip(DELIMITERS + "\n")
-    return split_at(text, delimiter or max(DELIMITERS, key=lambda mark: _fit(head, mark)))
+    delimiter = delimiter or max(DELIMITERS, key=lambda mark: _fit(head, mark, not named_width))
+    return split_at(text, delimiter, named_width)
 
 
-def split_at(text: str, delimiter: str) -> Table:
-    return read_delimited(text, delimiter, _spaced_rows)
+def split_at(text: str, delimiter: str, named_width: int = 0) -> Table:
+    return read_delimited(text, delimiter, lambda lines: _spaced_rows(lines, named_width))
 
 
 class _Fit(NamedTuple):
@@ -36,34 +39,42 @@ class _Fit(NamedTuple):
     rarity: int = 0  # commas and spaces also occur inside cells
 
 
-def _fit(head: str, delimiter: str) -> _Fit:
+def _fit(head: str, delimiter: str, seeks_header: bool) -> _Fit:
     try:
         rows = list(islice(trial_rows(head, delimiter, _spaced_rows), HEADER_SEARCH_ROWS))
     except InputError:
         return _Fit()
     if not rows:
         return _Fit(clear_score=0)
-    score, position = best_header(rows)
+    score, position = best_header(rows) if seeks_header else (0, 0)
     header, below = rows[position].cells, rows[position + 1 :]
     # Any phrase falls apart into words, some of which may be headings.
     is_chance = delimiter == " " and (
         all(len(row.cells) != len(header) for row in below)
         or any(is_numeric(word) for word in header)
     )
-    is_one_column = position == 0 and len(header) == score == 1
+    is_one_column = (
+        position == 0 and len(header) == score == 1 and not _labels_follow(header, below)
+    )
     if (score > 1 and not is_chance) or is_one_column:
         fields = {meaning(heading).field for heading in header[:200]}
         return _Fit(delimiter != " " and fields >= {"processing_time", "due_date"}, score)
+    rows = [row for row in rows if not is_marked(row)] or rows
     widths = Counter(row.width for row in rows if row.width > 1)
     even_rows = max(widths.values(), default=0)
     if 2 * even_rows < len(rows) and rows[-1].width < 2:
         return _Fit(clear_score=0)
-    return _Fit(False, 0, even_rows, score, " ,|;\t".index(delimiter))
+    return _Fit(False, 0, even_rows, 0 if is_chance else score, " ,|;\t".index(delimiter))
 
 
-def _spaced_rows(lines: Iterable[str]) -> Iterator[Row]:
+def _labels_follow(header: list[str], below: list[Row]) -> bool:
+    """Whether the first line is no header of a lone column, but the label of the line below."""
+    is_of_names = meaning(header[0]).field == "job"  # and a job may have any name
+    return not is_of_names and header_score(header + [row.cells[0] for row in below]) > 1
+
+
+def _spaced_rows(lines: Iterable[str], header_width: int = 0) -> Iterator[Row]:
     """Words, or quoted phrases. Names may hold single spaces where wider gaps align the columns."""
-    header_width = 0
     for number, (line, next_line) in enumerate(pairwise(chain(lines, [""])), start=1):
         check_extent(number, len(line) // 2)
         words, aligned = _words(line), _aligned(line)

@@ -73,8 +73,12 @@ def without_totals(columns: Columns, read_number: Callable[[str], Number]) -> Co
     return replace(columns, rows=[row for index, row in enumerate(rows) if index not in totals])
 
 
+def is_total_label(cell: str) -> bool:
+    return bool(_LABEL.search(cell.casefold()))
+
+
 def _with_label(cells: list[str]) -> list[int]:
     column = " ".join(cells).casefold()
     if not any(word in column for word in _WORDS + _WORDS_IN_KOREAN):  # far faster than the pattern
         return []
-    return [index for index, cell in enumerate(cells) if _LABEL.search(cell.casefold())]
+    return [index for index, cell in enumerate(cells) if is_total_label(cell)]

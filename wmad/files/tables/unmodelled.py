@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from wmad.errors import Faults, InputError, quoted
+from wmad.files.cautions import as_typed
+from wmad.files.tables.choosing import SEPARATE_WEIGHTS
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.headings import is_numeric, is_per_piece, is_unit_column, meaning
 from wmad.files.tables.spellings import Topic
@@ -29,16 +31,17 @@ _CONSEQUENCES = {
     Topic.QUANTITY: "is a quantity, and the processing time is for one piece; put their product "
     "in a column, and name it with --column processing_time=HEADING",
     Topic.DEADLINE: "is a deadline beside the due date, which wmad does not model",
-    Topic.RELEASE: "may hold release dates; if so, give --column release_date=HEADING",
-    Topic.WINDOW: "may belong to a due window; if it opens one, give --column due_from=HEADING",
-    Topic.PENALTY: "may be a cost of earliness or tardiness; if so, name both with "
-    "--column earliness_weight=HEADING and --column tardiness_weight=HEADING",
+    Topic.RELEASE: "may hold release dates; if so, {naming}",
+    Topic.WINDOW: "may belong to a due window; if it opens one, {naming}",
+    Topic.PENALTY: "may be a cost of earliness or tardiness; if only lateness costs, {naming} and "
+    "--earliness 0, or else name both with --column earliness_weight=HEADING and "
+    "--column tardiness_weight=HEADING",
 }
 # These topics are modelled, so a column about one is harmless once another holds the field.
 _FIELD_OF = {
     Topic.RELEASE: "release_date",
     Topic.WINDOW: "due_from",
-    Topic.PENALTY: "earliness_weight",
+    Topic.PENALTY: "tardiness_weight",
 }
 _PER_JOB = ("earliness_weight", "tardiness_weight", "release_date", "due_from")
 
@@ -50,7 +53,7 @@ def check_unused(columns: Columns, read_number: Callable[[str], Number]) -> None
             kind = "column" if heading in columns.header.cells else "entry"
             faults.add(
                 f"the {kind} {quoted(heading)} {consequence}; "
-                f"to solve without it, give --ignore {heading!r}"
+                f"to solve without it, give --ignore {as_typed(heading)}"
             )
     faults.raise_any()
 
@@ -63,9 +66,14 @@ def _consequence(
     if is_beside_the_jobs and each.is_sure and each.field in _PER_JOB and each.field not in columns:
         has_values = bool(_other_than_nothing(cells))
         return f"may be meant as {each.field}; if so, give it with each job" if has_values else None
-    if each.topic and _matters(each.topic, cells, columns, read_number):
+    if not each.topic or not _matters(each.topic, cells, columns, read_number):
+        return None
+    if each.topic not in _FIELD_OF:
         return _CONSEQUENCES[each.topic]
-    return None
+    field = _FIELD_OF[each.topic]
+    if is_beside_the_jobs:  # where --column does not reach
+        return f"may be meant as {field}; if so, give it with each job"
+    return _CONSEQUENCES[each.topic].format(naming=columns.how_to_name(field, heading))
 
 
 def _matters(
@@ -99,7 +107,9 @@ def _matters(
             pairs = set(zip(cells, columns.cells("due_date"), strict=True))
             return any(cell in values and number(cell) != number(due) for cell, due in pairs)
         case Topic.RELEASE | Topic.WINDOW | Topic.PENALTY:
-            return any(map(_holds_numbers, values)) and _FIELD_OF[topic] not in columns
+            needed = SEPARATE_WEIGHTS if topic is Topic.PENALTY else [_FIELD_OF[topic]]
+            is_held = all(field in columns for field in needed)
+            return any(map(_holds_numbers, values)) and not is_held
         case _:
             return bool(values)
 
