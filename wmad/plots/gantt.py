@@ -19,7 +19,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from wmad.instance import Instance
 from wmad.plots import Size, gantt_labels
-from wmad.plots.style import COLOURS, FONT_SIZE, colour, dash, figure_text, literal, one_line
+from wmad.plots.fonts import literal
+from wmad.plots.style import COLOURS, FONT_SIZE, colour, dash, figure_text, one_line
 from wmad.plots.time_axis import TimeAxis
 from wmad.rational import Number, decimal_text
 from wmad.schedule import Schedule

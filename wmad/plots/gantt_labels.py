@@ -8,7 +8,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from wmad.plots.style import FONT_SIZE, ink_on, literal, one_line, text_width
+from wmad.plots.fonts import literal
+from wmad.plots.style import FONT_SIZE, ink_on, one_line, text_width
 
 COSTLIEST = 5  # how many jobs are named above their cost
 

@@ -12,7 +12,8 @@ from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 from wmad.plots import Size
-from wmad.plots.style import colour, dash, literal
+from wmad.plots.fonts import literal
+from wmad.plots.style import colour, dash
 from wmad_bench.report.cells import marked
 from wmad_bench.report.tables import Table
 from wmad_bench.results import statistics
