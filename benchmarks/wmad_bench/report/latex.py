@@ -1,93 +1,102 @@
-"""Tables for LaTeX that fit the text width of the `article` class, and need no package."""
+"""Tables for LaTeX that fit the page of the `article` class, and need no package."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from wmad_bench.report.grid import Grid
+from wmad_bench.report.latex_text import ems, escaped, preface
 
 # In points. The class is wider with larger type, so sizes that are fixed fit it with every option.
 TEXT_WIDTH, FONT_SIZES, PADDING = 345, (10, 9, 8), 4
-LONGEST_NAME = 11  # in ems; a longer one is set on several lines
+PAGE_LINES = 43
+LONGEST_LINE = 11  # in ems; a longer name is set on several lines
 
-_ESCAPES = str.maketrans(
-    {mark: f"\\{mark}" for mark in "&%$#_{}"}
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "[": "{[}",
-        "*": "{*}",
-        "\n": " ",
-    }
-)
 _SYMBOLS = {"inf": r"$\infty$", "-": "--"}
-# Upper bounds on the widths of Computer Modern's letters, in ems. Any other counts as a W.
-_WIDEST = 1.03
-_EMS = {
-    letter: ems
-    for letters, ems in {
-        "il.,:;!'": 0.28,
-        "fj- ": 0.34,
-        "rst()": 0.4,
-        "cez": 0.45,
-        "0123456789ago/_*": 0.5,
-        "bdhknpquvxy": 0.56,
-        "wABCDEFGHIJKLNOPQRSTUVXYZ=+": 0.79,
-        "m%#": 0.84,
-    }.items()
-    for letter in letters
-}
 
 
 def latex(grid: Grid) -> str:
-    """One `tabular`, in smaller type if need be, or else several that share out the columns."""
+    """One `tabular`, in smaller type if need be, or several that share out columns and rows."""
     panels = grid.panels(lambda panel: _width(panel, FONT_SIZES[-1]) <= TEXT_WIDTH)
     size = next(
         (size for size in FONT_SIZES if all(_width(p, size) <= TEXT_WIDTH for p in panels)),
         FONT_SIZES[-1],
     )
     style = rf"\fontsize{{{size}}}{{{size + 2}}}\selectfont\setlength{{\tabcolsep}}{{{PADDING}pt}}"
-    body = "\\par\\medskip\\noindent\n".join(map(_tabular, panels))
-    return f"% {grid.title}\n\\noindent{{{style}%\n{body}}}\n"
+    tabulars = (_tabular(page) for panel in panels for page in _pages(panel))
+    body = "\\par\\medskip\\noindent\n".join(tabulars)
+    title = " ".join(grid.title.split())
+    cells = (cell for row in (grid.header, *grid.rows) for cell in row)
+    return f"% {title}\n{preface(cells)}\\noindent{{{style}%\n{body}}}\n"
+
+
+def _pages(grid: Grid) -> list[Grid]:
+    """A `tabular` never breaks, so rows past the foot of a page would be lost."""
+
+    def height(cells: Sequence[str]) -> int:
+        return max(len(_lines(cell)) for cell in cells)
+
+    room = PAGE_LINES - sum(map(height, _header_rows(grid)))
+    pages: list[list[Sequence[str]]] = [[]]
+    used = 0
+    for row in grid.rows:
+        if pages[-1] and used + height(row) > room:
+            pages.append([])
+            used = 0
+        pages[-1].append(row)
+        used += height(row)
+    return [replace(grid, rows=rows) for rows in pages]
+
+
+def _header_rows(grid: Grid) -> list[Sequence[str]]:
+    return [cells for cells in zip(*grid.stacked_header(), strict=True) if any(cells)]
 
 
 def _tabular(grid: Grid) -> str:
-    def line(cells: Sequence[str]) -> str:
-        return " & ".join(map(_cell, cells, grid.align)) + " \\\\\n"
+    def row(cells: Sequence[str]) -> str:
+        return " & ".join(map(_cell, cells, columns)) + " \\\\\n"
 
     columns = grid.align.replace("<", "l").replace(">", "r")
-    header = [line(cells) for cells in zip(*grid.stacked_header(), strict=True) if any(cells)]
+    header = map(row, _header_rows(grid))
     lines = [f"\\begin{{tabular}}{{{columns}}}\n", "\\hline\n", *header, "\\hline\n"]
-    return "".join([*lines, *map(line, grid.rows), "\\hline\n\\end{tabular}%\n"])
+    return "".join([*lines, *map(row, grid.rows), "\\hline\n\\end{tabular}%\n"])
 
 
-def _cell(text: str, side: str) -> str:
-    if side == ">" and text in _SYMBOLS:
+def _cell(text: str, column: str) -> str:
+    if column == "r" and text in _SYMBOLS:
         return _SYMBOLS[text]
-    if side == ">" or _ems(text) <= LONGEST_NAME:
-        return _escaped(text)
-    words = re.split(r"(?<=[/.:,=(+_-])(?=[^\W_])", text)
-    pieces = [piece for word in words for piece in ([word] if _ems(word) <= LONGEST_NAME else word)]
-    breakable = r"\allowbreak{}".join(map(_escaped, pieces))
-    return rf"\parbox[t]{{{LONGEST_NAME}em}}{{\raggedright {breakable}\strut}}"
+    if len(_lines(text)) == 1:
+        return escaped(text)
+    breakable = r"\allowbreak{}".join(map(escaped, _pieces(text)))
+    ragged = r"\raggedright" if column == "l" else r"\raggedleft"
+    return rf"\parbox[t]{{{LONGEST_LINE}em}}{{{ragged} {breakable}\strut}}"
 
 
-def _escaped(text: str) -> str:
-    """TeX would join two hyphens into a dash."""
-    return re.sub("-(?=-)", "-{}", text.translate(_ESCAPES))
+def _pieces(text: str) -> list[str]:
+    """Between which a line may break. A number stays whole."""
+    if re.fullmatch(r"[-\d.,]*", text):
+        return [text]
+    words = re.split(r"(?<=[/.:,=(+_ -])(?=[^\W_])", text)
+    return [piece for word in words for piece in ([word] if ems(word) <= LONGEST_LINE else word)]
 
 
-def _ems(text: str) -> float:
-    return sum(_EMS.get(letter, _WIDEST) for letter in text)
+def _lines(text: str) -> list[str]:
+    """About as TeX will break it."""
+    first, *others = _pieces(text)
+    lines = [first]
+    for piece in others:
+        if ems(lines[-1] + piece) <= LONGEST_LINE:
+            lines[-1] += piece
+        else:
+            lines.append(piece)
+    return lines
 
 
 def _width(grid: Grid, size: int) -> float:
-    ems = 0.0
-    for column, heading in enumerate(grid.stacked_header()):
-        widest = max(map(_ems, [*heading, *(row[column] for row in grid.rows)]))
-        ems += widest if grid.align[column] == ">" else min(widest, LONGEST_NAME)
+    def cell_ems(text: str) -> float:
+        return LONGEST_LINE if len(_lines(text)) > 1 else ems(text)
+
+    columns = zip(*_header_rows(grid), *grid.rows, strict=True)
+    total_ems = sum(max(map(cell_ems, column)) for column in columns)
     stretch = 1 + 0.032 * (10 - size)  # smaller type is wider for its size
-    return ems * size * stretch + 2 * PADDING * len(grid.header)
+    return total_ems * size * stretch + 2 * PADDING * len(grid.header)
