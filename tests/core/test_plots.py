@@ -1,11 +1,20 @@
+import random
+import re
+import shutil
+import subprocess
 from itertools import combinations
 
+import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.image import imread
 from matplotlib.text import Text
 
 import wmad
 import wmad_exact
+from tests.pictures import illegible, printed_words
+from wmad.plots.fitting import ShortNames
+from wmad.plots.fonts import text_width
 from wmad.plots.gantt import stacked_figure
 from wmad.plots.style import picture_bytes
 
@@ -102,3 +111,104 @@ def test_a_pdf_has_the_size_asked_for_and_no_type_3_font(tmp_path):
     assert b"/Type3" not in content
     with pytest.raises(wmad.InputError, match="inches"):
         wmad.plot_gantt(schedule, size=(800, 600))
+
+
+LONG_NAME = "experiments/annealing_WITH_MANY_MOVES.py:anneal(temperature=0.1,cooling=0.99{})+retime"
+ORDERS = [f"SO-{24103 + 7 * job}" for job in range(14)]
+
+
+def orders(names=ORDERS, dates=(30, 70), **fields):
+    jobs = []
+    for place, name in enumerate(names):
+        date = dates[place % len(dates)]
+        jobs.append(wmad.Job(name, f"due on {date}", 3 + place % 5, date, **fields))
+    return wmad.best_timing(wmad.Instance(jobs), range(len(names)))
+
+
+def titled(schedule, name, count):
+    return {f"{name.format(n)}: wmad 1,234.56, gap {n}.25%": schedule for n in range(count)}
+
+
+STACKS = {
+    "one": lambda: titled(orders(), "optimum", 1),
+    "long names": lambda: titled(orders(), LONG_NAME, 2),
+    "six methods": lambda: titled(orders(), "h{}", 6),
+    "four long names": lambda: titled(orders(), LONG_NAME, 4),
+    "lanes": lambda: titled(orders(release_date=2, due_from=20), "h{}", 2),
+    "eight groups": lambda: titled(orders(dates=range(20, 100, 10)), "h{}", 2),
+    "many dates": lambda: titled(orders(dates=range(20, 90, 5)), "h{}", 1),
+    "far dates": lambda: titled(orders(dates=(10**9, 10**12)), "h{}", 2),
+    "korean": lambda: titled(orders([f"작업지시-{n}" for n in range(9)]), "담금질 " * 9 + "{}", 2),
+}
+
+
+@pytest.mark.filterwarnings("ignore:no installed font", "ignore:Glyph")
+@pytest.mark.parametrize("size", [None, (3.5, 2.5), (6, 2.5)])
+@pytest.mark.parametrize("stack", STACKS)
+def test_words_stay_inside_and_apart_at_the_size_asked_for(stack, size):
+    schedules = STACKS[stack]()
+    figure = stacked_figure(schedules, size)
+    assert illegible(figure) == []
+    assert size in (None, tuple(figure.get_size_inches()))
+    titles = ["".join(ax.get_title("left").split()) for ax in figure.axes]
+    for number, title in enumerate(titles):
+        assert title.endswith(f":wmad1,234.56,gap{number}.25%")
+    assert len({title.rpartition(":")[0] for title in titles}) == len(titles)
+    assert size or titles == ["".join(title.split()) for title in schedules]
+
+
+def test_a_picture_with_no_room_for_its_panels_grows_and_says_so():
+    with pytest.warns(wmad.InputWarning, match="no room in a height of 2.5 inches") as caught:
+        figure = stacked_figure(titled(orders(), "h{}", 12), (3.5, 2.5))
+    assert f"it is {figure.get_figheight():g} high" in str(caught[0].message)
+    assert illegible(figure) == []
+
+
+@pytest.mark.parametrize("size", [None, (3.5, 2.5), (6, 2.5)])
+@pytest.mark.parametrize("form", ["SO-24{}", "{}-assembly-line", "Customer order {} (rework)"])
+def test_a_jobs_label_keeps_the_part_that_differs(form, size):
+    numbers = [str(103 + 7 * job) for job in range(14)]
+    figure = stacked_figure({"": orders([form.format(number) for number in numbers])}, size)
+    labels = [text for text, _ in printed_words(figure) if "%" not in text]
+    for number in numbers:
+        assert any(number[1:] in label for label in labels), labels
+
+
+def test_short_names_fit_differ_and_come_from_their_names():
+    generator = random.Random(0)
+    for _ in range(200):
+        names = {"".join(generator.choices("1a-", k=generator.randint(1, 12))) for _ in range(8)}
+        short_names, owners = ShortNames(names), {}
+        for name in sorted(names):
+            room = generator.uniform(10, 60)
+            if short := short_names.fit(name, room, 8):
+                assert text_width(short, 8) <= room
+                assert re.fullmatch(short.replace("…", ".+"), name)
+                assert owners.setdefault(short, name) == name
+
+
+def test_names_that_differ_in_two_places_keep_both():
+    names = [f"line {line} of the northern plant, shift {shift}" for line in "AB" for shift in "12"]
+    for name in names:
+        short = ShortNames(names).fit(name, 45, 8)
+        assert (name[5] in short, short[-1]) == (True, name[-1])
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["mutool draw -r 150 -o page.png plan.pdf", "pdftoppm -r 150 -png -singlefile plan.pdf page"],
+)
+@pytest.mark.filterwarnings("error::wmad.InputWarning")
+def test_korean_shows_in_a_pdf_as_it_does_in_a_png(command, tmp_path):
+    if not shutil.which(command.split()[0]):
+        pytest.skip("no such reader")
+    try:
+        for file in ("plan.png", "plan.pdf"):
+            wmad.plot_gantt(orders(), title="한글 작업 일정표", size=(4, 2), file=tmp_path / file)
+    except wmad.InputWarning:
+        pytest.skip("no Korean font")
+    ran = subprocess.run(command.split(), cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert not re.search("warning|error", ran.stderr.replace("warning: ICC", ""), re.IGNORECASE)
+    expected, shown = (1 - imread(tmp_path / file)[:28, :, 0] for file in ("plan.png", "page.png"))
+    assert np.corrcoef(expected.sum(axis=0), shown.sum(axis=0))[0, 1] > 0.7
+    assert b"/Type3" not in (tmp_path / "plan.pdf").read_bytes()

@@ -44,14 +44,17 @@ def plot_gantt(
 
     if size is not None and ax is not None:
         raise InputError("an axis has its size already, so give either ax or size")
-    size = checked_size(size) if size is not None else gantt.usual_size([schedule])
-    if ax is None and file is None:
+    size = None if size is None else checked_size(size)
+    chart = gantt.GanttChart({title or "": schedule})
+    if ax is not None:
+        chart.draw_on(ax)
+    elif file is None:
         import matplotlib.pyplot as plt
 
-        _, ax = plt.subplots(figsize=size, layout="constrained")
-    elif ax is None:
-        ax = gantt.empty_figure(size).subplots()
-    gantt.draw_stack([ax], {title or "": schedule})
+        (ax,) = chart.figure(size, plt.figure).axes
+        plt.gcf().set_layout_engine("constrained")  # the user may yet add to it, or resize it
+    else:
+        (ax,) = chart.figure(size).axes
     if file is not None:
         save_picture(ax.figure.figure, file)  # the whole figure, also from a subfigure
     return ax

@@ -3,31 +3,32 @@
 Where there are release dates, due windows or many due dates, each job also has a lane below.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure, SubplotParams
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
 from wmad.instance import Instance
-from wmad.plots import Size, gantt_labels
-from wmad.plots.fonts import literal
-from wmad.plots.style import COLOURS, FONT_SIZE, colour, dash, figure_text, one_line
+from wmad.plots import Size
+from wmad.plots.fitting import SMALLEST_TYPE, Label
+from wmad.plots.fonts import text_width
+from wmad.plots.gantt_labels import JobLabels
+from wmad.plots.gantt_layout import TIME_AXIS, TITLE_PAD, Bands, Captions, lay_out
+from wmad.plots.legend import Handle
+from wmad.plots.style import COLOURS, FONT_SIZE, colour, dash, extent, figure_text
 from wmad.plots.time_axis import TimeAxis
 from wmad.rational import Number, decimal_text
 from wmad.schedule import Schedule
 
-WIDTH, INCHES_PER_UNIT = 11.0, 0.85
-# Heights, in units of the tallest cost: the costs with their labels, the row, and all lanes.
-COSTS, ROW, LANES = 1.4, 0.5, 1.5
+NARROW = 330  # in points, the width of a panel below which jobs are named in the smallest type
 IDLE_STYLE: dict[str, Any] = {
     "facecolor": "white",
     "edgecolor": "#777777",
@@ -37,92 +38,125 @@ IDLE_STYLE: dict[str, Any] = {
 WINDOW_ALPHA, RELEASE_COLOUR = 0.28, "#444444"
 
 
-def usual_size(schedules: Sequence[Schedule]) -> Size:
-    units = COSTS + _depth(schedules[0].instance)
-    return WIDTH, 0.9 + len(schedules) * (0.2 + INCHES_PER_UNIT * units)
-
-
-def empty_figure(size: Size) -> Figure:
-    """Its first margins are near those that the layout will find, as labels are fitted before."""
-    margins = SubplotParams(left=0.75 / size[0], right=1 - 0.2 / size[0])
-    return Figure(figsize=size, layout="constrained", subplotpars=margins)
-
-
 def stacked_figure(schedules: Mapping[str, Schedule], size: Size | None = None) -> Figure:
+    return GanttChart(schedules).figure(size)
+
+
+class GanttChart:
     """Schedules of one instance, by title, on one time axis and one scale of cost."""
-    figure = empty_figure(size or usual_size(list(schedules.values())))
-    axes = figure.subplots(len(schedules), sharex=True, squeeze=False)[:, 0]
-    draw_stack(list(axes), schedules)
-    return figure
+
+    def __init__(self, schedules: Mapping[str, Schedule]) -> None:
+        self._schedules = list(schedules.values())
+        self._instance = self._schedules[0].instance
+        self._titles = [_title(title, schedule) for title, schedule in schedules.items()]
+        self._handles, self._keys = zip(*_legend_entries(self._schedules), strict=True)
+        self._time_axis = TimeAxis(self._schedules)
+        self._costs = list(map(_costs, self._schedules))
+        self._tallest = max(float(costs.max()) for costs in self._costs) or 1.0
+        ticks = MaxNLocator(3).tick_values(0, self._tallest)
+        self._cost_ticks = {tick: f"{tick:,g}" for tick in ticks if 0 <= tick <= self._tallest}
+        self._lanes = len(self._instance.jobs) if _has_lanes(self._instance) else 0
+
+    def figure(self, size: Size | None, new_figure: Callable[..., Figure] = Figure) -> Figure:
+        widest_tick = max(text_width(text, FONT_SIZE) for text in self._cost_ticks.values())
+        sides = widest_tick + 3 * FONT_SIZE, self._time_axis.overhang
+        size, margins, captions = lay_out(self._titles, self._keys, self._lanes, sides, size)
+        figure = new_figure(figsize=size, layout="none")
+        figure.subplots(len(self._schedules), sharex=True, gridspec_kw=margins)
+        self._draw(figure.axes, captions)
+        return figure
+
+    def draw_on(self, ax: Axes) -> None:
+        """For a single schedule, on an axis that the user has placed."""
+        self._draw([ax], Captions.in_full(self._titles, self._keys, extent(ax)[0]))
+
+    def _draw(self, axes: Sequence[Axes], captions: Captions) -> None:
+        width, height = extent(axes[0])
+        bands = Bands.within(height, self._lanes)
+        is_roomy = width > NARROW and bands.row > 2 * FONT_SIZE
+        names = [job.name for job in self._instance.jobs]
+        labels = JobLabels(names, FONT_SIZE if is_roomy else SMALLEST_TYPE)
+        for panel, ax in enumerate(axes):
+            title = captions.titles.texts[panel]
+            ax.set_title(title, loc="left", y=1, pad=TITLE_PAD + 1, **captions.titles.style)
+            ax.tick_params(labelsize=FONT_SIZE, bottom=ax is axes[-1])
+            ax.spines[["top", "right"]].set_visible(False)
+            self._draw_panel(ax, panel, bands, labels)
+            self._time_axis.apply(ax)
+        label = "time, cut short at //" if self._time_axis.cuts else "time"
+        axes[-1].set_xlabel(label, fontsize=FONT_SIZE, labelpad=1)
+        below_axis = TIME_AXIS / captions.legend.wording.size
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": below_axis}
+        captions.legend.draw(axes[-1], self._handles, **place)
+
+    def _draw_panel(self, ax: Axes, panel: int, bands: Bands, labels: JobLabels) -> None:
+        """Costs rise from 0 in their own unit, and the row and the lanes hang below."""
+        schedule, costs, time_axis = self._schedules[panel], self._costs[panel], self._time_axis
+        bars = bands.costs - max(10, 0.25 * bands.costs)  # their labels stand above them
+        point = self._tallest / bars if bands.costs else 1.0  # as a cost
+        ax.set_ylim(-(bands.row + bands.lanes) * point, bands.costs * point)
+
+        colour_of = {group: colour(index) for index, group in enumerate(self._instance.groups)}
+        colours = [colour_of[job.group] for job in self._instance.jobs]
+        starts, ends = np.array([schedule.starts, schedule.ends], dtype=float)
+        middles = (starts + ends) / 2
+        widths = time_axis.points(ax, ends) - time_axis.points(ax, starts)
+        edges: dict[str, Any] = {"edgecolor": "white", "linewidth": np.minimum(0.8, widths / 8)}
+        gap = 0.06 * bands.row
+        bottom, top = -(bands.row - gap) * point, -gap * point
+
+        _boxes(ax, starts, ends, bottom, top, facecolor=colours, zorder=2.5, **edges)  # over lines
+        centres = np.column_stack([middles, np.full_like(middles, (bottom + top) / 2)])
+        labels.name_boxes(ax, centres, widths, bands.row - 2 * gap, colours)
+        if bands.costs:
+            _boxes(ax, starts, ends, 0, costs, facecolor=colours, alpha=0.5, **edges)
+            labels.name_costliest(ax, costs, middles, time_axis.points(ax, middles), extent(ax)[0])
+            self._draw_cost_axis(ax, bands, bars)
+        else:
+            ax.set_yticks([])
+            ax.spines["left"].set_visible(False)
+        idle_from, idle_to = np.array(_waits(schedule), dtype=float).reshape(-1, 2).T
+        _boxes(ax, idle_from, idle_to, bottom, top, **IDLE_STYLE)
+        _draw_due_dates(ax, self._instance)
+        if bands.lanes:
+            _draw_lanes(ax, schedule, colours, -bands.row * point, 0.97 * bands.lanes * point)
+
+    def _draw_cost_axis(self, ax: Axes, bands: Bands, bars: float) -> None:
+        ticks = list(self._cost_ticks)
+        if bars < 6 * FONT_SIZE:
+            ticks = [ticks[0], ticks[-1]]
+        ax.set_yticks(ticks, [self._cost_ticks[tick] for tick in ticks])
+        label = "cost of job" if bands.costs > 7 * FONT_SIZE else "cost"
+        ax.set_ylabel(label, fontsize=FONT_SIZE, y=1 - bands.costs / 2 / bands.height, labelpad=3)
+        ax.spines["left"].set_bounds(0, self._tallest)
 
 
-def draw_stack(axes: Sequence[Axes], schedules: Mapping[str, Schedule]) -> None:
-    drawn = list(schedules.values())
-    time_axis, costs = TimeAxis(drawn), list(map(_costs, drawn))
-    tallest = max(float(each.max()) for each in costs) or 1.0
-    for ax, (title, schedule), own_costs in zip(axes, schedules.items(), costs, strict=True):
-        _frame(ax, schedule, title, tallest)
-        _draw_schedule(ax, schedule, own_costs, time_axis, tallest)
-        time_axis.apply(ax)
-    label = "time, cut short at //" if time_axis.cuts else "time"
-    axes[-1].set_xlabel(label, fontsize=FONT_SIZE + 1)
-    gantt_labels.add_legend(axes[-1], _legend_entries(drawn))
+def _title(title: str, schedule: Schedule) -> Label:
+    """The figures after a colon are never shortened."""
+    title = title or f"{schedule.instance.objective_name} {figure_text(schedule.objective)}"
+    name, colon, figures = title.rpartition(": ")
+    return Label(name, colon + figures) if name else Label(title)
 
 
-def _frame(ax: Axes, schedule: Schedule, title: str, tallest: float) -> None:
-    instance = schedule.instance
-    title = title or f"{instance.objective_name} {figure_text(schedule.objective)}"
-    longest = int(ax.bbox.width * 72 / ax.figure.dpi / (0.5 * (FONT_SIZE + 2)))
-    ax.set_title(one_line(title, longest), loc="left", fontsize=FONT_SIZE + 2, **literal([title]))
-    ax.set_ylim(-(_depth(instance) + 0.03) * tallest, COSTS * tallest)
-    ticks = np.asarray(MaxNLocator(3).tick_values(0, tallest))
-    ax.set_yticks(ticks[(ticks >= 0) & (ticks <= 1.2 * tallest)])
-    middle_of_costs = 1 - COSTS / 2 / (COSTS + _depth(instance))
-    ax.set_ylabel("cost of job", fontsize=FONT_SIZE + 1, y=middle_of_costs)
-    ax.tick_params(labelsize=FONT_SIZE)
-    ax.yaxis.get_offset_text().set_fontsize(FONT_SIZE)
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.spines["left"].set_bounds(0, 1.2 * tallest)
-
-
-def _draw_schedule(
-    ax: Axes, schedule: Schedule, costs: NDArray[np.float64], time_axis: TimeAxis, tallest: float
-) -> None:
-    instance = schedule.instance
-    starts, ends = np.array([schedule.starts, schedule.ends], dtype=float)
-    colour_of = {group: colour(index) for index, group in enumerate(instance.groups)}
-    colours = [colour_of[job.group] for job in instance.jobs]
-    widths = time_axis.points(ax, ends) - time_axis.points(ax, starts)
-    edges: dict[str, Any] = {"edgecolor": "white", "linewidth": np.minimum(0.8, widths / 8)}
-    bottom, top = -ROW * tallest, -0.04 * tallest
-    _boxes(ax, starts, ends, bottom, top, facecolor=colours, zorder=2.5, **edges)  # above the lines
-    _boxes(ax, starts, ends, 0, costs, facecolor=colours, alpha=0.5, **edges)
-    idle_from, idle_to = np.array(_waits(schedule), dtype=float).reshape(-1, 2).T
-    _boxes(ax, idle_from, idle_to, bottom, top, **IDLE_STYLE)
+def _draw_due_dates(ax: Axes, instance: Instance) -> None:
     if not _has_many_dates(instance):
         for index, members in enumerate(instance.groups.values()):
             ax.axvline(float(instance.jobs[members[0]].due_date), **_due_date_style(index))
-    if _depth(instance) > ROW:
-        _draw_lanes(ax, schedule, colours, tallest)
-
-    middles, names = (starts + ends) / 2, [job.name for job in instance.jobs]
-    gantt_labels.name_jobs(ax, names, colours, middles, widths, (bottom + top) / 2)
-    places, width = time_axis.points(ax, middles), time_axis.points(ax, time_axis.limits[1])
-    gantt_labels.name_costliest(ax, names, costs, middles, places, float(width))
 
 
-def _draw_lanes(ax: Axes, schedule: Schedule, colours: list[str], tallest: float) -> None:
+def _draw_lanes(ax: Axes, schedule: Schedule, colours: list[str], top: float, depth: float) -> None:
     """From the top in running order: the job, its due window, and its wait since its release."""
     jobs = schedule.instance.jobs
-    height = (_depth(schedule.instance) - ROW - 0.08) * tallest / len(jobs)
-    middles = -(ROW + 0.08) * tallest - (np.argsort(schedule.order) + 0.5) * height
+    height = depth / len(jobs)
+    middles = top - (np.argsort(schedule.order) + 0.5) * height
     starts, ends = np.array([schedule.starts, schedule.ends], dtype=float)
     dates = [(job.release_date, job.due_from, job.due_date) for job in jobs]
     releases, openings, due_dates = np.array(dates, dtype=float).T
     windows = openings, due_dates, middles - height / 2, middles + height / 2
     _boxes(ax, *windows, facecolor=colours, alpha=WINDOW_ALPHA, linewidth=0, gid="windows")
     released = releases > 0
-    thickness = min(1.0, 30 / len(jobs))
+    points_high = height / np.ptp(ax.get_ylim()) * extent(ax)[1]
+    thickness = min(1.0, points_high / 4)
     waits = middles[released], releases[released], starts[released]
     ax.hlines(*waits, colors=RELEASE_COLOUR, linewidth=max(0.15, 0.6 * thickness))
     ax.scatter(
@@ -136,7 +170,7 @@ def _draw_lanes(ax: Axes, schedule: Schedule, colours: list[str], tallest: float
         gid="releases",
     )
     bars = starts, ends, middles - height / 3, middles + height / 3
-    _boxes(ax, *bars, facecolor=colours, edgecolor=colours, linewidth=0.4)
+    _boxes(ax, *bars, facecolor=colours, edgecolor=colours, linewidth=0.4 * thickness)
     if _has_many_dates(schedule.instance):
         ax.hlines(middles, ends, due_dates, colors=colours, linewidth=0.4, zorder=0.5)
         ax.scatter(
@@ -152,25 +186,25 @@ def _draw_lanes(ax: Axes, schedule: Schedule, colours: list[str], tallest: float
         )
 
 
-def _legend_entries(schedules: Sequence[Schedule]) -> list[tuple[Artist | tuple[Artist, ...], str]]:
+def _legend_entries(schedules: Sequence[Schedule]) -> list[tuple[Handle, Label]]:
     instance = schedules[0].instance
-    entries: list[tuple[Artist | tuple[Artist, ...], str]] = []
+    entries: list[tuple[Handle, Label]] = []
     if _has_many_dates(instance):
         diamond = Line2D([], [], color="#777777", marker="D", markersize=4, linewidth=0.4)
-        entries.append((diamond, "due date, in the job's own lane"))
+        entries.append((diamond, Label("due date, in the job's own lane")))
     else:
         for index, (group, members) in enumerate(instance.groups.items()):
             swatch = Line2D([], [], color=colour(index), marker="s", markersize=6, linestyle="")
             line = Line2D([], [], **_due_date_style(index))
             due_date = decimal_text(instance.jobs[members[0]].due_date)
-            entries.append(((line, swatch), f"group {one_line(group)}, due at {due_date}"))
+            entries.append(((line, swatch), Label(f"group {group}", f", due at {due_date}")))
     if any(map(_waits, schedules)):
-        entries.append((Patch(**IDLE_STYLE), "idle"))
+        entries.append((Patch(**IDLE_STYLE), Label("idle")))
     if instance.has_windows:
-        entries.append((Patch(facecolor=colour(0), alpha=WINDOW_ALPHA), "due window"))
+        entries.append((Patch(facecolor=colour(0), alpha=WINDOW_ALPHA), Label("due window")))
     if instance.has_releases:
         mark = Line2D([], [], color=RELEASE_COLOUR, marker=">", markersize=4, linewidth=0.6)
-        entries.append((mark, "release date"))
+        entries.append((mark, Label("release date")))
     return entries
 
 
@@ -183,10 +217,8 @@ def _due_date_style(index: int) -> dict[str, Any]:
     return {"color": colour(index), "linestyle": dash(index + 1), "linewidth": 1.3}
 
 
-def _depth(instance: Instance) -> float:
-    """How far the chart goes below the costs."""
-    has_lanes = instance.has_releases or instance.has_windows or _has_many_dates(instance)
-    return ROW + has_lanes * min(LANES, 0.1 + 0.14 * len(instance.jobs))
+def _has_lanes(instance: Instance) -> bool:
+    return instance.has_releases or instance.has_windows or _has_many_dates(instance)
 
 
 def _costs(schedule: Schedule) -> NDArray[np.float64]:

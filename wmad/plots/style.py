@@ -1,12 +1,15 @@
 """Colours, dashes and numbers, and a picture as a file's bytes."""
 
 import io
-import re
 import warnings
 from typing import SupportsFloat
 
 from matplotlib import rc_context
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+
+from wmad.plots.fitting import POINTS_PER_INCH
+from wmad.plots.fonts import outline_cff_text
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#999999")
@@ -29,22 +32,20 @@ def figure_text(value: SupportsFloat) -> str:
     return f"{number:.3g}" if 0 < number < 1 else f"{number:,.2f}"
 
 
-def text_width(text: str) -> float:
-    """About how many points the text takes in small type."""
-    return sum(0.65 if letter < "\u1100" else 1 for letter in text) * FONT_SIZE
+def extent(ax: Axes) -> tuple[float, float]:
+    """Its width and height, in points."""
+    points_per_pixel = POINTS_PER_INCH / ax.figure.dpi
+    return ax.bbox.width * points_per_pixel, ax.bbox.height * points_per_pixel
 
 
 def ink_on(background: str) -> str:
     return "white" if background in _DARK_COLOURS else "black"
 
 
-def one_line(text: str, longest: int = 40) -> str:
-    text = re.sub(r"\s", " ", text)
-    return text if len(text) <= longest else text[: longest - 1] + "…"
-
-
 def picture_bytes(figure: Figure, file_format: str) -> bytes:
     content = io.BytesIO()
+    if file_format == "pdf":
+        outline_cff_text(figure)
     # Type 42 is TrueType. Many publishers refuse matplotlib's default, Type 3.
     with warnings.catch_warnings(), rc_context({"pdf.fonttype": 42}):
         warnings.filterwarnings("ignore", "Glyph")  # `literal` has said so once

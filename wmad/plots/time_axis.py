@@ -8,7 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator
 from numpy.typing import ArrayLike, NDArray
 
-from wmad.plots.style import FONT_SIZE, text_width
+from wmad.plots.fitting import POINTS_PER_INCH
+from wmad.plots.fonts import text_width
+from wmad.plots.style import FONT_SIZE, extent
 from wmad.schedule import Schedule
 
 # The width of a cut, and of all cuts together, as shares of the time that is drawn to scale.
@@ -34,9 +36,14 @@ class TimeAxis:
         """The middle of each stretch of time that is not to scale."""
         return [(before[1] + after[0]) / 2 for before, after in pairwise(self.stretches)]
 
+    @property
+    def overhang(self) -> float:
+        """How many points a label at the end of the axis reaches past it."""
+        return text_width(time_text(round(self.stretches[-1][1])), FONT_SIZE) / 2
+
     def points(self, ax: Axes, times: ArrayLike) -> NDArray[np.float64]:
         """How far from the left of the axis these times are drawn."""
-        width = ax.bbox.width * 72 / ax.figure.dpi
+        width = extent(ax)[0]
         return np.asarray(self._place(times) / self._places[-1] * width)
 
     def apply(self, ax: Axes) -> None:
@@ -57,23 +64,42 @@ class TimeAxis:
         ax.set_xlim(self.limits)
         ticks = self._ticks(ax)
         ax.set_xticks(ticks, list(map(time_text, ticks)))
+        for tick, label in zip(ticks, ax.get_xticklabels(), strict=False):  # none if shared
+            label.set(horizontalalignment=self._label_span(ax, tick)[0])
 
     def _ticks(self, ax: Axes) -> list[float]:
         """Round times in each stretch, written in full, and as many as have room."""
         ticks: list[float] = []
         free_from = -np.inf
         for first, last in self.stretches:
-            room = max(text_width(time_text(round(last))), 4 * FONT_SIZE) + 2 * FONT_SIZE
-            count = int(np.ptp(self.points(ax, [first, last])) / room)
-            offered = MaxNLocator(count + 1, steps=[1, 2, 5, 10]).tick_values(0, last - first)
-            step = offered[1] - offered[0]
-            inside = np.arange(np.ceil(first / step), np.floor(last / step) + 1) * step
-            for tick in inside if last > first and len(inside) else [first]:
-                middle, half = float(self.points(ax, tick)), text_width(time_text(tick)) / 2
-                if middle - half >= free_from:
-                    ticks.append(float(tick))
-                    free_from = middle + half + FONT_SIZE / 2
+            for tick in self._round_times(ax, first, last):
+                _, left, right = self._label_span(ax, tick)
+                if left >= free_from:
+                    ticks.append(tick)
+                    free_from = right + FONT_SIZE / 2
         return ticks
+
+    def _round_times(self, ax: Axes, first: float, last: float) -> list[float]:
+        if last == first:
+            return [first]
+        room = max(text_width(time_text(round(last)), FONT_SIZE), 3 * FONT_SIZE) + 2 * FONT_SIZE
+        count = int(np.ptp(self.points(ax, [first, last])) / room)
+        offered = MaxNLocator(count + 1, steps=[1, 2, 5, 10]).tick_values(0, last - first)
+        step = offered[1] - offered[0]
+        inside = (np.arange(np.ceil(first / step), np.floor(last / step) + 1) * step).tolist()
+        centred = [time for time in inside if self._label_span(ax, time)[0] == "center"]
+        return centred or inside or [first]
+
+    def _label_span(self, ax: Axes, time: float) -> tuple[str, float, float]:
+        """How a tick's label is aligned to stay in the figure, and where it starts and ends."""
+        place, width = float(self.points(ax, time)), text_width(time_text(time), FONT_SIZE)
+        edges = ax.figure.bbox.intervalx - ax.bbox.x0  # in pixels, from the left of the axis
+        left_edge, right_edge = edges * POINTS_PER_INCH / ax.figure.dpi
+        if place - width / 2 < left_edge:
+            return "left", place, place + width
+        if place + width / 2 > right_edge:
+            return "right", place - width, place
+        return "center", place - width / 2, place + width / 2
 
     def _place(self, times: ArrayLike) -> NDArray[np.float64]:
         return _through(times, self._times, self._places)

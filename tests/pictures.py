@@ -1,0 +1,34 @@
+"""What a reader would see of a figure's words, measured by matplotlib's own renderer."""
+
+from itertools import combinations
+
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
+
+
+def printed_words(figure):
+    """Each text that is drawn, with its box in pixels."""
+    figure.set_dpi(150)
+    renderer = FigureCanvasAgg(figure).get_renderer()
+    figure.draw(renderer)
+    texts = [text for legend in figure.legends for text in legend.get_texts()]
+    for ax in figure.axes:
+        texts += [child for child in ax.get_children() if isinstance(child, Text)]
+        texts += [ax.xaxis.label, ax.yaxis.label, ax.yaxis.get_offset_text()]
+        texts += ax.get_xticklabels(which="both") + ax.get_yticklabels(which="both")
+        texts += ax.get_legend().get_texts() if ax.get_legend() else []
+    shown = [text for text in texts if text.get_visible() and text.get_text()]
+    # Text's own method leaves out an annotation's line.
+    return [(text.get_text(), Text.get_window_extent(text, renderer)) for text in shown]
+
+
+def illegible(figure):
+    """The texts that leave the figure, and the pairs that overlap."""
+    words, page = printed_words(figure), figure.bbox.padded(0.5)
+    faults = [
+        text for text, box in words if not (page.contains(*box.min) and page.contains(*box.max))
+    ]
+    for (one, box), (other, other_box) in combinations(words, 2):
+        if box.padded(-0.5).overlaps(other_box):
+            faults.append((one, other))
+    return faults

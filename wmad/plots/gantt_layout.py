@@ -1,0 +1,123 @@
+"""Shares out the room of a Gantt chart, which has a panel for each schedule. Lengths are points."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from wmad.plots import Size
+from wmad.plots.fitting import POINTS_PER_INCH, Label, Wording, enough_height, wordings
+from wmad.plots.legend import FittedLegend, fit_legend
+from wmad.plots.style import FONT_SIZE
+
+USUAL_WIDTH = 11 * POINTS_PER_INCH
+TITLE_SIZE, TITLE_PAD = FONT_SIZE + 2, 2
+ROUNDING = 0.01  # by which a panel may come out higher than planned
+MARGIN, TIME_AXIS = 8, 28  # beside the panels, and below them
+# The parts of a panel from the top, as high as they like to be, and as low as they can be.
+COSTS, ROW, LANES = 86, 31, 92
+LEAST_COSTS, LEAST_ROW, LEAST_LANES = 30, 10, 16
+
+
+@dataclass(frozen=True)
+class Bands:
+    """The heights of a panel's parts. One that is left out has 0."""
+
+    costs: float
+    row: float
+    lanes: float
+
+    @classmethod
+    def usual(cls, lanes: int) -> "Bands":
+        return cls(COSTS, ROW, min(LANES, 6 + 8.5 * lanes) if lanes else 0)
+
+    @classmethod
+    def least(cls, lanes: int, with_costs: bool) -> "Bands":
+        return cls(LEAST_COSTS * with_costs, LEAST_ROW, min(LEAST_LANES, 3 * lanes))
+
+    @classmethod
+    def within(cls, height: float, lanes: int) -> "Bands":
+        """Each gets its least, and a share of the rest. A low panel does without the costs."""
+        with_costs = height >= cls.least(lanes, with_costs=True).height
+        least, usual = cls.least(lanes, with_costs), cls.usual(lanes)
+        weights = cls(usual.costs * with_costs, usual.row, usual.lanes)
+        share = (height - least.height) / weights.height
+        return cls(
+            least.costs + share * weights.costs,
+            least.row + share * weights.row,
+            max(0, least.lanes + share * weights.lanes),
+        )
+
+    @property
+    def height(self) -> float:
+        return self.costs + self.row + self.lanes
+
+
+@dataclass(frozen=True)
+class Captions:
+    titles: Wording
+    legend: FittedLegend
+
+    @classmethod
+    def in_full(cls, titles: Sequence[Label], keys: Sequence[Label], width: float) -> "Captions":
+        legend = fit_legend(keys, width, math.inf, FONT_SIZE)
+        return cls(next(wordings(titles, width, TITLE_SIZE)), legend)
+
+    @property
+    def above_each(self) -> float:
+        return max(self.titles.heights) + TITLE_PAD + 2
+
+    @property
+    def below_all(self) -> float:
+        return TIME_AXIS + self.legend.height + 2
+
+    def figure_height(self, panel: float) -> float:
+        return len(self.titles.texts) * (self.above_each + panel) + self.below_all
+
+
+def lay_out(
+    titles: Sequence[Label],
+    keys: Sequence[Label],
+    lanes: int,
+    sides: tuple[float, float],
+    size: Size | None,
+) -> tuple[Size, dict[str, float], Captions]:
+    """A figure's size, its margins, and the captions that fit them.
+
+    `keys` are the legend's labels, and `sides` the room that the axes' labels need left and right.
+    """
+    width = size[0] * POINTS_PER_INCH if size else USUAL_WIDTH
+    cost_axis, right = sides[0], max(MARGIN, sides[1])
+    room = width - cost_axis - right
+    if size is None:
+        captions = Captions.in_full(titles, keys, room)
+        height = captions.figure_height(Bands.usual(lanes).height)
+    else:
+        height = size[1] * POINTS_PER_INCH
+        captions = _fitted_captions(titles, keys, lanes, room, height)
+        height = enough_height(height, captions.figure_height(Bands.least(lanes, False).height))
+    panel = (height - captions.figure_height(0)) / len(titles)
+    margins = {
+        "left": (cost_axis if Bands.within(panel + ROUNDING, lanes).costs else MARGIN) / width,
+        "right": 1 - right / width,
+        "bottom": captions.below_all / height,
+        "top": 1 - captions.above_each / height,
+        "hspace": captions.above_each / panel,
+    }
+    return (width / POINTS_PER_INCH, height / POINTS_PER_INCH), margins, captions
+
+
+def _fitted_captions(
+    titles: Sequence[Label], keys: Sequence[Label], lanes: int, width: float, height: float
+) -> Captions:
+    """The most legible that leave room for the costs, or at least for the jobs."""
+    legends = [fit_legend(keys, width, most, FONT_SIZE) for most in (height / 6, 0)]
+    choices = [
+        Captions(wording, legend)
+        for legend in legends
+        for wording in wordings(titles, width, TITLE_SIZE)
+    ]
+    for with_costs in (True, False):
+        for captions in choices:
+            if captions.figure_height(Bands.least(lanes, with_costs).height + 1) <= height:
+                return captions
+    return min(choices, key=lambda captions: captions.figure_height(0))
