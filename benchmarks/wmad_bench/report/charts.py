@@ -1,6 +1,9 @@
-"""The report's charts of gaps. A heuristic has one colour, marker and dash in all of them."""
+"""The report's charts of gaps. A heuristic has one colour, marker and dash in all of them.
 
-import textwrap
+They follow the rules of the tables: an instance counts once, and a failure is an infinite gap.
+"""
+
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -12,31 +15,33 @@ from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 from wmad.plots import Size
-from wmad.plots.fonts import literal
-from wmad.plots.style import colour, dash
+from wmad.plots.fitting import POINTS_PER_INCH, Label, enough_height, wordings
+from wmad.plots.legend import fit_legend
+from wmad.plots.style import COLOURS, colour, dash
 from wmad_bench.report.cells import marked
+from wmad_bench.report.chart_axes import GapAxis, fit_labels, label_classes, scale_seconds
 from wmad_bench.report.tables import Table
 from wmad_bench.results import statistics
 from wmad_bench.results.anytime import primal_gap
+from wmad_bench.results.observations import observations
 from wmad_bench.results.rows import Outcome
 from wmad_bench.suites.store import Optimum
 
 MARKERS = "osD^vP*X"
-WIDTH, HEIGHT = 6.5, 3.2  # inches, so that the type stays legible at the width of a paper's text
-LABEL_LETTERS = 32  # on one line
 MOMENTS = 400  # at which the gap over time is drawn
+# In points. The type stays legible at the width of a paper's text.
+USUAL_WIDTH, USUAL_PLOT, USUAL_ROW = 6.5 * POINTS_PER_INCH, 3 * POINTS_PER_INCH, 28
+LEAST_PLOT = 92  # of a chart of lines, with its axes and without its legend
+NARROW = 5 * POINTS_PER_INCH  # a chart below this width has smaller type
 
 
 class Charts:
     def __init__(self, results: pd.DataFrame, size: Size | None) -> None:
-        self._gaps, self._size = statistics.instance_gaps(results), size
-        self._names = list(self._gaps.columns)
-        claimed = set(results.loc[results["claimed"].isin([True]), "heuristic"])
-        failed = np.isinf(self._gaps.to_numpy(dtype=float)).sum(axis=0)
-        self._labels = {
-            name: _folded(marked(name, name in claimed) + f" ({count} failed)" * bool(count))
-            for name, count in zip(self._names, failed, strict=True)
-        }
+        self._gaps = statistics.instance_gaps(results)
+        self._names, self._labels = list(self._gaps.columns), _labels(results)
+        self._width = size[0] * POINTS_PER_INCH if size else USUAL_WIDTH
+        self._height = size[1] * POINTS_PER_INCH if size else None
+        self._font_size = 7 if self._width < NARROW else 9
 
     def telling(
         self,
@@ -52,122 +57,146 @@ class Charts:
             ("by_size", "jobs", "jobs"),
             ("by_spacing", "spacing", "gap between due dates / total work"),
         ):
-            if tables[name].is_telling:
+            if name in tables and tables[name].is_telling:
                 figures[name] = self._by_class(tables[name].frame, column, label)
-        proven = [outcome for outcome in outcomes if optima[outcome.run.case.name].is_proven]
-        if any(outcome.improvements for outcome in proven):
-            figures["anytime"] = self._over_time(proven, optima)
+        anytime = {outcome.run.label for outcome in outcomes if outcome.improvements}
+        runs = [o for o in outcomes if o.run.label in anytime and optima[o.run.case.name].is_proven]
+        if any(outcome.improvements for outcome in runs):
+            figures["anytime"] = self._over_time(runs, optima)
+        for figure in figures.values():
+            fit_labels(figure)
         return figures
 
     def _distributions(self) -> Figure:
-        lines = 1 + max(label.count("\n") for label in self._labels.values())
-        figure, ax = self._figure(height=0.9 + len(self._names) * max(0.4, 0.2 * lines))
-        jitter = np.random.default_rng(0)
+        figure, ax = self._axes()
+        row_height = self._label_rows(figure, ax)
+        axis, jitter = GapAxis(ax, "x", self._gaps), np.random.default_rng(0)
         for row, name in enumerate(self._names):
-            values = self._gaps[name].to_numpy()[np.isfinite(self._gaps[name])]
-            heights = jitter.uniform(-0.3, 0.3, len(values)) + row
-            ax.scatter(values, heights, 9, colour(row), alpha=0.6)
-            if len(values):
-                low, median, high = np.percentile(values, [25, 50, 75])
+            gaps = self._gaps[name].dropna().to_numpy()
+            heights = jitter.uniform(-0.3, 0.3, len(gaps)) + row
+            ax.scatter(axis.place(gaps), heights, min(9, row_height / 2), colour(row), alpha=0.6)
+            if len(gaps):
+                low, median, high = axis.place(_quartiles(gaps))
                 ax.plot([low, high], [row, row], color="black", linewidth=1.5)
-                ax.plot(median, row, "|", color="black", markersize=16, markeredgewidth=2)
-        labels = list(self._labels.values())
-        ax.set_yticks(range(len(labels)), labels, **literal(labels))
-        ax.set(xlabel="gap to the optimum (%), with median and quartiles")
-        ax.set_ylim(len(labels) - 0.5, -0.5)
-        self._widen_small_gaps(ax)
+                mark = min(16, 0.7 * row_height)
+                ax.plot(median, row, "|", color="black", markersize=mark, markeredgewidth=2)
+        ax.set_xlabel("gap to the optimum (%), with median and quartiles")
         return figure
 
     def _by_class(self, table: pd.DataFrame, column: str, label: str) -> Figure:
-        """From a `summary` by this column. A class with a failure has no finite mean to draw."""
-        figure, ax = self._figure()
+        """From a `summary` by this column."""
+        figure, ax = self._axes()
+        axis = GapAxis(ax, "y", table["mean_gap"], may_bend=False)
         classes, lines = list(table[column].unique()), {}
         for index, name in enumerate(self._names):
             means = table[table["heuristic"] == name].set_index(column)["mean_gap"].reindex(classes)
-            marker = MARKERS[index % len(MARKERS)]
-            (lines[name],) = ax.plot(means.to_numpy(float), marker=marker, **self._style(name))
-        ax.set_xticks(range(len(classes)), [each.replace(" to ", " to\n") for each in classes])
-        ax.set(xlabel=label, ylabel="mean gap (%)")
-        self._legend(figure, lines)
+            marker = MARKERS[(index + index // len(COLOURS)) % len(MARKERS)]
+            (lines[name],) = ax.plot(axis.place(means), marker=marker, **self._style(name))
+        ax.set(xlabel=label, ylabel="mean gap (%)", xlim=(-0.5, len(classes) - 0.5))
+        label_classes(ax, classes, self._font_size, self._width - 7 * self._font_size)
+        self._add_legend(figure, lines)
         return figure
 
     def _profile(self) -> Figure:
         """Dolan and Moré's profile, with the optimum as the best value. Failures never arrive."""
-        figure, ax = self._figure()
-        widest, lines = 1.05 * max(0.01, self._largest_gap()), {}
+        figure, ax = self._axes()
+        axis, lines = GapAxis(ax, "x", self._gaps.replace(math.inf, math.nan)), {}
         for name in self._names:
-            own = np.sort(self._gaps[name].dropna().to_numpy())
-            steps = np.concatenate([[0], own[np.isfinite(own)], [widest]])
-            shares = 100 * np.searchsorted(own, steps, side="right") / max(1, len(own))
+            gaps = np.sort(self._gaps[name].dropna().to_numpy())
+            steps = np.concatenate([[0], gaps[np.isfinite(gaps)], [axis.end]])
+            shares = 100 * np.searchsorted(gaps, steps, side="right") / (len(gaps) or math.nan)
             (lines[name],) = ax.step(steps, shares, where="post", **self._style(name))
         ax.set(xlabel="gap to the optimum (%)", ylabel="instances within it (%)", ylim=(-2, 102))
-        self._widen_small_gaps(ax)
-        self._legend(figure, lines)
+        ax.set_yticks(range(0, 101, 25))
+        self._add_legend(figure, lines)
         return figure
 
     def _over_time(self, outcomes: Sequence[Outcome], optima: Mapping[str, Optimum]) -> Figure:
-        figure, ax = self._figure()
+        """As in the primal integral, a failed run stays at 100%."""
+        figure, ax = self._axes()
         timed = [outcome for outcome in outcomes if outcome.improvements]
         first = max(1e-5, min(outcome.improvements[0][0] for outcome in timed))
         last = max(first, *(max(o.improvements[-1][0], o.seconds or 0) for o in timed))
-        moments, lines = np.geomspace(first / 1.5, last * 1.5, MOMENTS), {}
-        for name in dict.fromkeys(outcome.run.label for outcome in timed):
+        moments, lines = np.geomspace(first / 2.5, last * 2.5, MOMENTS), {}
+        for name in self._names:
             by_instance: dict[str, list[NDArray[np.float64]]] = {}
             for outcome in outcomes:
                 if outcome.run.label == name and outcome.status != "not_applicable":
                     instance = outcome.run.case.name
                     gaps = primal_gaps(outcome, optima[instance], moments)
                     by_instance.setdefault(instance, []).append(gaps)
-            mean = np.mean([np.mean(seeds, axis=0) for seeds in by_instance.values()], axis=0)
-            (lines[name],) = ax.step(moments, mean, where="post", **self._style(name))
-        ax.set_yscale("symlog", linthresh=1, linscale=0.5)
-        ax.set(xscale="log", xlabel="seconds", ylabel="mean primal gap (%)", ylim=(-0.1, 120))
-        for axis in (ax.xaxis, ax.yaxis):
-            axis.set_major_formatter("{x:g}")
-        self._legend(figure, lines)
+            if by_instance:
+                mean = np.mean([np.mean(seeds, axis=0) for seeds in by_instance.values()], axis=0)
+                (lines[name],) = ax.step(moments, mean, where="post", **self._style(name))
+        GapAxis(ax, "y", [100])
+        scale_seconds(ax, moments[0], moments[-1])
+        ax.set(xlabel="seconds", ylabel="mean primal gap (%)")
+        self._add_legend(figure, lines)
         return figure
 
-    def _figure(self, height: float = HEIGHT) -> tuple[Figure, Axes]:
-        figure = Figure(figsize=self._size or (WIDTH, height), layout="constrained")
+    def _axes(self) -> tuple[Figure, Axes]:
+        figure = Figure(layout="constrained")
         ax = figure.subplots()
         ax.spines[["top", "right"]].set_visible(False)
-        ax.tick_params(labelsize=9)
+        ax.tick_params(labelsize=self._font_size)
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.label.set_fontsize(self._font_size)
         ax.grid(alpha=0.25)
         return figure, ax
 
     def _style(self, name: str) -> dict[str, Any]:
         index = self._names.index(name)
-        return {"color": colour(index), "linestyle": dash(index)}
+        return {
+            "color": colour(index),
+            "linestyle": dash(index),
+            "markersize": 0.6 * self._font_size,
+        }
 
-    def _largest_gap(self) -> float:
-        values = self._gaps.to_numpy(dtype=float)
-        return float(values[np.isfinite(values)].max(initial=0))
+    def _set_size(self, figure: Figure, usual_height: float, least_height: float) -> float:
+        height = enough_height(self._height, least_height) if self._height else usual_height
+        figure.set_size_inches(self._width / POINTS_PER_INCH, height / POINTS_PER_INCH)
+        return height
 
-    def _widen_small_gaps(self, ax: Axes) -> None:
-        """Linear up to 1% and logarithmic beyond, where a few large gaps would hide the rest."""
-        if self._largest_gap() > 20:
-            ax.set_xscale("symlog", linthresh=1, linscale=0.5)
-            ax.xaxis.set_major_formatter("{x:g}")
-            ax.set_xlim(-0.1, 1.3 * self._largest_gap())
+    def _label_rows(self, figure: Figure, ax: Axes) -> float:
+        """Name a row for each heuristic, and size the figure for them. Returns a row's height."""
+        labels = [self._labels[name] for name in self._names]
+        axis_height = 16 + 4 * self._font_size + 20 * (self._width < NARROW / 2)
+        for wording in wordings(labels, 0.45 * self._width, self._font_size):
+            least_row = max(wording.heights) + 0.5
+            least = axis_height + len(labels) * least_row
+            if least <= (self._height or math.inf):
+                break
+        usual = axis_height + len(labels) * max(USUAL_ROW, least_row + 6)
+        ax.set_yticks(range(len(labels)), wording.texts, va="center", **wording.style)
+        ax.set_ylim(len(labels) - 0.5, -0.5)
+        return (self._set_size(figure, usual, least) - axis_height) / len(labels)
 
-    def _legend(self, figure: Figure, lines: Mapping[str, Line2D]) -> None:
+    def _add_legend(self, figure: Figure, lines: Mapping[str, Line2D]) -> None:
+        """Above the plot, and size the figure for both."""
+        room = min(0.4 * self._height, self._height - LEAST_PLOT) if self._height else math.inf
         labels = [self._labels[name] for name in lines]
-        entry_inches = 0.7 + 0.07 * min(LABEL_LETTERS, max(map(len, labels)))
-        legend = figure.legend(
-            list(lines.values()),
-            ["-"] * len(labels),  # the names go in afterwards, as a leading _ would hide one
-            loc="outside upper center",
-            ncols=max(1, int(figure.get_figwidth() / entry_inches)),
-            frameon=False,
-            fontsize=9,
-        )
-        for text, label in zip(legend.get_texts(), labels, strict=True):
-            text.set(text=label, **literal(labels))
+        legend = fit_legend(labels, self._width - 12, room, self._font_size)
+        self._set_size(figure, USUAL_PLOT + legend.height, LEAST_PLOT + legend.height)
+        legend.draw(figure, list(lines.values()), loc="outside upper center", borderaxespad=0.3)
 
 
-def _folded(label: str) -> str:
-    """Never cut short, as two heuristics may differ only in their last parameter."""
-    return textwrap.fill(label, LABEL_LETTERS, break_on_hyphens=False)
+def _labels(results: pd.DataFrame) -> dict[str, Label]:
+    """Each heuristic's name, with the marks and the counts that the summary gives it."""
+    labels = {}
+    for name, own in observations(results).groupby("heuristic", observed=True):
+        counts = {"failed": own["failures"].sum(), "skipped": (~own["applies"]).sum()}
+        note = marked("", bool(own["claimed"].any()))
+        note += "".join(f" ({count} {what})" for what, count in counts.items() if count)
+        labels[str(name)] = Label(str(name), note)
+    return labels
+
+
+def _quartiles(gaps: NDArray[np.float64]) -> NDArray[np.float64]:
+    """One that touches an infinite gap is infinite, where NumPy's interpolation gives NaN."""
+    shares, is_finite = [25, 50, 75], np.isfinite(gaps)
+    capped = np.minimum(gaps, gaps[is_finite].max(initial=0))
+    next_gaps = np.percentile(gaps, shares, method="higher")
+    return np.where(np.isinf(next_gaps), math.inf, np.percentile(capped, shares))
 
 
 def primal_gaps(
