@@ -35,7 +35,8 @@ def show_json(value: object) -> None:
 
 
 def frame_records(frame: "pd.DataFrame") -> object:
-    return json.loads(frame.to_json(orient="records", double_precision=15))
+    """For `show_json`. The JSON of pandas would round to 15 decimal places."""
+    return frame.to_dict("records")
 
 
 def _finite(value: object) -> object:

@@ -1,14 +1,20 @@
 import io
+import json
 import math
+import random
 from fractions import Fraction
+from itertools import product
 
 import pandas as pd
 import pytest
+from scipy import stats
 
 import wmad_bench
 from wmad.schedule import gap_percent
 from wmad_bench.results.rows import COLUMNS
+from wmad_bench.results.signed_ranks import one_sided_p, two_sided_p
 from wmad_bench.results.statistics import anytime_summary, orlib_summary
+from wmad_cli.terminal import frame_records, show_json
 
 
 def results(optima, **values):
@@ -76,6 +82,48 @@ def test_wilcoxon_takes_one_observation_per_instance_and_holm_corrects():
     assert list(tests["instances"]) == [6, 6, 6]
     assert list(tests["p_value"]) == pytest.approx([2 / 2**6, 1, 2 / 2**6])  # all six signs agree
     assert list(tests["p_holm"]) == pytest.approx([6 / 2**6, 1, 6 / 2**6])
+
+
+def test_holm_multiplies_each_p_by_less_than_the_one_before():
+    """`a` beats `b` 5 times and `c` 8 times, and `b` beats `c` 7 times."""
+    table = results([100] * 8, a=[100] * 8, b=[101] * 5 + [100] * 3, c=[101] + [102] * 7)
+    tests = wmad_bench.paired_tests(table)
+    assert list(tests["p_value"]) == [2 / 2**5, 2 / 2**8, 2 / 2**7]
+    assert list(tests["p_holm"]) == [1 * 2 / 2**5, 3 * 2 / 2**8, 2 * 2 / 2**7]
+
+
+def test_p_values_equal_a_count_of_every_choice_of_signs():
+    draw = random.Random(0)
+    for _ in range(100):
+        differences = draw.choices([-math.inf, -3, -2, -1, 0, 1, 2, 3, 5, math.inf], k=9)
+        unequal = [each for each in differences if each]
+        ranks = stats.rankdata([abs(each) for each in unequal])
+        seen = sum(rank if each > 0 else -rank for rank, each in zip(ranks, unequal, strict=True))
+        sums = [sum(signed) for signed in product(*((rank, -rank) for rank in ranks))]
+        assert one_sided_p(differences) == sum(each >= seen for each in sums) / len(sums)
+        assert two_sided_p(differences) == sum(abs(each) >= abs(seen) for each in sums) / len(sums)
+
+
+@pytest.mark.parametrize(("wins", "losses"), [(11, 3), (60, 40), (700, 300)])
+def test_differences_of_one_size_give_the_sign_test_at_every_size(wins, losses):
+    count = wins + losses
+    table = results([100] * count, a=[101] * count, b=[102] * wins + [100] * losses)
+    expected = 2 * sum(math.comb(count, fewer) for fewer in range(losses + 1)) / 2**count
+    assert wmad_bench.paired_tests(table)["p_value"][0] == pytest.approx(expected, 1e-12, 0)
+
+
+def test_a_far_tail_of_many_unequal_differences():
+    """Five sets of ranks add up to 3 or less: none, 1, 2, 3, and 1 with 2."""
+    assert one_sided_p([1, 2, -3, *range(4, 201)]) == 5 / 2**200
+
+
+def test_json_keeps_every_digit(capsys):
+    numbers = [3.456e-15, 0.1 + 0.2, 5e-324, 1499999999999938.5]
+    frame = pd.DataFrame({"p": [*numbers, math.inf, math.nan]})
+    show_json(frame_records(frame.assign(seed=pd.array([2**60 + 1] + [None] * 5, "Int64"))))
+    rows = json.loads(capsys.readouterr().out)
+    assert [row["p"] for row in rows] == [*numbers, None, None]
+    assert [row["seed"] for row in rows[:2]] == [2**60 + 1, None]
 
 
 def test_equal_values_tie_however_many_seeds_they_come_from():

@@ -6,7 +6,6 @@ counts toward wins and the share optimal, and a miss shows in `zeros_missed`. Ti
 decided on exact values, as a float mean of equal gaps can differ from them.
 """
 
-from fractions import Fraction
 from itertools import combinations
 
 import numpy as np
@@ -14,6 +13,7 @@ import pandas as pd
 
 from wmad.errors import InputError, quoted
 from wmad_bench.results.observations import judged_runs, observations
+from wmad_bench.results.signed_ranks import two_sided_p
 
 RESAMPLES = 2_000
 MOST_CLASSES = 12
@@ -80,7 +80,7 @@ def anytime_summary(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def paired_tests(results: pd.DataFrame) -> pd.DataFrame:
-    """Wilcoxon's signed-rank test on the gaps of each two heuristics, with Holm's correction.
+    """Wilcoxon's exact signed-rank test on each two heuristics' gaps, with Holm's correction.
 
     Args:
         results: What `bench` returned, or its `results.csv` read by pandas.
@@ -89,17 +89,15 @@ def paired_tests(results: pd.DataFrame) -> pd.DataFrame:
         A row for each pair: the instances that both have a gap on, how often each is better,
         `p_value`, `p_holm`, and whether some cost of each is only claimed.
     """
-    from scipy import stats
-
     runs, rows = observations(results), []
     gaps = runs.pivot(index="instance", columns="heuristic", values="exact_gap")
     for first, second in combinations(gaps.columns, 2):
         pairs = gaps[[first, second]].dropna().to_numpy()
         # A failure outranks every finite difference, and two failures tie.
-        ranks = _signed_ranks([one - other for one, other in pairs if one != other])
-        p_value = stats.wilcoxon(ranks).pvalue if ranks else 1.0
-        first_better = sum(rank < 0 for rank in ranks)
-        rows.append((first, second, len(pairs), first_better, len(ranks) - first_better, p_value))
+        differences = [one - other for one, other in pairs if one != other]
+        first_better = sum(difference < 0 for difference in differences)
+        second_better, p_value = len(differences) - first_better, two_sided_p(differences)
+        rows.append((first, second, len(pairs), first_better, second_better, p_value))
     columns = ["first", "second", "instances", "first_better", "second_better", "p_value"]
     table = pd.DataFrame(rows, columns=columns)
     ranked = table["p_value"].astype(float).sort_values()
@@ -126,13 +124,6 @@ def classes(values: "pd.Series[float]") -> "pd.Series[str]":
     labels = [label_of.get(value, ONE_GROUP) for value in values]
     order = list(dict.fromkeys([*label_of.values(), ONE_GROUP]))
     return pd.Series(pd.Categorical(labels, order, ordered=True), index=values.index)
-
-
-def _signed_ranks(differences: list[Fraction | float]) -> list[int]:
-    """Whole numbers with the signs, the order and the ties of these, which floats could lose."""
-    sizes = sorted({max(each, -each) for each in differences})
-    rank_of = {size: rank for rank, size in enumerate(sizes, start=1)}
-    return [rank_of[each] if each > 0 else -rank_of[-each] for each in differences]
 
 
 def _mean(values: "pd.Series[float]") -> float:
