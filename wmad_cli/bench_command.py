@@ -26,6 +26,7 @@ def bench(
     seed: o.Seed = 0,
     seeds: o.Seeds = 3,
     time_limit: o.RunLimit = None,
+    proof_limit: o.ProofLimit = None,
     retime: o.Retime = False,
     workers: o.Workers = 1,
     scheduler: o.Scheduler = None,
@@ -46,17 +47,21 @@ def bench(
     from wmad_bench.running.settings import Settings
 
     with progress_bar() as progress:
+        seed_range = range(seed, seed + seeds)
         settings = Settings(
-            range(seed, seed + seeds), time_limit, retime, workers, scheduler, optima_file, progress
+            seed_range, time_limit, retime, workers, scheduler, optima_file, progress, proof_limit
         )
         cases = load_cases(suites, reading)
         entrants = entrants_for(cases, heuristics, programs, results, reading)
         rows, tables = bench_into(out, cases, entrants, settings, fresh, inches(plot_size))
-    reused = rows.attrs["reused"]
+    reused, notes = rows.attrs["reused"], rows.attrs["notes"]
     if json:
-        show_json({each.name: frame_records(each.frame) for each in tables} | {"reused": reused})
+        records = {each.name: frame_records(each.frame) for each in tables}
+        show_json(records | {"reused": reused, "notes": notes})
+        for note in notes:
+            tell(note)
     else:
-        show(*terminal_lines(tables))
+        show(*terminal_lines(tables), *notes)
     advice = " from an earlier run; --fresh runs them again" if reused else ""
     tell(f"reused {reused} of {len(rows)} rows{advice}")
     tell(f"wrote {out / 'results.csv'} and {out / 'report.html'}")

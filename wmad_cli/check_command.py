@@ -38,6 +38,7 @@ def check(
     seed: o.Seed = 0,
     seeds: o.Seeds = 1,
     time_limit: o.RunLimit = None,
+    proof_limit: o.ProofLimit = None,
     retime: o.Retime = False,
     workers: o.Workers = 1,
     scheduler: o.Scheduler = None,
@@ -71,6 +72,7 @@ def check(
             seed=seed,
             seeds=seeds,
             time_limit=time_limit,
+            proof_limit=proof_limit,
             retime=retime,
             workers=workers,
             scheduler=scheduler,
@@ -80,12 +82,13 @@ def check(
         )
     failures, unjudged = failure_lines(verdicts), verdicts.attrs["feasibility_only"]
     claimed = list(verdicts["heuristic"][verdicts["claimed"]].unique())
+    notes = verdicts.attrs["notes"]
     if json:
         failed = frame_records(verdicts[~verdicts["passed"]])
-        caveats = {"feasibility_only": unjudged, "claimed": claimed}
+        caveats = {"feasibility_only": unjudged, "claimed": claimed, "notes": notes}
         show_json({"passed": not failures, "failures": failed} | caveats)
     else:
-        show(*failures, _tally(verdicts), *_caveats(unjudged, claimed))
+        show(*failures, _tally(verdicts), *_caveats(unjudged, claimed), *notes)
     if update:
         tell(f"{baseline} is unchanged" if failures else f"wrote {baseline}")
     if failures:

@@ -31,6 +31,8 @@ def optima(
     Example:
       wmad optima sch20.txt --workers 2
     """
+    from wmad_bench.suites.proving import CONTRADICTION
+
     with progress_bar() as progress:
         found = wmad_bench.optima(
             suites,
@@ -44,7 +46,7 @@ def optima(
         )
     counts = found["status"].value_counts()
     if json:
-        show_json({"optima": frame_records(found)})
+        show_json({"optima": frame_records(found), "notes": found.attrs["notes"]})
     else:
         header = ["instance", "jobs", "status", "objective", "lower_bound", "methods"]
         rows = [
@@ -52,10 +54,9 @@ def optima(
             for name, jobs, status, value, bound, methods in found[header].itertuples(index=False)
         ]
         tally = ", ".join(f"{count} {status}" for status, count in counts.items())
-        show(*table(header, rows, "<><>><"), "", f"{tally}; {found['solved_now'].sum()} solved now")
+        tally += f"; {found['solved_now'].sum()} solved now"
+        show(*table(header, rows, "<><>><"), "", tally, *found.attrs["notes"])
     for name in found["instance"][found["status"] == "wrong"]:
-        tell(
-            f"failed: {name}: the new result contradicts the stored one; delete that from its store"
-        )
+        tell(f"failed: {name}: {CONTRADICTION}")
     if "wrong" in counts or (verify and "feasible" in counts):
         raise typer.Exit(1)

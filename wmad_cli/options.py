@@ -7,7 +7,7 @@ import typer
 
 from wmad_bench.running.programs import PLACEHOLDERS
 from wmad_bench.suites.names import SHIPPED
-from wmad_bench.time_limits import PROOF_TIME_LIMIT, RUN_TIME_LIMIT
+from wmad_bench.time_limits import LEAST_PROOF_TIME, PROOF_TIME_LIMIT, RUN_TIME_LIMIT
 from wmad_exact.choice import METHODS
 
 
@@ -72,11 +72,15 @@ Scheduler = Annotated[
     option("--scheduler", "ADDRESS", "Run and prove on the Dask cluster at this address."),
 ]
 RunLimit = Annotated[
+    float | None, option("--time-limit", "SECONDS", f"For each run (default {RUN_TIME_LIMIT:g}).")
+]
+ProofLimit = Annotated[
     float | None,
     option(
-        "--time-limit",
+        "--proof-limit",
         "SECONDS",
-        f"For each run (default {RUN_TIME_LIMIT:g}) and each missing proof ({PROOF_TIME_LIMIT:g}).",
+        f"For each missing proof (default {PROOF_TIME_LIMIT:g}, "
+        f"or --time-limit but at least {LEAST_PROOF_TIME:g}).",
     ),
 ]
 OptimaFile = Annotated[

@@ -10,6 +10,7 @@ from wmad.plots import Size, checked_size
 from wmad.solving.deadline import Deadline
 from wmad_bench.entrants import Entrants, entrants_for
 from wmad_bench.results.imported import Results
+from wmad_bench.results.notes import failure_notes, optimum_notes
 from wmad_bench.results.rows import Outcome, as_frame, judge, result_rows
 from wmad_bench.running.heuristics import Heuristic, Heuristics
 from wmad_bench.running.journal import Journal, open_journal
@@ -21,7 +22,6 @@ from wmad_bench.suites.case import Case
 from wmad_bench.suites.cases import Sources, load_cases
 from wmad_bench.suites.proving import known_optima
 from wmad_bench.suites.store import Optimum, Stores
-from wmad_bench.time_limits import PROOF_TIME_LIMIT
 from wmad_heur.local_search import load_walker
 
 if TYPE_CHECKING:
@@ -34,6 +34,11 @@ class Scores(NamedTuple):
     outcomes: list[Outcome]
     optima: dict[str, Optimum]
     reused: int  # how many outcomes came from the journal
+    optimum_notes: list[str]
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.optimum_notes, *failure_notes(self.outcomes)]
 
 
 def bench(
@@ -48,6 +53,7 @@ def bench(
     seed: int = 0,
     seeds: int = 3,
     time_limit: float | None = None,
+    proof_limit: float | None = None,
     retime: bool = False,
     workers: int = 1,
     scheduler: str | None = None,
@@ -70,7 +76,9 @@ def bench(
         plot_size: The width and height of the report's charts, in inches.
         seed: The first seed.
         seeds: How many seeds a heuristic or program that takes one is run with.
-        time_limit: Seconds for each run (by default 60) and for each missing proof (300).
+        time_limit: Seconds for each run, by default 60.
+        proof_limit: Seconds for each missing proof. By default 300, or `time_limit` if that is
+            given, but at least 60. A stored bound that has had less time is tried again.
         retime: Keep the order of each schedule, and give it the best times.
         workers: How many processes run at once.
         scheduler: The address of a Dask cluster, on which runs and missing proofs are made.
@@ -80,20 +88,22 @@ def bench(
 
     Returns:
         A row for each instance, heuristic and seed. A run that fails is a row with its cause.
-        `attrs["reused"]` says how many rows came from an earlier run.
+        `attrs["reused"]` says how many rows came from an earlier run. `attrs["notes"]` names
+        the optima that are unproven or have a tolerance, and the methods that always failed.
 
     Raises:
         InputError: If an input or option is wrong, or a heuristic or program cannot be loaded.
     """
+    seed_range = range(seed, seed + seeds)
     settings = Settings(
-        range(seed, seed + seeds), time_limit, retime, workers, scheduler, optima_file, progress
+        seed_range, time_limit, retime, workers, scheduler, optima_file, progress, proof_limit
     )
     cases = load_cases(suites, reading)
     entrants = entrants_for(cases, heuristics, programs, results, reading)
     if out is not None:
         return bench_into(Path(out), cases, entrants, settings, fresh, plot_size)[0]
-    outcomes, optima, reused = run_all(cases, entrants, settings)
-    return as_frame(result_rows(outcomes, optima), reused)
+    scores = run_all(cases, entrants, settings)
+    return as_frame(result_rows(scores.outcomes, scores.optima), scores.reused, scores.notes)
 
 
 def bench_into(
@@ -112,10 +122,11 @@ def bench_into(
     with open_journal(folder, filter(None, inputs)) as journal:
         if fresh:
             journal.forget(method.name for method in entrants.methods)
-        outcomes, optima, reused = run_all(cases, entrants, settings, journal)
+        scores = run_all(cases, entrants, settings, journal)
+        outcomes, optima = scores.outcomes, scores.optima
         rows = result_rows(outcomes, optima)
         journal.write_results(rows)
-        results = as_frame(rows, reused)
+        results = as_frame(rows, scores.reused, scores.notes)
         return results, write_report(folder, results, outcomes, optima, chart_size)
 
 
@@ -125,14 +136,15 @@ def run_all(
     address, progress = settings.scheduler, settings.progress
     with cluster_runner(address) if address else local_runner(settings.workers) as runner:
         runs = plan(runner, cases, entrants.methods, settings)
-        stores, limit = Stores(settings.optima_file), settings.time_limit or PROOF_TIME_LIMIT
+        stores, limit = Stores(settings.optima_file), settings.proof_seconds
         cluster = runner if address else None
         optima = known_optima(cases, stores, limit, settings.workers, progress, cluster)
         outcomes, reused = _outcomes(runner, runs, optima, journal, progress)
     for imported in entrants.imported:
         outcomes += imported.outcomes(cases, optima, settings.run_limit)
     place_of = {case.name: place for place, case in enumerate(cases)}
-    return Scores(sorted(outcomes, key=lambda o: place_of[o.run.case.name]), optima, reused)
+    outcomes.sort(key=lambda outcome: place_of[outcome.run.case.name])
+    return Scores(outcomes, optima, reused, list(optimum_notes(optima, limit, "--proof-limit")))
 
 
 def _outcomes(

@@ -47,6 +47,7 @@ def check(
     seed: int = 0,
     seeds: int = 1,
     time_limit: float | None = None,
+    proof_limit: float | None = None,
     retime: bool = False,
     workers: int = 1,
     scheduler: str | None = None,
@@ -66,13 +67,15 @@ def check(
             heuristics on shipped suites are held to a shipped one.
         on_mean: Hold only each heuristic's mean gap to the baseline, as suits a random method.
         update: Write these values to `baseline` instead of comparing, unless the check fails.
-        seed, seeds, time_limit, retime, workers, scheduler, optima_file, progress: As for `bench`.
+        seed, seeds, time_limit, proof_limit, retime: As for `bench`.
+        workers, scheduler, optima_file, progress: As for `bench`.
         **reading: How to read files: the options of `wmad.read`.
 
     Returns:
         A row for each instance, heuristic and seed, with `passed` and, if not, the `cause`. With
         `max_mean_gap` or `on_mean`, each heuristic also has a row with the status `mean`.
-        `attrs["feasibility_only"]` lists the heuristics whose quality nothing checked.
+        `attrs["feasibility_only"]` lists the heuristics whose quality nothing checked, and
+        `attrs["notes"]` names the optima that are unproven or have a tolerance.
 
     Raises:
         InputError: If an input or option is wrong, or a heuristic or program cannot be loaded.
@@ -82,8 +85,9 @@ def check(
     if update and baseline is None:
         raise InputError("--update needs --baseline FILE")
     criteria = Criteria(max_gap, max_mean_gap, on_mean, baseline is not None and not update)
+    seed_range = range(seed, seed + seeds)
     settings = Settings(
-        range(seed, seed + seeds), time_limit, retime, workers, scheduler, optima_file, progress
+        seed_range, time_limit, retime, workers, scheduler, optima_file, progress, proof_limit
     )
     if suites is None:
         is_users = any(given is not None for given in (heuristics, programs, results, baseline))
@@ -97,7 +101,7 @@ def check(
             raise InputError("--on-mean needs --baseline FILE")
     else:
         expected, held = baselines.users_baseline(baseline, update), None
-    outcomes, optima, _ = run_all(cases, entrants, settings)
+    outcomes, optima, _, notes = run_all(cases, entrants, settings)
     checked = [
         (o, baselines.value_in(expected, o.run) if held is None or o.run.label in held else None)
         for o in outcomes
@@ -106,6 +110,7 @@ def check(
     verdicts = pd.DataFrame(rows, columns=_COLUMNS).astype({"seed": "Int64"})
     has_limit = any(limit is not None for limit in (max_gap, max_mean_gap, baseline))
     verdicts.attrs["feasibility_only"] = [] if has_limit else _without_baseline(checked)
+    verdicts.attrs["notes"] = notes
     if baseline is not None and update and verdicts["passed"].all():
         baselines.update_baseline(Path(baseline), outcomes)
     return verdicts

@@ -188,6 +188,25 @@ def test_unproven_instances_never_enter_a_true_gap(few, tmp_path, too_large_to_p
     assert wmad_bench.summary(results)["mean_gap"][0] == results["gap_percent"][:3].mean()
 
 
+def test_it_is_said_when_every_run_fails(cli, mine, tmp_path):
+    mine.write_text("def f(instance, seed):\n    return range(13) if seed == 9 else 1 / 0\n")
+    ran = cli("bench", "example", "--heuristic", "a=mine.py:f", "--seed", 4, "--out", "out")
+    assert ran.out.endswith("every run of a failed, with seeds 4, 5, 6\n")
+    assert "a: example, seed 5: error: ZeroDivisionError" in ran.out
+    assert "Every run of a failed" in (tmp_path / "out" / "report.html").read_text()
+
+    def notes(*heuristics, seeds):
+        return wmad_bench.bench("example", heuristics, seeds=seeds).attrs["notes"]
+
+    assert notes("a=mine.py:f", seeds=10) == []
+    assert notes("a=mine.py:f", "h1", seeds=9) == ["every run of a failed, with seeds 0 to 8"]
+    assert notes("a=mine.py:f", "b=mine.py:f", seeds=1) == [
+        "every run failed",
+        "every run of a failed, with seed 0",
+        "every run of b failed, with seed 0",
+    ]
+
+
 def test_workers_give_the_same_rows(mine, few):
     given = ["h2", "search", "mine.py:shuffled"]
     one, two = (wmad_bench.bench(few, given, workers=workers) for workers in (1, 2))

@@ -1,13 +1,16 @@
 import json
 import shutil
+import signal
 import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
 import wmad
 import wmad_bench
+import wmad_exact
 from tests import oracle
 from tests.samples import EXAMPLE, ROOT, two_groups, write_instance
 from wmad.rational import fraction_text
@@ -67,6 +70,7 @@ def test_the_hash_is_of_content_and_objective():
         ({"starts": [0] * 13}, "starts at 0, before"),
         ({"lower_bound": "60"}, "lower bound"),
         ({"starts": None}, "is wrong"),
+        ({"tried_seconds": "long"}, "is wrong"),
     ],
 )
 def test_an_edited_optimum_is_an_error(changes, cause, cli, stored):
@@ -101,11 +105,112 @@ def test_a_consistent_but_false_optimum_is_caught(cli, stored):
     assert "1 wrong" in verified.out
 
 
-def test_an_unproven_result_is_kept_until_optima_proves_it(tmp_path):
-    jobs = write_instance(two_groups(30), tmp_path / "jobs.csv")
-    assert list(wmad_bench.optima(jobs, time_limit=0)["status"]) == ["feasible"]
-    assert not wmad_bench.bench(jobs, "h1")["proven"][0]
-    assert list(wmad_bench.optima(jobs)["status"]) == ["optimal"]
+@pytest.fixture
+def tries(cli, tmp_path, monkeypatch):
+    """The time limit of each try at `jobs.csv`, which takes 100 s to prove."""
+    write_instance(two_groups(30), tmp_path / "jobs.csv")
+    limits, solve = [], wmad_exact.solve
+
+    def slow_solve(instance, method, time_limit, progress):
+        limits.append(time_limit)
+        return solve(instance, method, time_limit=None if time_limit >= 100 else 0)
+
+    monkeypatch.setattr(wmad_exact, "solve", slow_solve)
+    return limits
+
+
+def check(cli, *options):
+    return cli("check", "jobs.csv", "--heuristic", "h1", *options)
+
+
+@pytest.mark.parametrize(
+    ("options", "seconds"),
+    [
+        ({}, 300),
+        ({"time_limit": 5}, 60),
+        ({"time_limit": 500}, 500),
+        ({"time_limit": 500, "proof_limit": 2}, 2),
+    ],
+)
+def test_a_short_time_limit_does_not_cut_the_proofs(options, seconds, tries):
+    wmad_bench.bench("jobs.csv", "h1", **options)
+    assert tries == [seconds]
+
+
+def test_a_bound_is_tried_again_only_with_more_time(cli, tries):
+    for limit, longest in [(5, 5), (5, 5), (3, 5), (7, 7)]:
+        advice = f"unproven: jobs.csv; to try again, give a --proof-limit above {longest}\n"
+        assert advice in check(cli, "--proof-limit", limit).out
+    assert "give a --time-limit above 9\n" in cli("optima", "jobs.csv", "--time-limit", 9).out
+    ran = cli("bench", "jobs.csv", "--heuristic", "h1", "--proof-limit", 9, "--out", "out")
+    assert "--proof-limit above 9" in ran.out
+    assert "--proof-limit above 9" in Path("out/report.html").read_text()
+    assert "unproven" not in check(cli).out + check(cli, "--proof-limit", "inf").out
+    assert tries == [5, 7, 9, 300]
+
+
+def test_a_bound_stored_without_its_time_is_tried_once(cli, tries):
+    check(cli, "--proof-limit", 50)
+    store = Path("wmad-optima.jsonl")
+    store.write_text(store.read_text().replace('"tried_seconds":50.0,', ""))
+    check(cli, "--proof-limit", 5)
+    check(cli, "--proof-limit", 5)
+    assert tries == [50, 5]
+    assert store.read_text().startswith('{"format":"wmad-optima","version":1}')
+
+
+def test_a_try_by_milp_does_not_stand_for_one_by_the_usual_method(cli, tries):
+    cli("optima", "jobs.csv", "--method", "milp", "--time-limit", 50)
+    check(cli, "--proof-limit", 5)
+    assert tries == [50, 5]
+
+
+def test_a_store_that_cannot_be_written_still_gives_its_bounds(cli, tries, monkeypatch):
+    def refuse(path):
+        raise wmad.InputError(f"{path}: cannot write: the file is read-only")
+
+    check(cli, "--proof-limit", 5)
+    monkeypatch.setattr("wmad_bench.suites.store.check_writable", refuse)
+    ran = check(cli)
+    assert (ran.status, tries) == (0, [5])
+    assert "not tried again" in ran.err
+
+
+def test_an_interrupted_proof_has_not_had_its_time(cli, tmp_path, monkeypatch):
+    def interrupt(proof, means):
+        signal.raise_signal(signal.SIGINT)
+
+    write_instance(two_groups(30), tmp_path / "jobs.csv")
+    assert "unproven" in check(cli, "--proof-limit", 0).out
+    with monkeypatch.context() as patch:
+        patch.setitem(wmad_exact.solver._PROVERS, "network", interrupt)
+        assert check(cli).status == 130
+    assert "unproven" not in check(cli).out
+
+
+def test_more_time_is_not_advised_where_it_cannot_help(cli, tmp_path, too_large_to_prove):
+    write_instance(two_groups(30), tmp_path / "jobs.csv")
+    too_large_to_prove()
+    first, from_the_store = check(cli).out, check(cli).out
+    assert first == from_the_store
+    assert "more time will not help: jobs.csv" in first
+    assert "--proof-limit" not in first
+
+
+def test_a_tolerance_is_stated_wherever_the_optimum_is(cli, stored):
+    note, bench = "to within a relative 1e-9", ("bench", "jobs.csv", "--heuristic", "h1")
+    assert note not in stored.read_text() + cli("optima", "jobs.csv").out + check(cli).out
+    bound = Fraction(36758, 585) - Fraction(1, 10**20)  # the same as a float
+    edit_record(stored, lower_bound=fraction_text(bound))
+    assert note in cli("optima", "jobs.csv").out
+    assert json.loads(cli("optima", "jobs.csv", "--json").out)["optima"][0]["note"] == note
+    assert note in check(cli).out
+    assert note in cli(*bench, "--out", "out").out
+    assert note in Path("out/report.html").read_text()
+
+    (case,), stores = load_cases("jobs.csv", {}), Stores(None)
+    stores.put(case, stores.get(case))
+    assert json.loads(stored.read_text().splitlines()[1])["note"] == note
 
 
 def test_an_or_library_file_is_a_suite_and_a_read_only_folder_is_left_alone(cli, tmp_path):

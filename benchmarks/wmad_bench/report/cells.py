@@ -96,8 +96,8 @@ def _with_marks(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _cell(value: Any, column: str) -> str:
+    if pd.isna(value):
+        return "-"
     if not isinstance(value, float):
         return str(value)
-    if math.isnan(value):
-        return "-"
     return format(value, _FORMATS.get(column, ".2f" if value == 0 or abs(value) >= 0.01 else ".1g"))

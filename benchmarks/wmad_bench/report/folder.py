@@ -58,6 +58,7 @@ def write_files(
         instances=results["instance"].nunique(),
         runs=len(results),
         reused=results.attrs.get("reused"),
+        notes=results.attrs["notes"],
         has_claims=tables["summary"].frame["claimed"].any(),
         grids=grids,
         charts={name: _as_address(figure) for name, figure in figures.items()},

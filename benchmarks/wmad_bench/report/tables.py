@@ -61,7 +61,9 @@ def first_failures(failures: Table, most_each: int) -> Grid:
     failed = failures.frame
     shown = failed.groupby(["heuristic", "status"], sort=False).head(most_each)
     title = "Failures" + f" ({len(shown)} of {len(failed)})" * (len(shown) < len(failed))
-    return listed(title, shown)
+    seeds = (", seed " + shown["seed"].astype("string")).fillna("")
+    named = shown.assign(instance=shown["instance"].astype("string") + seeds)
+    return listed(title, named.drop(columns="seed"))
 
 
 def _plain(name: str, title: str, frame: pd.DataFrame, keys: int = 1) -> Table:
@@ -107,5 +109,6 @@ def _caveat(results: pd.DataFrame) -> str:
 
 def _failures(results: pd.DataFrame) -> Table:
     runs = judged_runs(results)
-    failed = runs.loc[runs["failed"], ["heuristic", "instance", "status", "cause", "claimed"]]
-    return _plain("failures", "Failures", failed.astype({"heuristic": object}))
+    columns = ["heuristic", "instance", "seed", "status", "cause", "claimed"]
+    failed = runs.loc[runs["failed"], columns].astype({"heuristic": object, "seed": "Int64"})
+    return _plain("failures", "Failures", failed)

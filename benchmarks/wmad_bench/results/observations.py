@@ -32,7 +32,7 @@ def judged_runs(results: pd.DataFrame) -> pd.DataFrame:
         applies=applies,
         value=values,
         exact_gap=pd.Series(gaps, dtype=object),
-        optimal=(values == optima).astype(float).where(runs["proven"] & applies),
+        optimal=(values <= optima).astype(float).where(runs["proven"] & applies),
         zeros_missed=(optima == 0) & (values != 0) & applies & ~failed,
     )
 

@@ -101,7 +101,7 @@ def least_possible(optimum: Optimum) -> tuple[Fraction, str]:
     return optimum.lower_bound, "lower bound"
 
 
-def as_frame(rows: Sequence[Mapping[str, object]], reused: int) -> "pd.DataFrame":
+def as_frame(rows: Sequence[Mapping[str, object]], reused: int, notes: list[str]) -> "pd.DataFrame":
     import pandas as pd
 
     numbers = ["objective", "optimum", "spacing", "h", "h_from", "primal_integral"]
@@ -109,7 +109,7 @@ def as_frame(rows: Sequence[Mapping[str, object]], reused: int) -> "pd.DataFrame
     frame = pd.DataFrame(rows, columns=COLUMNS).astype(
         {"seed": "Int64", "index": "Int64"} | dict.fromkeys(numbers, "float")
     )
-    frame.attrs["reused"] = reused
+    frame.attrs = {"reused": reused, "notes": notes}
     return frame
 
 

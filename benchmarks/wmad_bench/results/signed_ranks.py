@@ -32,8 +32,12 @@ def fewest_pairs(level: float) -> int:
 
 def _signed_ranks(differences: Iterable[Difference]) -> list[int]:
     """From the smallest size up. Equal sizes share their mean rank, doubled to be whole."""
+
+    def size(difference: Difference) -> Difference:
+        return max(difference, -difference)
+
     ranks: list[int] = []
-    for _, group in groupby(sorted(filter(None, differences), key=abs), key=abs):
+    for _, group in groupby(sorted(filter(None, differences), key=size), key=size):
         tied = list(group)
         first, last = len(ranks) + 1, len(ranks) + len(tied)
         ranks += [first + last if each > 0 else -(first + last) for each in tied]

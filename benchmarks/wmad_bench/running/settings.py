@@ -5,7 +5,12 @@ from dataclasses import dataclass
 
 from wmad import InputError
 from wmad.files.atomic import PathName
-from wmad_bench.time_limits import LONGEST_TIME_LIMIT, RUN_TIME_LIMIT
+from wmad_bench.time_limits import (
+    LEAST_PROOF_TIME,
+    LONGEST_TIME_LIMIT,
+    PROOF_TIME_LIMIT,
+    RUN_TIME_LIMIT,
+)
 
 Report = Callable[[str, int, int], None]  # a stage, the work done in it, and the work in all
 
@@ -23,13 +28,23 @@ class Settings:
     scheduler: str | None = None
     optima_file: PathName | None = None
     progress: Report = no_report
+    proof_limit: float | None = None
 
     def __post_init__(self) -> None:
         if not self.seeds:
             raise InputError("the number of seeds is 1 or more")
         if self.time_limit is not None and not self.time_limit > 0:
             raise InputError(f"a time limit is above 0 seconds, not {self.time_limit}")
+        if self.proof_limit is not None and not self.proof_limit >= 0:
+            raise InputError(f"a proof limit is 0 or more seconds, not {self.proof_limit}")
 
     @property
     def run_limit(self) -> float:
         return min(self.time_limit or RUN_TIME_LIMIT, LONGEST_TIME_LIMIT)
+
+    @property
+    def proof_seconds(self) -> float:
+        limit = self.proof_limit
+        if limit is None:
+            limit = max(self.time_limit or PROOF_TIME_LIMIT, LEAST_PROOF_TIME)
+        return min(limit, LONGEST_TIME_LIMIT)

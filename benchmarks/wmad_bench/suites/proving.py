@@ -1,15 +1,17 @@
 """Proves the optima that are not stored yet, and proves stored ones again."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import nullcontext
 from fractions import Fraction
 from typing import TYPE_CHECKING, Unpack
 
 import wmad_exact
-from wmad import InputError, WmadError
+from wmad import InputError, InputWarning, WmadError
 from wmad.files.atomic import PathName
 from wmad.files.reading import Reading
 from wmad.rational import fraction_text
+from wmad_bench.results.notes import optimum_notes
 from wmad_bench.running.messages import Answer, ProofTask
 from wmad_bench.running.runners import Runner, local_runner
 from wmad_bench.running.settings import Report, no_report
@@ -17,10 +19,12 @@ from wmad_bench.suites.case import Case
 from wmad_bench.suites.cases import Sources, load_cases
 from wmad_bench.suites.records import restored, restored_schedule, stored, stored_starts
 from wmad_bench.suites.store import Optimum, Stores
-from wmad_bench.time_limits import PROOF_TIME_LIMIT
+from wmad_bench.time_limits import LONGEST_TIME_LIMIT, PROOF_TIME_LIMIT
 
 if TYPE_CHECKING:
     import pandas as pd
+
+CONTRADICTION = "the new result contradicts the stored one; delete that from its store"
 
 
 def optima(
@@ -48,7 +52,8 @@ def optima(
 
     Returns:
         The rows. Their status is `optimal`, `feasible` where this run found no proof, or `wrong`
-        where it contradicts the store, which is then left as it was.
+        where it contradicts the store, which is then left as it was. A `note` gives the tolerance
+        of a proof, or why none is possible. `attrs["notes"]` sums that up, with what to do.
 
     Raises:
         InputError: If an input or option is wrong, or the method cannot take an instance.
@@ -67,7 +72,7 @@ def optima(
         else:
             statuses[case.name] = "optimal" if new.is_proven else "feasible"
             known[case.name] = stores.put(case, old.merged(new) if old else new)
-    return pd.DataFrame(
+    found = pd.DataFrame(
         {
             "instance": case.name,
             "jobs": len(case.instance.jobs),
@@ -77,9 +82,12 @@ def optima(
             "lower_bound": float(known[case.name].lower_bound),
             "methods": " ".join(known[case.name].methods),
             "solved_now": case.name in statuses,
+            "note": known[case.name].note or None,
         }
         for case in cases
     )
+    found.attrs["notes"] = list(optimum_notes(known, time_limit, "--time-limit"))
+    return found
 
 
 def known_optima(
@@ -90,13 +98,30 @@ def known_optima(
     progress: Report,
     cluster: Runner | None = None,
 ) -> dict[str, Optimum]:
-    """By name. An instance gets one try at a proof, and only `optima` gives it another."""
+    """By name. A stored bound is tried again only with more time than it has had."""
     known = stores.by_name(cases)
     missing = [case for case in cases if case.name not in known]
     stores.check_writable(missing)
-    for case, optimum in _prove_each(missing, "auto", time_limit, workers, progress, cluster):
-        known[case.name] = stores.put(case, optimum)
-    return known
+    unproven = [case for case in cases if case.name in known and not known[case.name].is_proven]
+    again = [case for case in unproven if known[case.name].tried_seconds < time_limit]
+    wanted = missing + _storable(again, stores)
+    for case, new in _prove_each(wanted, "auto", time_limit, workers, progress, cluster):
+        old = known.get(case.name)
+        if old and old.contradicts(new):
+            raise InputError(f"{case.name}: {CONTRADICTION}")
+        known[case.name] = stores.put(case, old.merged(new) if old else new)
+    return {case.name: known[case.name] for case in cases}
+
+
+def _storable(cases: list[Case], stores: Stores) -> list[Case]:
+    """A try that left no record would be repeated by every run."""
+    try:
+        stores.check_writable(cases)
+    except InputError as error:
+        message = f"{error}, so its bounds are not tried again; give a copy of it as --optima"
+        warnings.warn(message, InputWarning, stacklevel=1)
+        return []
+    return cases
 
 
 def prove(task: ProofTask, progress: Report = no_report) -> Answer:
@@ -112,6 +137,7 @@ def prove(task: ProofTask, progress: Report = no_report) -> Answer:
         return Answer("error", str(error))
     return Answer(
         "ok",
+        cause=(result.note or "") if result.method == "search" else "",  # no exact method fits
         starts=stored_starts(result.schedule),
         lower_bound=stored(result.lower_bound),
         proven_by=result.method if result.status == "optimal" else None,
@@ -127,6 +153,8 @@ def _prove_each(
     cluster: Runner | None = None,
 ) -> Iterator[tuple[Case, Optimum]]:
     tasks = [ProofTask(case.instance, method, time_limit) for case in cases]
+    # Where `milp` has failed, the method that `bench` uses has yet to be tried.
+    tried_seconds = 0 if method == "milp" else min(float(time_limit), LONGEST_TIME_LIMIT)
     with nullcontext(cluster) if cluster else local_runner(workers) as runner:
         is_here = not cluster and workers == 1
         answers = enumerate(prove(t, progress) for t in tasks) if is_here else runner(tasks)
@@ -137,5 +165,6 @@ def _prove_each(
             if answer.starts is None:
                 raise InputError(f"{case.name}: {answer.cause}")
             schedule = restored_schedule(case.instance, answer.starts)
-            yield case, Optimum(schedule, Fraction(restored(answer.lower_bound)), methods)
+            bound = Fraction(restored(answer.lower_bound))
+            yield case, Optimum(schedule, bound, methods, tried_seconds, answer.cause)
             progress("proving", done, len(tasks))

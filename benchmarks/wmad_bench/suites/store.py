@@ -14,7 +14,7 @@ from wmad.rational import fraction_text, parse_fraction
 from wmad_bench.suites import records, sharing
 from wmad_bench.suites.case import Case
 from wmad_bench.suites.records import Record
-from wmad_exact.proof import TOLERANCE_DIVISOR
+from wmad_exact.proof import TOLERANCE_DIVISOR, TOLERANCE_NOTE
 
 FILE_NAME = "wmad-optima.jsonl"
 
@@ -26,10 +26,23 @@ class Optimum:
     schedule: Schedule
     lower_bound: Fraction
     methods: tuple[str, ...]
+    # Without a proof:
+    tried_seconds: float = 0  # the longest time limit that a whole try has had
+    obstacle: str = ""  # why that try could not succeed in any time
 
     @property
     def is_proven(self) -> bool:
         return bool(self.methods)
+
+    @property
+    def has_tolerance(self) -> bool:
+        return self.is_proven and self.lower_bound < self.schedule.objective
+
+    @property
+    def note(self) -> str:
+        if self.is_proven:
+            return TOLERANCE_NOTE if self.has_tolerance else ""
+        return self.obstacle
 
     def contradicts(self, other: "Optimum") -> bool:
         return (
@@ -40,7 +53,9 @@ class Optimum:
     def merged(self, other: "Optimum") -> "Optimum":
         best = min(self.schedule, other.schedule, key=lambda schedule: schedule.objective)
         methods = tuple(sorted({*self.methods, *other.methods}))
-        return Optimum(best, max(self.lower_bound, other.lower_bound), methods)
+        bound = max(self.lower_bound, other.lower_bound)
+        longest = max(other, self, key=lambda optimum: optimum.tried_seconds)
+        return Optimum(best, bound, methods, longest.tried_seconds, longest.obstacle)
 
 
 class Store:
@@ -57,8 +72,11 @@ class Store:
         try:
             schedule = records.restored_schedule(case.instance, record["starts"])
             value, bound = parse_fraction(record["value"]), parse_fraction(record["lower_bound"])
-            optimum = Optimum(schedule, bound, tuple(map(str, record["methods"])))
-        except (WmadError, KeyError, TypeError, AttributeError) as error:
+            methods = tuple(map(str, record["methods"]))
+            tried_seconds = float(record.get("tried_seconds", 0))
+            obstacle = "" if methods else str(record.get("note", ""))
+            optimum = Optimum(schedule, bound, methods, tried_seconds, obstacle)
+        except (WmadError, KeyError, TypeError, ValueError, AttributeError) as error:
             raise self._edited(case, str(error).split("\n")[0]) from None
         if schedule.objective != value:
             costs = f"{fraction_text(schedule.objective)}, not {fraction_text(value)}"
@@ -76,14 +94,7 @@ class Store:
             self._records = self._read()
             if (known := self.get(case)) and not known.contradicts(optimum):
                 optimum = known.merged(optimum)
-            self._records[case.hash] = {
-                "name": case.name,
-                "hash": case.hash,
-                "value": fraction_text(optimum.schedule.objective),
-                "lower_bound": fraction_text(optimum.lower_bound),
-                "methods": list(optimum.methods),
-                "starts": records.stored_starts(optimum.schedule),
-            }
+            self._records[case.hash] = _record(case, optimum)
             ordered = sorted(self._records.values(), key=lambda r: (r["name"], r["hash"]))
             with sharing.kept_shared(self.path):
                 records.write_records(self.path, "optima", ordered)
@@ -101,6 +112,21 @@ class Store:
         )
 
 
+def _record(case: Case, optimum: Optimum) -> Record:
+    record: Record = {
+        "name": case.name,
+        "hash": case.hash,
+        "value": fraction_text(optimum.schedule.objective),
+        "lower_bound": fraction_text(optimum.lower_bound),
+        "methods": list(optimum.methods),
+    }
+    if optimum.note:
+        record["note"] = optimum.note
+    if not optimum.is_proven:
+        record["tried_seconds"] = optimum.tried_seconds
+    return record | {"starts": records.stored_starts(optimum.schedule)}
+
+
 class Stores:
     """Knows where each case's optimum is kept."""
 
@@ -116,7 +142,7 @@ class Stores:
         if not found and any(store.has_other_version_of(case) for store in stores):
             message = f"{quoted(case.name)} differs from the instance whose optimum is stored"
             warnings.warn(f"{message}, so it is solved anew", InputWarning, stacklevel=1)
-        return max(found, key=lambda optimum: optimum.lower_bound, default=None)
+        return max(found, key=lambda o: (o.is_proven, o.lower_bound, o.tried_seconds), default=None)
 
     def by_name(self, cases: list[Case]) -> dict[str, Optimum]:
         """What is stored for these cases."""
