@@ -34,6 +34,15 @@ def check(
     on_mean: Annotated[
         bool, o.option("--on-mean", None, "Hold only the mean gap to the baseline.")
     ] = False,
+    significance: Annotated[
+        float | None,
+        o.option(
+            "--significance",
+            "P",
+            "For a random method: fail only if a paired test finds it worse than the baseline "
+            "at this level, such as 0.01.",
+        ),
+    ] = None,
     update: Annotated[bool, o.option("--update", None, "Write the baseline instead.")] = False,
     seed: o.Seed = 0,
     seeds: o.Seeds = 1,
@@ -68,6 +77,7 @@ def check(
             max_mean_gap=max_mean_gap,
             baseline=baseline,
             on_mean=on_mean,
+            significance=significance,
             update=update,
             seed=seed,
             seeds=seeds,
@@ -83,12 +93,18 @@ def check(
     failures, unjudged = failure_lines(verdicts), verdicts.attrs["feasibility_only"]
     claimed = list(verdicts["heuristic"][verdicts["claimed"]].unique())
     notes = verdicts.attrs["notes"]
+    tested = verdicts.dropna(subset="p_value")
+    p_values = dict(zip(tested["heuristic"], tested["p_value"], strict=True))
     if json:
         failed = frame_records(verdicts[~verdicts["passed"]])
         caveats = {"feasibility_only": unjudged, "claimed": claimed, "notes": notes}
-        show_json({"passed": not failures, "failures": failed} | caveats)
+        show_json({"passed": not failures, "failures": failed, "p_values": p_values} | caveats)
     else:
-        show(*failures, _tally(verdicts), *_caveats(unjudged, claimed), *notes)
+        passes = [
+            f"{name} is not significantly worse than its baseline: p = {p_values[name]:.2g}"
+            for name in tested["heuristic"][tested["passed"]]
+        ]
+        show(*passes, *failures, _tally(verdicts), *_caveats(unjudged, claimed), *notes)
     if update:
         tell(f"{baseline} is unchanged" if failures else f"wrote {baseline}")
     if failures:

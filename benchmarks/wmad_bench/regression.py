@@ -15,6 +15,7 @@ from wmad_bench.results import baselines
 from wmad_bench.results.criteria import Criteria
 from wmad_bench.results.imported import Results
 from wmad_bench.results.rows import Outcome
+from wmad_bench.results.significance import Finding, check_enough_instances, tested
 from wmad_bench.running.heuristics import Heuristics
 from wmad_bench.running.programs import Programs
 from wmad_bench.running.settings import Report, Settings, no_report
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 # A suite that ships later must not make a user's check begin to fail.
 USERS_DEFAULT_SUITES = ("small", "paper", "stress")
 MEAN = "mean"  # the status of a row that judges a heuristic's mean gap
-_COLUMNS = ("instance", "heuristic", "seed", "status", "passed", "cause", "claimed")
+_COLUMNS = ("instance", "heuristic", "seed", "status", "passed", "cause", "claimed", "p_value")
 
 Checked = tuple[Outcome, Fraction | None]  # a run, and the value that its baseline has
 
@@ -43,6 +44,7 @@ def check(
     max_mean_gap: float | None = None,
     baseline: PathName | None = None,
     on_mean: bool = False,
+    significance: float | None = None,
     update: bool = False,
     seed: int = 0,
     seeds: int = 1,
@@ -65,7 +67,9 @@ def check(
         max_mean_gap: The largest mean gap allowed to any heuristic, in percent.
         baseline: A file of earlier values, which no run may be worse than. By default, built-in
             heuristics on shipped suites are held to a shipped one.
-        on_mean: Hold only each heuristic's mean gap to the baseline, as suits a random method.
+        on_mean: Hold only each heuristic's mean gap to the baseline.
+        significance: Fail against the baseline only where a one-sided paired test finds a
+            heuristic worse at this level, such as 0.01. This suits a random method.
         update: Write these values to `baseline` instead of comparing, unless the check fails.
         seed, seeds, time_limit, proof_limit, retime: As for `bench`.
         workers, scheduler, optima_file, progress: As for `bench`.
@@ -73,7 +77,8 @@ def check(
 
     Returns:
         A row for each instance, heuristic and seed, with `passed` and, if not, the `cause`. With
-        `max_mean_gap` or `on_mean`, each heuristic also has a row with the status `mean`.
+        `max_mean_gap`, `on_mean` or `significance`, each heuristic also has a row with the status
+        `mean`, which holds the test's `p_value`.
         `attrs["feasibility_only"]` lists the heuristics whose quality nothing checked, and
         `attrs["notes"]` names the optima that are unproven or have a tolerance.
 
@@ -84,7 +89,8 @@ def check(
 
     if update and baseline is None:
         raise InputError("--update needs --baseline FILE")
-    criteria = Criteria(max_gap, max_mean_gap, on_mean, baseline is not None and not update)
+    needs_baseline = baseline is not None and not update
+    criteria = Criteria(max_gap, max_mean_gap, on_mean, needs_baseline, significance)
     seed_range = range(seed, seed + seeds)
     settings = Settings(
         seed_range, time_limit, retime, workers, scheduler, optima_file, progress, proof_limit
@@ -97,19 +103,31 @@ def check(
     if baseline is None:
         expected = baselines.shipped_baseline(cases)
         held = as_shipped(entrants.methods)
-        if on_mean and not (expected and held):
-            raise InputError("--on-mean needs --baseline FILE")
+        if (on_mean or significance) and not (expected and held):
+            flag = "--significance" if significance else "--on-mean"
+            raise InputError(f"{flag} needs --baseline FILE")
     else:
         expected, held = baselines.users_baseline(baseline, update), None
+    if significance and not update:
+        check_enough_instances(len(cases), significance)
     outcomes, optima, _, notes = run_all(cases, entrants, settings)
     checked = [
         (o, baselines.value_in(expected, o.run) if held is None or o.run.label in held else None)
         for o in outcomes
     ]
-    rows = _rows(checked, optima, criteria, _may_skip(checked, entrants))
-    verdicts = pd.DataFrame(rows, columns=_COLUMNS).astype({"seed": "Int64"})
+    tests = {}
+    if significance and not update:
+        tests = {
+            label: tested([outcome for outcome, _ in runs], expected, optima, significance)
+            for label, runs in _by_label(checked).items()
+            if held is None or label in held
+        }
+    rows = [*_run_rows(checked, optima, criteria, _may_skip(checked, entrants))]
+    if max_mean_gap is not None or on_mean or significance:
+        rows += _mean_rows(checked, optima, criteria, tests)
+    verdicts = pd.DataFrame(rows, columns=_COLUMNS).astype({"seed": "Int64", "p_value": float})
     has_limit = any(limit is not None for limit in (max_gap, max_mean_gap, baseline))
-    verdicts.attrs["feasibility_only"] = [] if has_limit else _without_baseline(checked)
+    verdicts.attrs["feasibility_only"] = [] if has_limit else _without_baseline(checked, tests)
     verdicts.attrs["notes"] = notes
     if baseline is not None and update and verdicts["passed"].all():
         baselines.update_baseline(Path(baseline), outcomes)
@@ -143,9 +161,9 @@ def failure_lines(results: "pd.DataFrame") -> list[str]:
     return [f"{instance}: {heuristic}{seed}: {cause}" for instance, heuristic, seed, cause in rows]
 
 
-def _without_baseline(checked: list[Checked]) -> list[str]:
+def _without_baseline(checked: list[Checked], tests: Mapping[str, Finding]) -> list[str]:
     labels = (o.run.label for o, known in checked if known is None and o.objective is not None)
-    return list(dict.fromkeys(labels))
+    return [label for label in dict.fromkeys(labels) if label not in tests]
 
 
 def _may_skip(checked: list[Checked], entrants: Entrants) -> set[str]:
@@ -154,22 +172,35 @@ def _may_skip(checked: list[Checked], entrants: Entrants) -> set[str]:
     return {run.label for run in runs} - {each.name for each in entrants.imported}
 
 
-def _rows(
-    checked: list[Checked], optima: Mapping[str, Optimum], criteria: Criteria, may_skip: set[str]
-) -> Iterator[tuple[object, ...]]:
+def _by_label(checked: list[Checked]) -> dict[str, list[Checked]]:
     by_label = defaultdict(list)
     for outcome, known in checked:
+        by_label[outcome.run.label].append((outcome, known))
+    return by_label
+
+
+def _run_rows(
+    checked: list[Checked], optima: Mapping[str, Optimum], criteria: Criteria, may_skip: set[str]
+) -> Iterator[tuple[object, ...]]:
+    for outcome, known in checked:
         run, status = outcome.run, outcome.status
-        by_label[run.label].append((outcome, known))
         if outcome.objective is not None:
             cause = "; ".join(criteria.against_run(outcome.objective, known, optima[run.case.name]))
         elif status == "not_applicable" and known is None and run.label in may_skip:
             cause = ""
         else:
             cause = f"{status}: {outcome.cause}"
-        yield run.case.name, run.label, run.seed, status, not cause, cause, outcome.is_claimed
-    if criteria.max_mean_gap is not None or criteria.on_mean:
-        for label, runs in by_label.items():
-            cause = "; ".join(criteria.against_mean(runs, optima))
-            is_claimed = any(outcome.is_claimed for outcome, _ in runs)
-            yield "all instances", label, None, MEAN, not cause, cause, is_claimed
+        yield run.case.name, run.label, run.seed, status, not cause, cause, outcome.is_claimed, None
+
+
+def _mean_rows(
+    checked: list[Checked],
+    optima: Mapping[str, Optimum],
+    criteria: Criteria,
+    tests: Mapping[str, Finding],
+) -> Iterator[tuple[object, ...]]:
+    for label, runs in _by_label(checked).items():
+        p_value, faults = tests.get(label, (None, []))
+        cause = "; ".join([*criteria.against_mean(runs, optima), *faults])
+        is_claimed = any(outcome.is_claimed for outcome, _ in runs)
+        yield "all instances", label, None, MEAN, not cause, cause, is_claimed, p_value

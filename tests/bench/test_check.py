@@ -1,3 +1,8 @@
+import json
+import random
+from fractions import Fraction
+from types import SimpleNamespace
+
 import pandas as pd
 import pytest
 
@@ -8,6 +13,8 @@ from tests.samples import ONE_GROUP
 from wmad_bench import regression
 from wmad_bench.regression import failure_lines
 from wmad_bench.results import baselines
+from wmad_bench.results.rows import Outcome, Run
+from wmad_bench.results.significance import tested as finding_of
 
 GOOD = "import wmad_heur\nf = wmad_heur.h1\n"
 WORSE = "import wmad_heur\nf = wmad_heur.h2\n"
@@ -114,6 +121,74 @@ def test_a_baseline_can_be_judged_on_the_mean(tmp_path):
     assert failures(13, 13, 105, 0, on_mean=True) == []
     assert "20.5% against 20%" in failures(13, 13, 111, 0, on_mean=True)[0]
     assert "zero: theirs: worse than its baseline" in failures(10, 10, 100, 1, on_mean=True)[0]
+
+
+def share_failing(old_seeds, new_seeds, worse_by=1, optimum=100, trials=400):
+    """At 0.05, of a simulated method on 20 instances: often optimal, and at times far off."""
+    draw = random.Random(0)
+    cases = [SimpleNamespace(name=str(number), hash="") for number in range(20)]
+    optima = {
+        case.name: SimpleNamespace(schedule=SimpleNamespace(objective=optimum)) for case in cases
+    }
+
+    def cost(factor=1):
+        return Fraction(optimum + int(factor * 3 * draw.expovariate(1) ** 2))
+
+    failures = 0
+    for _ in range(trials):
+        baseline = {(c.name, ""): {f"m seed {seed}": cost() for seed in old_seeds} for c in cases}
+        runs = (Run(case, "m", seed, 1) for case in cases for seed in new_seeds)
+        outcomes = [Outcome(run, "ok", "", 0, claimed_objective=cost(worse_by)) for run in runs]
+        failures += bool(finding_of(outcomes, baseline, optima, 0.05)[1])
+    return failures / trials
+
+
+@pytest.mark.parametrize(
+    ("old_seeds", "new_seeds", "optimum"),
+    [([0], [0], 100), ([0, 1], [7, 8], 100), ([0], range(8), 100), (range(8), [9], 0)],
+)
+def test_an_unchanged_random_method_fails_as_often_as_the_level(old_seeds, new_seeds, optimum):
+    assert 0.02 < share_failing(old_seeds, new_seeds, optimum=optimum) < 0.08
+
+
+@pytest.mark.parametrize("optimum", [100, 0])
+def test_a_random_method_that_is_worse_fails(optimum):
+    assert share_failing(range(5), range(5, 10), 4, optimum, trials=50) > 0.9
+
+
+def test_significance_on_the_command_line(cli, mine):
+    assert cli("generate", "--jobs", "4,4", "--count", 8, "--out", "some").status == 0
+    command = "check", "some", "--baseline", "b", "--significance", 0.01, "--heuristic"
+    assert cli(*command, "m=search", "--update").status == 0
+    ran = cli(*command, "m=search", "--seed", 5)
+    assert ran.status == 0
+    assert "m is not significantly worse than its baseline: p = 1\n" in ran.out
+    ran = cli(*command, "m=mine.py:shuffled", "--on-mean", "--json")
+    assert (ran.status, json.loads(ran.out)["p_values"]) == (1, {"m": 1 / 2**8})
+    assert "worse than its baseline on 8 instances and better on 0" in ran.out
+    assert "no baseline for 8 of the instances" in cli(*command, "other=search").out
+
+
+def test_a_test_that_could_never_fail_does_not_pass(tmp_path):
+    given = results_with(10, 12, 130, 0) | {"baseline": tmp_path / "b"}
+    wmad_bench.check(**given, update=True)
+    assert wmad_bench.check(**given, significance=0.125)["passed"].all()
+    with pytest.raises(wmad.InputError, match="needs 4 instances or more"):
+        wmad_bench.check(**given, significance=0.124)
+
+    suite = given["suites"] | {"two groups": wmad.example()}  # h1 applies to this one alone
+    wmad_bench.check(suite, "h1", baseline=tmp_path / "b", update=True)
+    verdicts = wmad_bench.check(suite, "h1", baseline=tmp_path / "b", significance=0.1)
+    assert "could never fail on 1" in failure_lines(verdicts)[0]
+
+
+@pytest.mark.parametrize(
+    ("level", "cause"),
+    [(0, "between 0 and 1"), (5, "between 0 and 1"), ("nan", "between"), (0.05, "--baseline")],
+)
+def test_a_wrong_significance_is_bad_input(level, cause, cli, mine):
+    ran = cli("check", "small", "--heuristic", "mine.py:shuffled", "--significance", level)
+    assert (ran.status, cause in ran.err) == (2, True)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """A baseline: the value that each run gave on each instance, when it was last accepted."""
 
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
@@ -14,15 +15,28 @@ from wmad_bench.suites.case import Case
 from wmad_bench.suites.records import Record
 
 Baseline = dict[tuple[str, str], dict[str, Fraction]]  # by instance name and hash, then by run
+BySeed = dict[int | None, Fraction]
 
 
 def value_in(baseline: Baseline, run: Run) -> Fraction | None:
+    return _values_of(baseline, run.case).get(_run_name(run))
+
+
+def values_by_seed(baseline: Baseline, case: Case, label: str) -> BySeed:
+    run_name = re.compile(re.escape(label) + r"(?: seed (-?\d+))?")
+    return {
+        int(match[1]) if match[1] else None: value
+        for name, value in _values_of(baseline, case).items()
+        if (match := run_name.fullmatch(name))
+    }
+
+
+def _values_of(baseline: Baseline, case: Case) -> dict[str, Fraction]:
     """An instance that has been renamed is known by its hash."""
-    case, name = run.case, _run_name(run)
     if (case.name, case.hash) in baseline:
-        return baseline[case.name, case.hash].get(name)
-    twins = (values for (_, digest), values in baseline.items() if digest == case.hash)
-    return next((values[name] for values in twins if name in values), None)
+        return baseline[case.name, case.hash]
+    twins = [values for (_, digest), values in baseline.items() if digest == case.hash]
+    return {name: value for values in reversed(twins) for name, value in values.items()}
 
 
 def shipped_baseline(cases: Sequence[Case]) -> Baseline:

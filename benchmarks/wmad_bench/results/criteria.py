@@ -19,11 +19,16 @@ class Criteria:
     max_mean_gap: float | None
     on_mean: bool
     needs_baseline: bool  # for every run
+    significance: float | None = None  # the level of a test, which alone judges the baseline
 
     def __post_init__(self) -> None:
         for limit in (self.max_gap, self.max_mean_gap):
             if limit is not None and exact(limit) < 0:
                 raise InputError(f"the largest gap is 0 or more percent, not {limit}")
+        if self.significance is not None and not 0 < self.significance < 1:
+            raise InputError(
+                f"--significance is between 0 and 1, such as 0.05, not {self.significance}"
+            )
 
     def against_run(self, value: Fraction, known: Fraction | None, best: Optimum) -> Iterator[str]:
         """Without a proof the gap is taken to the lower bound, so a pass is still certain."""
@@ -33,6 +38,8 @@ class Criteria:
         if self.max_gap is not None and 100 * (value - least) > exact(self.max_gap) * least:
             gap = gap_percent(value, least)
             yield f"its gap to the {name} is {gap:.4g}%, above {self.max_gap:g}%"
+        if self.significance:
+            return
         is_in_the_mean = self.on_mean and best.schedule.objective > 0
         if known is not None and value > known and not is_in_the_mean:
             yield f"worse than its baseline: {_both(value, known)}"
@@ -46,7 +53,7 @@ class Criteria:
         values = [(o.run.case.name, o.objective, k) for o, k in runs if o.objective is not None]
         if self.max_mean_gap is not None:
             yield from _above(self.max_mean_gap, [(name, v) for name, v, _ in values], optima)
-        if self.on_mean:
+        if self.on_mean and not self.significance:
             best = {name: optima[name].schedule.objective for name, _, _ in values}
             pairs = [(name, v, known) for name, v, known in values if known is not None]
             now = _mean_gap(((name, value) for name, value, _ in pairs), best)
