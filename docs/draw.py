@@ -14,7 +14,7 @@ from wmad.plots import save_picture
 from wmad.schedule import gap_percent
 from wmad.solution import Solution
 from wmad.solving.scaled import scale
-from wmad.timing import time_exactly
+from wmad.solving.timing import time_exactly
 from wmad_exact.price_bound import price_bound
 from wmad_heur.local_search.start import slots_of
 

@@ -13,7 +13,7 @@ from wmad.job import Job
 from wmad.rational import from_integers
 from wmad.schedule import Schedule
 from wmad.solving.scaled import Scaled, scale
-from wmad.timing import Timing, time_exactly
+from wmad.solving.timing import Timing, time_exactly
 
 Order = Iterable[int] | Iterable[Job]
 Orders = Sequence[Sequence[int]]  # by machine

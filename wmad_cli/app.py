@@ -5,19 +5,9 @@ from typing import Annotated
 import typer
 
 import wmad
-from wmad_cli import (
-    bench_command,
-    check_command,
-    compare_command,
-    generate_command,
-    instance_commands,
-    listing_command,
-    optima_command,
-    paper_command,
-    verify_command,
-)
-from wmad_cli.help_page import Command
-from wmad_cli.terminal import show
+from wmad_cli.commands import bench, check, compare, generate, optima, paper, solve, suite, verify
+from wmad_cli.views.help_page import Command
+from wmad_cli.views.terminal import show
 
 app = typer.Typer(
     add_completion=False,
@@ -48,15 +38,15 @@ def _root(
 
 
 for _command in (
-    compare_command.compare,
-    instance_commands.solve,
-    verify_command.verify,
-    instance_commands.export,
-    generate_command.generate,
-    listing_command.suite,
-    optima_command.optima,
-    bench_command.bench,
-    check_command.check,
-    paper_command.paper,
+    compare.compare,
+    solve.solve,
+    verify.verify,
+    solve.export,
+    generate.generate,
+    suite.suite,
+    optima.optima,
+    bench.bench,
+    check.check,
+    paper.paper,
 ):
     app.command(cls=Command)(_command)

@@ -11,7 +11,7 @@ from contextlib import suppress
 
 from wmad import InfeasibleError, InputWarning, WmadError
 from wmad_cli.app import app
-from wmad_cli.terminal import tell
+from wmad_cli.views.terminal import tell
 
 FAILED, BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 1, 2, 130, 141
 

@@ -8,7 +8,7 @@ from math import ceil
 
 from wmad.solution import Solution
 from wmad.solving.deadline import Deadline
-from wmad.timing import Timing
+from wmad.solving.timing import Timing
 
 TOLERANCE_DIVISOR = 10**9
 TOLERANCE_NOTE = "to within a relative 1e-9"

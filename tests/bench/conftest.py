@@ -53,7 +53,7 @@ def few():
 def no_report(monkeypatch):
     """Leaves out the tables and charts, which take far longer than a few rows."""
     monkeypatch.setattr("wmad_bench.report.write_report", lambda *_: [])
-    monkeypatch.setattr("wmad_cli.bench_command.terminal_lines", lambda _: [])
+    monkeypatch.setattr("wmad_cli.commands.bench.terminal_lines", lambda _: [])
 
 
 def without_time(results):

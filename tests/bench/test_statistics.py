@@ -14,7 +14,7 @@ from wmad.schedule import gap_percent
 from wmad_bench.results.rows import COLUMNS
 from wmad_bench.results.signed_ranks import one_sided_p, two_sided_p
 from wmad_bench.results.statistics import anytime_summary, orlib_summary
-from wmad_cli.terminal import frame_records, show_json
+from wmad_cli.views.terminal import frame_records, show_json
 
 
 def results(optima, **values):

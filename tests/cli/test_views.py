@@ -10,8 +10,8 @@ import pytest
 
 import wmad
 from tests.samples import EXAMPLE_OPTIMUM, two_groups, write_instance
-from wmad_cli.terminal import progress_text
-from wmad_cli.views import schedule_lines
+from wmad_cli.views.results import schedule_lines
+from wmad_cli.views.terminal import progress_text
 from wmad_exact import Progress
 
 

@@ -4,7 +4,7 @@ import wmad
 from tests import oracle
 from tests.samples import extreme_instance, mixed_instance, widened
 from wmad.solving.scaled import scale
-from wmad.timing import time_exactly
+from wmad.solving.timing import time_exactly
 
 
 def shuffled_cases():

@@ -4,7 +4,7 @@ import pytest
 
 import wmad
 from wmad.solving.scaled import scale
-from wmad.timing import time_exactly
+from wmad.solving.timing import time_exactly
 from wmad_exact.network.cutoff import RisingCutoff
 from wmad_exact.proof import Proof
 

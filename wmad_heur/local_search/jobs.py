@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from wmad.solving.compiled import subroutine
 from wmad.solving.jobs import Jobs, as_jobs
 from wmad.solving.scaled import Scaled
-from wmad.timing import time_order
+from wmad.solving.timing import time_order
 
 RandomState = NDArray[np.uint64]  # one element
 NOISE = 1e-13  # a smaller relative gain may be rounding

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from wmad.solution import Solution
 from wmad.solving.scaled import Scaled
-from wmad.timing import Timing, time_exactly
+from wmad.solving.timing import Timing, time_exactly
 
 
 def greedy_solution(scaled: Scaled) -> Solution:

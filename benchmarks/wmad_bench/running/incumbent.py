@@ -7,7 +7,7 @@ from fractions import Fraction
 from wmad import Instance, Schedule, best_timing
 from wmad.rational import fraction_text, parse_fraction
 from wmad.solving.scaled import scale
-from wmad.timing import time_exactly
+from wmad.solving.timing import time_exactly
 from wmad_bench.running.messages import Answer
 from wmad_bench.suites.records import stored_starts
 

@@ -11,7 +11,7 @@ import numpy as np
 from wmad.solving.compiled import Floats, Integers
 from wmad.solving.deadline import Deadline
 from wmad.solving.jobs import python_cost_at
-from wmad.timing import Timing
+from wmad.solving.timing import Timing
 from wmad_exact.network.units import UNREACHED, CostGrid, as_multipliers
 
 DILATION = 2.0  # of space, along the difference of two subgradients

@@ -7,7 +7,7 @@ import numpy as np
 from wmad.solving.compiled import Integers, inlined, kernel, signed, subroutine
 from wmad.solving.deadline import Deadline
 from wmad.solving.jobs import Jobs, cost_at
-from wmad_exact.network.pairs.exchange import Exchange, may_follow, may_wait_after, may_wait_before
+from wmad_exact.network.exchange import Exchange, may_follow, may_wait_after, may_wait_before
 from wmad_exact.network.pairs.graph import Graph, label_node, set_node
 from wmad_exact.network.pairs.growing import (
     ARCS,

@@ -11,6 +11,7 @@ from wmad.solving.compiled import Floats, Integers
 from wmad.solving.deadline import Deadline
 from wmad.solving.scaled import sample
 from wmad_exact.network.cutoff import RisingCutoff
+from wmad_exact.network.exchange import Exchange, new_exchange
 from wmad_exact.network.pairs.ascent import (
     Ascent,
     Relaxation,
@@ -19,7 +20,6 @@ from wmad_exact.network.pairs.ascent import (
     price_metric,
 )
 from wmad_exact.network.pairs.building import build_graph
-from wmad_exact.network.pairs.exchange import Exchange, new_exchange
 from wmad_exact.network.pairs.jobs import Spans, affordable_spans, fit_jobs, horizon_of
 from wmad_exact.network.pairs.refining import Refiner
 from wmad_exact.network.pairs.timeline import Timeline

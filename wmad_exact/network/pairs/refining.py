@@ -14,7 +14,7 @@ import numpy as np
 from wmad.solving.compiled import Floats, Integers, kernel, signed, subroutine
 from wmad.solving.deadline import Deadline
 from wmad.solving.scaled import Scaled
-from wmad_exact.network.pairs.exchange import ranking
+from wmad_exact.network.exchange import ranking
 from wmad_exact.network.pairs.graph import Graph, GraphArrays, label_node, set_node
 from wmad_exact.network.pairs.growing import (
     ARCS,

@@ -2,8 +2,8 @@
 
 from wmad import Schedule
 from wmad_bench.comparison import Comparison
-from wmad_cli.terminal import figure, percent, table
-from wmad_cli.views import objective_record, outcome_record, outcome_title, verdict_lines
+from wmad_cli.views.results import objective_record, outcome_record, outcome_title, verdict_lines
+from wmad_cli.views.terminal import figure, percent, table
 
 
 def comparison_record(comparison: Comparison) -> dict[str, object]:

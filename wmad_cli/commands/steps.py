@@ -6,8 +6,8 @@ import typer
 
 from wmad import Instance
 from wmad.solving.deadline import Deadline
-from wmad_cli.terminal import show, tell
-from wmad_cli.trace_view import trace_lines
+from wmad_cli.views.terminal import show, tell
+from wmad_cli.views.trace import trace_lines
 
 
 def show_trace(instance: Instance, names: Sequence[str], beside_json: bool) -> None:

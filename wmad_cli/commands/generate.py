@@ -10,7 +10,7 @@ from wmad.files.formats.delimited import csv_text
 from wmad_bench.suites.generator import instance_rows
 from wmad_bench.suites.suite_files import write_suite
 from wmad_cli import options as o
-from wmad_cli.terminal import show
+from wmad_cli.views.terminal import show
 
 
 def generate(

@@ -1,7 +1,7 @@
 """The command that reruns the paper's experiment."""
 
 from wmad_cli import options as o
-from wmad_cli.terminal import frame_records, progress_bar, show, show_json, table
+from wmad_cli.views.terminal import frame_records, progress_bar, show, show_json, table
 
 
 def paper(seed: o.Seed = 0, json: o.Json = False) -> None:

@@ -4,7 +4,7 @@ from collections import deque
 
 from wmad import Instance
 from wmad.rational import decimal_text
-from wmad_cli.terminal import figure, listing
+from wmad_cli.views.terminal import figure, listing
 from wmad_heur.paper.frame import run
 from wmad_heur.paper.rules import RULES
 

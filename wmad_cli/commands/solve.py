@@ -17,11 +17,11 @@ from wmad_bench.suites.cases import open_case
 from wmad_bench.suites.names import possible_files
 from wmad_bench.time_limits import PROOF_TIME_LIMIT
 from wmad_cli import options as o
-from wmad_cli import views
-from wmad_cli.outputs import PlotSize, check_outputs, saving
-from wmad_cli.reading import reads_instances
-from wmad_cli.steps import exit_if_interrupted, show_trace
-from wmad_cli.terminal import live_line, show, show_json, tell
+from wmad_cli.commands.steps import exit_if_interrupted, show_trace
+from wmad_cli.options.outputs import PlotSize, check_outputs, saving
+from wmad_cli.options.reading import reads_instances
+from wmad_cli.views import results as views
+from wmad_cli.views.terminal import live_line, show, show_json, tell
 from wmad_exact.choice import DEFAULT_MEMORY_GB, METHODS, plan_proof
 from wmad_exact.solver import solve_until
 from wmad_heur import HEURISTICS

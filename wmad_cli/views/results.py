@@ -9,7 +9,7 @@ from wmad.rational import decimal_text, fraction_text
 from wmad.schedule import gap_percent
 from wmad_bench.attempt import Attempt
 from wmad_bench.suites.store import Optimum
-from wmad_cli.terminal import figure, is_on_screen, listing, percent
+from wmad_cli.views.terminal import figure, is_on_screen, listing, percent
 from wmad_exact import Result
 from wmad_exact.proof import TOLERANCE_NOTE
 

@@ -7,10 +7,10 @@ from wmad.instance import describe
 from wmad_bench.suites.cases import open_case
 from wmad_bench.time_limits import PROOF_TIME_LIMIT, RUN_TIME_LIMIT
 from wmad_cli import options as o
-from wmad_cli.outputs import PlotSize, check_outputs, saving
-from wmad_cli.reading import reads_instances
-from wmad_cli.steps import exit_if_interrupted, show_trace
-from wmad_cli.terminal import live_line, show, show_json
+from wmad_cli.commands.steps import exit_if_interrupted, show_trace
+from wmad_cli.options.outputs import PlotSize, check_outputs, saving
+from wmad_cli.options.reading import reads_instances
+from wmad_cli.views.terminal import live_line, show, show_json
 from wmad_exact.choice import DEFAULT_MEMORY_GB
 from wmad_heur.paper.rules import RULES
 
@@ -49,7 +49,7 @@ def compare(
     """
     from wmad_bench.comparison import compare_methods
     from wmad_bench.entrants import as_shipped, entrants_for
-    from wmad_cli import compare_view
+    from wmad_cli.views import comparison as compare_view
 
     check_outputs(output, plot, [file], plot_size)
     case = open_case(file, reading)

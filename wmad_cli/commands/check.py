@@ -8,8 +8,8 @@ import typer
 import wmad_bench
 from wmad.files.reading import Reading
 from wmad_cli import options as o
-from wmad_cli.reading import reads_instances
-from wmad_cli.terminal import frame_records, progress_bar, show, show_json, tell
+from wmad_cli.options.reading import reads_instances
+from wmad_cli.views.terminal import frame_records, progress_bar, show, show_json, tell
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,9 +7,9 @@ from wmad.files.reading import Reading
 from wmad_bench.report import terminal_lines
 from wmad_bench.suites.cases import load_cases
 from wmad_cli import options as o
-from wmad_cli.outputs import PlotSize, inches
-from wmad_cli.reading import reads_instances
-from wmad_cli.terminal import frame_records, progress_bar, show, show_json, tell
+from wmad_cli.options.outputs import PlotSize, inches
+from wmad_cli.options.reading import reads_instances
+from wmad_cli.views.terminal import frame_records, progress_bar, show, show_json, tell
 
 
 @reads_instances

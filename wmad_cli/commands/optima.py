@@ -8,8 +8,16 @@ import wmad_bench
 from wmad.files.reading import Reading
 from wmad_bench.time_limits import PROOF_TIME_LIMIT
 from wmad_cli import options as o
-from wmad_cli.reading import reads_instances
-from wmad_cli.terminal import figure, frame_records, progress_bar, show, show_json, table, tell
+from wmad_cli.options.reading import reads_instances
+from wmad_cli.views.terminal import (
+    figure,
+    frame_records,
+    progress_bar,
+    show,
+    show_json,
+    table,
+    tell,
+)
 
 
 @reads_instances

@@ -1,0 +1,1 @@
+"""One module for each command: it takes the options, calls a library, and shows the result."""

@@ -1,0 +1,1 @@
+"""How results look on the terminal and in JSON."""
