@@ -9,6 +9,7 @@ from wmad.files.reading import Reading
 from wmad.plots import Size, checked_size
 from wmad.solving.deadline import Deadline
 from wmad_bench.entrants import Entrants, entrants_for
+from wmad_bench.report.provenance import call_text, facts_of
 from wmad_bench.results.imported import Results
 from wmad_bench.results.notes import failure_notes, optimum_notes
 from wmad_bench.results.rows import Outcome, as_frame, judge, result_rows
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from wmad_bench.report.tables import Table
+
+_NOT_REPORTED = ("progress", "reading")  # of the arguments; the second is reported key by key
 
 
 class Scores(NamedTuple):
@@ -94,6 +97,7 @@ def bench(
     Raises:
         InputError: If an input or option is wrong, or a heuristic or program cannot be loaded.
     """
+    arguments = {name: value for name, value in locals().items() if name not in _NOT_REPORTED}
     seed_range = range(seed, seed + seeds)
     settings = Settings(
         seed_range, time_limit, retime, workers, scheduler, optima_file, progress, proof_limit
@@ -101,7 +105,8 @@ def bench(
     cases = load_cases(suites, reading)
     entrants = entrants_for(cases, heuristics, programs, results, reading)
     if out is not None:
-        return bench_into(Path(out), cases, entrants, settings, fresh, plot_size)[0]
+        call = call_text(bench, arguments | reading)
+        return bench_into(Path(out), cases, entrants, settings, fresh, plot_size, call)[0]
     scores = run_all(cases, entrants, settings)
     return as_frame(result_rows(scores.outcomes, scores.optima), scores.reused, scores.notes)
 
@@ -113,8 +118,9 @@ def bench_into(
     settings: Settings,
     fresh: bool,
     plot_size: Size | None,
+    command: str,
 ) -> tuple["pd.DataFrame", list["Table"]]:
-    """The rows, and the summary tables that were written beside them."""
+    """The rows, and the summary tables that were written beside them. `command` asked for them."""
     from wmad_bench.report import write_report
 
     chart_size = None if plot_size is None else checked_size(plot_size)
@@ -127,7 +133,8 @@ def bench_into(
         rows = result_rows(outcomes, optima)
         journal.write_results(rows)
         results = as_frame(rows, scores.reused, scores.notes)
-        return results, write_report(folder, results, outcomes, optima, chart_size)
+        facts = facts_of(command, settings, outcomes)
+        return results, write_report(folder, results, outcomes, optima, facts, chart_size)
 
 
 def run_all(

@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -223,9 +224,11 @@ def test_the_report_in_a_browser(cli, mine, tmp_path):
     latex = (out / "summary.tex").read_text().replace(r"\allowbreak{}", "")
     assert r"\&\_\%\$x\textasciicircum{}\$" in latex
     assert r"\<script\>" in (out / "summary.md").read_text()
-    assert (
-        "http" not in (out / "report.html").read_text().replace("http-equiv", "").split("base64")[0]
+    without_images = re.sub(
+        r'src="data:image/png;base64,[\w+/=]*"', "", (out / "report.html").read_text()
     )
+    assert without_images.rstrip().endswith("</html>")
+    assert re.findall(r"//|\b(?:src|srcset|href|action)\s*=|url\(|@import", without_images) == []
 
     browser = next(
         filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None

@@ -1,14 +1,21 @@
+import html
+import json
 import re
+import shlex
 import shutil
 import subprocess
 from fractions import Fraction
+from functools import partial
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import wmad
 import wmad_bench
+import wmad_heur
 from wmad_bench.report import terminal_lines
 from wmad_bench.report.charts import primal_gaps
 from wmad_bench.report.plain import fitted_table
@@ -26,7 +33,8 @@ def results(heuristics, sizes=(10, 20), shares=(0.2, 0.4), claimed=()):
             for h in shares:
                 row = {"instance": f"{jobs}-{h}", "heuristic": heuristic, "jobs": jobs, "h": h}
                 row |= {"status": "ok", "cause": "", "seconds": 12.5, "spacing": h, "proven": True}
-                row |= {"optimum_exact": "100", "objective_exact": str(100 + jobs + round(10 * h))}
+                row |= {"optimum_exact": "100", "optimum": 100.0, "best_known": 100.0}
+                row |= {"objective_exact": str(100 + jobs + round(10 * h))}
                 row |= {"seconds_to_best": 1.5, "primal_integral": 2.5}
                 rows.append(row | {"claimed": heuristic in claimed})
         if place:
@@ -62,16 +70,82 @@ def test_a_table_of_means_says_what_they_leave_out():
 
 def test_a_table_of_one_level_is_not_shown_but_programs_get_it():
     tables = by_name(results(["a"], sizes=[10], shares=[0.2]))
-    assert [name for name in tables if tables[name].is_telling] == ["summary", "anytime"]
+    assert [name for name in tables if tables[name].is_telling] == [
+        "summary",
+        "by_instance",
+        "anytime",
+    ]
     assert "by number of jobs" not in "".join(terminal_lines(list(tables.values())))
     assert list(tables["by_size"].frame["mean_gap"]) == [12]
+
+
+def test_tables_without_figures_are_not_shown():
+    frame = results(["a", "b"]).assign(proven=False, optimum_exact=None, optimum=np.nan)
+    shown = {name for name, table in by_name(frame).items() if table.is_telling}
+    assert not shown & {"by_size", "by_spacing", "by_size_and_h", "paired_tests"}
+
+
+def test_groups_that_share_their_due_date_have_no_table_by_spacing():
+    frame = results(["a"])
+    assert by_name(frame)["by_spacing"].is_telling
+    assert not by_name(frame.assign(spacing=[0, None, 0, None]))["by_spacing"].is_telling
+
+
+def test_the_table_by_instance(cli):
+    Path("a.csv").write_text("p,d\n10,0\n")
+    Path("b.csv").write_text("p,d\n100,0\n")
+    Path("many.csv").write_text("instance,cost\na,10\na,12\na,17\nb,130\nb,99\n")
+    Path("once.csv").write_text("instance,cost\nb,100.5\n")
+    given = "--results", "many=many.csv", "--results", "once=once.csv"
+    ran = cli("bench", "a.csv", "b.csv", *given, "--out", ".", "--json")
+    figures = ["instance", "optimum", "runs", "failures", "best", "mean", "sd"]
+    assert [[row[key] for key in figures] for row in json.loads(ran.out)["by_instance"]] == [
+        ["a.csv", 10, 3, 0, 10, 13, 13**0.5],
+        ["a.csv", 10, 0, 0, None, None, None],
+        ["b.csv", 100, 2, 1, 130, None, None],
+        ["b.csv", 100, 1, 0, 100.5, 100.5, None],
+    ]
+    assert pd.read_csv("by_instance.csv")["mean"][2] == np.inf
+    assert Path("by_instance.md").read_text().splitlines()[2:] == [
+        "| a.csv | 10 | 10 | 13 | 3.61 | - |",
+        "| b.csv | 100 | 130 | inf | - | 100.50 |",
+    ]
+    assert "b.csv & 100 & 130 & $\\infty$" in Path("by_instance.tex").read_text()
+    assert '<td class="number">3.61</td>' in Path("report.html").read_text()
+
+
+def facts_in(folder):
+    page = (folder / "report.html").read_text()
+    assert "<b>" not in page
+    pairs = re.findall("<dt>(.*)</dt><dd>(?:<code>)?(.*?)(?:</code>)?</dd>", page)
+    return {heading: html.unescape(text) for heading, text in pairs}
+
+
+def test_the_report_says_what_was_run(cli, tmp_path):
+    command = "wmad bench example --heuristic '<b> a=search' --time-limit 5 --seed 3 --fresh"
+    command += " --objective total --proof-limit 7.5 --out out"
+    assert cli(*shlex.split(command)[1:]).status == 0
+    facts = facts_in(tmp_path / "out")
+    assert (facts["Command"], facts["Objective"], facts["Seeds"]) == (command, "total", "3, 4, 5")
+    assert (facts["Time limit"][:4], facts["Proof limit"][:6]) == ("5 s ", "7.5 s ")
+    assert facts["Version"].startswith(f"wmad {wmad.__version__},")
+    assert re.match(r"\w.*, \d+ logical cores", facts["Processor"])
+
+
+def test_the_report_of_a_call_from_python(cli, tmp_path):
+    heuristics = {"<b>": partial(wmad_heur.search, iterations=2), "h": wmad_heur.h1}
+    wmad_bench.bench([Path("example"), {"x": wmad.example()}], heuristics, out="out", seeds=1)
+    assert facts_in(tmp_path / "out")["Command"] == (
+        "wmad_bench.bench(suites=['example', {'x': <Instance>}], "
+        "heuristics={'<b>': partial(search, iterations=2), 'h': h1}, out='out', seeds=1)"
+    )
 
 
 def test_a_claimed_cost_is_marked_in_every_table():
     frame = results(["ours", "theirs"], claimed=["theirs"])
     frame.loc[frame["instance"] == "10-0.2", ["proven", "optimum_exact"]] = False, None
     for table in by_name(frame).values():
-        for text in (table.markdown(), table.latex(), str(table.brief.rows)):
+        for text in (table.markdown(), table.latex(), str(table.brief)):
             assert text.count("theirs") == text.count("theirs (claimed)") > 0, table.name
             assert "ours (claimed)" not in text
         assert table.frame.filter(like="claimed").any(axis=None)
@@ -83,7 +157,7 @@ def test_terminal_tables_fit_and_break_no_number_or_name(wide_tables):
     words = set(" ".join(lines).split())
     assert LONG_NAME in words
     for table in wide_tables.values():
-        for row in table.brief.rows if table.name != "failures" else []:
+        for row in table.brief.rows if table.name not in ("failures", "by_instance") else []:
             assert set(row[table.brief.keys :]) <= words
 
 
@@ -99,6 +173,7 @@ def test_a_table_that_is_too_wide_continues_below():
 @pytest.mark.parametrize("size", ["10pt", "12pt"])
 def test_latex_tables_fit_the_article_class(size, wide_tables, tmp_path):
     tables = [*wide_tables.values(), *by_name(results(["h1", "mine.py:schedule"])).values()]
+    tables.append(by_name(results(["h1", "h2"], sizes=range(10, 70)))["by_instance"])
     body = "\n\n".join(table.latex() for table in tables if table.name != "failures")
     (tmp_path / "paper.tex").write_text(
         f"\\documentclass[{size}]{{article}}\\begin{{document}}\n{body}\\end{{document}}\n"
@@ -106,7 +181,7 @@ def test_latex_tables_fit_the_article_class(size, wide_tables, tmp_path):
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
     ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=100)
     assert ran.returncode == 0, ran.stdout
-    assert re.findall(r"Overfull \\hbox.*", ran.stdout) == []
+    assert re.findall(r"Overfull \\[hv]box.*", ran.stdout) == []
 
 
 def test_the_primal_gap_over_time():

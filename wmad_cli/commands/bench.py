@@ -1,7 +1,10 @@
 """The command that measures gaps over many instances."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated, Unpack
+
+import typer
 
 from wmad.files.reading import Reading
 from wmad_bench.report import terminal_lines
@@ -14,6 +17,7 @@ from wmad_cli.views.terminal import frame_records, progress_bar, show, show_json
 
 @reads_instances
 def bench(
+    context: typer.Context,
     suites: o.Suites,
     heuristics: o.Heuristics = None,
     programs: o.Programs = None,
@@ -53,7 +57,8 @@ def bench(
         )
         cases = load_cases(suites, reading)
         entrants = entrants_for(cases, heuristics, programs, results, reading)
-        rows, tables = bench_into(out, cases, entrants, settings, fresh, inches(plot_size))
+        size, command = inches(plot_size), _command_line(context)
+        rows, tables = bench_into(out, cases, entrants, settings, fresh, size, command)
     reused, notes = rows.attrs["reused"], rows.attrs["notes"]
     if json:
         records = {each.name: frame_records(each.frame) for each in tables}
@@ -65,3 +70,16 @@ def bench(
     advice = " from an earlier run; --fresh runs them again" if reused else ""
     tell(f"reused {reused} of {len(rows)} rows{advice}")
     tell(f"wrote {out / 'results.csv'} and {out / 'report.html'}")
+
+
+def _command_line(context: typer.Context) -> str:
+    """The suites, and then the options in the order that they were typed."""
+    words = ["wmad", "bench", *context.params["suites"]]
+    flags = {each.name: each.opts[0] for each in context.command.params if each.name != "suites"}
+    for name, given in context.params.items():
+        source = context.get_parameter_source(name)
+        if name in flags and source and source.name == "COMMANDLINE":
+            for value in given if isinstance(given, list | tuple) else [given]:
+                text = str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+                words += [flags[name]] if value is True else [flags[name], text]
+    return shlex.join(words)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from wmad_bench.results.rows import Outcome
     from wmad_bench.suites.store import Optimum
 
-# The main table goes last, where it stays on the screen.
+# The main table goes last, where it stays on the screen. `by_instance` is too long for it.
 _TERMINAL_ORDER = (
     "by_size",
     "by_spacing",
@@ -31,22 +31,21 @@ def write_report(
     results: "pd.DataFrame",
     outcomes: "Sequence[Outcome]",
     optima: "Mapping[str, Optimum]",
+    facts: Mapping[str, str],
     chart_size: tuple[float, float] | None = None,
 ) -> "list[Table]":
-    """Write the tables, the charts and the page, and return the tables."""
+    """Write the tables, the charts and the page, and return the tables. `facts` head the page."""
     from wmad_bench.report.folder import write_files
 
-    return write_files(folder, results, outcomes, optima, chart_size)
+    return write_files(folder, results, outcomes, optima, facts, chart_size)
 
 
 def terminal_lines(tables: "Sequence[Table]") -> list[str]:
     """What a terminal shows of the tables that `write_report` returned, within 80 columns."""
     from wmad_bench.report.tables import first_failures
 
-    lines = []
-    for table in sorted(tables, key=lambda table: _TERMINAL_ORDER.index(table.name)):
-        if not table.is_telling:
-            continue
+    lines, telling = [], {table.name: table for table in tables if table.is_telling}
+    for table in (telling[name] for name in _TERMINAL_ORDER if name in telling):
         if table.name == "failures":
             grid = first_failures(table, most_each=3)
             body = [line for row in grid.rows for line in plain.wrapped(": ".join(row), "    ")]

@@ -37,6 +37,7 @@ def write_files(
     results: pd.DataFrame,
     outcomes: Sequence[Outcome],
     optima: Mapping[str, Optimum],
+    facts: Mapping[str, str],
     chart_size: Size | None,
 ) -> list[Table]:
     tables = {table.name: table for table in summary_tables(results)}
@@ -54,7 +55,7 @@ def write_files(
         grids["failures"] = first_failures(tables["failures"], most_each=20)
     environment = jinja2.Environment(loader=jinja2.PackageLoader(__package__, "."), autoescape=True)
     page = environment.get_template("report.html.jinja").render(
-        version=wmad.__version__,
+        facts=facts,
         instances=results["instance"].nunique(),
         runs=len(results),
         reused=results.attrs.get("reused"),

@@ -1,7 +1,9 @@
 """A table as readers see it, and how one that is too wide is split."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+PAGE_LINES, LINE_LETTERS = 40, 18
 
 
 @dataclass(frozen=True)
@@ -23,10 +25,23 @@ class Grid:
                 break
         return panels
 
+    def pages(self) -> list["Grid"]:
+        """Parts that each fit a printed page, where a long name takes several lines."""
+        longest = max((len(cell) for row in self.rows for cell in row), default=0)
+        count = max(1, PAGE_LINES // (1 + longest // LINE_LETTERS))
+        firsts = range(0, len(self.rows) or 1, count)
+        return [replace(self, rows=self.rows[first : first + count]) for first in firsts]
+
     def stacked_header(self) -> list[tuple[str, str]]:
-        """Each heading on two lines, as narrow as they get. One word goes on the lower line."""
+        """Each heading on two lines, broken where it says or else as narrow as they get.
+
+        One word goes on the lower line.
+        """
 
         def stacked(heading: str) -> tuple[str, str]:
+            upper, line_break, lower = heading.rpartition("\n")
+            if line_break:
+                return upper, lower
             words = heading.split(" ")
             ways = [(" ".join(words[:cut]), " ".join(words[cut:])) for cut in range(len(words))]
             return min(ways, key=lambda lines: max(map(len, lines)))

@@ -2,17 +2,20 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from wmad.files.formats.delimited import as_csv_text, csv_text
+from wmad_bench.report import by_instance
 from wmad_bench.report.cells import crossed, listed
 from wmad_bench.report.grid import Grid
 from wmad_bench.report.latex import latex
 from wmad_bench.results import statistics
 from wmad_bench.results.observations import judged_runs
+
+LONGEST_HEADING = 24  # in letters, of a heuristic's name above a printed column
 
 
 @dataclass(frozen=True)
@@ -21,7 +24,7 @@ class Table:
     frame: pd.DataFrame
     full: Grid  # for the page and for Markdown, which have room
     brief: Grid  # for a terminal and for LaTeX
-    is_telling: bool  # an empty table, or one of a single class, is not shown
+    is_telling: bool  # a table without figures, or of a single class, is not shown
 
     def csv(self) -> str:
         def cell(value: Any) -> Any:
@@ -39,7 +42,8 @@ class Table:
         return "".join([line(self.full.header), rule, *map(line, self.full.rows)])
 
     def latex(self) -> str:
-        return latex(self.brief)
+        """A `tabular` cannot break across pages, so a long table is several."""
+        return "\\par\\medskip\n".join(map(latex, self.brief.pages()))
 
 
 def summary_tables(results: pd.DataFrame) -> list[Table]:
@@ -48,9 +52,10 @@ def summary_tables(results: pd.DataFrame) -> list[Table]:
         _summary(results),
         _plain("unproven", "Without a proof (not true gaps)", statistics.unproven_summary(results)),
         _by_class(results, "by_size", "jobs", "number of jobs", "{} jobs"),
-        _by_class(results, "by_spacing", "spacing", "spacing of the due dates", "spacing {}"),
+        _by_spacing(results),
         _by_size_and_h(results),
-        _plain("paired_tests", "Paired Wilcoxon tests", statistics.paired_tests(results), keys=2),
+        _by_instance(results),
+        _paired_tests(results),
         _plain("anytime", "Time to good answers", statistics.anytime_summary(results)),
         _failures(results),
     ]
@@ -66,8 +71,8 @@ def first_failures(failures: Table, most_each: int) -> Grid:
     return listed(title, named.drop(columns="seed"))
 
 
-def _plain(name: str, title: str, frame: pd.DataFrame, keys: int = 1) -> Table:
-    grid = listed(title, frame, keys)
+def _plain(name: str, title: str, frame: pd.DataFrame) -> Table:
+    grid = listed(title, frame)
     return Table(name, frame, grid, grid, is_telling=not frame.empty)
 
 
@@ -89,6 +94,12 @@ def _by_class(results: pd.DataFrame, name: str, by: str, meaning: str, heading: 
     return Table(name, frame, listed(f"By {meaning}", frame, keys=2), brief, classes_with_gaps > 1)
 
 
+def _by_spacing(results: pd.DataFrame) -> Table:
+    table = _by_class(results, "by_spacing", "spacing", "spacing of the due dates", "spacing {}")
+    has_several_dates = bool(results["spacing"].gt(0).any())  # groups may share their due date
+    return replace(table, is_telling=table.is_telling and has_several_dates)
+
+
 def _by_size_and_h(results: pd.DataFrame) -> Table:
     """The customary table for the OR-Library."""
     frame = statistics.orlib_summary(results)
@@ -99,7 +110,22 @@ def _by_size_and_h(results: pd.DataFrame) -> Table:
     ]
     title = f"Mean gap % by number of jobs and h{_caveat(results)}"
     grid = crossed(title, by_share, ["heuristic", "jobs"], headings)
-    return Table("by_size_and_h", frame, grid, grid, is_telling=len(set(headings)) > 1)
+    is_telling = len(set(headings)) > 1 and bool(frame["mean_gap"].notna().any())
+    return Table("by_size_and_h", frame, grid, grid, is_telling)
+
+
+def _by_instance(results: pd.DataFrame) -> Table:
+    frame = statistics.instance_summary(results)
+    full = brief = by_instance.side_by_side(frame)
+    if max(len(upper) for upper, _ in full.stacked_header()) > LONGEST_HEADING:
+        brief = by_instance.one_below_another(frame)
+    return Table("by_instance", frame, full, brief, is_telling=True)
+
+
+def _paired_tests(results: pd.DataFrame) -> Table:
+    frame = statistics.paired_tests(results)
+    grid = listed("Paired Wilcoxon tests", frame, keys=2)
+    return Table("paired_tests", frame, grid, grid, is_telling=bool(frame["instances"].any()))
 
 
 def _caveat(results: pd.DataFrame) -> str:

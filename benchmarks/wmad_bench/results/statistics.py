@@ -6,7 +6,9 @@ counts toward wins and the share optimal, and a miss shows in `zeros_missed`. Ti
 decided on exact values, as a float mean of equal gaps can differ from them.
 """
 
+from fractions import Fraction
 from itertools import combinations
+from statistics import mean, stdev
 
 import numpy as np
 import pandas as pd
@@ -46,6 +48,26 @@ def orlib_summary(results: pd.DataFrame) -> pd.DataFrame:
     """The common due date problems of the OR-Library, by their number of jobs and their shares."""
     runs = observations(results)
     return _figures_by(runs[runs["h"].notna()], ["jobs", "h_from", "h", "heuristic"])
+
+
+def instance_summary(results: pd.DataFrame) -> pd.DataFrame:
+    """Each heuristic's costs on each instance, over its seeds.
+
+    A failure is an infinite cost, which leaves an infinite mean and no standard deviation.
+    """
+    groups = judged_runs(results).groupby(["instance", "heuristic"], observed=True, sort=False)
+    table = groups.agg(
+        jobs=("jobs", "first"),
+        optimum=("optimum", "first"),
+        best_known=("best_known", "first"),
+        lower_bound=("lower_bound", "first"),
+        runs=("applies", "sum"),
+        failures=("failed", "sum"),
+    )
+    costs = groups["value"].agg(list)
+    table[["best", "mean", "sd"]] = [_spread(each) for each in costs]
+    table["claimed"] = groups["claimed"].any()
+    return table.reset_index().astype({"heuristic": object})
 
 
 def unproven_summary(results: pd.DataFrame) -> pd.DataFrame:
@@ -124,6 +146,16 @@ def classes(values: "pd.Series[float]") -> "pd.Series[str]":
     labels = [label_of.get(value, ONE_GROUP) for value in values]
     order = list(dict.fromkeys([*label_of.values(), ONE_GROUP]))
     return pd.Series(pd.Categorical(labels, order, ordered=True), index=values.index)
+
+
+def _spread(values: list[Fraction | float]) -> tuple[float, float, float]:
+    """The least, the mean and the sample's standard deviation. NaN is a run that was skipped."""
+    costs = [value for value in values if not pd.isna(value)]
+    if not costs:
+        return np.nan, np.nan, np.nan
+    if np.inf in costs:
+        return float(min(costs)), np.inf, np.nan
+    return float(min(costs)), float(mean(costs)), float(stdev(costs)) if costs[1:] else np.nan
 
 
 def _mean(values: "pd.Series[float]") -> float:
