@@ -1,7 +1,8 @@
 """Independent answers. Nothing here imports wmad or relies on Smith's rule."""
 
 from fractions import Fraction
-from itertools import accumulate, permutations
+from functools import cache
+from itertools import accumulate, permutations, product
 from math import inf, lcm
 
 import numpy as np
@@ -44,8 +45,13 @@ def optimum_by_permutations(instance):
 
 
 def optimum_by_subsets(instance):
-    """For up to about 13 jobs, with whole times: the least cost of each set by each time."""
-    jobs = rated_jobs(instance)
+    """For up to about 13 jobs, with whole times."""
+    costs, scale = costs_of_subsets(rated_jobs(instance))
+    return Fraction(costs[-1], scale)
+
+
+def costs_of_subsets(jobs):
+    """Each set's optimum on one machine, times a scale, from its least cost by each time."""
     scale = lcm(*(rate.denominator for job in jobs for rate in job[1:3]))
     times = np.arange(max(max(job[3:]) for job in jobs) + sum(job[0] for job in jobs) + 1)
     costs = [
@@ -61,4 +67,48 @@ def optimum_by_subsets(instance):
                 ending = best[subset ^ 1 << last, :-length] + costs[last][length:]
                 np.minimum(best[subset, length:], ending, out=best[subset, length:])
         np.minimum.accumulate(best[subset], out=best[subset])
-    return Fraction(int(best[-1, -1]), scale)
+    return best[:, -1].tolist(), scale
+
+
+def machines_of_jobs(instance):
+    """The names of the machines, and for each job those that may run it."""
+    named = {name for job in instance.jobs for name in job.allowed_machines}
+    machines = sorted(named) or range(instance.machines)
+    return machines, [job.allowed_machines or machines for job in instance.jobs]
+
+
+def optimum_on_machines(instance):
+    """For up to about 10 jobs, with whole times: each machine in turn takes some of the rest."""
+    costs, scale = costs_of_subsets(rated_jobs(instance))
+    machines, allowed = machines_of_jobs(instance)
+    best = [0] + [inf] * (len(costs) - 1)  # by the set that the machines so far run
+    for machine in machines:
+        may_run = sum(1 << job for job, names in enumerate(allowed) if machine in names)
+        best = [
+            min(best[done ^ own] + costs[own] for own in subsets_of(done & may_run))
+            for done in range(len(costs))
+        ]
+    return Fraction(best[-1], scale)
+
+
+def subsets_of(bits):
+    subset = bits
+    while subset:
+        yield subset
+        subset = (subset - 1) & bits
+    yield 0
+
+
+def optimum_by_assignments(instance):
+    """For up to about five jobs, with any numbers: every assignment, and every order in it."""
+    jobs, (machines, allowed) = rated_jobs(instance), machines_of_jobs(instance)
+
+    @cache
+    def least_cost(own_jobs):
+        return min(map(cost_of_order, permutations(own_jobs)))
+
+    def cost_of(assignment):
+        placed = list(zip(jobs, assignment, strict=True))
+        return sum(least_cost(tuple(job for job, on in placed if on == m)) for m in machines)
+
+    return min(map(cost_of, product(*allowed)))

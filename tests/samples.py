@@ -88,6 +88,42 @@ def mixed_instance(seed, most_jobs):
     return widened(instance, seed) if seed % 3 else instance
 
 
+def on_machines(seed, most_jobs=8):
+    """Whole times on two to five machines, which can outnumber the jobs.
+
+    Half have release dates or windows, and a third name the machines that may run some jobs.
+    Some have identical jobs, and some charge nothing for earliness.
+    """
+    rng = random.Random(f"machines {seed}")
+    machines = rng.choice([2, 2, 2, 2, 3, 3, 3, 4, 5])
+    # The larger of two, as few jobs on several machines mostly cost nothing.
+    drawn = (awkward_instance(rng.getrandbits(32), most_jobs) for _ in range(2))
+    instance = max(drawn, key=lambda each: len(each.jobs))
+    squeeze = rng.choice([1, machines, machines, 2 * machines])
+    jobs = [replace(job, due_date=job.due_date // squeeze) for job in instance.jobs]
+    objective = instance.objective_name
+    if seed % 2:
+        jobs = list(widened(wmad.Instance(jobs, objective), seed).jobs)
+    if rng.random() < 0.15:
+        odds, objective = rng.choice([0.5, 1]), "total"
+        jobs = [replace(job, earliness_weight=0) if rng.random() < odds else job for job in jobs]
+    if rng.random() < 0.3:
+        jobs = [replace(rng.choice(jobs[:3]), name=job.name) for job in jobs]
+    if seed % 3 == 0:
+        names = [f"M{number + 1}" for number in range(machines)]
+        choices = [
+            rng.sample(names, rng.randint(0, machines - 1)) for _ in range(rng.randint(2, 6))
+        ]
+        jobs = [replace(job, allowed_machines=rng.choice(choices)) for job in jobs]
+        unnamed = set(names).difference(*(job.allowed_machines for job in jobs))
+        if unnamed:  # a machine exists only if some job names it
+            jobs[-1] = replace(jobs[-1], allowed_machines=[*jobs[-1].allowed_machines, *unnamed])
+    try:
+        return wmad.Instance(jobs, objective, machines)
+    except wmad.InputError:  # a group of zero weights has no wmad
+        return wmad.Instance(jobs, "total", machines)
+
+
 def extreme_instance(seed, fine_times):
     """Up to five jobs whose weights, and perhaps times, span more than 64 bits can hold."""
     rng = random.Random(seed)
