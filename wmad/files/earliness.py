@@ -28,4 +28,4 @@ def with_earliness(instance: Instance, reading: Reading) -> Instance:
         jobs = [
             replace(job, earliness_weight=share * job.tardiness_weight) for job in instance.jobs
         ]
-    return Instance(jobs, objective)
+    return Instance(jobs, objective, instance.machines)

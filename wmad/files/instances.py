@@ -30,6 +30,7 @@ def read(
     *,
     objective: str | None = None,
     earliness: NumberLike | None = None,
+    machines: int = 1,
     due: DueDates | None = None,
     index: int | None = None,
     h: NumberLike | None = None,
@@ -49,6 +50,8 @@ def read(
             total where a job's two weights differ.
         earliness: Each job's earliness weight, as a share of its tardiness weight: 0 where only
             lateness costs. The objective is then total by default.
+        machines: How many equally fast machines there are, unless the table names or counts them.
+            The due dates of an OR-Library file are divided by it, and rounded down.
         due: Due dates for a table without any: one for each group, or a dict by group.
         index: The problem of an OR-Library file, from 1.
         h: In a common due date file, the due date as a share of the total processing time.
@@ -69,6 +72,7 @@ def read(
     reading = Reading(
         objective=objective,
         earliness=earliness,
+        machines=machines,
         due=due,
         index=index,
         h=h,

@@ -1,7 +1,11 @@
-"""Bare job orders: the jobs' numbers, counted from 0 or from 1, and nothing else."""
+"""Bare job orders: the jobs' numbers, counted from 0 or from 1, and nothing else.
+
+A `|` stands between the orders of two machines.
+"""
 
 import re
 from collections import Counter
+from itertools import chain
 from typing import NamedTuple
 
 from wmad.errors import Faults, InfeasibleError, InputError, quoted
@@ -10,47 +14,58 @@ from wmad.files.claims import Claim, claim_in
 from wmad.instance import Instance
 from wmad.rational import decimal_text, exact, parse_fraction
 from wmad.schedule import Schedule
-from wmad.solution import best_timing
+from wmad.solution import best_timing, check_order_count
 
 _WHOLE_NUMBERS = re.compile(r"[\s\[({]*+(?:\d{1,9}+(?!\d)[\s,;]*+)++[\])}\s]*+", re.ASCII)
+_EMPTY_ORDER = re.compile(r"[\s\[({\])},;]*")
+SEPARATE_ORDERS = "put a | between the orders of two machines, as in 1 3 | 2 4"
 _COST = re.compile(r"(?:[^\W\d]+[\s:=]+)*(\d+/\d+|\d+\.?\d*(?:[eE][+-]?\d+)?)")
 
 
 class BareOrder(NamedTuple):
-    numbers: list[int]
+    numbers: list[list[int]]  # by machine
     claimed_cost: str | None
 
 
-def order_in_line(line: str, job_count: int) -> list[int] | None:
+def orders_in_line(line: str, job_count: int) -> list[list[int]] | None:
     """The positions in `instance.jobs` that a line lists, or None unless it has each job once.
 
-    Spaces or commas separate the numbers, and brackets may surround them.
+    Spaces or commas separate the numbers, and brackets may surround them. There is a list for
+    each order, and whether those fit the machines is left to the caller.
     """
-    numbers = _whole_numbers(line)
-    if numbers is None or len(numbers) != job_count:
+    orders = _orders(line) or []
+    numbers = sorted(chain.from_iterable(orders))
+    first = 0 if numbers[:1] == [0] else 1
+    if len(numbers) != job_count or numbers != list(range(first, first + job_count)):
         return None
-    first = min(numbers)
-    if first > 1 or sorted(numbers) != list(range(first, first + job_count)):
-        return None
-    return [number - first for number in numbers]
+    return [[number - first for number in order] for order in orders]
+
+
+def order_in_line(line: str, job_count: int) -> list[int] | None:
+    orders = orders_in_line(line, job_count)
+    return orders[0] if orders and len(orders) == 1 else None
 
 
 def bare_order_in(text: str, job_count: int) -> BareOrder | None:
     """What a file lists, perhaps after a line with its cost. None if it holds anything else."""
     first_line, _, rest = text.strip().partition("\n")
-    everything, after_first = _whole_numbers(text), _whole_numbers(rest)
+    everything, after_first = _orders(text), _orders(rest)
     cost = _COST.fullmatch(first_line.strip()) if len(first_line) <= 100 else None
     if cost is None or after_first is None:
         return None if everything is None else BareOrder(everything, None)
-    # With a number on each line, only their count tells a cost from the first job.
-    is_column = len(rest.split()) == len(after_first) == len(rest.strip().split("\n"))
-    if everything is not None and is_column and len(after_first) < job_count:
+    # Where a job can be alone on its line, only the count tells a cost from the first job.
+    count = sum(map(len, after_first))
+    is_column = len(rest.split()) == count == len(rest.strip().split("\n"))
+    if everything is not None and (is_column or "|" in rest) and count < job_count:
         return BareOrder(everything, None)
     return BareOrder(after_first, cost[1])
 
 
 def timed_order(order: BareOrder, instance: Instance) -> Schedule:
-    schedule = best_timing(instance, _positions(order.numbers, instance))
+    first = _first_number(list(chain.from_iterable(order.numbers)), instance)
+    check_order_count(instance, len(order.numbers), SEPARATE_ORDERS)
+    positions = [[number - first for number in numbers] for numbers in order.numbers]
+    schedule = best_timing(instance, positions)
     if order.claimed_cost and not _claim(order.claimed_cost).may_be(schedule.objective):
         caution(
             f"the file gives the cost {order.claimed_cost}, but with its best times this order "
@@ -59,13 +74,17 @@ def timed_order(order: BareOrder, instance: Instance) -> Schedule:
     return schedule
 
 
-def _whole_numbers(text: str) -> list[int] | None:
-    if not _WHOLE_NUMBERS.fullmatch(text):
+def _orders(text: str) -> list[list[int]] | None:
+    """The numbers between the bars. A machine may have none."""
+    parts = text.split("|")
+    if not all(_WHOLE_NUMBERS.fullmatch(part) or _EMPTY_ORDER.fullmatch(part) for part in parts):
         return None
-    return list(map(int, re.findall(r"\d+", text)))
+    orders = [list(map(int, re.findall(r"\d+", part))) for part in parts]
+    return orders if any(orders) else None
 
 
-def _positions(numbers: list[int], instance: Instance) -> list[int]:
+def _first_number(numbers: list[int], instance: Instance) -> int:
+    """0 or 1, from which the numbers must count each job once."""
     count, first = len(instance.jobs), 0 if 0 in numbers else 1
     if len(numbers) >= 2 * count > 2:
         raise InputError(
@@ -91,7 +110,7 @@ def _positions(numbers: list[int], instance: Instance) -> list[int]:
             f"the order counts rows of the instance, so {example} is not the job named "
             f"{quoted(example)}; to go by names, list them under the heading job, with --retime"
         )
-    return [number - first for number in numbers]
+    return first
 
 
 def _claim(cost: str) -> Claim:

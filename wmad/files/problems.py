@@ -1,11 +1,14 @@
-"""Chooses problems from an OR-Library file, by `index`, `h` and `h_from`."""
+"""Makes instances of an OR-Library file's problems, by `index`, `h`, `h_from` and `machines`."""
 
-from wmad.errors import InputError
+from wmad.errors import InputError, located
+from wmad.files.cautions import caution
 from wmad.files.earliness import with_earliness
-from wmad.files.formats.orlib import USUAL_H, USUAL_WINDOWS, Triple, orlib_instance
-from wmad.files.formats.orlib_tardiness import TardinessFile, tardiness_instance
-from wmad.files.reading import InstanceInFile, Reading
-from wmad.rational import NumberLike, exact
+from wmad.files.formats.orlib import USUAL_H, USUAL_WINDOWS, Triple
+from wmad.files.formats.orlib_tardiness import TardinessFile, TardinessProblem
+from wmad.files.reading import InstanceInFile, Reading, machines_asked
+from wmad.instance import Instance
+from wmad.job import Job
+from wmad.rational import Number, NumberLike, exact
 
 USUAL = "usual"
 
@@ -13,20 +16,58 @@ USUAL = "usual"
 def common_due_date_problems(
     problems: list[list[Triple]], reading: Reading
 ) -> list[InstanceInFile]:
-    objective = reading.get("objective")
-    return [
-        InstanceInFile(orlib_instance(problems, index, h, objective, h_from), index, h, h_from)
-        for index in _indices(len(problems), reading)
-        for h_from, h in _shares(reading.get("h_from"), reading.get("h"))
-    ]
+    objective, machines = reading.get("objective") or "total", machines_asked(reading)
+    found = []
+    for index in _indices(len(problems), reading):
+        for h_from, h in _shares(reading.get("h_from"), reading.get("h")):
+            window = _checked_window(h_from, h)
+            with located(f"problem {index}"):
+                jobs = _common_due_date_jobs(problems[index - 1], window, machines)
+                found.append(InstanceInFile(Instance(jobs, objective, machines), index, h, h_from))
+    _tell_of_division(machines)
+    return found
 
 
 def tardiness_problems(file: TardinessFile, reading: Reading) -> list[InstanceInFile]:
-    objective = reading.get("objective") if reading.get("earliness") is None else "total"
+    objective = reading.get("objective") if reading.get("earliness") is None else None
+    machines, found = machines_asked(reading), []
+    for index in _indices(len(file.problems), reading):
+        with located(f"problem {index}"):
+            jobs = _tardiness_jobs(file.problems[index - 1], machines)
+            instance = Instance(jobs, objective or "total", machines)
+        found.append(InstanceInFile(with_earliness(instance, reading), index))
+    _tell_of_division(machines)
+    return found
+
+
+def _common_due_date_jobs(
+    rows: list[Triple], window: tuple[Number, Number], machines: int
+) -> list[Job]:
+    work = sum(length for length, _, _ in rows)
+    due_from, due_date = (share * work // machines for share in window)
     return [
-        InstanceInFile(with_earliness(tardiness_instance(file, index, objective), reading), index)
-        for index in _indices(len(file.problems), reading)
+        Job(str(number), "1", length, due_date, alpha, beta, due_from=due_from)
+        for number, (length, alpha, beta) in enumerate(rows, start=1)
     ]
+
+
+def _tardiness_jobs(problem: TardinessProblem, machines: int) -> list[Job]:
+    """Equal due dates form a group, numbered by date as in a table."""
+    dates = [date // machines for date in problem.due_dates]
+    group_of = {date: str(number) for number, date in enumerate(sorted(set(dates)), start=1)}
+    rows = zip(problem.processing_times, problem.weights, dates, strict=True)
+    return [
+        Job(str(number), group_of[date], length, date, 0, weight)
+        for number, (length, weight, date) in enumerate(rows, start=1)
+    ]
+
+
+def _tell_of_division(machines: int) -> None:
+    if machines > 1:
+        caution(
+            f"for {machines} machines, the due dates are divided by {machines} and rounded down, "
+            "as is usual for OR-Library problems"
+        )
 
 
 def check_one_is_chosen(content: list[list[Triple]] | TardinessFile, reading: Reading) -> None:
@@ -64,3 +105,20 @@ def _shares(
     if h_from is not None:
         raise InputError(f"--h-from needs --h, where the window ends; or give --h-from {USUAL}")
     return [(None, share) for share in USUAL_H]
+
+
+def _checked_window(h_from: NumberLike | None, h: NumberLike) -> tuple[Number, Number]:
+    """The shares of all the work at which the due window opens and closes."""
+    last = _share("--h", h)
+    first = last if h_from is None else _share("--h-from", h_from)
+    if first > last:
+        raise InputError(f"--h-from {h_from} is above --h {h}, where the window ends")
+    return first, last
+
+
+def _share(option: str, value: NumberLike) -> Number:
+    with located(option):
+        share = exact(value)
+        if share < 0:
+            raise InputError(f"{value} is negative")
+    return share

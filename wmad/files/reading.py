@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypedDict
 
-from wmad.instance import Instance
+from wmad.instance import Instance, checked_machine_count
 from wmad.rational import NumberLike
 
 DueDates = Sequence[NumberLike] | Mapping[str, NumberLike]
@@ -15,6 +15,7 @@ class Reading(TypedDict, total=False):
 
     objective: str | None
     earliness: NumberLike | None
+    machines: int | None
     due: DueDates | None
     index: int | None
     h: NumberLike | None
@@ -39,13 +40,19 @@ class InstanceInFile:
 
     @property
     def suffix(self) -> str:
-        """What follows the file's name: nothing, `#3`, `#3-h0.4` or `#3-h0.2-0.5`."""
+        """What follows the file's name: nothing, `#3`, `#3-h0.4`, `#3-h0.2-0.5` or `#3-m2`."""
         if self.index is None:
             return ""
-        if self.h is None:
-            return f"#{self.index}"
         shares = self.h if self.h_from is None else f"{self.h_from}-{self.h}"
-        return f"#{self.index}-h{shares}"
+        due_date = "" if self.h is None else f"-h{shares}"
+        machines = f"-m{self.instance.machines}" if self.instance.machines > 1 else ""
+        return f"#{self.index}{due_date}{machines}"
+
+
+def machines_asked(reading: Reading) -> int:
+    """The option `machines`. Its default, 1, leaves an input with the machines that it has."""
+    count = reading.get("machines")
+    return 1 if count is None else checked_machine_count(count)
 
 
 def named_in_turn(reading: Reading) -> list[str]:

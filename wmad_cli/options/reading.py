@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any
 
 from wmad import InputError
+from wmad.limits import MAX_MACHINES
 from wmad_cli.options import option
 
 _OPTIONS: dict[str, Any] = {
@@ -20,6 +21,14 @@ _OPTIONS: dict[str, Any] = {
             "--earliness",
             "SHARE",
             "Each earliness weight, as a share of the tardiness weight. 0: only lateness costs.",
+        ),
+    ],
+    "machines": Annotated[
+        int | None,
+        option(
+            "--machines",
+            "N",
+            f"Equally fast machines, up to {MAX_MACHINES:,}. OR-Library: divides the due dates.",
         ),
     ],
     "due": Annotated[

@@ -1,14 +1,11 @@
 """The common due date files of the OR-Library, by Biskup and Feldmann."""
 
-import math
 import re
 from itertools import count, islice
 
-from wmad.errors import InputError, located
+from wmad.errors import InputError
 from wmad.files.formats.cells import check_extent
-from wmad.instance import Instance, check_job_count
-from wmad.job import Job
-from wmad.rational import Number, NumberLike, exact
+from wmad.instance import check_job_count
 
 Triple = tuple[int, int, int]  # processing time, earliness weight, tardiness weight
 USUAL_H = ("0.2", "0.4", "0.6", "0.8")
@@ -58,34 +55,3 @@ def parse_orlib(text: str) -> list[list[Triple]]:
     ):
         raise InputError(f"row {text.count(chr(10)) + 1}: the OR-Library file is cut off")
     return problems
-
-
-def orlib_instance(
-    problems: list[list[Triple]],
-    index: int,
-    h: NumberLike,
-    objective: str | None,
-    h_from: NumberLike | None = None,
-) -> Instance:
-    """Problem `index`, from 1, due from floor(h_from × total processing time) to floor(h × it)."""
-    last_share = _share("--h", h)
-    first_share = last_share if h_from is None else _share("--h-from", h_from)
-    if first_share > last_share:
-        raise InputError(f"--h-from {h_from} is above --h {h}, where the window ends")
-    rows = problems[index - 1]
-    work = sum(length for length, _, _ in rows)
-    due_from, due_date = math.floor(first_share * work), math.floor(last_share * work)
-    with located(f"problem {index}"):
-        jobs = [
-            Job(str(number), "1", length, due_date, alpha, beta, due_from=due_from)
-            for number, (length, alpha, beta) in enumerate(rows, start=1)
-        ]
-        return Instance(jobs, objective or "total")
-
-
-def _share(option: str, value: NumberLike) -> Number:
-    with located(option):
-        share = exact(value)
-        if share < 0:
-            raise InputError(f"{value} is negative")
-    return share

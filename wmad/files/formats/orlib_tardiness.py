@@ -3,10 +3,8 @@
 import re
 from typing import NamedTuple
 
-from wmad.errors import InputError, located
+from wmad.errors import InputError
 from wmad.files.formats.cells import check_extent
-from wmad.instance import Instance
-from wmad.job import Job
 
 PROBLEMS = 125
 _HEAVIEST = 10  # their weights were drawn from 1 to 10
@@ -53,16 +51,3 @@ def _check_last_number(lines: list[str]) -> None:
     *above, last = (len(line) / len(line.split()) for line in lines)
     if len(set(above)) == 1 and last < above[0]:
         raise InputError("the OR-Library file is cut off, in its last number")
-
-
-def tardiness_instance(file: TardinessFile, index: int, objective: str | None) -> Instance:
-    """Problem `index`, from 1. Equal due dates form a group, numbered by date as in a table."""
-    problem = file.problems[index - 1]
-    dates = sorted(set(problem.due_dates))
-    group_of = {date: str(number) for number, date in enumerate(dates, start=1)}
-    with located(f"problem {index}"):
-        jobs = [
-            Job(str(number), group_of[date], length, date, 0, weight)
-            for number, (length, weight, date) in enumerate(zip(*problem, strict=True), start=1)
-        ]
-        return Instance(jobs, objective or "total")

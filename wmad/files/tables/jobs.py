@@ -8,7 +8,7 @@ from wmad.errors import Faults, InputError, quoted
 from wmad.files.cautions import caution
 from wmad.files.earliness import with_earliness
 from wmad.files.formats.cells import Row, Table, cell_text
-from wmad.files.reading import DueDates, InstanceInFile, Reading
+from wmad.files.reading import DueDates, InstanceInFile, Reading, machines_asked
 from wmad.files.tables.calendar import tell_of_calendar_dates
 from wmad.files.tables.choosing import SEPARATE_WEIGHTS
 from wmad.files.tables.columns import Columns
@@ -46,11 +46,13 @@ def instance_in_table(table: Table, reading: Reading) -> InstanceInFile:
     jobs = _jobs(without_totals(columns, read_number), read_number, due)
     objective = reading.get("objective") or table.objective or max(columns.cells("objective"))
     if has_share:
-        instance = with_earliness(_instance(jobs, "total", columns), reading)
+        instance = with_earliness(
+            _instance(jobs, "total", machines_asked(reading), columns), reading
+        )
         if objective and objective != instance.objective_name:
             caution("the file names the objective wmad, but with --earliness it is total")
     else:
-        instance = _instance(jobs, objective or None, columns)
+        instance = _instance(jobs, objective or None, machines_asked(reading), columns)
     tell_of_calendar_dates(columns, jobs)
     return InstanceInFile(instance, ignored_columns=(*columns.unused, *columns.ignored))
 
@@ -72,11 +74,11 @@ def instance_in_lists(lists: Mapping[str, Sequence[object]], objective: str | No
             "with 0 where it costs nothing"
         )
     jobs = _jobs(columns, NumberReader([], None, ".", fractions=True), None)
-    return _instance(jobs, objective, columns)
+    return _instance(jobs, objective, 1, columns)
 
 
-def _instance(jobs: list[Job], objective: str | None, columns: Columns) -> Instance:
-    instance = Instance(jobs, objective)
+def _instance(jobs: list[Job], objective: str | None, machines: int, columns: Columns) -> Instance:
+    instance = Instance(jobs, objective, machines)
     tell_of_guesses(columns)
     if objective is None:
         tell_of_lost_weights(instance, has_groups="group" in columns)
