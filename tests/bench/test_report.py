@@ -201,7 +201,8 @@ def test_charts_are_pdf_files_and_an_earlier_runs_do_not_stay(tmp_path):
     assert "spacing" not in re.sub('src=".*"', "", (out / "report.html").read_text())
 
     (out / "anytime.csv").write_text("the user's own")
-    wmad_bench.bench("example", "h1", out=out)
+    wmad_bench.bench("example", "h1", out=out, plot_size=(3.5, 2.5))
+    assert b"/MediaBox [ 0 0 252 180 ]" in (out / "charts" / "worst_1.pdf").read_bytes()
     assert [path.name for path in (out / "charts").iterdir()] == ["worst_1.pdf"]
     assert not list(out.glob("by_size_and_h.*"))
     assert (out / "anytime.csv").exists()

@@ -45,7 +45,7 @@ def write_files(
         if table.name != "failures":  # results.csv has them
             _write_table(folder, table)
 
-    worst_cases = _worst_cases(outcomes, optima)
+    worst_cases = _worst_cases(outcomes, optima, chart_size)
     figures = Charts(results, chart_size).telling(tables, outcomes, optima)
     figures |= {case.chart: case.figure for case in worst_cases}
     _write_charts(folder / "charts", figures)
@@ -93,7 +93,9 @@ def _write_charts(folder: Path, figures: Mapping[str, Figure]) -> None:
         write_bytes(folder / f"{name}.pdf", picture_bytes(figure, "pdf"))
 
 
-def _worst_cases(outcomes: Sequence[Outcome], optima: Mapping[str, Optimum]) -> list[_WorstCase]:
+def _worst_cases(
+    outcomes: Sequence[Outcome], optima: Mapping[str, Optimum], size: Size | None
+) -> list[_WorstCase]:
     """One for each heuristic that missed an optimum with a schedule."""
     worst: dict[str, tuple[float, str, wmad.Schedule]] = {}
     for outcome in outcomes:
@@ -105,12 +107,11 @@ def _worst_cases(outcomes: Sequence[Outcome], optima: Mapping[str, Optimum]) -> 
     cases = []
     for number, (label, (gap, name, schedule)) in enumerate(worst.items(), start=1):
         best = optima[name].schedule
-        figure = stacked_figure(
-            {
-                f"{label}: {figure_text(schedule.objective)}, gap {figure_text(gap)}%": schedule,
-                f"optimum of {name}: {figure_text(best.objective)}": best,
-            }
-        )
+        schedules = {
+            f"{label}: {figure_text(schedule.objective)}, gap {figure_text(gap)}%": schedule,
+            f"optimum of {name}: {figure_text(best.objective)}": best,
+        }
+        figure = stacked_figure(schedules, size)
         cases.append(_WorstCase(label, name, f"worst_{number}", figure))
     return cases
 
