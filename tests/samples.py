@@ -124,6 +124,17 @@ def on_machines(seed, most_jobs=8):
         return wmad.Instance(jobs, "total", machines)
 
 
+def overdue(instance, seed):
+    """The instance with its due windows moved earlier, so that some or all lie below 0."""
+    rng = random.Random(seed)
+    shift = rng.choice(instance.jobs).due_from + rng.choice([1, 2, 7, 1000])
+    jobs = (
+        replace(job, due_date=job.due_date - shift, due_from=job.due_from - shift)
+        for job in instance.jobs
+    )
+    return wmad.Instance(jobs, instance.objective_name, instance.machines)
+
+
 def extreme_instance(seed, fine_times):
     """Up to five jobs whose weights, and perhaps times, span more than 64 bits can hold."""
     rng = random.Random(seed)

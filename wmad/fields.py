@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
 MACHINES_VERSION = 3  # of the stored formats: the first that can hold several machines
+OVERDUE_VERSION = 3  # and the first that can hold a date below 0
 
 
 class Field(NamedTuple):

@@ -10,7 +10,7 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Literal, NamedTuple, SupportsIndex
 
 from wmad.errors import Faults, InputError, quoted
-from wmad.fields import FIELDS, MACHINES_VERSION, Field
+from wmad.fields import FIELDS, MACHINES_VERSION, OVERDUE_VERSION, Field
 from wmad.job import Job, machine_names
 from wmad.limits import MAX_GROUPS, MAX_JOBS, MAX_MACHINES
 from wmad.rational import Number, as_integers, decimal_text, exact
@@ -211,6 +211,12 @@ def used_fields(instance: Instance) -> list[Field]:
 
 def format_version(instance: Instance) -> int:
     """The lowest version of the stored formats that can hold it, so that old releases read it."""
+    is_overdue = min(instance._ticks.due_from) < 0
+    return max(layout_version(instance), OVERDUE_VERSION if is_overdue else 1)
+
+
+def layout_version(instance: Instance) -> int:
+    """The lowest version that has a place for its fields and machines, whatever their values."""
     for_machines = MACHINES_VERSION if instance.machines > 1 else 1
     return max(for_machines, *(field.since for field in used_fields(instance)))
 

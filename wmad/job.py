@@ -12,6 +12,7 @@ from wmad.limits import MAX_DIGITS, MAX_NAME_LENGTH
 from wmad.rational import Number, NumberLike, decimal_text, exact
 
 _NUMBERS = ("processing_time", "due_date", "earliness_weight", "tardiness_weight", "release_date")
+_MAY_BE_NEGATIVE = ("due_date", "due_from")
 _LATER_DEFAULTS = (0, None, ())  # of the fields after the first six
 _TOO_LARGE = 10**MAX_DIGITS
 
@@ -31,8 +32,8 @@ class Job:
     Args:
         name: Differs from the other names in its group.
         group: The name of its group, whose jobs share their due date.
-        processing_time: Above 0. The other numbers are 0 or more.
-        due_date: The job is tardy if it ends later.
+        processing_time: Above 0. The weights and the release date are 0 or more.
+        due_date: The job is tardy if it ends later. Below 0, it is overdue from the start.
         earliness_weight: The cost of each unit of time by which it is early.
         tardiness_weight: The cost of each unit of time by which it is tardy.
         release_date: It starts no earlier.
@@ -103,7 +104,7 @@ class Job:
         return number
 
     def _is_plain(self) -> bool:
-        """A quick test that passes most jobs, as an instance can have very many."""
+        """A quick test that passes most valid jobs, as an instance can have very many."""
         for text in (self.name, self.group):
             if not (type(text) is str and text.isprintable() and text == text.strip()):
                 return False
@@ -160,7 +161,7 @@ def checked_quantity(field: str, value: object) -> Number:
             f"the number passes the limit of {MAX_DIGITS} digits on each side of the decimal "
             "point; round it or use another unit"
         )
-    if numerator < 0:
+    if numerator < 0 and field not in _MAY_BE_NEGATIVE:
         raise InputError(f"{decimal_text(number)} is negative")
     if numerator == 0 and field == "processing_time":
         raise InputError("a processing time must be above 0")

@@ -56,13 +56,13 @@ def fraction_text(value: Number) -> str:
 
 def parse_fraction(text: str) -> Fraction:
     """The inverse of `fraction_text`."""
-    terms = text.split("/")
+    terms = text.removeprefix("-").split("/")
     if len(terms) > 2 or not all(term.isascii() and term.isdigit() for term in terms):
         raise InputError(f"{quoted(text)} is not a fraction")
     numerator, denominator = (int(Decimal(term)) for term in [*terms, "1"][:2])
     if denominator == 0:
         raise InputError(f"{quoted(text)} divides by zero")
-    return Fraction(numerator, denominator)
+    return Fraction(-numerator if text.startswith("-") else numerator, denominator)
 
 
 def decimal_text(value: Number) -> str:

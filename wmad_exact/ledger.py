@@ -38,7 +38,7 @@ class Ledger:
 
     def _total(self, costs: list[int]) -> Fraction:
         pairs = zip(costs, self.proofs, strict=True)
-        return sum((cost * proof.scaled.cost_unit for cost, proof in pairs), Fraction(0))
+        return sum((proof.scaled.objective(cost) for cost, proof in pairs), Fraction(0))
 
     def _report(self) -> None:
         """Until a method has a bound of its own, a report has the price bound."""

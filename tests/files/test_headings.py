@@ -233,7 +233,7 @@ def test_min_alone_is_minutes(told):
     [
         ("p,d,due_from\n1,5,5\n1,5,6", "row 3, column 'due_from': .*opens at 6, after the due"),
         ("p,d,r\n1,5,-1", "row 2, column 'r': -1 is negative"),
-        ("p,d,window start\n1,5,-1", "row 2, column 'window start': -1 is negative"),
+        ("p,d,window start\n1,-5,-1", "opens at -1, after the due date -5"),
         ("p,d,arrival\n1,5,2026-01-02", "row 2, column 'arrival': .*calendar date"),
     ],
 )

@@ -37,7 +37,7 @@ class _Cluster:
     """Some groups. Any orders of them have a best timing within their work of these two times."""
 
     first_due: int
-    last_cut: int
+    last_cut: int  # 0 or more, as release dates are
     work: int
     positions: list[int]
 
@@ -56,7 +56,7 @@ def _by_time(instance: Instance, positions: Sequence[int]) -> list[list[int]]:
         by_group[instance.jobs[position].group].append(position)
     groups = [
         _Cluster(
-            first_due=min(ticks.due_from[job] for job in members),
+            first_due=max(0, min(ticks.due_from[job] for job in members)),
             last_cut=max(ticks.due_date[members[0]], *(ticks.release_date[job] for job in members)),
             work=sum(ticks.processing_time[job] for job in members),
             positions=members,

@@ -13,16 +13,17 @@ from wmad.job import Job
 from wmad.rational import Number, as_integers, exact, ratio_keys
 
 Value = TypeVar("Value")
-_FOR_ALL_JOBS = ("machines", "origin", "time_unit", "cost_unit")
+_FOR_ALL_JOBS = ("machines", "origin", "time_unit", "cost_unit", "fixed_cost")
 
 
 @dataclass(frozen=True)
 class Scaled:
     """Some jobs of an instance, numbered from 0, with integer times and cost rates.
 
-    Time t here is `origin + t × time_unit` in the instance, and a cost c is `c × cost_unit`.
+    Time t here is `origin + t × time_unit` in the instance, and a cost c is `objective(c)`.
     The origin leaves room for all the jobs before the first due window, or else no job can start
-    before it, so moving it loses no optimum.
+    before it, so moving it loses no optimum. A date below 0 is moved up to 0, before which no job
+    ends. That takes the same `fixed_cost` off every schedule.
     """
 
     positions: Sequence[int]  # of these jobs in `instance.jobs`
@@ -37,15 +38,20 @@ class Scaled:
     origin: Number
     time_unit: Number
     cost_unit: Fraction
+    fixed_cost: Fraction = Fraction(0)  # in the instance's units
 
     def __len__(self) -> int:
         return len(self.positions)
 
+    def objective(self, cost: int) -> Fraction:
+        """A cost or a bound of these jobs, as their share of the instance's objective."""
+        return self.fixed_cost + cost * self.cost_unit
+
     def only(self, jobs: Sequence[int]) -> "Scaled":
-        """These jobs alone, numbered anew, with the same machines and in the same units."""
+        """These jobs alone, numbered anew, with the same machines and units, and no fixed cost."""
         by_job = (field.name for field in fields(self) if field.name not in _FOR_ALL_JOBS)
         columns: dict[str, Any] = {name: _chosen(getattr(self, name), jobs) for name in by_job}
-        return replace(self, **columns)
+        return replace(self, **columns, fixed_cost=Fraction(0))
 
     @cached_property
     def cuts(self) -> list[int]:
@@ -138,7 +144,7 @@ def scale(instance: Instance, positions: Sequence[int] | None = None) -> Scaled:
 
     lengths, releases = chosen(ticks.processing_time), chosen(ticks.release_date)
     due_dates, due_froms = chosen(ticks.due_date), chosen(ticks.due_from)
-    first_due = min(due_froms)
+    first_due = max(0, min(due_froms))
     origin = max(first_due - sum(lengths), min(first_due, *releases))
     marks = {*due_dates, *due_froms, *releases}
     time_factor = gcd(*set(lengths), *(mark - origin for mark in marks if mark > origin))
@@ -153,6 +159,8 @@ def scale(instance: Instance, positions: Sequence[int] | None = None) -> Scaled:
     # With many groups the rates are long integers, so each distinct one is made only once.
     keys = {*zip(earliness, groups, strict=True), *zip(tardiness, groups, strict=True)}
     rates = {(weight, group): weight * share_of[group] for weight, group in keys}
+    overdue = zip(due_dates, tardiness, groups, strict=True)
+    fixed_cost = sum(-date * rates[weight, group] for date, weight, group in overdue if date < 0)
     rate_factor = gcd(*rates.values()) or 1
     rates = {key: rate // rate_factor for key, rate in rates.items()}
 
@@ -169,6 +177,7 @@ def scale(instance: Instance, positions: Sequence[int] | None = None) -> Scaled:
         origin=exact(Fraction(origin, ticks.per_time)),
         time_unit=exact(time_unit),
         cost_unit=time_unit * Fraction(rate_factor, ticks.per_weight * per_share),
+        fixed_cost=Fraction(fixed_cost, ticks.per_time * ticks.per_weight * per_share),
     )
 
 

@@ -36,6 +36,9 @@ def whole_model(instance: Instance) -> pulp.LpProblem:
         factor = part.cost_unit / tick
         costs.append(objective(variables, part.earliness_rate, part.tardiness_rate, factor))
         _add_end_times(problem, variables, unit)
+    # Solvers disagree on how a file states a constant, but all read a fixed variable.
+    if fixed_cost := float(sum(part.fixed_cost for part in parts)):
+        costs.append(problem.add_variable("overdue_cost", fixed_cost, fixed_cost))
     problem.setObjective(pulp.lpSum(costs))
     return problem
 
@@ -63,6 +66,8 @@ def _check_costs(parts: list[Scaled], units: list[Fraction]) -> None:
         raise _refusal(f"some jobs' costs are over {MAX_COST_RANGE:,} times those of others")
     if costs and not LEAST_COST <= min(costs) <= max(costs) <= GREATEST_COST:
         raise _refusal("the costs are extremely small or large", "give them in other units")
+    if sum(part.fixed_cost for part in parts) > GREATEST_COST:
+        raise _refusal("overdue jobs cost extremely much", "give the costs in other units")
 
 
 def _refusal(reason: str, advice: str = "solve it with the method auto") -> NotApplicableError:
