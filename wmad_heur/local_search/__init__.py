@@ -19,6 +19,8 @@ FEWEST_ITERATIONS, MOST_ITERATIONS = 100, 500
 MOST_CUTS_FOR_SLOTS = 5  # with more, a stack holds too few jobs for Smith's rule to do the work
 KICKS_PER_JOB, KICKS_PER_ITERATION = 60, 24
 JOB_KICKS = 40_000_000
+# On several machines, a kick or a step of descent also takes time in proportion to the jobs.
+BALANCING_KICKS_PER_JOB, BALANCING_JOB_KICKS, BALANCING_JOB_STEPS = 300, 30_000_000, 50_000_000
 
 
 def search(
@@ -62,11 +64,21 @@ def load_reorderer() -> None:
     Reorderer(sample(), seed=0).run(Deadline(), [0, 1], kicks=1)
 
 
+def load_balancer() -> None:
+    from wmad_heur.local_search.balancing import Balancer
+
+    Balancer(sample(), seed=0).run(Deadline(), [[0, 1]], kicks=0)
+
+
 def load_search(deadline: Deadline, parts: list[Scaled], on_compile: Callable[[], None]) -> None:
     """Load just the kernels that these parts need."""
-    deadline.load(load_walker, on_compile)
-    if any(map(_needs_reordering, parts)):
+    on_one_machine = [part for part in parts if len(part.machines) == 1]
+    if on_one_machine:
+        deadline.load(load_walker, on_compile)
+    if any(map(_needs_reordering, on_one_machine)):
         deadline.load(load_reorderer, on_compile)
+    if len(on_one_machine) < len(parts):
+        deadline.load(load_balancer, on_compile)
 
 
 def _needs_reordering(part: Scaled) -> bool:
@@ -106,13 +118,17 @@ def search_parts(
             solutions = [
                 min(pair, key=attrgetter("cost")) for pair in zip(solutions, papers, strict=True)
             ]
-    return [_reorder(deadline, solution, seed, iterations, count) for solution in solutions]
+    solutions = [_reorder(deadline, solution, seed, iterations, count) for solution in solutions]
+    return [_balance(deadline, solution, seed, iterations, count) for solution in solutions]
 
 
 def improve(
     deadline: Deadline, start: Solution, seed: int, iterations: int, on_compile: Callable[[], None]
 ) -> Solution:
     """A short search from here, for a method that needs a good solution to begin with."""
+    if len(start.timings) > 1:
+        deadline.load(load_balancer, on_compile)
+        return _balance(deadline, start, seed, iterations, len(start.scaled))
     deadline.load(load_walker, on_compile)
     return _walk(deadline, start, seed, iterations=iterations)
 
@@ -143,3 +159,18 @@ def _reorder(
     if iterations is not None:
         kicks = KICKS_PER_ITERATION * iterations
     return start.or_cheaper([Reorderer(start.scaled, seed).run(deadline, start.orders[0], kicks)])
+
+
+def _balance(
+    deadline: Deadline, start: Solution, seed: int, iterations: int | None, all_jobs: int
+) -> Solution:
+    if deadline.passed() or len(start.timings) == 1 or start.cost == 0:
+        return start
+    from wmad_heur.local_search.balancing import Balancer
+
+    if iterations is None:
+        kicks = min(BALANCING_KICKS_PER_JOB * len(start.scaled), BALANCING_JOB_KICKS // all_jobs)
+        budget = {"kicks": kicks, "steps": BALANCING_JOB_STEPS // all_jobs}
+    else:
+        budget = {"kicks": KICKS_PER_ITERATION * iterations}
+    return start.or_cheaper(Balancer(start.scaled, seed).run(deadline, start.orders, **budget))
