@@ -12,8 +12,8 @@ from typing import Any
 
 import wmad_bench
 from wmad import Instance, Job
-from wmad_bench.suites.generator import generate, paper_design
-from wmad_bench.suites.suite_files import write_suite
+from wmad.suites.suite_files import write_suite
+from wmad_bench.generator import generate, paper_design
 
 DATA = Path(__file__).parent.parent / "data"
 SMALL_SIZES = ((2, 2), (3, 3), (4, 4), (5, 5), (6, 7), (8, 8))

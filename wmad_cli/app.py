@@ -5,7 +5,18 @@ from typing import Annotated
 import typer
 
 import wmad
-from wmad_cli.commands import bench, check, compare, generate, optima, paper, solve, suite, verify
+from wmad_cli.commands import (
+    bench,
+    check,
+    compare,
+    export,
+    generate,
+    optima,
+    paper,
+    solve,
+    suite,
+    verify,
+)
 from wmad_cli.views.help_page import Command
 from wmad_cli.views.terminal import show
 
@@ -41,7 +52,7 @@ for _command in (
     compare.compare,
     solve.solve,
     verify.verify,
-    solve.export,
+    export.export,
     generate.generate,
     suite.suite,
     optima.optima,

@@ -11,6 +11,7 @@ from wmad_exact import milp, network
 
 METHODS = ("auto", "milp", "network")
 DEFAULT_MEMORY_GB = 4.0
+PROOF_TIME_LIMIT = 300.0  # in seconds, for the commands and the harness; `solve` itself has none
 
 
 @dataclass(frozen=True)

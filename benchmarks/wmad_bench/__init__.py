@@ -4,12 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from wmad.suites.cases import load_suite
+    from wmad_bench.generator import generate
     from wmad_bench.harness import bench
+    from wmad_bench.proving import optima
     from wmad_bench.regression import assert_no_regression, check
     from wmad_bench.results.statistics import paired_tests, summary
-    from wmad_bench.suites.cases import load_suite
-    from wmad_bench.suites.generator import generate
-    from wmad_bench.suites.proving import optima
 
 __all__ = [
     "assert_no_regression",
@@ -23,14 +23,14 @@ __all__ = [
 ]
 
 _MODULE_OF = {
-    "assert_no_regression": "regression",
-    "bench": "harness",
-    "check": "regression",
-    "generate": "suites.generator",
-    "load_suite": "suites.cases",
-    "optima": "suites.proving",
-    "paired_tests": "results.statistics",
-    "summary": "results.statistics",
+    "assert_no_regression": "wmad_bench.regression",
+    "bench": "wmad_bench.harness",
+    "check": "wmad_bench.regression",
+    "generate": "wmad_bench.generator",
+    "load_suite": "wmad.suites.cases",
+    "optima": "wmad_bench.proving",
+    "paired_tests": "wmad_bench.results.statistics",
+    "summary": "wmad_bench.results.statistics",
 }
 
 
@@ -38,7 +38,7 @@ def __getattr__(name: str) -> object:
     """Each name is imported at its first use, so that a command loads only what it needs."""
     if name not in _MODULE_OF:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+    return getattr(import_module(_MODULE_OF[name]), name)
 
 
 def __dir__() -> list[str]:

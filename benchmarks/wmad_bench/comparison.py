@@ -3,22 +3,22 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 from wmad import Schedule
 from wmad.schedule import gap_percent
 from wmad.solving.deadline import Deadline
-from wmad_bench.attempt import Attempt, attempt_until
+from wmad.suites.case import Case
 from wmad_bench.entrants import as_shipped
 from wmad_bench.results.rows import Outcome, judge
 from wmad_bench.running.messages import FAILURES, Method
 from wmad_bench.running.plan import plan
 from wmad_bench.running.runners import local_runner
 from wmad_bench.running.settings import Settings
-from wmad_bench.suites.case import Case
-from wmad_bench.time_limits import PROOF_TIME_LIMIT
 from wmad_exact import Progress, Result
-from wmad_exact.choice import plan_proof
+from wmad_exact.choice import PROOF_TIME_LIMIT, plan_proof
 from wmad_exact.solver import solve_until
+from wmad_heur.attempt import Attempt, attempt_until
 from wmad_heur.paper.frame import why_not_applicable
 from wmad_heur.paper.rules import RULES
 
@@ -65,6 +65,7 @@ def compare_methods(
     skipped = {name: o.cause for name, o in outcomes.items() if o.status == "not_applicable"}
     failed = {name: o for name, o in outcomes.items() if o.status in FAILURES}
 
+    on_compile = partial(progress, Progress("compiling"))
     with Deadline(PROOF_TIME_LIMIT if time_limit is None else time_limit) as deadline:
         for name in built_in:
             if name in RULES and (reason := why_not_applicable(instance)):
@@ -72,7 +73,7 @@ def compare_methods(
             elif deadline.passed():
                 skipped[name] = "the run stopped first"
             else:
-                attempts.append(attempt_until(deadline, instance, name, retime, seed, progress))
+                attempts.append(attempt_until(deadline, instance, name, retime, seed, on_compile))
         ours = {each.method: each.schedule for each in attempts if each.method in built_in}
         exact = solve_until(deadline, proof_plan, seed, progress, searched=ours.get("search"))
     names = [method.name for method in methods]

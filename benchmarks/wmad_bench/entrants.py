@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from wmad import InputError
 from wmad.errors import quoted
 from wmad.files.reading import Reading
+from wmad.suites.case import Case
 from wmad_bench.results.imported import Imported, Results, import_results
 from wmad_bench.running.heuristics import Heuristic, Heuristics, resolve
 from wmad_bench.running.messages import Method
 from wmad_bench.running.programs import Programs, resolve_programs
-from wmad_bench.suites.case import Case
 from wmad_heur import HEURISTICS
 
 

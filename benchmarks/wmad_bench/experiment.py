@@ -5,13 +5,13 @@ from fractions import Fraction
 import pandas as pd
 
 from wmad.schedule import gap_percent
+from wmad.suites.case import Case
+from wmad_bench.generator import PAPER_RANGES, paper_design
+from wmad_bench.proving import known_optima
 from wmad_bench.results.observations import win_shares
 from wmad_bench.running.settings import Report, no_report
-from wmad_bench.suites.case import Case
-from wmad_bench.suites.generator import PAPER_RANGES, paper_design
-from wmad_bench.suites.proving import known_optima
-from wmad_bench.suites.store import Stores
-from wmad_bench.time_limits import PROOF_TIME_LIMIT
+from wmad_bench.store import Stores
+from wmad_exact.choice import PROOF_TIME_LIMIT
 from wmad_heur import HEURISTICS
 from wmad_heur.paper.rules import RULES
 

@@ -8,21 +8,21 @@ from wmad.files.atomic import PathName
 from wmad.files.reading import Reading
 from wmad.plots import Size, checked_size
 from wmad.solving.deadline import Deadline
+from wmad.suites.case import Case
+from wmad.suites.cases import Sources, load_cases
 from wmad_bench.entrants import Entrants, entrants_for
+from wmad_bench.proving import known_optima
 from wmad_bench.report.provenance import call_text, facts_of
 from wmad_bench.results.imported import Results
+from wmad_bench.results.journal import Journal, open_journal
 from wmad_bench.results.notes import failure_notes, optimum_notes
 from wmad_bench.results.rows import Outcome, as_frame, judge, result_rows
 from wmad_bench.running.heuristics import Heuristic, Heuristics
-from wmad_bench.running.journal import Journal, open_journal
 from wmad_bench.running.plan import PlannedRun, plan
 from wmad_bench.running.programs import Programs
 from wmad_bench.running.runners import Runner, cluster_runner, local_runner
 from wmad_bench.running.settings import Report, Settings, no_report
-from wmad_bench.suites.case import Case
-from wmad_bench.suites.cases import Sources, load_cases
-from wmad_bench.suites.proving import known_optima
-from wmad_bench.suites.store import Optimum, Stores
+from wmad_bench.store import Optimum, Stores
 from wmad_heur.local_search import load_walker
 
 if TYPE_CHECKING:
@@ -121,7 +121,7 @@ def bench_into(
     command: str,
 ) -> tuple["pd.DataFrame", list["Table"]]:
     """The rows, and the summary tables that were written beside them. `command` asked for them."""
-    from wmad_bench.report import write_report
+    from wmad_bench.report.folder import write_report
 
     chart_size = None if plot_size is None else checked_size(plot_size)
     inputs = {case.file for case in cases} | {each.file for each in entrants.imported}

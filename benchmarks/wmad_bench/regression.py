@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any, Unpack
 from wmad import InputError
 from wmad.files.atomic import PathName
 from wmad.files.reading import Reading
+from wmad.suites.cases import Sources, load_cases
+from wmad.suites.names import SHIPPED
 from wmad_bench.entrants import Entrants, as_shipped, entrants_for
 from wmad_bench.harness import run_all
 from wmad_bench.results import baselines
@@ -19,9 +21,7 @@ from wmad_bench.results.significance import Finding, check_enough_instances, tes
 from wmad_bench.running.heuristics import Heuristics
 from wmad_bench.running.programs import Programs
 from wmad_bench.running.settings import Report, Settings, no_report
-from wmad_bench.suites.cases import Sources, load_cases
-from wmad_bench.suites.names import SHIPPED
-from wmad_bench.suites.store import Optimum
+from wmad_bench.store import Optimum
 
 if TYPE_CHECKING:
     import pandas as pd

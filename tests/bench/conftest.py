@@ -52,8 +52,7 @@ def few():
 @pytest.fixture
 def no_report(monkeypatch):
     """Leaves out the tables and charts, which take far longer than a few rows."""
-    monkeypatch.setattr("wmad_bench.report.write_report", lambda *_: [])
-    monkeypatch.setattr("wmad_cli.commands.bench.terminal_lines", lambda _: [])
+    monkeypatch.setattr("wmad_bench.report.folder.write_report", lambda *_: [])
 
 
 def without_time(results):

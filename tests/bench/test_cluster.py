@@ -8,8 +8,8 @@ import pytest
 import wmad_bench
 from tests.bench.conftest import without_time
 from tests.bench.test_programs import comes_true
+from wmad_bench import proving
 from wmad_bench.running import runners
-from wmad_bench.suites import proving
 
 distributed = pytest.importorskip("distributed")
 

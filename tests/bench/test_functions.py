@@ -155,7 +155,9 @@ def costs(mine):
 
 def test_an_anytime_method_scores_its_best_answer(costs, monkeypatch):
     seen = []
-    monkeypatch.setattr("wmad_bench.report.write_report", lambda *given: seen.append(given[2]))
+    monkeypatch.setattr(
+        "wmad_bench.report.folder.write_report", lambda *given: seen.append(given[2])
+    )
     given = {name: f"mine.py:{name}" for name in ("job_by_job", "improving", "lying", "wrong")}
     results = wmad_bench.bench("example", given, out="out")
     assert list(results["status"]) == ["ok", "ok", "ok", "infeasible"]

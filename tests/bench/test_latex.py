@@ -5,7 +5,7 @@ import unicodedata
 
 import pytest
 
-from wmad_bench.report.grid import Grid
+from wmad.plots.grid import Grid
 from wmad_bench.report.latex import latex
 
 pytestmark = pytest.mark.skipif(

@@ -14,10 +14,10 @@ import wmad_exact
 from tests import oracle
 from tests.samples import EXAMPLE, ROOT, two_groups, write_instance
 from wmad.rational import fraction_text
-from wmad_bench.suites.case import Case
-from wmad_bench.suites.cases import load_cases
-from wmad_bench.suites.generator import paper_design
-from wmad_bench.suites.store import Stores
+from wmad.suites.case import Case
+from wmad.suites.cases import load_cases
+from wmad_bench.generator import paper_design
+from wmad_bench.store import Stores
 
 
 def edit_record(path, **changes):
@@ -170,7 +170,7 @@ def test_a_store_that_cannot_be_written_still_gives_its_bounds(cli, tries, monke
         raise wmad.InputError(f"{path}: cannot write: the file is read-only")
 
     check(cli, "--proof-limit", 5)
-    monkeypatch.setattr("wmad_bench.suites.store.check_writable", refuse)
+    monkeypatch.setattr("wmad_bench.store.check_writable", refuse)
     ran = check(cli)
     assert (ran.status, tries) == (0, [5])
     assert "not tried again" in ran.err

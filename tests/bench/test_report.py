@@ -16,11 +16,11 @@ import pytest
 import wmad
 import wmad_bench
 import wmad_heur
-from wmad_bench.report import terminal_lines
+from wmad.plots.plain import fitted_table
 from wmad_bench.report.charts import primal_gaps
-from wmad_bench.report.plain import fitted_table
 from wmad_bench.report.tables import summary_tables
 from wmad_bench.results.rows import COLUMNS
+from wmad_cli.views.report import terminal_lines
 
 LONG_NAME = "experiments/annealing_WITH_MANY_MOVES.py:anneal(temperature=0.1,cooling=0.999)+retime"
 

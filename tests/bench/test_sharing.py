@@ -10,9 +10,9 @@ import pytest
 
 import wmad
 from tests.samples import two_groups
-from wmad_bench.suites.case import Case
-from wmad_bench.suites.sharing import locked
-from wmad_bench.suites.store import FILE_NAME, Optimum, Stores
+from wmad.suites.case import Case
+from wmad_bench.sharing import locked
+from wmad_bench.store import FILE_NAME, Optimum, Stores
 
 pytestmark = pytest.mark.skipif(
     os.name != "posix" or os.geteuid() != 0, reason="only root can act as other accounts"

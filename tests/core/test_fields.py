@@ -8,10 +8,10 @@ import pytest
 import wmad
 from wmad.fields import FIELDS
 from wmad.files.writing import instance_csv
+from wmad.suites.case import Case
+from wmad.suites.suite_files import write_suite
 from wmad_bench import load_suite
 from wmad_bench.running.numbers_file import numbers_text
-from wmad_bench.suites.case import Case
-from wmad_bench.suites.suite_files import write_suite
 
 FIRST, *OTHERS = (wmad.Job("a", "1", 3, 9), wmad.Job("b", "2", 4, 9), wmad.Job("c", "2", 5, 9))
 BASE = wmad.Instance([FIRST, *OTHERS], "total")

@@ -13,9 +13,9 @@ from tests import oracle
 from tests.exact.test_export import solved
 from tests.samples import assert_proves, mixed_instance, overdue, two_groups
 from wmad.solving.parts import independent_parts
+from wmad.suites.case import Case
+from wmad.suites.suite_files import read_suite, write_suite
 from wmad_bench.running.numbers_file import numbers_text
-from wmad_bench.suites.case import Case
-from wmad_bench.suites.suite_files import read_suite, write_suite
 
 AWKWARD = wmad.from_lists(
     ["0.5", 2, 3, 1],

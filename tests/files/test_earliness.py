@@ -5,7 +5,7 @@ import pytest
 import wmad
 import wmad_bench
 from tests.files.test_instances import ORLIB
-from wmad_bench.suites.cases import load_cases
+from wmad.suites.cases import load_cases
 
 TABLE = "p,w,d\n4,2,9\n3,6,9"
 

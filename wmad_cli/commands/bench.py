@@ -7,9 +7,9 @@ from typing import Annotated, Unpack
 import typer
 
 from wmad.files.reading import Reading
-from wmad_bench.report import terminal_lines
-from wmad_bench.suites.cases import load_cases
+from wmad.suites.cases import load_cases
 from wmad_cli import options as o
+from wmad_cli.options import harness
 from wmad_cli.options.outputs import PlotSize, inches
 from wmad_cli.options.reading import reads_instances
 from wmad_cli.views.terminal import frame_records, progress_bar, show, show_json, tell
@@ -19,22 +19,22 @@ from wmad_cli.views.terminal import frame_records, progress_bar, show, show_json
 def bench(
     context: typer.Context,
     suites: o.Suites,
-    heuristics: o.Heuristics = None,
-    programs: o.Programs = None,
-    results: o.Results = None,
+    heuristics: harness.Heuristics = None,
+    programs: harness.Programs = None,
+    results: harness.Results = None,
     out: Annotated[
         Path, o.option("--out", "DIR", "For results.csv and report.html. A run there resumes.")
     ] = Path("wmad-results"),
     fresh: Annotated[bool, o.option("--fresh", None, "Reuse no row of an earlier run.")] = False,
     plot_size: PlotSize = None,
     seed: o.Seed = 0,
-    seeds: o.Seeds = 3,
-    time_limit: o.RunLimit = None,
-    proof_limit: o.ProofLimit = None,
+    seeds: harness.Seeds = 3,
+    time_limit: harness.RunLimit = None,
+    proof_limit: harness.ProofLimit = None,
     retime: o.Retime = False,
-    workers: o.Workers = 1,
-    scheduler: o.Scheduler = None,
-    optima_file: o.OptimaFile = None,
+    workers: harness.Workers = 1,
+    scheduler: harness.Scheduler = None,
+    optima_file: harness.OptimaFile = None,
     json: o.Json = False,
     **reading: Unpack[Reading],
 ) -> None:
@@ -49,6 +49,7 @@ def bench(
     from wmad_bench.entrants import entrants_for
     from wmad_bench.harness import bench_into
     from wmad_bench.running.settings import Settings
+    from wmad_cli.views.report import terminal_lines
 
     with progress_bar() as progress:
         seed_range = range(seed, seed + seeds)

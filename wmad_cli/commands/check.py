@@ -8,6 +8,7 @@ import typer
 import wmad_bench
 from wmad.files.reading import Reading
 from wmad_cli import options as o
+from wmad_cli.options import harness
 from wmad_cli.options.reading import reads_instances
 from wmad_cli.views.terminal import frame_records, progress_bar, show, show_json, tell
 
@@ -18,9 +19,9 @@ if TYPE_CHECKING:
 @reads_instances
 def check(
     suites: Annotated[list[str] | None, o.SUITES] = None,
-    heuristics: o.Heuristics = None,
-    programs: o.Programs = None,
-    results: o.Results = None,
+    heuristics: harness.Heuristics = None,
+    programs: harness.Programs = None,
+    results: harness.Results = None,
     max_gap: Annotated[
         float | None, o.option("--max-gap", "PERCENT", "The largest gap allowed on any instance.")
     ] = None,
@@ -45,13 +46,13 @@ def check(
     ] = None,
     update: Annotated[bool, o.option("--update", None, "Write the baseline instead.")] = False,
     seed: o.Seed = 0,
-    seeds: o.Seeds = 1,
-    time_limit: o.RunLimit = None,
-    proof_limit: o.ProofLimit = None,
+    seeds: harness.Seeds = 1,
+    time_limit: harness.RunLimit = None,
+    proof_limit: harness.ProofLimit = None,
     retime: o.Retime = False,
-    workers: o.Workers = 1,
-    scheduler: o.Scheduler = None,
-    optima_file: o.OptimaFile = None,
+    workers: harness.Workers = 1,
+    scheduler: harness.Scheduler = None,
+    optima_file: harness.OptimaFile = None,
     json: o.Json = False,
     **reading: Unpack[Reading],
 ) -> None:

@@ -4,22 +4,23 @@ from typing import Annotated, Unpack
 
 from wmad.files.reading import Reading
 from wmad.instance import describe
-from wmad_bench.suites.cases import open_case
-from wmad_bench.time_limits import PROOF_TIME_LIMIT, RUN_TIME_LIMIT
+from wmad.suites.cases import open_case
+from wmad_bench.time_limits import RUN_TIME_LIMIT
 from wmad_cli import options as o
 from wmad_cli.commands.steps import exit_if_interrupted, show_trace
+from wmad_cli.options import harness
 from wmad_cli.options.outputs import PlotSize, check_outputs, saving
 from wmad_cli.options.reading import reads_instances
 from wmad_cli.views.terminal import live_line, show, show_json
-from wmad_exact.choice import DEFAULT_MEMORY_GB
+from wmad_exact.choice import DEFAULT_MEMORY_GB, PROOF_TIME_LIMIT
 from wmad_heur.paper.rules import RULES
 
 
 @reads_instances
 def compare(
     file: o.File,
-    heuristics: o.Heuristics = None,
-    programs: o.Programs = None,
+    heuristics: harness.Heuristics = None,
+    programs: harness.Programs = None,
     method: o.ExactMethod = "auto",
     time_limit: Annotated[
         float | None,

@@ -7,8 +7,8 @@ import wmad_bench
 from wmad import InputError
 from wmad.files.atomic import write_text, writing
 from wmad.files.formats.delimited import csv_text
-from wmad_bench.suites.generator import instance_rows
-from wmad_bench.suites.suite_files import write_suite
+from wmad.suites.suite_files import write_suite
+from wmad_bench.generator import instance_rows
 from wmad_cli import options as o
 from wmad_cli.views.terminal import show
 

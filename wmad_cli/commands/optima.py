@@ -6,8 +6,8 @@ import typer
 
 import wmad_bench
 from wmad.files.reading import Reading
-from wmad_bench.time_limits import PROOF_TIME_LIMIT
 from wmad_cli import options as o
+from wmad_cli.options import harness
 from wmad_cli.options.reading import reads_instances
 from wmad_cli.views.terminal import (
     figure,
@@ -18,6 +18,7 @@ from wmad_cli.views.terminal import (
     table,
     tell,
 )
+from wmad_exact.choice import PROOF_TIME_LIMIT
 
 
 @reads_instances
@@ -28,8 +29,8 @@ def optima(
     time_limit: Annotated[
         float, o.option("--time-limit", "SECONDS", "For each instance.")
     ] = PROOF_TIME_LIMIT,
-    workers: o.Workers = 1,
-    optima_file: o.OptimaFile = None,
+    workers: harness.Workers = 1,
+    optima_file: harness.OptimaFile = None,
     json: o.Json = False,
     **reading: Unpack[Reading],
 ) -> None:
@@ -39,7 +40,7 @@ def optima(
     Example:
       wmad optima sch20.txt --workers 2
     """
-    from wmad_bench.suites.proving import CONTRADICTION
+    from wmad_bench.proving import CONTRADICTION
 
     with progress_bar() as progress:
         found = wmad_bench.optima(

@@ -1,30 +1,24 @@
-"""The commands that solve one instance, or hand it to another solver."""
+"""The command that solves one instance."""
 
-from pathlib import Path
 from typing import Annotated, Unpack
-
-import typer
 
 import wmad_exact
 from wmad import InputError
 from wmad.errors import quoted
-from wmad.files.atomic import check_writable
 from wmad.files.reading import Reading
 from wmad.instance import describe
 from wmad.solving.deadline import Deadline
-from wmad_bench.attempt import attempt_until
-from wmad_bench.suites.cases import open_case
-from wmad_bench.suites.names import possible_files
-from wmad_bench.time_limits import PROOF_TIME_LIMIT
+from wmad.suites.cases import open_case
 from wmad_cli import options as o
 from wmad_cli.commands.steps import exit_if_interrupted, show_trace
 from wmad_cli.options.outputs import PlotSize, check_outputs, saving
 from wmad_cli.options.reading import reads_instances
 from wmad_cli.views import results as views
-from wmad_cli.views.terminal import live_line, show, show_json, tell
-from wmad_exact.choice import DEFAULT_MEMORY_GB, METHODS, plan_proof
+from wmad_cli.views.terminal import live_line, say_compiling, show, show_json, tell
+from wmad_exact.choice import DEFAULT_MEMORY_GB, METHODS, PROOF_TIME_LIMIT, plan_proof
 from wmad_exact.solver import solve_until
 from wmad_heur import HEURISTICS
+from wmad_heur.attempt import attempt_until
 from wmad_heur.paper.rules import RULES
 
 
@@ -76,7 +70,7 @@ def solve(
         found = (
             solve_until(deadline, plan_proof(instance, method, memory_gb), seed, progress, gap)
             if method in METHODS
-            else attempt_until(deadline, instance, method, retime, seed, progress, iterations)
+            else attempt_until(deadline, instance, method, retime, seed, say_compiling, iterations)
         )
     schedule = found.schedule
     with saving(schedule, output, plot, {views.outcome_title(found): schedule}, plot_size):
@@ -90,20 +84,3 @@ def solve(
             lines = describe(instance), *views.verdict_lines(found)
             show(*views.schedule_lines(schedule), "", *lines)
     exit_if_interrupted(deadline)
-
-
-@reads_instances
-def export(
-    file: o.File,
-    model: Annotated[Path, typer.Argument(metavar="MODEL", help="The .mps or .lp file to write.")],
-    **reading: Unpack[Reading],
-) -> None:
-    """Write the MILP, for another solver or to extend.
-
-    \b
-    Examples:
-      wmad export example model.lp
-    """
-    check_writable(model, possible_files(file))
-    wmad_exact.export(open_case(file, reading).instance, model)
-    tell(f"wrote {model}")

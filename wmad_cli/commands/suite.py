@@ -5,8 +5,8 @@ from typing import Annotated, Unpack
 
 from wmad import InputError
 from wmad.files.reading import Reading
-from wmad_bench.suites.cases import load_cases
-from wmad_bench.suites.folders import WRITTEN_FORMATS, write_folder
+from wmad.suites.cases import load_cases
+from wmad.suites.folders import WRITTEN_FORMATS, write_folder
 from wmad_cli import options as o
 from wmad_cli.options.reading import reads_instances
 from wmad_cli.views.terminal import show, show_json, table, tell

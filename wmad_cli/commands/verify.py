@@ -11,17 +11,16 @@ from wmad.files.reading import Reading
 from wmad.files.schedules import schedule_records
 from wmad.instance import describe
 from wmad.solving.deadline import Deadline
-from wmad_bench.suites.case import Case
-from wmad_bench.suites.cases import open_case
-from wmad_bench.suites.store import Optimum, Stores
-from wmad_bench.time_limits import PROOF_TIME_LIMIT
+from wmad.suites.case import Case
+from wmad.suites.cases import open_case
+from wmad_bench.store import Optimum, Stores
 from wmad_cli import options as o
 from wmad_cli.commands.steps import exit_if_interrupted
 from wmad_cli.options.outputs import PlotSize, check_outputs, saving
 from wmad_cli.options.reading import reads_instances
 from wmad_cli.views import results as views
 from wmad_cli.views.terminal import live_line, show, show_json
-from wmad_exact.choice import DEFAULT_MEMORY_GB, plan_proof
+from wmad_exact.choice import DEFAULT_MEMORY_GB, PROOF_TIME_LIMIT, plan_proof
 from wmad_exact.solver import solve_until
 
 

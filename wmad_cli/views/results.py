@@ -7,11 +7,11 @@ from wmad import Schedule
 from wmad.files.schedules import schedule_records
 from wmad.rational import decimal_text, fraction_text
 from wmad.schedule import gap_percent
-from wmad_bench.attempt import Attempt
-from wmad_bench.suites.store import Optimum
+from wmad_bench.store import Optimum
 from wmad_cli.views.terminal import figure, is_on_screen, listing, percent
 from wmad_exact import Result
 from wmad_exact.proof import TOLERANCE_NOTE
+from wmad_heur.attempt import Attempt
 
 MOST_ROWS, ROWS_AT_EACH_END = 50, 10  # on a terminal
 

@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from functools import cache
 from typing import TYPE_CHECKING, SupportsFloat
 
+from wmad.plots import plain
+from wmad.plots.plain import visible
 from wmad.schedule import gap_percent
-from wmad_bench.report import plain
-from wmad_bench.report.plain import visible
 from wmad_exact import Progress
 
 if TYPE_CHECKING:
@@ -78,7 +78,7 @@ def percent(gap: float) -> str:
 
 
 @cache
-def _say_compiling() -> None:
+def say_compiling() -> None:
     tell("Compiling for this machine, which only the first run of each kind does...")
 
 
@@ -104,7 +104,7 @@ def live_line() -> Iterator[Callable[[Progress], None]]:
         nonlocal latest, reported_at
         latest, reported_at = progress, time.monotonic()
         if progress.stage == "compiling":
-            _say_compiling()
+            say_compiling()
 
     def line() -> str:
         return f"{progress_text(latest)}  {latest.seconds + time.monotonic() - reported_at:.0f} s"
@@ -138,7 +138,7 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
 
     def note(stage: str, done: int, total: int) -> None:
         if stage == "compiling":
-            _say_compiling()
+            say_compiling()
         else:
             bars.update(task_for(stage), completed=done, total=total)
 

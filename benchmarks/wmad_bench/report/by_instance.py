@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from wmad.plots.grid import Grid
 from wmad_bench.report.cells import marked
-from wmad_bench.report.grid import Grid
 
 TITLE = "Costs by instance"
 

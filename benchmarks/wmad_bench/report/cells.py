@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from wmad_bench.report.grid import Grid
+from wmad.plots.grid import Grid
 
 _HEADINGS = {
     "mean_gap": "mean gap %",

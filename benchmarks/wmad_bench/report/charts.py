@@ -25,7 +25,7 @@ from wmad_bench.results import statistics
 from wmad_bench.results.anytime import primal_gap
 from wmad_bench.results.observations import observations
 from wmad_bench.results.rows import Outcome
-from wmad_bench.suites.store import Optimum
+from wmad_bench.store import Optimum
 
 MARKERS = "osD^vP*X"
 MOMENTS = 400  # at which the gap over time is drawn

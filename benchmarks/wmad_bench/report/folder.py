@@ -19,7 +19,7 @@ from wmad.schedule import gap_percent
 from wmad_bench.report.charts import Charts
 from wmad_bench.report.tables import Table, first_failures, summary_tables
 from wmad_bench.results.rows import Outcome
-from wmad_bench.suites.store import Optimum
+from wmad_bench.store import Optimum
 
 _ONLY_WITH_ROWS = ("by_size_and_h", "anytime")
 _CHART_FILE = re.compile(r"(distributions|profile|by_size|by_spacing|anytime|worst_\d+)\.pdf")
@@ -32,7 +32,7 @@ class _WorstCase(NamedTuple):
     figure: Figure
 
 
-def write_files(
+def write_report(
     folder: Path,
     results: pd.DataFrame,
     outcomes: Sequence[Outcome],
@@ -40,6 +40,7 @@ def write_files(
     facts: Mapping[str, str],
     chart_size: Size | None,
 ) -> list[Table]:
+    """Returns the tables. `facts` head the page."""
     tables = {table.name: table for table in summary_tables(results)}
     for table in tables.values():
         if table.name != "failures":  # results.csv has them

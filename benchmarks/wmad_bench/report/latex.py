@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from wmad_bench.report.grid import Grid
+from wmad.plots.grid import Grid
 from wmad_bench.report.latex_text import ems, escaped, preface
 
 # In points. The class is wider with larger type, so sizes that are fixed fit it with every option.

@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from wmad.files.formats.delimited import as_csv_text, csv_text
+from wmad.plots.grid import Grid
 from wmad_bench.report import by_instance
 from wmad_bench.report.cells import crossed, listed
-from wmad_bench.report.grid import Grid
 from wmad_bench.report.latex import latex
 from wmad_bench.results import statistics
 from wmad_bench.results.observations import judged_runs

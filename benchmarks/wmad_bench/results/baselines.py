@@ -9,10 +9,12 @@ from wmad import InputError
 from wmad.files.atomic import PathName, check_writable
 from wmad.files.shipped import data_folder
 from wmad.rational import fraction_text, parse_fraction
-from wmad_bench.results.rows import Outcome, Run
-from wmad_bench.suites import records, sharing
-from wmad_bench.suites.case import Case
-from wmad_bench.suites.records import Record
+from wmad.suites import records
+from wmad.suites.case import Case
+from wmad.suites.records import Record
+from wmad_bench import sharing
+from wmad_bench.results.rows import Outcome
+from wmad_bench.running.plan import Run
 
 Baseline = dict[tuple[str, str], dict[str, Fraction]]  # by instance name and hash, then by run
 BySeed = dict[int | None, Fraction]

@@ -10,7 +10,7 @@ from wmad import InputError
 from wmad.rational import exact
 from wmad.schedule import gap_percent
 from wmad_bench.results.rows import Outcome, least_possible
-from wmad_bench.suites.store import Optimum
+from wmad_bench.store import Optimum
 
 
 @dataclass(frozen=True)

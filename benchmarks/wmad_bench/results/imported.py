@@ -14,13 +14,14 @@ from wmad.files.formats.delimited import as_csv_text
 from wmad.files.orders import order_in_line
 from wmad.files.reading import Reading
 from wmad.rational import exact
-from wmad_bench.results.layout import ResultsSource
-from wmad_bench.results.rows import Outcome, Run, least_possible
+from wmad.suites.case import Case
+from wmad_bench.results.headers import ResultsSource
+from wmad_bench.results.rows import Outcome, least_possible
 from wmad_bench.results.stated import Problem, StatedRun, read_stated_runs
 from wmad_bench.running.messages import why_no_order
+from wmad_bench.running.plan import Run
 from wmad_bench.running.programs import named_texts
-from wmad_bench.suites.case import Case
-from wmad_bench.suites.store import Optimum
+from wmad_bench.store import Optimum
 
 Results = str | Iterable[str] | Mapping[str, "ResultsSource"] | None
 NAMES_SHOWN = 10

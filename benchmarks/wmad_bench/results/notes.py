@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from wmad_bench.results.rows import Outcome
 from wmad_bench.running.messages import FAILURES
-from wmad_bench.suites.store import Optimum
+from wmad_bench.store import Optimum
 from wmad_exact.proof import TOLERANCE_NOTE
 
 NAMES_SHOWN = 3

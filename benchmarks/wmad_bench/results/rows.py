@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 from wmad import Schedule, WmadError, best_timing
 from wmad.rational import fraction_text, parse_fraction
 from wmad.schedule import gap_percent
+from wmad.suites.records import restored_schedule
 from wmad_bench.results.anytime import Improvement, primal_integral, seconds_to_reach
 from wmad_bench.running.messages import FAILURES, Answer, Status
-from wmad_bench.suites.case import Case
-from wmad_bench.suites.records import restored_schedule
-from wmad_bench.suites.store import Optimum
+from wmad_bench.running.plan import Run
+from wmad_bench.store import Optimum
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,14 +45,6 @@ COLUMNS = (
     "seconds_to_optimum",
     "primal_integral",
 )
-
-
-@dataclass(frozen=True)
-class Run:
-    case: Case
-    label: str  # of the heuristic, program or table of results
-    seed: int | None
-    time_limit: float
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from fractions import Fraction
 from statistics import mean
 
 from wmad import InputError
+from wmad.suites.case import Case
 from wmad_bench.results.baselines import Baseline, BySeed, values_by_seed
 from wmad_bench.results.rows import Outcome
 from wmad_bench.results.signed_ranks import fewest_pairs, one_sided_p
-from wmad_bench.suites.case import Case
-from wmad_bench.suites.store import Optimum
+from wmad_bench.store import Optimum
 
 Finding = tuple[float | None, list[str]]  # the p-value, and why the method fails
 

@@ -13,7 +13,7 @@ from wmad.files.formats.orlib import USUAL_H
 from wmad.files.reading import Reading
 from wmad.files.tables.numbers import NumberReader
 from wmad.rational import Number, decimal_text, exact
-from wmad_bench.results.layout import ResultsSource, laid_out
+from wmad_bench.results.headers import ResultsSource, laid_out
 
 _NUMBERS = ("n", "k", "h", "h_from", "cost", "seed", "seconds")
 _BLANKS = ("", "-", "na", "n/a", "nan", "none", "null", "inf")

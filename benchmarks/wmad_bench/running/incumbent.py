@@ -8,8 +8,8 @@ from wmad import Instance, Schedule, best_timing
 from wmad.rational import fraction_text, parse_fraction
 from wmad.solving.scaled import scale
 from wmad.solving.timing import time_exactly
+from wmad.suites.records import stored_starts
 from wmad_bench.running.messages import Answer
-from wmad_bench.suites.records import stored_starts
 
 Starts = list[int | str]
 

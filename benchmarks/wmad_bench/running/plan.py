@@ -10,12 +10,19 @@ from wmad import InputError, InputWarning
 from wmad.errors import located, quoted
 from wmad.files.formats.source import read_bytes
 from wmad.rational import decimal_text, exact
-from wmad_bench.results.rows import Run
+from wmad.suites.case import Case
 from wmad_bench.running.messages import Answer, Method, Task
 from wmad_bench.running.programs import Origin, Program
 from wmad_bench.running.runners import Runner
 from wmad_bench.running.settings import Settings
-from wmad_bench.suites.case import Case
+
+
+@dataclass(frozen=True)
+class Run:
+    case: Case
+    label: str  # of the heuristic, program or table of results
+    seed: int | None
+    time_limit: float
 
 
 @dataclass(frozen=True)

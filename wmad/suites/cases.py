@@ -7,15 +7,15 @@ from dataclasses import replace
 from os import PathLike
 from typing import Any, Unpack
 
-from wmad import InputError, Instance
-from wmad.errors import quoted
+from wmad.errors import InputError, quoted
 from wmad.files.atomic import PathName
 from wmad.files.cautions import warning_once
 from wmad.files.reading import Reading
-from wmad_bench.suites import names
-from wmad_bench.suites.case import Case
-from wmad_bench.suites.finding import Finder
-from wmad_bench.suites.names import SHIPPED
+from wmad.instance import Instance
+from wmad.suites import names
+from wmad.suites.case import Case
+from wmad.suites.finding import Finder
+from wmad.suites.names import SHIPPED
 
 Source = PathName | Instance | Mapping[str, Instance]
 Sources = Source | Iterable[Source]

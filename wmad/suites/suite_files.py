@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from wmad import InputError, Instance, Job
-from wmad.errors import quoted
+from wmad.errors import InputError, quoted
 from wmad.fields import number_fields
-from wmad.instance import format_version
-from wmad_bench.suites.case import Case
-from wmad_bench.suites.records import Record, read_records, restored, stored, write_records
+from wmad.instance import Instance, format_version
+from wmad.job import Job
+from wmad.suites.case import Case
+from wmad.suites.records import Record, read_records, restored, stored, write_records
 
 
 def write_suite(path: Path, instances: Mapping[str, Instance]) -> None:

@@ -6,12 +6,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
-from wmad import InputError, Instance, Schedule, WmadError
-from wmad.errors import located
+from wmad.errors import InputError, WmadError, located
 from wmad.files.atomic import write_text
 from wmad.files.formats.json_table import parse_json
 from wmad.files.formats.source import read_bytes
+from wmad.instance import Instance
 from wmad.rational import Number, fraction_text, parse_fraction
+from wmad.schedule import Schedule
 
 VERSIONS = (1, 2, 3)  # a file gets the lowest that can hold it, so that older releases read it
 MAX_MEGABYTES = 1024

@@ -6,8 +6,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from wmad import InputError
-from wmad.errors import quoted
+from wmad.errors import InputError, quoted
 from wmad.files.reading import Reading
 from wmad.files.shipped import data_folder
 from wmad.rational import exact

@@ -7,9 +7,8 @@ from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 
-from wmad import Instance
 from wmad.fields import number_fields
-from wmad.instance import allowed_of, format_version
+from wmad.instance import Instance, allowed_of, format_version
 from wmad.rational import fraction_text
 
 

@@ -11,9 +11,10 @@ from wmad.errors import quoted
 from wmad.files.atomic import PathName, check_writable
 from wmad.files.shipped import data_folder
 from wmad.rational import fraction_text, parse_fraction
-from wmad_bench.suites import records, sharing
-from wmad_bench.suites.case import Case
-from wmad_bench.suites.records import Record
+from wmad.suites import records
+from wmad.suites.case import Case
+from wmad.suites.records import Record
+from wmad_bench import sharing
 from wmad_exact.proof import TOLERANCE_DIVISOR, TOLERANCE_NOTE
 
 FILE_NAME = "wmad-optima.jsonl"

@@ -6,20 +6,21 @@ from contextlib import nullcontext
 from fractions import Fraction
 from typing import TYPE_CHECKING, Unpack
 
-import wmad_exact
-from wmad import InputError, InputWarning, WmadError
+from wmad import InputError, InputWarning
 from wmad.files.atomic import PathName
 from wmad.files.reading import Reading
 from wmad.rational import fraction_text
+from wmad.suites.case import Case
+from wmad.suites.cases import Sources, load_cases
+from wmad.suites.records import restored, restored_schedule
 from wmad_bench.results.notes import optimum_notes
-from wmad_bench.running.messages import Answer, ProofTask
+from wmad_bench.running.messages import ProofTask
+from wmad_bench.running.proof_run import prove
 from wmad_bench.running.runners import Runner, local_runner
 from wmad_bench.running.settings import Report, no_report
-from wmad_bench.suites.case import Case
-from wmad_bench.suites.cases import Sources, load_cases
-from wmad_bench.suites.records import restored, restored_schedule, stored, stored_starts
-from wmad_bench.suites.store import Optimum, Stores
-from wmad_bench.time_limits import LONGEST_TIME_LIMIT, PROOF_TIME_LIMIT
+from wmad_bench.store import Optimum, Stores
+from wmad_bench.time_limits import LONGEST_TIME_LIMIT
+from wmad_exact.choice import PROOF_TIME_LIMIT
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -122,26 +123,6 @@ def _storable(cases: list[Case], stores: Stores) -> list[Case]:
         warnings.warn(message, InputWarning, stacklevel=1)
         return []
     return cases
-
-
-def prove(task: ProofTask, progress: Report = no_report) -> Answer:
-    def relay(event: wmad_exact.Progress) -> None:
-        if event.stage == "compiling":
-            progress("compiling", 0, 0)
-
-    try:
-        result = wmad_exact.solve(
-            task.instance, task.method, time_limit=task.time_limit, progress=relay
-        )
-    except WmadError as error:
-        return Answer("error", str(error))
-    return Answer(
-        "ok",
-        cause=(result.note or "") if result.method == "search" else "",  # no exact method fits
-        starts=stored_starts(result.schedule),
-        lower_bound=stored(result.lower_bound),
-        proven_by=result.method if result.status == "optimal" else None,
-    )
 
 
 def _prove_each(

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 
-from wmad_bench.report.grid import Grid
+from wmad.plots.grid import Grid
 
 WIDTH = 80
 LONGEST_KEYS = 30  # names that take more get a line of their own

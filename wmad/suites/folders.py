@@ -4,12 +4,13 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from wmad import InputError, write_instance
+from wmad.errors import InputError
 from wmad.files.atomic import check_writable, writing
 from wmad.files.formats.orlib import looks_like_orlib
 from wmad.files.formats.orlib_tardiness import PROBLEMS
-from wmad_bench.suites.case import Case
-from wmad_bench.suites.records import kind_of
+from wmad.files.writing import write_instance
+from wmad.suites.case import Case
+from wmad.suites.records import kind_of
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json", ".jsonl")
 WRITTEN_FORMATS = ("csv", "json", "xlsx")

@@ -8,11 +8,12 @@ from wmad import InputError
 from wmad.files.atomic import check_writable, write_text, writing
 from wmad.files.formats.delimited import as_csv_text, csv_text
 from wmad.rational import parse_fraction
+from wmad.suites import records
+from wmad.suites.records import Record
+from wmad_bench import sharing
 from wmad_bench.results.rows import COLUMNS
 from wmad_bench.running.messages import Answer
 from wmad_bench.running.plan import PlannedRun
-from wmad_bench.suites import records, sharing
-from wmad_bench.suites.records import Record
 
 JOURNAL, RESULTS = "journal.jsonl", "results.csv"
 _KEPT = ("status", "cause", "seconds", "order", "starts")

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from wmad import Instance, Schedule, best_timing
 from wmad.solving.deadline import Deadline
-from wmad_exact import Progress
 from wmad_heur import HEURISTICS
 from wmad_heur.local_search import search_until
 
@@ -25,14 +24,12 @@ def attempt_until(
     method: str,
     retime: bool,
     seed: int,
-    progress: Callable[[Progress], None],
+    on_compile: Callable[[], None],
     iterations: int | None = None,
 ) -> Attempt:
     began = deadline.elapsed
     if method == "search":
-        schedule = search_until(
-            deadline, instance, seed, iterations, lambda: progress(Progress("compiling"))
-        )
+        schedule = search_until(deadline, instance, seed, iterations, on_compile)
     else:
         schedule = HEURISTICS[method](instance)
         schedule = best_timing(instance, schedule.order) if retime else schedule

@@ -4,19 +4,19 @@ import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from wmad import InputError, InputWarning, Instance
-from wmad.errors import located, quoted
+from wmad.errors import InputError, InputWarning, located, quoted
 from wmad.files.cautions import caution
 from wmad.files.earliness import with_earliness
 from wmad.files.instances import read_all, read_one
 from wmad.files.reading import Reading
 from wmad.files.shipped import data_folder, path_or_example
+from wmad.instance import Instance
 from wmad.rational import exact
-from wmad_bench.suites import folders, names
-from wmad_bench.suites.case import Case
-from wmad_bench.suites.names import Shipped
-from wmad_bench.suites.records import kind_of
-from wmad_bench.suites.suite_files import read_suite
+from wmad.suites import folders, names
+from wmad.suites.case import Case
+from wmad.suites.names import Shipped
+from wmad.suites.records import kind_of
+from wmad.suites.suite_files import read_suite
 
 # The last two may be meant for a schedule or a table of results.
 _ALWAYS_OF_USE = ("objective", "earliness", "encoding", "decimal")

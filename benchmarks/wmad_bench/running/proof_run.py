@@ -1,0 +1,27 @@
+"""One try to prove an optimum, inside a worker or in the harness itself."""
+
+import wmad_exact
+from wmad import WmadError
+from wmad.suites.records import stored, stored_starts
+from wmad_bench.running.messages import Answer, ProofTask
+from wmad_bench.running.settings import Report, no_report
+
+
+def prove(task: ProofTask, progress: Report = no_report) -> Answer:
+    def relay(event: wmad_exact.Progress) -> None:
+        if event.stage == "compiling":
+            progress("compiling", 0, 0)
+
+    try:
+        result = wmad_exact.solve(
+            task.instance, task.method, time_limit=task.time_limit, progress=relay
+        )
+    except WmadError as error:
+        return Answer("error", str(error))
+    return Answer(
+        "ok",
+        cause=(result.note or "") if result.method == "search" else "",  # no exact method fits
+        starts=stored_starts(result.schedule),
+        lower_bound=stored(result.lower_bound),
+        proven_by=result.method if result.status == "optimal" else None,
+    )

@@ -1,1 +1,0 @@
-"""Instances by name, the generator, and stored optima with their proofs."""

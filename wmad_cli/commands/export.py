@@ -1,0 +1,32 @@
+"""The command that hands an instance to another solver."""
+
+from pathlib import Path
+from typing import Annotated, Unpack
+
+import typer
+
+import wmad_exact
+from wmad.files.atomic import check_writable
+from wmad.files.reading import Reading
+from wmad.suites.cases import open_case
+from wmad.suites.names import possible_files
+from wmad_cli import options as o
+from wmad_cli.options.reading import reads_instances
+from wmad_cli.views.terminal import tell
+
+
+@reads_instances
+def export(
+    file: o.File,
+    model: Annotated[Path, typer.Argument(metavar="MODEL", help="The .mps or .lp file to write.")],
+    **reading: Unpack[Reading],
+) -> None:
+    """Write the MILP, for another solver or to extend.
+
+    \b
+    Examples:
+      wmad export example model.lp
+    """
+    check_writable(model, possible_files(file))
+    wmad_exact.export(open_case(file, reading).instance, model)
+    tell(f"wrote {model}")

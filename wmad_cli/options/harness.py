@@ -1,0 +1,57 @@
+"""The options of the commands that use the harness."""
+
+from pathlib import Path
+from typing import Annotated
+
+from wmad_bench.running.programs import PLACEHOLDERS
+from wmad_bench.time_limits import LEAST_PROOF_TIME, RUN_TIME_LIMIT
+from wmad_cli.options import option
+from wmad_exact.choice import PROOF_TIME_LIMIT
+
+Workers = Annotated[int, option("--workers", "N", "How many processes run at once.", min=1)]
+Seeds = Annotated[
+    int, option("--seeds", "N", "How many seeds a heuristic that takes one is run with.", min=1)
+]
+Heuristics = Annotated[
+    list[str] | None,
+    option(
+        "--heuristic",
+        "[LABEL=]H",
+        "A built-in name, file.py:function or module:function, perhaps with (name=value, ...). "
+        "Repeats. If nothing is named, all built-in.",
+    ),
+]
+Programs = Annotated[
+    list[str] | None,
+    option(
+        "--program",
+        "NAME=COMMAND",
+        "A program that prints a job order. Repeats. Its command may hold "
+        + ", ".join(f"{{{placeholder}}}" for placeholder in PLACEHOLDERS)
+        + ".",
+    ),
+]
+Results = Annotated[
+    list[str] | None,
+    option("--results", "NAME=FILE", "A table of costs or orders that exists already. Repeats."),
+]
+Scheduler = Annotated[
+    str | None,
+    option("--scheduler", "ADDRESS", "Run and prove on the Dask cluster at this address."),
+]
+RunLimit = Annotated[
+    float | None, option("--time-limit", "SECONDS", f"For each run (default {RUN_TIME_LIMIT:g}).")
+]
+ProofLimit = Annotated[
+    float | None,
+    option(
+        "--proof-limit",
+        "SECONDS",
+        f"For each missing proof (default {PROOF_TIME_LIMIT:g}, "
+        f"or --time-limit but at least {LEAST_PROOF_TIME:g}).",
+    ),
+]
+OptimaFile = Annotated[
+    Path | None,
+    option("--optima", "FILE", "Where optima of your own files are kept. By default, beside them."),
+]

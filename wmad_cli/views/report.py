@@ -1,0 +1,32 @@
+"""How a report's tables look on the terminal."""
+
+from collections.abc import Sequence
+
+from wmad.plots import plain
+from wmad_bench.report.tables import Table, first_failures
+
+# The main table goes last, where it stays on the screen. `by_instance` is too long for it.
+_TERMINAL_ORDER = (
+    "by_size",
+    "by_spacing",
+    "by_size_and_h",
+    "paired_tests",
+    "anytime",
+    "failures",
+    "unproven",
+    "summary",
+)
+
+
+def terminal_lines(tables: Sequence[Table]) -> list[str]:
+    """What a terminal shows of the tables that `write_report` returned, within 80 columns."""
+    lines, telling = [], {table.name: table for table in tables if table.is_telling}
+    for table in (telling[name] for name in _TERMINAL_ORDER if name in telling):
+        if table.name == "failures":
+            grid = first_failures(table, most_each=3)
+            body = [line for row in grid.rows for line in plain.wrapped(": ".join(row), "    ")]
+        else:
+            grid = table.brief
+            body = plain.fitted_table(grid.header, grid.rows, grid.align, grid.keys)
+        lines += [grid.title, *body, ""]
+    return lines
