@@ -9,7 +9,7 @@ from wmad.suites.case import Case
 from wmad_bench.generator import PAPER_RANGES, paper_design
 from wmad_bench.proving import known_optima
 from wmad_bench.results.observations import win_shares
-from wmad_bench.running.settings import Report, no_report
+from wmad_bench.running.settings import OnProgress, no_progress
 from wmad_bench.store import Stores
 from wmad_exact.choice import PROOF_TIME_LIMIT
 from wmad_heur import HEURISTICS
@@ -24,7 +24,7 @@ TABLE_6 = {
 READINGS = ("h1", "h1-text")
 
 
-def paper_experiment(seed: int = 0, progress: Report = no_report) -> pd.DataFrame:
+def paper_experiment(seed: int = 0, progress: OnProgress = no_progress) -> pd.DataFrame:
     """For each spacing, reading of H1 and heuristic: its wins in each data set, and its gaps."""
     design = list(paper_design(seed=seed))
     cases = [Case(name, instance) for _, _, name, instance in design]

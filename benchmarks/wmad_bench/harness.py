@@ -21,14 +21,14 @@ from wmad_bench.running.heuristics import Heuristic, Heuristics
 from wmad_bench.running.plan import PlannedRun, plan
 from wmad_bench.running.programs import Programs
 from wmad_bench.running.runners import Runner, cluster_runner, local_runner
-from wmad_bench.running.settings import Report, Settings, no_report
+from wmad_bench.running.settings import OnProgress, Settings, no_progress
 from wmad_bench.store import Optimum, Stores
 from wmad_heur.local_search import load_walker
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from wmad_bench.report.tables import Table
+    from wmad_bench.report.tables import ReportTable
 
 _NOT_REPORTED = ("progress", "reading")  # of the arguments; the second is reported key by key
 
@@ -61,7 +61,7 @@ def bench(
     workers: int = 1,
     scheduler: str | None = None,
     optima_file: PathName | None = None,
-    progress: Report = no_report,
+    progress: OnProgress = no_progress,
     **reading: Unpack[Reading],
 ) -> "pd.DataFrame":
     """Measure heuristics, programs and existing results against the optima of many instances.
@@ -119,7 +119,7 @@ def bench_into(
     fresh: bool,
     plot_size: Size | None,
     command: str,
-) -> tuple["pd.DataFrame", list["Table"]]:
+) -> tuple["pd.DataFrame", list["ReportTable"]]:
     """The rows, and the summary tables that were written beside them. `command` asked for them."""
     from wmad_bench.report.folder import write_report
 
@@ -159,7 +159,7 @@ def _outcomes(
     runs: Sequence[PlannedRun],
     optima: Mapping[str, Optimum],
     journal: Journal | None,
-    progress: Report,
+    progress: OnProgress,
 ) -> tuple[list[Outcome], int]:
     """Each run's outcome, and how many of them the journal had."""
     done: dict[str, Outcome] = {}

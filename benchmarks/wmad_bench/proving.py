@@ -17,7 +17,7 @@ from wmad_bench.results.notes import optimum_notes
 from wmad_bench.running.messages import ProofTask
 from wmad_bench.running.proof_run import prove
 from wmad_bench.running.runners import Runner, local_runner
-from wmad_bench.running.settings import Report, no_report
+from wmad_bench.running.settings import OnProgress, no_progress
 from wmad_bench.store import Optimum, Stores
 from wmad_bench.time_limits import LONGEST_TIME_LIMIT
 from wmad_exact.choice import PROOF_TIME_LIMIT
@@ -36,7 +36,7 @@ def optima(
     verify: bool = False,
     workers: int = 1,
     optima_file: PathName | None = None,
-    progress: Report = no_report,
+    progress: OnProgress = no_progress,
     **reading: Unpack[Reading],
 ) -> "pd.DataFrame":
     """Prove and store the optima that are missing or unproven, and give a row for each instance.
@@ -96,7 +96,7 @@ def known_optima(
     stores: Stores,
     time_limit: float,
     workers: int,
-    progress: Report,
+    progress: OnProgress,
     cluster: Runner | None = None,
 ) -> dict[str, Optimum]:
     """By name. A stored bound is tried again only with more time than it has had."""
@@ -130,7 +130,7 @@ def _prove_each(
     method: str,
     time_limit: float,
     workers: int,
-    progress: Report,
+    progress: OnProgress,
     cluster: Runner | None = None,
 ) -> Iterator[tuple[Case, Optimum]]:
     tasks = [ProofTask(case.instance, method, time_limit) for case in cases]

@@ -20,7 +20,7 @@ from wmad_bench.results.rows import Outcome
 from wmad_bench.results.significance import Finding, check_enough_instances, tested
 from wmad_bench.running.heuristics import Heuristics
 from wmad_bench.running.programs import Programs
-from wmad_bench.running.settings import Report, Settings, no_report
+from wmad_bench.running.settings import OnProgress, Settings, no_progress
 from wmad_bench.store import Optimum
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ def check(
     workers: int = 1,
     scheduler: str | None = None,
     optima_file: PathName | None = None,
-    progress: Report = no_report,
+    progress: OnProgress = no_progress,
     **reading: Unpack[Reading],
 ) -> "pd.DataFrame":
     """Say which runs fail: by giving no schedule, beating a stored optimum, or one of the limits.

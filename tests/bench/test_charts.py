@@ -39,7 +39,7 @@ def charts_and_tables(gaps, size=None, classes=2, seconds=(0.003, 0.02), seeds=1
     results = results.astype({"gap_to_best_percent": float, "gap_to_bound_percent": float})
     tables = {table.name: table for table in summary_tables(results)}
     optima = dict.fromkeys(results["instance"], optimum)
-    return Charts(results, size).telling(tables, outcomes, optima), tables
+    return Charts(results, size).by_name(tables, outcomes, optima), tables
 
 
 def read_off(axis, places):

@@ -70,7 +70,7 @@ def test_a_table_of_means_says_what_they_leave_out():
 
 def test_a_table_of_one_level_is_not_shown_but_programs_get_it():
     tables = by_name(results(["a"], sizes=[10], shares=[0.2]))
-    assert [name for name in tables if tables[name].is_telling] == [
+    assert [name for name in tables if tables[name].is_shown] == [
         "summary",
         "by_instance",
         "anytime",
@@ -81,14 +81,14 @@ def test_a_table_of_one_level_is_not_shown_but_programs_get_it():
 
 def test_tables_without_figures_are_not_shown():
     frame = results(["a", "b"]).assign(proven=False, optimum_exact=None, optimum=np.nan)
-    shown = {name for name, table in by_name(frame).items() if table.is_telling}
+    shown = {name for name, table in by_name(frame).items() if table.is_shown}
     assert not shown & {"by_size", "by_spacing", "by_size_and_h", "paired_tests"}
 
 
 def test_groups_that_share_their_due_date_have_no_table_by_spacing():
     frame = results(["a"])
-    assert by_name(frame)["by_spacing"].is_telling
-    assert not by_name(frame.assign(spacing=[0, None, 0, None]))["by_spacing"].is_telling
+    assert by_name(frame)["by_spacing"].is_shown
+    assert not by_name(frame.assign(spacing=[0, None, 0, None]))["by_spacing"].is_shown
 
 
 def test_the_table_by_instance(cli):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from wmad.plots import plain
-from wmad_bench.report.tables import Table, first_failures
+from wmad_bench.report.tables import ReportTable, first_failures
 
 # The main table goes last, where it stays on the screen. `by_instance` is too long for it.
 _TERMINAL_ORDER = (
@@ -18,10 +18,10 @@ _TERMINAL_ORDER = (
 )
 
 
-def terminal_lines(tables: Sequence[Table]) -> list[str]:
+def terminal_lines(tables: Sequence[ReportTable]) -> list[str]:
     """What a terminal shows of the tables that `write_report` returned, within 80 columns."""
-    lines, telling = [], {table.name: table for table in tables if table.is_telling}
-    for table in (telling[name] for name in _TERMINAL_ORDER if name in telling):
+    lines, shown = [], {table.name: table for table in tables if table.is_shown}
+    for table in (shown[name] for name in _TERMINAL_ORDER if name in shown):
         if table.name == "failures":
             grid = first_failures(table, most_each=3)
             body = [line for row in grid.rows for line in plain.wrapped(": ".join(row), "    ")]

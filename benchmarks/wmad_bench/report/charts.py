@@ -20,7 +20,7 @@ from wmad.plots.legend import fit_legend
 from wmad.plots.style import COLOURS, colour, dash
 from wmad_bench.report.cells import marked
 from wmad_bench.report.chart_axes import GapAxis, fit_labels, label_classes, scale_seconds
-from wmad_bench.report.tables import Table
+from wmad_bench.report.tables import ReportTable
 from wmad_bench.results import statistics
 from wmad_bench.results.anytime import primal_gap
 from wmad_bench.results.observations import observations
@@ -43,13 +43,13 @@ class Charts:
         self._height = size[1] * POINTS_PER_INCH if size else None
         self._font_size = 7 if self._width < NARROW else 9
 
-    def telling(
+    def by_name(
         self,
-        tables: Mapping[str, Table],
+        tables: Mapping[str, ReportTable],
         outcomes: Sequence[Outcome],
         optima: Mapping[str, Optimum],
     ) -> dict[str, Figure]:
-        """By name, the charts that have more than one instance or class to show."""
+        """The charts that have more than one instance or class to show."""
         figures = {}
         if self._gaps.notna().any(axis="columns").sum() > 1:
             figures = {"distributions": self._distributions(), "profile": self._profile()}
@@ -57,7 +57,7 @@ class Charts:
             ("by_size", "jobs", "jobs"),
             ("by_spacing", "spacing", "gap between due dates / total work"),
         ):
-            if name in tables and tables[name].is_telling:
+            if name in tables and tables[name].is_shown:
                 figures[name] = self._by_class(tables[name].frame, column, label)
         anytime = {outcome.run.label for outcome in outcomes if outcome.improvements}
         runs = [o for o in outcomes if o.run.label in anytime and optima[o.run.case.name].is_proven]

@@ -17,7 +17,7 @@ from wmad.plots.gantt import stacked_figure
 from wmad.plots.style import figure_text, picture_bytes
 from wmad.schedule import gap_percent
 from wmad_bench.report.charts import Charts
-from wmad_bench.report.tables import Table, first_failures, summary_tables
+from wmad_bench.report.tables import ReportTable, first_failures, summary_tables
 from wmad_bench.results.rows import Outcome
 from wmad_bench.store import Optimum
 
@@ -39,7 +39,7 @@ def write_report(
     optima: Mapping[str, Optimum],
     facts: Mapping[str, str],
     chart_size: Size | None,
-) -> list[Table]:
+) -> list[ReportTable]:
     """Returns the tables. `facts` head the page."""
     tables = {table.name: table for table in summary_tables(results)}
     for table in tables.values():
@@ -47,11 +47,11 @@ def write_report(
             _write_table(folder, table)
 
     worst_cases = _worst_cases(outcomes, optima, chart_size)
-    figures = Charts(results, chart_size).telling(tables, outcomes, optima)
+    figures = Charts(results, chart_size).by_name(tables, outcomes, optima)
     figures |= {case.chart: case.figure for case in worst_cases}
     _write_charts(folder / "charts", figures)
 
-    grids = {name: table.full for name, table in tables.items() if table.is_telling}
+    grids = {name: table.full for name, table in tables.items() if table.is_shown}
     if "failures" in grids:
         grids["failures"] = first_failures(tables["failures"], most_each=20)
     environment = jinja2.Environment(loader=jinja2.PackageLoader(__package__, "."), autoescape=True)
@@ -70,7 +70,7 @@ def write_report(
     return list(tables.values())
 
 
-def _write_table(folder: Path, table: Table) -> None:
+def _write_table(folder: Path, table: ReportTable) -> None:
     texts = {"csv": table.csv(), "md": table.markdown(), "tex": table.latex()}
     paths = {suffix: folder / f"{table.name}.{suffix}" for suffix in texts}
     if table.name not in _ONLY_WITH_ROWS or not table.frame.empty:

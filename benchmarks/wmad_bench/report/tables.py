@@ -19,12 +19,12 @@ LONGEST_HEADING = 24  # in letters, of a heuristic's name above a printed column
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     name: str
     frame: pd.DataFrame
     full: Grid  # for the page and for Markdown, which have room
     brief: Grid  # for a terminal and for LaTeX
-    is_telling: bool  # a table without figures, or of a single class, is not shown
+    is_shown: bool  # a table without figures, or of a single class, is not shown
 
     def csv(self) -> str:
         def cell(value: Any) -> Any:
@@ -46,7 +46,7 @@ class Table:
         return "\\par\\medskip\n".join(map(latex, self.brief.pages()))
 
 
-def summary_tables(results: pd.DataFrame) -> list[Table]:
+def summary_tables(results: pd.DataFrame) -> list[ReportTable]:
     """Every table, also those that are empty or have one class."""
     return [
         _summary(results),
@@ -61,7 +61,7 @@ def summary_tables(results: pd.DataFrame) -> list[Table]:
     ]
 
 
-def first_failures(failures: Table, most_each: int) -> Grid:
+def first_failures(failures: ReportTable, most_each: int) -> Grid:
     """The first few of each heuristic and status."""
     failed = failures.frame
     shown = failed.groupby(["heuristic", "status"], sort=False).head(most_each)
@@ -71,36 +71,38 @@ def first_failures(failures: Table, most_each: int) -> Grid:
     return listed(title, named.drop(columns="seed"))
 
 
-def _plain(name: str, title: str, frame: pd.DataFrame) -> Table:
+def _plain(name: str, title: str, frame: pd.DataFrame) -> ReportTable:
     grid = listed(title, frame)
-    return Table(name, frame, grid, grid, is_telling=not frame.empty)
+    return ReportTable(name, frame, grid, grid, is_shown=not frame.empty)
 
 
-def _summary(results: pd.DataFrame) -> Table:
+def _summary(results: pd.DataFrame) -> ReportTable:
     frame, title = statistics.summary(results), "Gap to the optimum"
     full = brief = listed(title, frame)
     if frame["instances"].nunique() == 1:
         count = frame["instances"][0]
         title += f", on {count} instance{'s' * (int(count) != 1)}{_caveat(results)}"
         brief = listed(title, frame.drop(columns="instances"))
-    return Table("summary", frame, full, brief, is_telling=True)
+    return ReportTable("summary", frame, full, brief, is_shown=True)
 
 
-def _by_class(results: pd.DataFrame, name: str, by: str, meaning: str, heading: str) -> Table:
+def _by_class(results: pd.DataFrame, name: str, by: str, meaning: str, heading: str) -> ReportTable:
     frame = statistics.summary(results, by)
     headings = (c if c == statistics.ONE_GROUP else heading.format(c) for c in frame[by])
     brief = crossed(f"Mean gap % by {meaning}{_caveat(results)}", frame, ["heuristic"], headings)
     classes_with_gaps = frame.loc[frame["mean_gap"].notna(), by].nunique()
-    return Table(name, frame, listed(f"By {meaning}", frame, keys=2), brief, classes_with_gaps > 1)
+    return ReportTable(
+        name, frame, listed(f"By {meaning}", frame, keys=2), brief, classes_with_gaps > 1
+    )
 
 
-def _by_spacing(results: pd.DataFrame) -> Table:
+def _by_spacing(results: pd.DataFrame) -> ReportTable:
     table = _by_class(results, "by_spacing", "spacing", "spacing of the due dates", "spacing {}")
     has_several_dates = bool(results["spacing"].gt(0).any())  # groups may share their due date
-    return replace(table, is_telling=table.is_telling and has_several_dates)
+    return replace(table, is_shown=table.is_shown and has_several_dates)
 
 
-def _by_size_and_h(results: pd.DataFrame) -> Table:
+def _by_size_and_h(results: pd.DataFrame) -> ReportTable:
     """The customary table for the OR-Library."""
     frame = statistics.orlib_summary(results)
     by_share = frame.sort_values(["h_from", "h"], kind="stable", na_position="first")
@@ -110,22 +112,22 @@ def _by_size_and_h(results: pd.DataFrame) -> Table:
     ]
     title = f"Mean gap % by number of jobs and h{_caveat(results)}"
     grid = crossed(title, by_share, ["heuristic", "jobs"], headings)
-    is_telling = len(set(headings)) > 1 and bool(frame["mean_gap"].notna().any())
-    return Table("by_size_and_h", frame, grid, grid, is_telling)
+    is_shown = len(set(headings)) > 1 and bool(frame["mean_gap"].notna().any())
+    return ReportTable("by_size_and_h", frame, grid, grid, is_shown)
 
 
-def _by_instance(results: pd.DataFrame) -> Table:
+def _by_instance(results: pd.DataFrame) -> ReportTable:
     frame = statistics.instance_summary(results)
     full = brief = by_instance.side_by_side(frame)
     if max(len(upper) for upper, _ in full.stacked_header()) > LONGEST_HEADING:
         brief = by_instance.one_below_another(frame)
-    return Table("by_instance", frame, full, brief, is_telling=True)
+    return ReportTable("by_instance", frame, full, brief, is_shown=True)
 
 
-def _paired_tests(results: pd.DataFrame) -> Table:
+def _paired_tests(results: pd.DataFrame) -> ReportTable:
     frame = statistics.paired_tests(results)
     grid = listed("Paired Wilcoxon tests", frame, keys=2)
-    return Table("paired_tests", frame, grid, grid, is_telling=bool(frame["instances"].any()))
+    return ReportTable("paired_tests", frame, grid, grid, is_shown=bool(frame["instances"].any()))
 
 
 def _caveat(results: pd.DataFrame) -> str:
@@ -133,7 +135,7 @@ def _caveat(results: pd.DataFrame) -> str:
     return f" (gaps leave out {unproven} unproven)" if unproven else ""
 
 
-def _failures(results: pd.DataFrame) -> Table:
+def _failures(results: pd.DataFrame) -> ReportTable:
     runs = judged_runs(results)
     columns = ["heuristic", "instance", "seed", "status", "cause", "claimed"]
     failed = runs.loc[runs["failed"], columns].astype({"heuristic": object, "seed": "Int64"})

@@ -14,8 +14,8 @@ from wmad.errors import located, quoted
 from wmad.files.atomic import PathName
 from wmad_bench.running.local_code import own_code
 
-Command = PathName | Sequence[PathName]
-Programs = str | Iterable[str] | Mapping[str, Command] | None
+CommandLine = PathName | Sequence[PathName]
+Programs = str | Iterable[str] | Mapping[str, CommandLine] | None
 
 ORIGIN_PLACEHOLDERS = ("source", "index", "h", "h_from")
 PLACEHOLDERS = (
@@ -93,7 +93,7 @@ def named_texts(given: str | Iterable[str] | None, kind: str, what: str) -> list
     return pairs
 
 
-def _program(name: str, command: Command) -> Program:
+def _program(name: str, command: CommandLine) -> Program:
     with located(f"the program {quoted(name)}"):
         if isinstance(command, str):
             arguments = _split(command)

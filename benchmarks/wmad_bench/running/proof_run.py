@@ -4,10 +4,10 @@ import wmad_exact
 from wmad import WmadError
 from wmad.suites.records import stored, stored_starts
 from wmad_bench.running.messages import Answer, ProofTask
-from wmad_bench.running.settings import Report, no_report
+from wmad_bench.running.settings import OnProgress, no_progress
 
 
-def prove(task: ProofTask, progress: Report = no_report) -> Answer:
+def prove(task: ProofTask, progress: OnProgress = no_progress) -> Answer:
     def relay(event: wmad_exact.Progress) -> None:
         if event.stage == "compiling":
             progress("compiling", 0, 0)

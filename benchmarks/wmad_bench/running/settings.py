@@ -8,10 +8,10 @@ from wmad.files.atomic import PathName
 from wmad_bench.time_limits import LEAST_PROOF_TIME, LONGEST_TIME_LIMIT, RUN_TIME_LIMIT
 from wmad_exact.choice import PROOF_TIME_LIMIT
 
-Report = Callable[[str, int, int], None]  # a stage, the work done in it, and the work in all
+OnProgress = Callable[[str, int, int], None]  # a stage, the work done in it, and the work in all
 
 
-def no_report(stage: str, done: int, total: int) -> None:
+def no_progress(stage: str, done: int, total: int) -> None:
     pass
 
 
@@ -23,7 +23,7 @@ class Settings:
     workers: int = 1
     scheduler: str | None = None
     optima_file: PathName | None = None
-    progress: Report = no_report
+    progress: OnProgress = no_progress
     proof_limit: float | None = None
 
     def __post_init__(self) -> None:
