@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from wmad import InfeasibleError, InputWarning, WmadError
-from wmad_cli.app import app
+from wmad_cli.app import app_for
 from wmad_cli.views.terminal import tell
 
 FAILED, BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 1, 2, 130, 141
@@ -37,6 +37,7 @@ def run(arguments: Sequence[str]) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+            app = app_for(arguments[0] if arguments else "")
             app(_with_repeated_due(arguments), prog_name="wmad")
     except SystemExit as stop:
         return CLOSED_PIPE if isinstance(stop.__context__, BrokenPipeError) else int(stop.code or 0)

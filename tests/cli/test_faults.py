@@ -108,10 +108,23 @@ def test_a_console_that_is_not_utf_8(tmp_path):
     assert "\\uc791\\uc5c5" in ran.stdout
 
 
+def imported_by(*arguments):
+    script = (
+        "import sys, wmad_cli.process as p; assert not p.run(sys.argv[1:]); print(*sys.modules)"
+    )
+    return set(run(*arguments, command=[sys.executable, "-c", script]).stdout.split())
+
+
+def test_solve_does_not_load_the_harness(tmp_path):
+    (tmp_path / "jobs.csv").write_text("p,d\n1,5\n2,5\n")
+    imported = imported_by("solve", tmp_path / "jobs.csv")
+    assert "wmad_cli.commands.solve" in imported
+    assert "wmad_bench" not in imported
+
+
 def test_help_loads_nothing_heavy():
-    ran = run("--help", command=[sys.executable, "-X", "importtime", "-m", "wmad"])
-    imported = {line.rpartition("|")[2].strip() for line in ran.stderr.splitlines()}
-    assert "wmad_cli.app" in imported
+    imported = imported_by("--help")
+    assert "wmad_cli.commands.bench" in imported
     assert not imported & {"numpy", "numba", "pandas", "matplotlib", "pulp", "scipy", "openpyxl"}
     assert "wmad_bench.harness" not in imported
     assert run("--version").stdout == f"wmad {wmad.__version__}\n"

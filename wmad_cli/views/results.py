@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from wmad import Schedule
 from wmad.files.schedules import schedule_records
 from wmad.rational import decimal_text, fraction_text
 from wmad.schedule import gap_percent
-from wmad_bench.store import Optimum
 from wmad_cli.views.terminal import figure, is_on_screen, listing, percent
 from wmad_exact import Result
 from wmad_exact.proof import TOLERANCE_NOTE
 from wmad_heur.attempt import Attempt
+
+if TYPE_CHECKING:
+    from wmad_bench.store import Optimum
 
 MOST_ROWS, ROWS_AT_EACH_END = 50, 10  # on a terminal
 
@@ -58,7 +61,7 @@ def verdict_lines(outcome: Result | Attempt) -> list[str]:
     ]
 
 
-def gap_record(schedule: Schedule, optimum: Optimum) -> dict[str, object]:
+def gap_record(schedule: Schedule, optimum: "Optimum") -> dict[str, object]:
     best, is_proven = optimum.schedule.objective, optimum.is_proven
     return {
         "proven": is_proven,
@@ -73,7 +76,7 @@ def gap_record(schedule: Schedule, optimum: Optimum) -> dict[str, object]:
     }
 
 
-def gap_lines(schedule: Schedule, optimum: Optimum) -> list[str]:
+def gap_lines(schedule: Schedule, optimum: "Optimum") -> list[str]:
     best = optimum.schedule.objective
     gap = percent(gap_percent(schedule.objective, best))
     if optimum.is_proven:
