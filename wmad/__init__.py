@@ -2,8 +2,8 @@
 
 from wmad.errors import InfeasibleError, InputError, InputWarning, NotApplicableError, WmadError
 from wmad.files.instances import example, from_lists, read
-from wmad.files.schedules import read_schedule, write_schedule
-from wmad.files.writing import write_instance
+from wmad.files.schedules import read_schedule
+from wmad.files.writing import write_instance, write_schedule
 from wmad.instance import Instance
 from wmad.job import Job
 from wmad.plots import plot_gantt

@@ -8,7 +8,7 @@ OVERDUE_VERSION = 3  # and the first that can hold a date below 0
 
 
 class Field(NamedTuple):
-    name: str  # of the attribute of `Job`, and of the column in a written table
+    name: str  # of the attribute of `Job`, and for a number of its column in a written table
     unit: Literal["time", "weight", "machines"]
     since: int = 1  # the first version of the stored formats that can hold it
     is_used_by: Callable[[Any], object] = lambda job: True

@@ -201,10 +201,10 @@ def machine_names(given: object) -> tuple[str, ...]:
     names = set(map(label, entries))
     if with_comma := [name for name in names if "," in name]:
         raise InputError(f"the name {quoted(min(with_comma))} holds a comma, which parts machines")
-    return tuple(sorted(names, key=_natural_key))
+    return tuple(sorted(names, key=natural_key))
 
 
-def _natural_key(name: str) -> tuple[list[str | int], str]:
+def natural_key(name: str) -> tuple[list[str | int], str]:
     pieces = re.split(r"([0-9]+)", name.casefold())  # text and digits alternate
     return [int(piece) if place % 2 else piece for place, piece in enumerate(pieces)], name
 

@@ -50,8 +50,6 @@ def test_every_field_is_listed():
 @pytest.mark.parametrize("field", sorted(set(CHANGED) - {"name"}))
 def test_the_hash_and_the_files_for_programs_show_the_field(field):
     changed = CHANGED[field]
-    if field == "allowed_machines":
-        pytest.xfail("tables have no machines yet")
     assert Case("", changed).hash != Case("", BASE).hash
     if field != "group":  # which matters to a program only through its divisor
         assert numbers_text(changed) != numbers_text(BASE)
@@ -63,8 +61,6 @@ def test_the_hash_and_the_files_for_programs_show_the_field(field):
 def test_every_writer_keeps_the_field(field, tmp_path):
     changed = CHANGED[field]
     assert changed != BASE
-    if "machines" in field:
-        pytest.xfail("tables have no machines yet")
     for suffix in ("csv", "json", "xlsx"):
         wmad.write_instance(changed, tmp_path / f"jobs.{suffix}")
         assert wmad.read(tmp_path / f"jobs.{suffix}") == changed

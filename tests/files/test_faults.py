@@ -31,13 +31,12 @@ def optimum(instance):
 @pytest.mark.parametrize(
     ("number", "cause"),
     [
-        ("02", "'machine' names several machines.*--ignore 'machine'"),
         ("03", "'setup_time' gives set-ups.*add .* to the processing times"),
         ("04", "'predecessor' makes jobs wait"),
         ("05", "'quantity' is a quantity"),
         ("08", r"\('earliness_cost' and 'tardiness_cost'\) replace 'w'"),
         ("11", "differ in unit"),
-        ("12", "'machines'.*\n.*'precedences'.*\n.*'setup_times'"),
+        ("12", "'precedences'.*\n.*'setup_times'"),
         ("16", "no header.*--columns"),
         ("18", "'Tarefa', 'Tempo de processamento', 'Peso', 'Data de entrega'.*--column "),
         ("21", "'family' was read as the group.*--ignore"),

@@ -51,15 +51,9 @@ def test_look_alikes_hold_no_field(heading):
 
 ANOTHER_PROBLEM = {
     "several machines": [
-        ("Machine ID", 1, 2),
-        ("machine", 0, 1),
         ("Work Center", "saw", "mill"),
-        ("eligible_machines", "M1, M2", "M1, M2"),
         ("resource", "A", "B"),
         ("Line", "A", "B"),
-        ("num_machines", 3, 3),
-        ("m", 2, 2),
-        ("설비", "1호기", "2호기"),
         ("M2", 5, 5),
         ("Time on machine 2", 5, 5),
         ("p2", 5, 6),
@@ -101,8 +95,6 @@ def test_a_column_that_changes_the_problem_is_refused_until_ignored(cause, colum
 @pytest.mark.parametrize(
     "column",
     [
-        ("machine", "M1", "m1"),
-        ("machine", "Lathe 2", ""),
         ("machines", 1, 1),
         ("setup", 0, "0.0"),
         ("predecessors", "-", "none"),
@@ -253,8 +245,6 @@ def test_gaps_among_releases_and_windows_are_defaults(told):
     [
         ({"machines": [{"id": 1}, {"id": 2}]}, "several machines"),
         ({"machines": {"M1": {}, "M2": {}}}, "several machines"),
-        ({"machines": {"count": 3}}, "several machines"),
-        ({"meta": {"n_machines": 3}}, "'meta.n_machines'"),
         ({"setup": {"a": {"b": 3}}}, "set-ups"),
         ({"precedence": [{"job": "a", "before": "b"}]}, "wait"),
         ({"deadline": 30}, "deadline beside"),

@@ -126,10 +126,11 @@ def test_a_line_that_may_count_the_jobs_is_no_job_in_silence(first, job, columns
 
 
 @pytest.mark.parametrize("options", [{}, {"columns": "job,p,w,d"}])
-def test_a_count_of_several_machines_is_refused(options, told):
+def test_a_count_of_several_machines_is_read(options, told):
     table = "# n  m\n 2  2\n# job p w d\n" + text(ROWS, " ")
-    with pytest.raises(wmad.InputError, match="row 2 seems to count 2 jobs and 2 machines"):
-        told(table, **options)
+    instance, warnings = told(table, **options)
+    assert instance == wmad.Instance(PLAIN.jobs, machines=2)
+    assert "row 2 is read as a count of 2 machines" in warnings
     assert told(table, **options, ignore="row 2") == (PLAIN, "")
     assert told(table.replace("2  2", "2  1"), **options)[0] == PLAIN
 
@@ -169,7 +170,7 @@ def test_a_frame_takes_the_options_too():
         ("Job,a,b\np,4,x\nd,9,9", {}, "column 3, row 'p': 'x' is not a number"),
         ("Job,a,b\np,4,3\nsetup,1,1\nd,9,9", {}, "set-ups"),
         ("Job,a,b\nDauer,4,3\nw,1,1\nd,9,9", {}, "header \\('Job', 'Dauer', 'w', 'd'\\)"),
-        ("Machines: 3\njob,p,d\na,1,5", {}, "several machines"),
+        ("Lines: 3\njob,p,d\na,1,5", {}, "may count 3 machines"),
         ("job setup time p d\na 1 4 9", {}, "'setup time' gives set-ups"),
         ("Job,Time,,Due\n,setup,run,\na,1,4,9", {}, "set-ups"),
         ("job,p,late fee,d\na,4,2,9", {}, "'earliness_weight' is missing.*0 where it costs"),

@@ -16,7 +16,9 @@ from wmad.files.reading import DueDates, InstanceInFile, Reading
 from wmad.files.shipped import example_paths
 from wmad.files.tables.jobs import instance_in_lists, instance_in_table
 from wmad.files.tables.locating import table_in
+from wmad.files.tables.machine_cells import exact_cell
 from wmad.instance import Instance
+from wmad.job import machine_names
 from wmad.rational import NumberLike
 
 if TYPE_CHECKING:
@@ -122,6 +124,8 @@ def from_lists(
     groups: Iterable[object] | None = None,
     names: Iterable[object] | None = None,
     objective: str | None = None,
+    machines: int = 1,
+    allowed_machines: Iterable[object] | None = None,
 ) -> Instance:
     """Make an instance from lists with one value for each job. The defaults are those of a file.
 
@@ -136,6 +140,9 @@ def from_lists(
         groups: Names of groups. By default, equal due dates form a group.
         names: Names of jobs. By default they are numbered from 1.
         objective: "wmad" or "total". By default wmad, or total where a job's two weights differ.
+        machines: How many equally fast machines there are, unless `allowed_machines` names them.
+        allowed_machines: For each job, the machines that may run it, in a list or as `"M1, M2"`.
+            None allows any.
 
     Returns:
         The instance.
@@ -155,7 +162,9 @@ def from_lists(
         "job": names,
     }
     lists = {field: list(values) for field, values in given.items() if values is not None}
-    return instance_in_lists(lists, objective)
+    if allowed_machines is not None:
+        lists["machine"] = [exact_cell(machine_names(each)) for each in allowed_machines]
+    return instance_in_lists(lists, objective, machines)
 
 
 def example(name: str = "paper-example") -> Instance:

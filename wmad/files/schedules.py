@@ -1,14 +1,13 @@
-"""Writes a schedule as CSV, JSON or xlsx, and reads one that was made anywhere."""
+"""Reads a schedule that was made anywhere, and checks it against its instance."""
 
-import json
 from collections import Counter, defaultdict
 from dataclasses import replace
 
 from wmad.errors import Faults, InfeasibleError, InputError, quoted
-from wmad.files.atomic import PathName, checked_suffix, write_bytes, write_text
+from wmad.files.atomic import PathName
 from wmad.files.cautions import caution, listed, reading_from
 from wmad.files.formats.cells import Row
-from wmad.files.formats.delimited import as_csv_text, csv_text
+from wmad.files.formats.delimited import as_csv_text
 from wmad.files.formats.source import display_name, read_bytes, text_in
 from wmad.files.orders import bare_order_in, timed_order
 from wmad.files.tables.columns import Columns
@@ -19,59 +18,13 @@ from wmad.files.tables.numbers import NumberReader, as_a_number
 from wmad.files.tables.spellings import Rank
 from wmad.files.tables.totals import is_total_label
 from wmad.files.tables.units import check_units
-from wmad.files.writing import write_csv
-from wmad.instance import Instance
-from wmad.rational import Number, decimal_text, plain
+from wmad.instance import Instance, allowed_of
+from wmad.job import natural_key
+from wmad.rational import Number, decimal_text
 from wmad.schedule import Schedule
 from wmad.solution import best_timing
 
 _FIELDS = ("job", "group", "start", "end")
-
-
-def schedule_records(schedule: Schedule) -> list[dict[str, object]]:
-    """Each job in running order, with exact times, ready for JSON."""
-    return [
-        {"job": job, "group": group, "start": plain(start), "end": plain(end)}
-        for job, group, start, end in _rows(schedule)
-    ]
-
-
-def _rows(schedule: Schedule) -> list[tuple[str, str, Number, Number]]:
-    jobs = schedule.instance.jobs
-    names, groups = [job.name for job in jobs], [job.group for job in jobs]
-    rows = list(zip(names, groups, schedule.starts, schedule.ends, strict=True))
-    return [rows[position] for position in schedule.order]
-
-
-def schedule_format(path: PathName) -> str:
-    return checked_suffix(path, "a schedule", ".csv", ".json", ".xlsx")
-
-
-def write_schedule(schedule: Schedule, path: PathName) -> None:
-    """Write the columns `job`, `group`, `start` and `end` in running order, whole or not at all.
-
-    Args:
-        schedule: What to write. Its times are never rounded.
-        path: A file name that ends in `.csv`, `.json` or `.xlsx`.
-
-    Raises:
-        InputError: The suffix is another, or the file cannot be written.
-    """
-    suffix = schedule_format(path)
-    if suffix == ".csv":
-        rows = [
-            (as_csv_text(job), as_csv_text(group), decimal_text(start), decimal_text(end))
-            for job, group, start, end in _rows(schedule)
-        ]
-        write_csv(path, csv_text([_FIELDS, *rows]))
-    elif suffix == ".json":
-        records = (json.dumps(record, ensure_ascii=False) for record in schedule_records(schedule))
-        write_text(path, '{"schedule": [\n' + ",\n".join(records) + "\n]}\n")
-    else:
-        from wmad.files.formats.workbook import workbook_bytes
-
-        values = [tuple(record.values()) for record in schedule_records(schedule)]
-        write_bytes(path, workbook_bytes("schedule", [_FIELDS, *values]))
 
 
 def read_schedule(
@@ -85,9 +38,9 @@ def read_schedule(
     """Read a schedule that was made anywhere, and check it against its instance.
 
     Args:
-        path: A table of `job`, `group`, and `start` or `end`, in any format that `read` takes.
-            Or a bare order, which gets its best times: the jobs' numbers, counted from 0 or
-            from 1, perhaps after a line with the cost.
+        path: A table of `job`, `group`, `machine`, and `start` or `end`, in any format that `read`
+            takes. Or a bare order, which gets its best times: the jobs' numbers, counted from 0 or
+            from 1, with `|` between machines, perhaps after a line with the cost.
         instance: The instance that it schedules.
         retime: Keep only the order, and give it the best times. A table without times is then
             in running order.
@@ -107,7 +60,7 @@ def read_schedule(
         if text is not None and (order := bare_order_in(text, len(instance.jobs))):
             return timed_order(order, instance)
         table = table_in(data if text is None else text, reading=None)
-        columns = find_columns(table, _FIELDS)
+        columns = find_columns(table, _FIELDS + ("machine",) * (instance.machines > 1))
         has_times = "start" in columns or "end" in columns
         if "job" not in columns:
             raise InputError(columns.missing("job"))
@@ -118,12 +71,16 @@ def read_schedule(
         columns = _without_totals(columns, instance)
         times = _times(columns, table.delimiter, decimal)
         positions = _positions(columns, instance)
-        if not has_times:
-            return best_timing(instance, positions)
-        starts = _starts(columns, instance, positions, times)
-        if retime:
-            return best_timing(instance, sorted(positions, key=starts.__getitem__))
-        return Schedule(instance, starts)
+        assignment = _assignment(columns, instance, positions)
+        if has_times:
+            starts = _starts(columns, instance, positions, times)
+            if not retime:
+                return Schedule(instance, starts, assignment)
+            positions.sort(key=starts.__getitem__)
+        orders: list[list[int]] = [[] for _ in range(instance.machines)]
+        for position in positions:
+            orders[assignment[position]].append(position)
+        return best_timing(instance, orders)
 
 
 def _tell_of_doubts(columns: Columns) -> None:
@@ -134,11 +91,16 @@ def _tell_of_doubts(columns: Columns) -> None:
         heading
         for heading in columns.unused
         if heading in columns.header.cells
-        and not meaning(heading).field
+        and meaning(heading).field in (None, "machine")
         and heading.casefold() not in ("lateness", "cost")
     ]
     if unused:
-        caution(f"not used: {listed(unused)}")
+        has_machines = any(
+            meaning(heading).field == "machine" and len(set(columns.unused[heading])) > 1
+            for heading in unused
+        )
+        advice = "; for several machines, give --machines" if has_machines else ""
+        caution(f"not used: {listed(unused)}{advice}")
 
 
 def _without_totals(columns: Columns, instance: Instance) -> Columns:
@@ -204,6 +166,38 @@ def _positions(columns: Columns, instance: Instance) -> list[int]:
             faults.add(f"{job} is missing")
     faults.raise_any()
     return list(counts)
+
+
+def _assignment(columns: Columns, instance: Instance, positions: list[int]) -> list[int]:
+    """Each job's machine. `positions` holds the job of each row."""
+    if "machine" not in columns:
+        allowed = allowed_of(instance)
+        if any(len(machines) > 1 for machines in allowed):
+            raise InputError(f"{columns.missing('machine')}, and there are several machines")
+        return [machines[0] for machines in allowed]
+    if gaps := columns.gaps("machine"):
+        raise InfeasibleError(f"{gaps}; each job needs its machine")
+    names = list(instance.machine_names)
+    cells = _as_spelt(columns.cells("machine"), names)
+    if not instance.has_allowed_machines and not set(cells) <= set(names):
+        # Machines that are only counted are alike, so a plan may call them anything.
+        names = sorted(set(cells), key=natural_key)
+        if len(names) > instance.machines:
+            raise InfeasibleError(
+                f"the schedule has {len(names)} machines ({listed(names)}), "
+                f"and the instance has {instance.machines}"
+            )
+    as_typed = {name: place for place, name in enumerate(names)}
+    as_we_write = {as_csv_text(name): place for name, place in as_typed.items()}
+    place_of = as_we_write if set(cells) <= set(as_we_write) else as_we_write | as_typed
+    faults, assignment = Faults(InfeasibleError), [0] * len(positions)
+    for row, position, cell in zip(columns.rows, positions, cells, strict=True):
+        if cell not in place_of:
+            place = columns.place(row, "machine")
+            faults.add(f"{place}: there is no machine {quoted(cell)}, only {listed(names)}")
+        assignment[position] = place_of.get(cell, 0)
+    faults.raise_any()
+    return assignment
 
 
 def _as_spelt(cells: list[str], names: list[str]) -> list[str]:

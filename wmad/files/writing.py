@@ -1,4 +1,4 @@
-"""Writes an instance as CSV, JSON, xlsx or a DataFrame, so that it reads back the same."""
+"""Writes instances and schedules as CSV, JSON or xlsx, so that they read back the same."""
 
 import json
 import unicodedata
@@ -10,17 +10,19 @@ from wmad.errors import InputError
 from wmad.files.atomic import PathName, checked_suffix, write_bytes, write_text
 from wmad.files.formats.delimited import as_csv_text, csv_text
 from wmad.files.tables.groups import mostly_lone_jobs
-from wmad.files.tables.own_layout import OWN_HEADER, number_text
+from wmad.files.tables.machine_cells import machine_cells
+from wmad.files.tables.own_layout import MACHINE_COUNT, OWN_HEADER, number_text
 from wmad.instance import Instance, used_fields
 from wmad.rational import Number, plain
+from wmad.schedule import Schedule
 
 
 def write_instance(instance: Instance, path: PathName) -> None:
     """Write an instance, whole or not at all, so that `read` gives an equal one.
 
     Args:
-        instance: What to write. `release_date` and `due_from` get columns only where they are
-            used, and the objective where the jobs alone would leave it in doubt.
+        instance: What to write. Release dates, due windows and machines get columns only where
+            they are used, and the objective where the jobs alone would leave it in doubt.
         path: A file name that ends in `.csv`, `.json` or `.xlsx`.
 
     Raises:
@@ -30,30 +32,61 @@ def write_instance(instance: Instance, path: PathName) -> None:
     if len({unicodedata.normalize("NFC", name) for name in instance.groups}) < len(instance.groups):
         raise InputError("two groups have one name in two Unicode forms, and would be read as one")
     if suffix == ".csv":
-        write_csv(path, _csv(instance_columns(instance)))
+        _write_csv(path, _csv(instance_columns(instance)))
     elif suffix == ".json":
-        header, *rows = _typed_rows(_job_columns(instance))
-        jobs = (json.dumps(dict(zip(header, row, strict=True)), ensure_ascii=False) for row in rows)
-        opening = f'{{"objective": "{instance.objective_name}", "jobs": [\n'
+        jobs = (json.dumps(job, ensure_ascii=False) for job in _records(_job_columns(instance)))
+        machines = f'"machines": {instance.machines}, ' if _needs_a_count(instance) else ""
+        opening = f'{{"objective": "{instance.objective_name}", {machines}"jobs": [\n'
         write_text(path, opening + ",\n".join(jobs) + "\n]}\n")
     else:
-        from wmad.files.formats.workbook import workbook_bytes
-
-        write_bytes(path, workbook_bytes("jobs", _typed_rows(instance_columns(instance))))
+        _write_workbook(path, "jobs", _typed_rows(instance_columns(instance)))
 
 
-def write_csv(path: PathName, text: str) -> None:
+def schedule_format(path: PathName) -> str:
+    return checked_suffix(path, "a schedule", ".csv", ".json", ".xlsx")
+
+
+def write_schedule(schedule: Schedule, path: PathName) -> None:
+    """Write the columns `job`, `group`, `start` and `end` in running order, whole or not at all.
+
+    With several machines, `machine` comes after `group`.
+
+    Args:
+        schedule: What to write. Its times are never rounded.
+        path: A file name that ends in `.csv`, `.json` or `.xlsx`.
+
+    Raises:
+        InputError: The suffix is another, or the file cannot be written.
+    """
+    suffix = schedule_format(path)
+    if suffix == ".csv":
+        _write_csv(path, _csv(_schedule_columns(schedule)))
+    elif suffix == ".json":
+        records = (json.dumps(record, ensure_ascii=False) for record in schedule_records(schedule))
+        write_text(path, '{"schedule": [\n' + ",\n".join(records) + "\n]}\n")
+    else:
+        _write_workbook(path, "schedule", _typed_rows(_schedule_columns(schedule)))
+
+
+def schedule_records(schedule: Schedule) -> list[dict[str, object]]:
+    """Each job in running order, with exact times, ready for JSON."""
+    return _records(_schedule_columns(schedule))
+
+
+def _write_csv(path: PathName, text: str) -> None:
     write_text(path, text, "utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark
 
 
 def instance_csv(instance: Instance) -> str:
-    """The six fixed columns, then `release_date` and `due_from` where used, and no objective."""
+    """The six fixed columns, then the other fields of jobs where used, and nothing else."""
     return _csv(_job_columns(instance))
 
 
 def instance_columns(instance: Instance) -> dict[str, list[Any]]:
-    """The jobs by column, and the objective unless reading would choose it without a word."""
+    """The jobs by column, and whatever else reading would not choose without a word."""
     columns = _job_columns(instance)
+    if _needs_a_count(instance):
+        columns[MACHINE_COUNT] = [instance.machines] * len(instance.jobs)
     if instance.is_symmetric and (instance.objective_name == "total" or mostly_lone_jobs(instance)):
         columns["objective"] = [instance.objective_name] * len(instance.jobs)
     return columns
@@ -62,10 +95,40 @@ def instance_columns(instance: Instance) -> dict[str, list[Any]]:
 def _job_columns(instance: Instance) -> dict[str, list[Any]]:
     later = (field.name for field in used_fields(instance) if field.name not in OWN_HEADER)
     fields = [*OWN_HEADER, *later]
-    return {
+    columns = {
         field: list(map(attrgetter("name" if field == "job" else field), instance.jobs))
         for field in fields
     }
+    if instance.has_allowed_machines:
+        columns["machine"] = machine_cells(columns.pop("allowed_machines"))
+    return columns
+
+
+def _needs_a_count(instance: Instance) -> bool:
+    return instance.machines > 1 and not instance.has_allowed_machines
+
+
+def _schedule_columns(schedule: Schedule) -> dict[str, list[Any]]:
+    jobs, order = schedule.instance.jobs, schedule.order
+    machines = {"machine": list(map(schedule.machine_of, order))}
+    return {
+        "job": [jobs[position].name for position in order],
+        "group": [jobs[position].group for position in order],
+        **(machines if schedule.instance.machines > 1 else {}),
+        "start": [schedule.starts[position] for position in order],
+        "end": [schedule.ends[position] for position in order],
+    }
+
+
+def _write_workbook(path: PathName, sheet: str, rows: list[Sequence[object]]) -> None:
+    from wmad.files.formats.workbook import workbook_bytes
+
+    write_bytes(path, workbook_bytes(sheet, rows))
+
+
+def _records(columns: dict[str, list[Any]]) -> list[dict[str, object]]:
+    _, *rows = _typed_rows(columns)
+    return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
 def _csv(columns: dict[str, list[Any]]) -> str:

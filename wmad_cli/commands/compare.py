@@ -3,7 +3,6 @@
 from typing import Annotated, Unpack
 
 from wmad.files.reading import Reading
-from wmad.instance import describe
 from wmad.suites.cases import open_case
 from wmad_bench.time_limits import RUN_TIME_LIMIT
 from wmad_cli import options as o
@@ -11,6 +10,7 @@ from wmad_cli.commands.steps import exit_if_interrupted, show_trace
 from wmad_cli.options import harness
 from wmad_cli.options.outputs import PlotSize, check_outputs, saving
 from wmad_cli.options.reading import reads_instances
+from wmad_cli.views.results import instance_lines
 from wmad_cli.views.terminal import live_line, show, show_json
 from wmad_exact.choice import DEFAULT_MEMORY_GB, PROOF_TIME_LIMIT
 from wmad_heur.paper.rules import RULES
@@ -68,5 +68,5 @@ def compare(
             ignored = {"ignored_columns": case.ignored_columns}
             show_json(compare_view.comparison_record(found) | ignored)
         else:
-            show(describe(case.instance), *compare_view.comparison_lines(found))
+            show(*instance_lines(case.instance), *compare_view.comparison_lines(found))
     exit_if_interrupted(found.deadline)

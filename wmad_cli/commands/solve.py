@@ -6,7 +6,6 @@ import wmad_exact
 from wmad import InputError
 from wmad.errors import quoted
 from wmad.files.reading import Reading
-from wmad.instance import describe
 from wmad.solving.deadline import Deadline
 from wmad.suites.cases import open_case
 from wmad_cli import options as o
@@ -81,6 +80,6 @@ def solve(
             if isinstance(found, wmad_exact.Result) and found.status != "optimal":
                 tell(f"not proven: {found.note}")
         else:
-            lines = describe(instance), *views.verdict_lines(found)
+            lines = *views.instance_lines(instance), *views.verdict_lines(found)
             show(*views.schedule_lines(schedule), "", *lines)
     exit_if_interrupted(deadline)

@@ -8,8 +8,7 @@ import typer
 import wmad
 from wmad import Schedule
 from wmad.files.reading import Reading
-from wmad.files.schedules import schedule_records
-from wmad.instance import describe
+from wmad.files.writing import schedule_records
 from wmad.solving.deadline import Deadline
 from wmad.suites.case import Case
 from wmad.suites.cases import open_case
@@ -31,7 +30,8 @@ def verify(
         str,
         typer.Argument(
             metavar="SCHEDULE",
-            help="A table of job, group, and start or end; or the jobs' numbers in running order.",
+            help="A table of job, group, machine, and start or end; "
+            "or the jobs' numbers in running order, with | between machines.",
         ),
     ],
     gap: Annotated[bool, o.option("--gap", None, "Add the optimum, and the gap to it.")] = False,
@@ -78,7 +78,9 @@ def verify(
         if json:
             show_json(record | {"schedule": schedule_records(schedule), **ignored})
         else:
-            show(*views.schedule_lines(schedule), "", describe(case.instance), *verdict)
+            show(
+                *views.schedule_lines(schedule), "", *views.instance_lines(case.instance), *verdict
+            )
     exit_if_interrupted(deadline)
 
 

@@ -10,7 +10,7 @@ import wmad
 from wmad import InputError, Schedule
 from wmad.errors import quoted
 from wmad.files.atomic import check_writable
-from wmad.files.schedules import schedule_format
+from wmad.files.writing import schedule_format
 from wmad.plots import Size, checked_size, picture_format, save_picture
 from wmad.suites.names import possible_files
 from wmad_cli.options import option

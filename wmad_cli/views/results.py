@@ -1,11 +1,13 @@
 """How results for one instance look, as lines of text and as JSON."""
 
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from wmad import Schedule
-from wmad.files.schedules import schedule_records
+from wmad import Instance, Schedule
+from wmad.files.writing import schedule_records
+from wmad.instance import describe
 from wmad.rational import decimal_text, fraction_text
 from wmad.schedule import gap_percent
 from wmad_cli.views.terminal import figure, is_on_screen, listing, percent
@@ -17,10 +19,13 @@ if TYPE_CHECKING:
     from wmad_bench.store import Optimum
 
 MOST_ROWS, ROWS_AT_EACH_END = 50, 10  # on a terminal
+MOST_MACHINES = 8  # that are named
 
 
 def objective_record(schedule: Schedule) -> dict[str, object]:
+    machines = schedule.instance.machines
     return {
+        **({"machines": machines} if machines > 1 else {}),
         "objective_name": schedule.instance.objective_name,
         "objective": float(schedule.objective),
         "objective_exact": fraction_text(schedule.objective),
@@ -37,6 +42,23 @@ def outcome_record(outcome: Result | Attempt) -> dict[str, object]:
         "note": outcome.note if isinstance(outcome, Result) else None,
         "schedule": schedule_records(outcome.schedule),
     }
+
+
+def instance_lines(instance: Instance) -> list[str]:
+    """Its size, below how its column of machines was read."""
+    if not instance.has_allowed_machines:
+        return [describe(instance)]
+    names = instance.machine_names
+    if len(names) > MOST_MACHINES:
+        names = (*names[: MOST_MACHINES - 2], "...", names[-1])
+    counts = Counter(min(len(job.allowed_machines), 2) for job in instance.jobs)
+    kinds = {1: "on one machine", 2: "on one of several", 0: "on any"}
+    jobs = [f"{counts[size]:,} {kind}" for size, kind in kinds.items() if counts[size]]
+    return [
+        f"the machine column is read as the machines that may run each job: {', '.join(names)}",
+        f"jobs: {', '.join(jobs)}",
+        describe(instance),
+    ]
 
 
 def exact_figure(value: Fraction) -> str:
@@ -102,9 +124,10 @@ def _bound_line(schedule: Schedule, lower_bound: Fraction) -> str:
 def schedule_lines(schedule: Schedule) -> list[str]:
     """On a terminal, only the two ends of a long schedule."""
     instance, order = schedule.instance, schedule.order
-    header = ["job", "group", *["release"] * instance.has_releases, "start", "end"]
+    names = ["job", "group", *["machine"] * (instance.machines > 1)]
+    header = [*names, *["release"] * instance.has_releases, "start", "end"]
     header += [*["due from"] * instance.has_windows, "due", "lateness", "cost"]
-    align = "<<" + ">" * (len(header) - 2)
+    align = "<" * len(names) + ">" * (len(header) - len(names))
 
     def rows(positions: Sequence[int]) -> list[list[str]]:
         cells = (_job_cells(schedule, position) for position in positions)
@@ -129,7 +152,8 @@ def _job_cells(schedule: Schedule, position: int) -> dict[str, str]:
         "lateness": end - min(max(end, job.due_from), job.due_date),  # the distance to the window
     }
     cells = {heading: decimal_text(time) for heading, time in times.items()}
-    return cells | {"job": job.name, "group": job.group, "cost": figure(schedule.cost_of(position))}
+    names = {"job": job.name, "group": job.group, "machine": schedule.machine_of(position)}
+    return cells | names | {"cost": figure(schedule.cost_of(position))}
 
 
 def chart_title(name: str, schedule: Schedule) -> str:

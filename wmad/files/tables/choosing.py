@@ -10,7 +10,7 @@ from wmad.files.formats.cells import column_cells
 from wmad.files.reading import Reading
 from wmad.files.tables.header import HeadedRows
 from wmad.files.tables.headings import Meaning, columns_headed, meaning
-from wmad.files.tables.spellings import Rank
+from wmad.files.tables.spellings import Rank, Topic
 
 SEPARATE_WEIGHTS = ("earliness_weight", "tardiness_weight")
 _OPTIONAL_NUMBERS = ("weight", *SEPARATE_WEIGHTS, "release_date", "due_from")
@@ -127,6 +127,11 @@ def _suits(each: Meaning, layout: HeadedRows, column: int) -> bool:
     """Whether the values bear the heading out, for the fields where that is in doubt."""
     if each.field == "objective":
         return set(column_cells(layout.rows, column)) - {""} in ({"wmad"}, {"total"})
+    if each.field == "machine" and each.topic is Topic.MACHINE_COUNT:
+        # Under "machines", lone numbers may be counts.
+        cells = column_cells(layout.rows, column)
+        are_names = any(re.search(r"[^\d.]", cell) for cell in cells)
+        return each.rank is Rank.STANDARD or are_names
     if each.field == "job" and each.rank is Rank.LAST_RESORT:
         names = column_cells(layout.rows, column)
         return all(names) and len(set(names)) == len(names)

@@ -11,6 +11,7 @@ from typing import TypeVar
 from wmad.errors import Faults, InputError, quoted
 from wmad.files.cautions import as_typed, listed
 from wmad.files.formats.cells import Row, column_cells
+from wmad.files.tables.counts import Counts
 from wmad.files.tables.headings import is_numeric
 
 Value = TypeVar("Value")
@@ -29,6 +30,7 @@ class Columns:
     is_transposed: bool = False
     named: tuple[str, ...] = ()  # fields whose columns the user named
     empty: Mapping[str, str] = dataclasses.field(default_factory=dict)  # headings by field
+    counts: Counts | None = None  # in a line above the jobs
 
     def __contains__(self, field: str) -> bool:
         return field in self.index
@@ -46,6 +48,10 @@ class Columns:
     @cached_property
     def _by_field(self) -> dict[str, list[str]]:
         return {field: column_cells(self.rows, index) for field, index in self.index.items()}
+
+    def having_used(self, headings: Sequence[str]) -> "Columns":
+        unused = {key: cells for key, cells in self.unused.items() if key not in headings}
+        return dataclasses.replace(self, unused=unused)
 
     def merged_down(self, field: str) -> list[str]:
         """Fill gaps from above, unless values are repeated elsewhere: then a gap is an omission."""

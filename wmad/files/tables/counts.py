@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from wmad.errors import InputError
 from wmad.files.cautions import caution
 from wmad.files.formats.cells import Row
 
@@ -11,6 +10,7 @@ class Counts(NamedTuple):
     row: Row
     jobs: int
     machines: int | None
+    is_usual: bool = False  # just the jobs, and then no more machines than those
     may_be_a_job: bool = False  # then the row is also among the jobs
 
     @property
@@ -28,24 +28,20 @@ def counts_in(row: Row, job_count: int) -> Counts | None:
         case [jobs] if jobs == job_count:
             return Counts(row, jobs, None)
         case [jobs, machines] if jobs == job_count:
-            return Counts(row, jobs, machines)
+            return Counts(row, jobs, machines, is_usual=machines <= jobs)
         case [machines, jobs] | [jobs, machines, _, *_] if machines <= jobs == job_count:
             return Counts(row, jobs, machines)
     return None
 
 
-def check_counts(counts: Counts) -> None:
-    """Such a line never becomes a job, nor do its machines become one, in silence."""
-    machines = f" and {counts.machines} machine{'s' * (counts.machines != 1)}"
-    counted = f"{counts.jobs} jobs{machines if counts.machines is not None else ''}"
-    advice = f"to solve those jobs on one machine, give --ignore '{counts.name}'"
-    if counts.may_be_a_job:
-        caution(
-            f"{counts.name} is read as a job, which needs no option, "
-            f"but it may count {counted}; {advice}",
-            topic="counts or a job",
-        )
-    elif (counts.machines or 1) > 1:
-        raise InputError(
-            f"{counts.name} seems to count {counted}, and wmad schedules one; {advice}"
-        )
+def tell_of_doubtful_job(counts: Counts) -> None:
+    """Such a line never becomes a job in silence."""
+    counted, options = f"{counts.jobs} jobs", f"--ignore '{counts.name}'"
+    if counts.machines is not None:
+        counted += f" and {counts.machines} machine{'s' * (counts.machines != 1)}"
+        options += f" --machines {counts.machines}" if counts.machines > 1 else ""
+    caution(
+        f"{counts.name} is read as a job, which needs no option, "
+        f"but it may count {counted}; if so, give {options}",
+        topic="counts or a job",
+    )

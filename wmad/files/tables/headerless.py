@@ -10,6 +10,7 @@ from wmad.files.tables.comments import rows_and_comments
 from wmad.files.tables.counts import Counts, counts_in
 from wmad.files.tables.header import HeadedRows, stated_in
 from wmad.files.tables.headings import HEADER_SEARCH_ROWS, columns_headed, is_numeric, meaning
+from wmad.files.tables.spellings import OPTIONAL_CELLS
 from wmad.files.tables.transposed import with_labels_in_front
 
 SKIPPED = "-"
@@ -56,7 +57,7 @@ def _counts_above(
 
 def _fewest_cells(headings: Sequence[str], delimiter: str | None) -> int:
     """How many the first job must fill. Between marks, its last cells may be empty."""
-    optional = (None, "release_date", "due_from")
+    optional = (None, *OPTIONAL_CELLS)
     omitted = takewhile(lambda heading: meaning(heading).field in optional, reversed(headings))
     return len(headings) if delimiter == " " else len(headings) - len(list(omitted))
 

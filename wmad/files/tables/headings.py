@@ -47,6 +47,8 @@ def meaning(heading: str) -> Meaning:
     unit = trailing_unit or next(filter(None, map(time_unit, notes)), None)
     remarks = [note for note in notes if not time_unit(note)]
     field, rank = _field(words, _words(" ".join(remarks)))
+    if field == "machine" and (unit or any(map(str.isdigit, text))):
+        field, rank = None, Rank.LAST_RESORT  # as in "machine hours" and "machine (2)"
     as_a_time = _spelt("".join([*words, "time"]))
     if trailing_unit and rank is Rank.LAST_RESORT and as_a_time[0] == "processing_time":
         field, rank = as_a_time[0], max(as_a_time[1], Rank.SYNONYM)  # as in "run hours"
@@ -95,7 +97,8 @@ def is_unit_column(heading: str) -> bool:
 def header_score(cells: Sequence[str]) -> int:
     """How many different fields a row names."""
     meanings = (meaning(cell) for cell in cells[:200] if cell and not cell.isdigit())
-    return len({each.field for each in meanings if each.rank < Rank.LAST_RESORT} - {"objective"})
+    fields = {each.field for each in meanings if each.rank < Rank.LAST_RESORT}
+    return len(fields - {"objective", "machine"})  # which titles name too
 
 
 def columns_headed(heading: str, cells: Sequence[str]) -> list[int]:

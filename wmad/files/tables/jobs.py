@@ -14,9 +14,12 @@ from wmad.files.tables.choosing import SEPARATE_WEIGHTS
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.groups import groups_and_due_dates
 from wmad.files.tables.guesses import tell_of_guesses, tell_of_lost_weights
+from wmad.files.tables.machine_cells import MachineReader
+from wmad.files.tables.machines import check_one_operation, machine_count, stated_counts
 from wmad.files.tables.matching import find_columns
 from wmad.files.tables.numbers import NumberReader
 from wmad.files.tables.own_layout import as_before_writing, is_own
+from wmad.files.tables.required import check_header, check_weights
 from wmad.files.tables.totals import without_totals
 from wmad.files.tables.units import check_units
 from wmad.files.tables.unmodelled import check_unused
@@ -25,39 +28,42 @@ from wmad.job import Job, check_window, checked_quantity, label
 from wmad.rational import Number
 
 _NUMBERS = ("processing_time", "weight", *SEPARATE_WEIGHTS, "due_date", "release_date", "due_from")
-_NO_HEADER = (
-    "the table has no header; name its fields in turn with --columns, such as --columns p,w,d"
-)
 
 
 def instance_in_table(table: Table, reading: Reading) -> InstanceInFile:
     due, has_share = reading.get("due"), reading.get("earliness") is not None
-    columns = find_columns(table, ("job", "group", *_NUMBERS, "objective"), reading)
+    columns = find_columns(table, ("job", "group", *_NUMBERS, "machine", "objective"), reading)
     if is_own(columns.header):
         columns = replace(columns, rows=as_before_writing(columns.rows, bool(table.delimiter)))
     check_job_count(len(columns.rows))
     cells = chain.from_iterable(columns.cells(field) for field in _NUMBERS if field in columns)
     read_number = NumberReader(cells, table.delimiter, reading.get("decimal"))
-    check_unused(columns, read_number)
-    _check_header(columns, has_due_dates=due is not None)
-    _check_weights(columns, has_share)
+    asked, counts = machines_asked(reading), stated_counts(columns)
+    columns = columns.having_used([count.name for count in counts])
+    has_machines = asked > 1 or bool(counts) or len(set(columns.cells("machine"))) > 1
+    check_unused(columns, read_number, has_machines)
+    check_header(columns, has_due_dates=due is not None)
+    check_weights(columns, has_share)
     check_units(columns)
 
-    jobs = _jobs(without_totals(columns, read_number), read_number, due)
+    columns = without_totals(columns, read_number)
+    check_one_operation(columns)
+    jobs = _jobs(columns, read_number, due)
+    machines = machine_count(asked, counts, jobs, columns)
     objective = reading.get("objective") or table.objective or max(columns.cells("objective"))
     if has_share:
-        instance = with_earliness(
-            _instance(jobs, "total", machines_asked(reading), columns), reading
-        )
+        instance = with_earliness(_instance(jobs, "total", machines, columns), reading)
         if objective and objective != instance.objective_name:
             caution("the file names the objective wmad, but with --earliness it is total")
     else:
-        instance = _instance(jobs, objective or None, machines_asked(reading), columns)
+        instance = _instance(jobs, objective or None, machines, columns)
     tell_of_calendar_dates(columns, jobs)
     return InstanceInFile(instance, ignored_columns=(*columns.unused, *columns.ignored))
 
 
-def instance_in_lists(lists: Mapping[str, Sequence[object]], objective: str | None) -> Instance:
+def instance_in_lists(
+    lists: Mapping[str, Sequence[object]], objective: str | None, machines: int
+) -> Instance:
     if len(set(map(len, lists.values()))) > 1:
         lengths = ", ".join(f"{field} has {len(values)}" for field, values in lists.items())
         raise InputError(f"the lists differ in length: {lengths}")
@@ -74,7 +80,7 @@ def instance_in_lists(lists: Mapping[str, Sequence[object]], objective: str | No
             "with 0 where it costs nothing"
         )
     jobs = _jobs(columns, NumberReader([], None, ".", fractions=True), None)
-    return _instance(jobs, objective, 1, columns)
+    return _instance(jobs, objective, machines, columns)
 
 
 def _instance(jobs: list[Job], objective: str | None, machines: int, columns: Columns) -> Instance:
@@ -83,50 +89,6 @@ def _instance(jobs: list[Job], objective: str | None, machines: int, columns: Co
     if objective is None:
         tell_of_lost_weights(instance, has_groups="group" in columns)
     return instance
-
-
-def _check_header(columns: Columns, has_due_dates: bool) -> None:
-    def missing(field: str) -> str:
-        if columns.is_named_in_turn:
-            return columns.missing(field)
-        in_turn = "" if columns.named else ", or all columns in turn with --columns"
-        return f"{columns.missing(field)}; name it with --column {field}=HEADING{in_turn}"
-
-    if "processing_time" not in columns:
-        raise InputError(_NO_HEADER if columns.lacks_a_header else missing("processing_time"))
-    if "due_date" not in columns and not has_due_dates:
-        raise InputError(f"{missing('due_date')}; or give the dates with --due")
-    if not columns.rows:
-        raise InputError("there are no jobs below the header")
-
-
-def _check_weights(columns: Columns, has_share: bool) -> None:
-    """`has_share` says that --earliness stands for the earliness weights."""
-    if has_share and "earliness_weight" in columns:
-        raise InputError(
-            f"the column {quoted(columns.heading('earliness_weight'))} holds earliness weights; "
-            f"leave --earliness out, or {columns.how_to_leave_out('earliness_weight')}"
-        )
-    separate = [field for field in SEPARATE_WEIGHTS if field in columns]
-    if separate and "weight" in columns:
-        given = " and ".join(quoted(columns.heading(field)) for field in separate)
-        raise InputError(
-            f"earliness and tardiness weights ({given}) replace "
-            f"{quoted(columns.heading('weight'))}; keep one kind: "
-            f"{columns.how_to_leave_out('weight')}, or leave out the other kind in that way"
-        )
-    if separate == ["tardiness_weight"] and not has_share:
-        raise InputError(
-            f"{columns.missing('earliness_weight')}; give --earliness 0 where it costs nothing to "
-            "be early, or --earliness 1 where it costs as much as to be late; "
-            f"if another column holds it, {columns.how_to_name('earliness_weight')}"
-        )
-    if separate == ["earliness_weight"]:
-        as_weight = columns.how_to_name("weight", columns.heading("earliness_weight"))
-        raise InputError(
-            f"{columns.missing('tardiness_weight')}; add it, with 0 where it costs nothing, or "
-            f"{columns.how_to_name('tardiness_weight')}; for one weight both ways, {as_weight}"
-        )
 
 
 def _jobs(columns: Columns, read_number: NumberReader, due: DueDates | None) -> list[Job]:
@@ -155,11 +117,17 @@ def _jobs(columns: Columns, read_number: NumberReader, due: DueDates | None) -> 
     names = [str(number) for number in range(1, count + 1)]
     if "job" in columns:
         names = columns.read("job", label, faults, "?")
+    allowed: list[tuple[str, ...]] = [()] * count
+    if "machine" in columns:
+        allowed = columns.read("machine", MachineReader(columns.cells("machine")), faults, ())
     faults.raise_any()
     _check_windows(columns, openings, due_dates)
 
     fields = names, groups, lengths, due_dates, earliness, tardiness, releases, openings
-    jobs = list(map(Job, *fields))
+    jobs = [
+        Job(*values, allowed_machines=machines)
+        for values, machines in zip(zip(*fields, strict=True), allowed, strict=True)
+    ]
     _check_conflicts(columns, jobs)
     return jobs
 

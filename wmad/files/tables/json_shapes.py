@@ -6,7 +6,7 @@ from wmad.errors import InputError
 from wmad.files.formats.cells import Native, Row, Table, cell_text, check_extent, filled_rows
 from wmad.files.formats.json_table import json_rows, parse_json
 from wmad.files.tables.headings import header_score, meaning
-from wmad.files.tables.spellings import Topic
+from wmad.files.tables.spellings import Rank, Topic
 
 
 def json_table(text: str) -> Table:
@@ -97,7 +97,8 @@ def _with_shared_fields(jobs: list[Any], beside: dict[str, Any]) -> tuple[Any, d
         if field == "due_date" and isinstance(value, Native):
             value = [value] * len(jobs)
         is_column = isinstance(value, list) and len(value) == len(jobs)
-        if is_column and meaning(key).is_sure and field not in {*own_fields, "job", "group"}:
+        is_new = field not in {*own_fields, "job", "group", "machine"}
+        if is_column and meaning(key).is_sure and is_new:
             jobs = [job | {key: own} for job, own in zip(jobs, value, strict=True)]
             del beside[key]
     return jobs, beside
@@ -107,6 +108,7 @@ def _from_columns(
     document: dict[str, Any], lists: dict[str, list[Any]], plain: dict[str, list[Any]]
 ) -> tuple[Any, dict[str, Any]]:
     """An object of lists. A number among them holds for every job."""
+    lists = {key: value for key, value in lists.items() if not _is_of_the_shop(key, value)}
     fields = {key: value for key, value in lists.items() if meaning(key).field} or plain
     count, *other_counts = set(map(len, fields.values()))
     if other_counts:
@@ -114,11 +116,19 @@ def _from_columns(
     columns = {key: value for key, value in lists.items() if len(value) == count}
     for key, value in document.items():
         # A lone "R" is more often a setting of the generator than a release date.
-        if isinstance(value, Native) and meaning(key).field != "release_date":
+        is_setting = meaning(key).field == "release_date" or _is_of_the_shop(key, [value])
+        if isinstance(value, Native) and not is_setting:
             check_extent(0, count * len(columns))
             columns[key] = [value] * count
     beside = {key: value for key, value in document.items() if key not in columns}
     return [list(columns), *map(list, zip(*columns.values(), strict=True))], beside
+
+
+def _is_of_the_shop(key: str, values: list[Any]) -> bool:
+    """Whether a key such as "machines" lists or counts them all, and not those of each job."""
+    each = meaning(key)
+    is_by_job = each.rank is Rank.STANDARD or isinstance(values[0], list)
+    return each.topic is Topic.MACHINE_COUNT and not is_by_job
 
 
 def _cells_by_key(beside: dict[str, Any], prefix: str = "") -> dict[str, list[str]]:

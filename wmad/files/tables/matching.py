@@ -8,13 +8,14 @@ from wmad.files.formats.cells import Table, Unreadable, column_cells
 from wmad.files.reading import Reading, named_in_turn
 from wmad.files.tables.choosing import choose_columns, field_named, named_columns
 from wmad.files.tables.columns import Columns
-from wmad.files.tables.counts import check_counts
+from wmad.files.tables.counts import tell_of_doubtful_job
 from wmad.files.tables.header import HeadedRows, find_layout
 from wmad.files.tables.headerless import SKIPPED, given_layout
 from wmad.files.tables.headings import columns_headed, meaning
+from wmad.files.tables.spellings import OPTIONAL_CELLS
 from wmad.files.tables.totals import is_total_label
 
-_OPTIONAL = ("job", "group", "release_date", "due_from")  # such a column may be wholly empty
+_MAY_BE_EMPTY = ("job", "group", *OPTIONAL_CELLS)  # as a whole column
 
 
 def find_columns(table: Table, fields: Sequence[str], reading: Reading | None = None) -> Columns:
@@ -27,14 +28,16 @@ def find_columns(table: Table, fields: Sequence[str], reading: Reading | None = 
     headings, extras = layout.header.cells, {**layout.stated, **table.extras}
     keys = [*extras, layout.counts.name] if layout.counts else list(extras)
     ignored_columns, ignored_keys = _ignored(headings, keys, _names_to_ignore(options))
-    if layout.counts and layout.counts.name not in ignored_keys:
-        check_counts(layout.counts)
+    counts = layout.counts if layout.counts and layout.counts.name not in ignored_keys else None
+    if counts and counts.may_be_a_job:
+        tell_of_doubtful_job(counts)
+        counts = None
     if both := ignored_columns.intersection(named.values()):
         raise InputError(f"the column {quoted(headings[min(both)])} is both named and ignored")
     index = choose_columns(layout, fields, named, ignored_columns | skipped, reading)
     taken = {*index.values(), *ignored_columns, *skipped}
     empty = {}
-    for field in _OPTIONAL:
+    for field in _MAY_BE_EMPTY:
         if layout.rows and field in index and not any(column_cells(layout.rows, index[field])):
             empty[field] = headings[index.pop(field)]
 
@@ -50,6 +53,7 @@ def find_columns(table: Table, fields: Sequence[str], reading: Reading | None = 
         is_transposed=layout.is_transposed,
         named=tuple(named),
         empty=empty,
+        counts=counts,
     )
     _check_readable(columns)
     if table.delimiter and index and not layout.is_transposed and not columns.lacks_a_header:
@@ -125,7 +129,7 @@ def _check_readable(columns: Columns) -> None:
 def _check_widths(columns: Columns, delimiter: str) -> None:
     """A stray or lost separator would move values into the wrong columns."""
     width = fewest = len(columns.header.cells)
-    fewest -= columns.index.get("due_date") == width - 1
+    fewest -= width - 1 in (columns.index.get("due_date"), columns.index.get("machine"))
     faults = Faults()
     for number, cells in columns.rows:
         if len(cells) > width and any(cells[width:]):

@@ -17,6 +17,7 @@ OWN_HEADER = (
     "tardiness_weight",
     "due_date",
 )
+MACHINE_COUNT = "machine_count"  # the heading of a column that gives it in every row
 
 
 def number_text(value: Number) -> str:

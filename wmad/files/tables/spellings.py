@@ -12,6 +12,8 @@ class Rank(IntEnum):
     LAST_RESORT = auto()
 
 
+OPTIONAL_CELLS = ("release_date", "due_from", "machine")  # fields that a job may leave empty
+
 _EARLY = "(earliness|early|earlyness)"
 _TARDY = "(tardiness|tardy|lateness|late|delay)"
 _PRICE = "((unit)?(weight|penalty|penalties|cost|fee|rate|coefficient|coef|factor)){1,2}"
@@ -35,6 +37,7 @@ FIELDS = {
         "due_date": "duedates? d dj due duetime 납기 공통납기",
         "release_date": "releasedate",
         "due_from": "duefrom",
+        "machine": "machine (allowed|eligible)machines?",
         "start": "starts? starttime begin 시작 시작시간",
         "end": "ends? endtime finish finishtime completion completiontime 완료 완료시간",
         "objective": "objective",
@@ -59,6 +62,8 @@ FIELDS = {
         "due_from": f"""(earliest|early|min|minimum|lower){_DUE} dmin
             (d|{_DUE})(earliest|early|lower|lowerbound|lb|from|start)
             {_WINDOW}(start|begin|open|from|lower|min) startof{_WINDOW} 납기(하한|시작) 최조납기""",
+        "machine": """machine(id|no|number|name|code) assignedmachine
+            (기계|설비)(명|번호|코드)? 호기""",
     },
     Rank.GUESS: {
         "job": "(job|task)(code|ref|key|label|index|nr|num) task(id|name|no|number) 작업(코드|id)",
@@ -92,6 +97,8 @@ class Topic(Enum):
     LAG = auto()
     PRECEDENCE = auto()
     STAGE = auto()
+    OPERATION = auto()
+    SPEED = auto()
     MACHINE_COUNT = auto()
     MACHINE = auto()
     DOWNTIME = auto()
@@ -121,6 +128,9 @@ TOPICS = {
         ^requires$ ^(previous|prev|parent|prior|next)(_(job|task|id))*s?$ 선행 후행 선후""",
     Topic.STAGE: rf"""(^|_)({_MACHINE}|stage|operation|op)_?\d ^(p|pt|m|time|duration)_?m?\d
         (processing|proc|run)_?times?_m?\d ^(routing|route)$ (기계|설비|공정)_?\d""",
+    Topic.OPERATION: """^(op|oper|operation|step|stage)s?(_(id|no|nr|number|seq|index))?$
+        ^공정(_?(명|번호|순서))?$""",
+    Topic.SPEED: "speed efficiency 속도",
     Topic.MACHINE_COUNT: f"(^|_)n?{_MACHINE}(s|_count)$ (^|_)(n|nb|num|of)_{_MACHINE} ^m$",
     Topic.MACHINE: f"""machines?(?!s?_(time|hours?|cost|rate)) maschine m[aá]quina equipment
         ^((assigned|eligible|required|production)_)?{_MACHINE}(_?(id|no|number|name|code|type))?$

@@ -11,6 +11,7 @@ from wmad.files.cautions import caution
 from wmad.files.formats.cells import Row
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.own_layout import is_own
+from wmad.files.tables.spellings import OPTIONAL_CELLS
 from wmad.rational import Number
 
 _WORDS = ("total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt", "σ", "∑")
@@ -40,7 +41,7 @@ def without_totals(columns: Columns, read_number: Callable[[str], Number]) -> Co
         return 0 < own == sum(above)
 
     rows = columns.rows
-    always_filled = columns.index.keys() - {"release_date", "due_from", "objective"}
+    always_filled = columns.index.keys() - {*OPTIONAL_CELLS, "objective"}
     if is_own(columns.header) and all(all(columns.cells(field)) for field in always_filled):
         return columns
     labelled = ([row.cells[0] for row in rows], columns.cells("job"), columns.cells("group"))

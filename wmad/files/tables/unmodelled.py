@@ -9,21 +9,24 @@ from wmad.files.cautions import as_typed
 from wmad.files.tables.choosing import SEPARATE_WEIGHTS
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.headings import is_numeric, is_per_piece, is_unit_column, meaning
+from wmad.files.tables.machine_cells import ONE_OPERATION
 from wmad.files.tables.spellings import Topic
 from wmad.rational import Number
 
 _NOTHING = re.compile(r"[\s\[\]{}()'\"0.,;:–—-]*|none|null|nan|n/?a|no|n|false|없음", re.IGNORECASE)
 _SEVERAL = re.compile(r"[,;|+&]|\s(or|and)\s|\d\s*[/ ]\s*\D?\d")
-_ONE_MACHINE = "wmad schedules one machine; give each machine's jobs as a table of their own"
 
 _CONSEQUENCES = {
     Topic.SET_UP: "gives set-ups, which wmad does not model; add those that do not depend on the "
     "order to the processing times",
     Topic.LAG: "gives a time that passes after a job, which wmad does not model",
     Topic.PRECEDENCE: "makes jobs wait for one another, which wmad does not model",
-    Topic.STAGE: "belongs to one of several machines or stages, and wmad schedules one",
-    Topic.MACHINE_COUNT: f"gives several machines, but {_ONE_MACHINE}",
-    Topic.MACHINE: f"names several machines, but {_ONE_MACHINE}",
+    Topic.STAGE: f"belongs to one of several machines or stages, and {ONE_OPERATION}",
+    Topic.OPERATION: f"may number the operations of a job, and {ONE_OPERATION}",
+    Topic.SPEED: "gives several speeds, and wmad does not model times that differ by machine",
+    Topic.MACHINE_COUNT: "may count several machines that a job needs at once, which wmad does "
+    "not model; if it names those that may run the job, {naming}",
+    Topic.MACHINE: "may name several machines; if they are those that may run the job, {naming}",
     Topic.DOWNTIME: "gives times when the machine stops, which wmad does not model",
     Topic.PREEMPTION: "lets jobs be interrupted, which wmad does not model",
     Topic.REJECTION: "lets jobs be left out, which wmad does not model",
@@ -43,12 +46,17 @@ _FIELD_OF = {
     Topic.WINDOW: "due_from",
     Topic.PENALTY: "tardiness_weight",
 }
+_ONLY_ON_MACHINES = (Topic.OPERATION, Topic.SPEED)
 _PER_JOB = ("earliness_weight", "tardiness_weight", "release_date", "due_from")
 
 
-def check_unused(columns: Columns, read_number: Callable[[str], Number]) -> None:
+def check_unused(
+    columns: Columns, read_number: Callable[[str], Number], has_machines: bool
+) -> None:
     faults = Faults()
     for heading, cells in columns.unused.items():
+        if meaning(heading).topic in _ONLY_ON_MACHINES and not has_machines:
+            continue
         if consequence := _consequence(heading, cells, columns, read_number):
             kind = "column" if heading in columns.header.cells else "entry"
             faults.add(
@@ -68,6 +76,12 @@ def _consequence(
         return f"may be meant as {each.field}; if so, give it with each job" if has_values else None
     if not each.topic or not _matters(each.topic, cells, columns, read_number):
         return None
+    if each.topic in (Topic.MACHINE, Topic.MACHINE_COUNT):
+        if is_beside_the_jobs:
+            return "describes several machines, which wmad takes only by their number in --machines"
+        if "machine" in columns:
+            return f"tells of several machines beside {quoted(columns.heading('machine'))}"
+        return _CONSEQUENCES[each.topic].format(naming=columns.how_to_name("machine", heading))
     if each.topic not in _FIELD_OF:
         return _CONSEQUENCES[each.topic]
     field = _FIELD_OF[each.topic]
@@ -93,6 +107,8 @@ def _matters(
             is_a_count = topic is Topic.MACHINE_COUNT and any((number(n) or 0) > 1 for n in names)
             is_a_list = any(_SEVERAL.search(name) for name in names if not name.startswith("{"))
             return len({name.casefold() for name in names}) > 1 or is_a_count or is_a_list
+        case Topic.OPERATION | Topic.SPEED:
+            return len(set(cells) - {""}) > 1
         case Topic.PRECEDENCE:
             # A bare 0 means "none", unless it is a job's name.
             with_zero = [cell for cell in cells if "0" in cell]
