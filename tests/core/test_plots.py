@@ -212,3 +212,28 @@ def test_korean_shows_in_a_pdf_as_it_does_in_a_png(command, tmp_path):
     expected, shown = (1 - imread(tmp_path / file)[:28, :, 0] for file in ("plan.png", "page.png"))
     assert np.corrcoef(expected.sum(axis=0), shown.sum(axis=0))[0, 1] > 0.7
     assert b"/Type3" not in (tmp_path / "plan.pdf").read_bytes()
+
+
+def on_machines(count, **fields):
+    instance = wmad.Instance(
+        orders([f"J{n}" for n in range(3 * count)], **fields).instance.jobs, machines=count
+    )
+    return wmad.best_timing(instance, [range(first, 3 * count, count) for first in range(count)])
+
+
+def test_each_machine_has_a_row_with_its_jobs_and_its_idle_time():
+    instance = wmad.from_lists([2, 2, 2], [4] * 3, allowed_machines=["$saw^$", "mill", "mill"])
+    ax = drawn(wmad.Schedule(instance, [1, 0, 5]))
+    rows = {label.get_text(): label.get_position()[1] for label in ax.get_yticklabels(minor=True)}
+    jobs, _, idle = ([path.get_extents() for path in c.get_paths()] for c in ax.collections)
+    expected = [rows["$saw^$"], rows["mill"], rows["mill"], rows["mill"]]
+    assert [box.intervaly.mean() for box in jobs + idle] == pytest.approx(expected)
+    assert (idle[0].x0, idle[0].x1, jobs[0].y0 > jobs[1].y1) == (2, 5, True)
+
+
+@pytest.mark.parametrize("size", [None, (3.5, 2.5)])
+@pytest.mark.parametrize(("count", "fields"), [(2, {}), (8, {"release_date": 2}), (100, {})])
+def test_the_words_of_several_machines_stay_inside_and_apart(count, fields, size):
+    figure = stacked_figure(titled(on_machines(count, **fields), "h{}", 1), size)
+    assert illegible(figure) == []
+    assert f"M{count}" in [text for text, _ in printed_words(figure)]

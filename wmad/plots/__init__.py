@@ -24,8 +24,9 @@ def plot_gantt(
 ) -> "Axes":
     """Draw a schedule as a Gantt chart.
 
-    Jobs are coloured by group, idle time is hatched, and the bar above a job is its cost. Where
-    there are release dates, due windows or many due dates, each job has a lane that shows them.
+    Each machine has a row. Jobs are coloured by group, idle time is hatched, and the bar above a
+    job is its cost. Where there are release dates, due windows or many due dates, each job has a
+    lane that shows them.
 
     Args:
         schedule: What to draw.

@@ -1,10 +1,10 @@
-"""The Gantt chart: the machine's row of jobs, with each job's cost standing above it.
+"""The Gantt chart: a row of jobs for each machine, with each job's cost standing above them.
 
 Where there are release dates, due windows or many due dates, each job also has a lane below.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -18,14 +18,22 @@ from numpy.typing import ArrayLike, NDArray
 
 from wmad.instance import Instance
 from wmad.plots import Size
-from wmad.plots.fitting import SMALLEST_TYPE, Label
+from wmad.plots.fitting import POINTS_PER_INCH, SMALLEST_TYPE, Label
 from wmad.plots.fonts import text_width
-from wmad.plots.gantt_labels import JobLabels
-from wmad.plots.gantt_layout import TIME_AXIS, TITLE_PAD, Bands, Captions, lay_out
+from wmad.plots.gantt_labels import JobLabels, MachineLabels
+from wmad.plots.gantt_layout import (
+    TIME_AXIS,
+    TITLE_PAD,
+    USUAL_WIDTH,
+    Bands,
+    Captions,
+    Tracks,
+    lay_out,
+)
 from wmad.plots.legend import Handle
 from wmad.plots.style import COLOURS, FONT_SIZE, colour, dash, extent, figure_text
 from wmad.plots.time_axis import TimeAxis
-from wmad.rational import Number, decimal_text
+from wmad.rational import decimal_text
 from wmad.schedule import Schedule
 
 NARROW = 330  # in points, the width of a panel below which jobs are named in the smallest type
@@ -35,6 +43,7 @@ IDLE_STYLE: dict[str, Any] = {
     "hatch": "////",
     "linewidth": 0,
 }
+BOX_SHARE = 0.88  # of the height of its row
 WINDOW_ALPHA, RELEASE_COLOUR = 0.28, "#444444"
 
 
@@ -55,12 +64,15 @@ class GanttChart:
         self._tallest = max(float(costs.max()) for costs in self._costs) or 1.0
         ticks = MaxNLocator(3).tick_values(0, self._tallest)
         self._cost_ticks = {tick: f"{tick:,g}" for tick in ticks if 0 <= tick <= self._tallest}
-        self._lanes = len(self._instance.jobs) if _has_lanes(self._instance) else 0
+        lanes = len(self._instance.jobs) if _has_lanes(self._instance) else 0
+        self._tracks = Tracks(self._instance.machines, lanes)
 
     def figure(self, size: Size | None, new_figure: Callable[..., Figure] = Figure) -> Figure:
         widest_tick = max(text_width(text, FONT_SIZE) for text in self._cost_ticks.values())
-        sides = widest_tick + 3 * FONT_SIZE, self._time_axis.overhang
-        size, margins, captions = lay_out(self._titles, self._keys, self._lanes, sides, size)
+        inches = size[0] if size else USUAL_WIDTH / POINTS_PER_INCH
+        widest_name = MachineLabels(self._instance.machine_names, inches).width
+        sides = max(widest_tick, widest_name) + 3 * FONT_SIZE, self._time_axis.overhang
+        size, margins, captions = lay_out(self._titles, self._keys, self._tracks, sides, size)
         figure = new_figure(figsize=size, layout="none")
         figure.subplots(len(self._schedules), sharex=True, gridspec_kw=margins)
         self._draw(figure.axes, captions)
@@ -72,8 +84,8 @@ class GanttChart:
 
     def _draw(self, axes: Sequence[Axes], captions: Captions) -> None:
         width, height = extent(axes[0])
-        bands = Bands.within(height, self._lanes)
-        is_roomy = width > NARROW and bands.row > 2 * FONT_SIZE
+        bands = Bands.within(height, self._tracks)
+        is_roomy = width > NARROW and bands.rows / self._tracks.rows > 2 * FONT_SIZE
         names = [job.name for job in self._instance.jobs]
         labels = JobLabels(names, FONT_SIZE if is_roomy else SMALLEST_TYPE)
         for panel, ax in enumerate(axes):
@@ -90,41 +102,51 @@ class GanttChart:
         captions.legend.draw(axes[-1], self._handles, **place)
 
     def _draw_panel(self, ax: Axes, panel: int, bands: Bands, labels: JobLabels) -> None:
-        """Costs rise from 0 in their own unit, and the row and the lanes hang below."""
+        """Costs rise from 0 in their own unit, and the rows and the lanes hang below."""
         schedule, costs, time_axis = self._schedules[panel], self._costs[panel], self._time_axis
         bars = bands.costs - max(10, 0.25 * bands.costs)  # their labels stand above them
         point = self._tallest / bars if bands.costs else 1.0  # as a cost
-        ax.set_ylim(-(bands.row + bands.lanes) * point, bands.costs * point)
+        ax.set_ylim(-(bands.rows + bands.lanes) * point, bands.costs * point)
 
         colour_of = {group: colour(index) for index, group in enumerate(self._instance.groups)}
         colours = [colour_of[job.group] for job in self._instance.jobs]
         starts, ends = np.array([schedule.starts, schedule.ends], dtype=float)
         middles = (starts + ends) / 2
         widths = time_axis.points(ax, ends) - time_axis.points(ax, starts)
-        edges: dict[str, Any] = {"edgecolor": "white", "linewidth": np.minimum(0.8, widths / 8)}
-        gap = 0.06 * bands.row
-        bottom, top = -(bands.row - gap) * point, -gap * point
+        row = bands.rows / self._tracks.rows
+        edge_widths = np.minimum(min(0.8, row / 12), widths / 8)
+        edges: dict[str, Any] = {"edgecolor": "white", "linewidth": edge_widths}
+        row_middles = -(np.arange(self._tracks.rows) + 0.5) * row * point
+        levels, half_box = row_middles[list(schedule.assignment)], BOX_SHARE * row * point / 2
 
-        _boxes(ax, starts, ends, bottom, top, facecolor=colours, zorder=2.5, **edges)  # over lines
-        centres = np.column_stack([middles, np.full_like(middles, (bottom + top) / 2)])
-        labels.name_boxes(ax, centres, widths, bands.row - 2 * gap, colours)
+        box = starts, ends, levels - half_box, levels + half_box
+        _boxes(ax, *box, facecolor=colours, zorder=2.5, **edges)  # over lines
+        labels.name_boxes(ax, np.column_stack([middles, levels]), widths, BOX_SHARE * row, colours)
         if bands.costs:
-            _boxes(ax, starts, ends, 0, costs, facecolor=colours, alpha=0.5, **edges)
+            if self._tracks.rows == 1:
+                _boxes(ax, starts, ends, 0, costs, facecolor=colours, alpha=0.5, **edges)
+            else:  # bars would hide one another
+                ax.vlines(middles, 0, costs, colors=colours, linewidth=np.clip(widths / 8, 0.5, 3))
             labels.name_costliest(ax, costs, middles, time_axis.points(ax, middles), extent(ax)[0])
             self._draw_cost_axis(ax, bands, bars)
         else:
             ax.set_yticks([])
             ax.spines["left"].set_visible(False)
-        idle_from, idle_to = np.array(_waits(schedule), dtype=float).reshape(-1, 2).T
-        _boxes(ax, idle_from, idle_to, bottom, top, **IDLE_STYLE)
+        machines = MachineLabels(self._instance.machine_names, ax.figure.figure.get_figwidth())
+        machines.name_rows(ax, row_middles, row)
+        before, after = np.array(_waits(schedule), dtype=int).reshape(-1, 2).T
+        idle = ends[before], starts[after], levels[after] - half_box, levels[after] + half_box
+        _boxes(ax, *idle, **IDLE_STYLE)
         _draw_due_dates(ax, self._instance)
         if bands.lanes:
-            _draw_lanes(ax, schedule, colours, -bands.row * point, 0.97 * bands.lanes * point)
+            _draw_lanes(ax, schedule, colours, -bands.rows * point, 0.97 * bands.lanes * point)
 
     def _draw_cost_axis(self, ax: Axes, bands: Bands, bars: float) -> None:
         ticks = list(self._cost_ticks)
         if bars < 6 * FONT_SIZE:
             ticks = [ticks[0], ticks[-1]]
+        if self._tracks.rows > 1:
+            ticks = [tick for tick in ticks if tick]  # the first machine's name stands beside 0
         ax.set_yticks(ticks, [self._cost_ticks[tick] for tick in ticks])
         label = "cost of job" if bands.costs > 7 * FONT_SIZE else "cost"
         ax.set_ylabel(label, fontsize=FONT_SIZE, y=1 - bands.costs / 2 / bands.height, labelpad=3)
@@ -145,10 +167,10 @@ def _draw_due_dates(ax: Axes, instance: Instance) -> None:
 
 
 def _draw_lanes(ax: Axes, schedule: Schedule, colours: list[str], top: float, depth: float) -> None:
-    """From the top in running order: the job, its due window, and its wait since its release."""
+    """By machine, in running order: the job, its due window, and its wait since its release."""
     jobs = schedule.instance.jobs
     height = depth / len(jobs)
-    middles = top - (np.argsort(schedule.order) + 0.5) * height
+    middles = top - (np.argsort(list(chain(*schedule.orders))) + 0.5) * height
     starts, ends = np.array([schedule.starts, schedule.ends], dtype=float)
     dates = [(job.release_date, job.due_from, job.due_date) for job in jobs]
     releases, openings, due_dates = np.array(dates, dtype=float).T
@@ -225,9 +247,10 @@ def _costs(schedule: Schedule) -> NDArray[np.float64]:
     return np.array([float(schedule.cost_of(position)) for position in range(len(schedule.starts))])
 
 
-def _waits(schedule: Schedule) -> list[tuple[Number, Number]]:
-    starts, ends = schedule.starts, schedule.ends
-    return [(ends[i], starts[j]) for i, j in pairwise(schedule.order) if ends[i] < starts[j]]
+def _waits(schedule: Schedule) -> list[tuple[int, int]]:
+    """The pairs of jobs between which a machine stands idle."""
+    neighbours = chain.from_iterable(map(pairwise, schedule.orders))
+    return [(i, j) for i, j in neighbours if schedule.ends[i] < schedule.starts[j]]
 
 
 def _boxes(

@@ -1,5 +1,6 @@
-"""The jobs' names in a Gantt chart: in their boxes, and above the costliest."""
+"""The names in a Gantt chart: of jobs, in their boxes and above the costliest, and of machines."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,12 +8,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from wmad.plots.fitting import LINE_EMS, ShortNames
+from wmad.plots.fitting import LINE_EMS, POINTS_PER_INCH, SMALLEST_TYPE, ShortNames
 from wmad.plots.fonts import literal, text_width
-from wmad.plots.style import ink_on
+from wmad.plots.style import FONT_SIZE, ink_on
 
 COSTLIEST = 5  # how many jobs are named above their cost
 COSTLY_NAME_EMS = 10
+MACHINE_NAME_SHARE = 0.15  # of the figure's width
 
 
 class JobLabels:
@@ -30,21 +32,26 @@ class JobLabels:
         colours: Sequence[str],
     ) -> None:
         """Write each name in its job's box, where that has room. Its sides are in points."""
-        line = LINE_EMS * self._size
-        if height < line:
+        if height < LINE_EMS * SMALLEST_TYPE:
             return
         labels = {}
-        for job in np.flatnonzero(widths > 0.7 * self._size).tolist():
-            name, width = self._names[job], widths[job] - 1
-            is_turned = line < widths[job] < height and text_width(name, self._size) > width
-            if label := self._short_names.fit(name, height - 2 if is_turned else width, self._size):
-                labels[job] = label, 90 * is_turned
-        style = self._style([label for label, _ in labels.values()])
-        for job, (label, rotation) in labels.items():
+        for job in np.flatnonzero(widths > 0.7 * SMALLEST_TYPE).tolist():
+            if fitted := self._in_box(self._names[job], widths[job], height):
+                labels[job] = fitted
+        style = self._style([label for label, _ in labels.values()]) | {"va": "center"}
+        for job, (label, lettering) in labels.items():
             x, y = centres[job]
-            ax.text(
-                x, y, label, va="center", color=ink_on(colours[job]), rotation=rotation, **style
-            )
+            ax.text(x, y, label, color=ink_on(colours[job]), **style | lettering)
+
+    def _in_box(self, name: str, width: float, height: float) -> tuple[str, dict[str, Any]] | None:
+        """What fits of a name, and how to set it. Smaller type is better than no name."""
+        for size in dict.fromkeys([self._size, SMALLEST_TYPE]):
+            line = LINE_EMS * size
+            is_turned = line < width < height and text_width(name, size) > width - 1
+            room = height - 2 if is_turned else width - 1
+            if line <= height and (label := self._short_names.fit(name, room, size)):
+                return label, {"fontsize": size, "rotation": 90 * is_turned}
+        return None
 
     def name_costliest(
         self,
@@ -91,6 +98,30 @@ class JobLabels:
 
     def _style(self, labels: Sequence[str]) -> dict[str, Any]:
         return literal(labels) | {"fontsize": self._size, "ha": "center"}
+
+
+class MachineLabels:
+    """A lone machine gets none."""
+
+    def __init__(self, names: Sequence[str], figure_inches: float) -> None:
+        if all(map(str.isdigit, names)):  # which would pass for costs
+            names = [f"M{name}" for name in names] if len(names) > 1 else []
+        short_names, room = ShortNames(names), MACHINE_NAME_SHARE * figure_inches * POINTS_PER_INCH
+        self._labels = [short_names.fit(name, room, FONT_SIZE) or "" for name in names]
+        self.width = max((text_width(label, FONT_SIZE) for label in self._labels), default=0)
+
+    def name_rows(self, ax: Axes, middles: NDArray[np.float64], height: float) -> None:
+        """Every row, or every second, fifth and so on. `height` is that of one, in points."""
+        if not self._labels:
+            return
+        size = FONT_SIZE if height >= LINE_EMS * FONT_SIZE else SMALLEST_TYPE
+        least_step = math.ceil(LINE_EMS * size / max(height, 0.01))
+        steps = (digit * 10**power for power in range(4) for digit in (1, 2, 5))
+        step = next(step for step in steps if step >= least_step)
+        shown = slice(step - 1, None, step)
+        labels = self._labels[shown]
+        ax.tick_params("y", which="minor", length=2 * (step > 1), labelsize=size)
+        ax.set_yticks(middles[shown], labels, minor=True, **literal(labels))
 
 
 def _spread(wanted: list[float], rooms: list[float], width: float) -> list[float]:

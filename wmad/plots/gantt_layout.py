@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from wmad.plots import Size
 from wmad.plots.fitting import POINTS_PER_INCH, Label, Wording, enough_height, wordings
@@ -16,6 +17,15 @@ MARGIN, TIME_AXIS = 8, 28  # beside the panels, and below them
 # The parts of a panel from the top, as high as they like to be, and as low as they can be.
 COSTS, ROW, LANES = 86, 31, 92
 LEAST_COSTS, LEAST_ROW, LEAST_LANES = 30, 10, 16
+# Several machines share this height, within the limits for each one's row and for all together.
+SHARED_ROWS, HIGHEST_ROW, LOWEST_ROW, ALL_ROWS = 240, 24, 10, 1000
+
+
+class Tracks(NamedTuple):
+    """How many of each a panel has."""
+
+    rows: int  # one for each machine
+    lanes: int  # one for each job, or none
 
 
 @dataclass(frozen=True)
@@ -23,33 +33,37 @@ class Bands:
     """The heights of a panel's parts. One that is left out has 0."""
 
     costs: float
-    row: float
+    rows: float
     lanes: float
 
     @classmethod
-    def usual(cls, lanes: int) -> "Bands":
-        return cls(COSTS, ROW, min(LANES, 6 + 8.5 * lanes) if lanes else 0)
+    def usual(cls, tracks: Tracks) -> "Bands":
+        row = max(LOWEST_ROW, min(HIGHEST_ROW, SHARED_ROWS / tracks.rows))
+        rows = ROW if tracks.rows == 1 else min(ALL_ROWS, row * tracks.rows)
+        return cls(COSTS, rows, min(LANES, 6 + 8.5 * tracks.lanes) if tracks.lanes else 0)
 
     @classmethod
-    def least(cls, lanes: int, with_costs: bool) -> "Bands":
-        return cls(LEAST_COSTS * with_costs, LEAST_ROW, min(LEAST_LANES, 3 * lanes))
+    def least(cls, tracks: Tracks, with_costs: bool) -> "Bands":
+        """Many rows give up their names for the sake of the size, but not of the costs."""
+        rows = LEAST_ROW * min(tracks.rows, 8 if with_costs else 2)
+        return cls(LEAST_COSTS * with_costs, rows, min(LEAST_LANES, 3 * tracks.lanes))
 
     @classmethod
-    def within(cls, height: float, lanes: int) -> "Bands":
+    def within(cls, height: float, tracks: Tracks) -> "Bands":
         """Each gets its least, and a share of the rest. A low panel does without the costs."""
-        with_costs = height >= cls.least(lanes, with_costs=True).height
-        least, usual = cls.least(lanes, with_costs), cls.usual(lanes)
-        weights = cls(usual.costs * with_costs, usual.row, usual.lanes)
+        with_costs = height >= cls.least(tracks, with_costs=True).height
+        least, usual = cls.least(tracks, with_costs), cls.usual(tracks)
+        weights = cls(usual.costs * with_costs, usual.rows, usual.lanes)
         share = (height - least.height) / weights.height
         return cls(
             least.costs + share * weights.costs,
-            least.row + share * weights.row,
+            least.rows + share * weights.rows,
             max(0, least.lanes + share * weights.lanes),
         )
 
     @property
     def height(self) -> float:
-        return self.costs + self.row + self.lanes
+        return self.costs + self.rows + self.lanes
 
 
 @dataclass(frozen=True)
@@ -77,7 +91,7 @@ class Captions:
 def lay_out(
     titles: Sequence[Label],
     keys: Sequence[Label],
-    lanes: int,
+    tracks: Tracks,
     sides: tuple[float, float],
     size: Size | None,
 ) -> tuple[Size, dict[str, float], Captions]:
@@ -86,18 +100,19 @@ def lay_out(
     `keys` are the legend's labels, and `sides` the room that the axes' labels need left and right.
     """
     width = size[0] * POINTS_PER_INCH if size else USUAL_WIDTH
-    cost_axis, right = sides[0], max(MARGIN, sides[1])
-    room = width - cost_axis - right
+    left, right = sides[0], max(MARGIN, sides[1])
+    room = width - left - right
     if size is None:
         captions = Captions.in_full(titles, keys, room)
-        height = captions.figure_height(Bands.usual(lanes).height)
+        height = captions.figure_height(Bands.usual(tracks).height)
     else:
         height = size[1] * POINTS_PER_INCH
-        captions = _fitted_captions(titles, keys, lanes, room, height)
-        height = enough_height(height, captions.figure_height(Bands.least(lanes, False).height))
+        captions = _fitted_captions(titles, keys, tracks, room, height)
+        height = enough_height(height, captions.figure_height(Bands.least(tracks, False).height))
     panel = (height - captions.figure_height(0)) / len(titles)
+    has_labels = tracks.rows > 1 or Bands.within(panel + ROUNDING, tracks).costs
     margins = {
-        "left": (cost_axis if Bands.within(panel + ROUNDING, lanes).costs else MARGIN) / width,
+        "left": (left if has_labels else MARGIN) / width,
         "right": 1 - right / width,
         "bottom": captions.below_all / height,
         "top": 1 - captions.above_each / height,
@@ -107,7 +122,7 @@ def lay_out(
 
 
 def _fitted_captions(
-    titles: Sequence[Label], keys: Sequence[Label], lanes: int, width: float, height: float
+    titles: Sequence[Label], keys: Sequence[Label], tracks: Tracks, width: float, height: float
 ) -> Captions:
     """The most legible that leave room for the costs, or at least for the jobs."""
     legends = [fit_legend(keys, width, most, FONT_SIZE) for most in (height / 6, 0)]
@@ -118,6 +133,6 @@ def _fitted_captions(
     ]
     for with_costs in (True, False):
         for captions in choices:
-            if captions.figure_height(Bands.least(lanes, with_costs).height + 1) <= height:
+            if captions.figure_height(Bands.least(tracks, with_costs).height + 1) <= height:
                 return captions
     return min(choices, key=lambda captions: captions.figure_height(0))
