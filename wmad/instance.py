@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, SupportsIndex
 from wmad.errors import Faults, InputError, quoted
 from wmad.fields import FIELDS, MACHINES_VERSION, OVERDUE_VERSION, Field
 from wmad.job import Job, machine_names
-from wmad.limits import MAX_GROUPS, MAX_JOBS, MAX_MACHINES
+from wmad.limits import MAX_MACHINES, check_group_count, check_job_count
 from wmad.rational import Number, as_integers, decimal_text, exact
 
 if TYPE_CHECKING:
@@ -70,7 +70,7 @@ class Instance:
         return f"<Instance: {size}{machines}, {self.objective_name}>"
 
     def _repr_html_(self) -> str:
-        from wmad.plots.notebook import captioned_table
+        from wmad.frames import captioned_table
 
         return captioned_table(describe(self), self.to_frame())
 
@@ -129,8 +129,8 @@ class Instance:
 
         Its columns are those of `write_instance`. One that floats cannot hold has fractions.
         """
-        from wmad.files.frames import exact_frame
         from wmad.files.writing import instance_columns
+        from wmad.frames import exact_frame
 
         return exact_frame(instance_columns(self))
 
@@ -219,21 +219,6 @@ def layout_version(instance: Instance) -> int:
     """The lowest version that has a place for its fields and machines, whatever their values."""
     for_machines = MACHINES_VERSION if instance.machines > 1 else 1
     return max(for_machines, *(field.since for field in used_fields(instance)))
-
-
-def check_job_count(count: int) -> None:
-    if count > MAX_JOBS:
-        raise InputError(
-            f"the input passes the limit of {MAX_JOBS:,} jobs; split it into separate periods"
-        )
-
-
-def check_group_count(count: int) -> None:
-    if count > MAX_GROUPS:
-        raise InputError(
-            f"the input passes the limit of {MAX_GROUPS:,} groups; "
-            "merge due dates that are close, or split it into separate periods"
-        )
 
 
 def find_conflicts(jobs: Sequence[Job]) -> Iterable[tuple[int, int, str, str]]:

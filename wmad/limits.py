@@ -1,5 +1,7 @@
 """How much input wmad accepts. The exact methods have tighter limits of their own."""
 
+from wmad.errors import InputError
+
 MAX_JOBS = 200_000
 MAX_GROUPS = 1_000
 MAX_MACHINES = 1_000
@@ -11,3 +13,18 @@ MAX_UNPACKED_MEGABYTES = 100
 MAX_LINES = 1_100_000  # empty ones too; a full worksheet has fewer
 MAX_CELLS = 3_000_000
 MAX_JSON_DEPTH = 20
+
+
+def check_job_count(count: int) -> None:
+    if count > MAX_JOBS:
+        raise InputError(
+            f"the input passes the limit of {MAX_JOBS:,} jobs; split it into separate periods"
+        )
+
+
+def check_group_count(count: int) -> None:
+    if count > MAX_GROUPS:
+        raise InputError(
+            f"the input passes the limit of {MAX_GROUPS:,} groups; "
+            "merge due dates that are close, or split it into separate periods"
+        )

@@ -64,7 +64,7 @@ class Schedule:
         return f"<Schedule: {len(self.starts)} jobs, {cost}>"
 
     def _repr_html_(self) -> str:
-        from wmad.plots.notebook import captioned_table, cost_text
+        from wmad.frames import captioned_table, cost_text
 
         caption = f"{describe(self.instance)}: {cost_text(self.objective)}"
         return captioned_table(caption, self.to_frame())
@@ -107,7 +107,7 @@ class Schedule:
         `cost`. Times are exact, in fractions where floats cannot hold them. Costs are floats.
         With several machines, `machine` comes after `group`.
         """
-        from wmad.files.frames import exact_frame
+        from wmad.frames import exact_frame
 
         jobs = [self.instance.jobs[position] for position in self.order]
         ends = [self.ends[position] for position in self.order]

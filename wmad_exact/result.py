@@ -34,7 +34,7 @@ class Result:
         return gap_percent(self.schedule.objective, self.lower_bound)
 
     def _repr_html_(self) -> str:
-        from wmad.plots.notebook import captioned_table, cost_text
+        from wmad.frames import captioned_table, cost_text
 
         cost = f"{self.schedule.instance.objective_name} {cost_text(self.schedule.objective)}"
         if self.status == "optimal":

@@ -8,7 +8,8 @@ from operator import attrgetter
 
 from wmad import InputError, Instance, Job
 from wmad.errors import located
-from wmad.instance import check_group_count, check_job_count, used_fields
+from wmad.instance import used_fields
+from wmad.limits import check_group_count, check_job_count
 from wmad.rational import NumberLike, decimal_text, exact
 
 PAPER_SIZES = ((20, 22), (30, 29), (40, 40), (50, 55), (75, 70), (100, 100))

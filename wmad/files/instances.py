@@ -11,7 +11,11 @@ from wmad.files.formats.cells import Table
 from wmad.files.formats.orlib import Triple, looks_like_orlib, parse_orlib
 from wmad.files.formats.orlib_tardiness import TardinessFile, parse_tardiness
 from wmad.files.formats.source import display_name, frame_table, read_bytes, text_in
-from wmad.files.problems import check_one_is_chosen, common_due_date_problems, tardiness_problems
+from wmad.files.orlib_problems import (
+    check_one_is_chosen,
+    common_due_date_problems,
+    tardiness_problems,
+)
 from wmad.files.reading import DueDates, InstanceInFile, Reading
 from wmad.files.shipped import example_paths
 from wmad.files.tables.jobs import instance_in_lists, instance_in_table

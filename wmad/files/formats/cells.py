@@ -9,8 +9,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from wmad.errors import InputError, quoted
-from wmad.instance import check_job_count
-from wmad.limits import MAX_CELLS, MAX_JOBS, MAX_LINES
+from wmad.limits import MAX_CELLS, MAX_JOBS, MAX_LINES, check_job_count
 
 
 class Native(str):

@@ -7,8 +7,7 @@ from typing import Any
 
 from wmad.errors import InputError, quoted
 from wmad.files.formats.cells import Native, check_extent
-from wmad.instance import check_job_count
-from wmad.limits import MAX_CELLS, MAX_JOBS, MAX_JSON_DEPTH
+from wmad.limits import MAX_CELLS, MAX_JOBS, MAX_JSON_DEPTH, check_job_count
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 _NEXT_SIBLING = re.compile(r"[}\]][\s,]*+[{\[]")

@@ -5,7 +5,7 @@ from itertools import count, islice
 
 from wmad.errors import InputError
 from wmad.files.formats.cells import check_extent
-from wmad.instance import check_job_count
+from wmad.limits import check_job_count
 
 Triple = tuple[int, int, int]  # processing time, earliness weight, tardiness weight
 USUAL_H = ("0.2", "0.4", "0.6", "0.8")

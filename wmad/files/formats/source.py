@@ -9,8 +9,7 @@ from wmad.errors import InputError
 from wmad.files.atomic import PathName
 from wmad.files.formats.cells import Row, Table, cell_text, filled_rows
 from wmad.files.formats.encoding import decode
-from wmad.instance import check_job_count
-from wmad.limits import MAX_FILE_MEGABYTES
+from wmad.limits import MAX_FILE_MEGABYTES, check_job_count
 
 if TYPE_CHECKING:
     import pandas as pd

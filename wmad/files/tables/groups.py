@@ -8,8 +8,9 @@ from wmad.files.cautions import caution
 from wmad.files.reading import DueDates
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.numbers import NumberReader
-from wmad.instance import Instance, check_group_count
+from wmad.instance import Instance
 from wmad.job import checked_quantity, label
+from wmad.limits import check_group_count
 from wmad.rational import Number
 
 

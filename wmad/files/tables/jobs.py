@@ -23,8 +23,9 @@ from wmad.files.tables.required import check_header, check_weights
 from wmad.files.tables.totals import without_totals
 from wmad.files.tables.units import check_units
 from wmad.files.tables.unmodelled import check_unused
-from wmad.instance import Instance, check_job_count, find_conflicts
+from wmad.instance import Instance, find_conflicts
 from wmad.job import Job, check_window, checked_quantity, label
+from wmad.limits import check_job_count
 from wmad.rational import Number
 
 _NUMBERS = ("processing_time", "weight", *SEPARATE_WEIGHTS, "due_date", "release_date", "due_from")
