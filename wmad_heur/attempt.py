@@ -32,5 +32,5 @@ def attempt_until(
         schedule = search_until(deadline, instance, seed, iterations, on_compile)
     else:
         schedule = HEURISTICS[method](instance)
-        schedule = best_timing(instance, schedule.order) if retime else schedule
+        schedule = best_timing(instance, schedule.orders) if retime else schedule
     return Attempt(method, schedule, deadline.elapsed - began)

@@ -12,7 +12,8 @@ from wmad.files.reading import Reading
 from wmad.rational import fraction_text
 from wmad.suites.case import Case
 from wmad.suites.cases import Sources, load_cases
-from wmad.suites.records import restored, restored_schedule
+from wmad.suites.records import restored
+from wmad_bench import solutions
 from wmad_bench.results.notes import optimum_notes
 from wmad_bench.running.messages import ProofTask
 from wmad_bench.running.proof_run import prove
@@ -143,9 +144,9 @@ def _prove_each(
             progress("proving", 0, len(tasks))
         for done, (index, answer) in enumerate(answers, start=1):
             case, methods = cases[index], (answer.proven_by,) if answer.proven_by else ()
-            if answer.starts is None:
+            if not answer.solution:
                 raise InputError(f"{case.name}: {answer.cause}")
-            schedule = restored_schedule(case.instance, answer.starts)
+            schedule = solutions.schedule_in(answer.solution, case.instance)
             bound = Fraction(restored(answer.lower_bound))
             yield case, Optimum(schedule, bound, methods, tried_seconds, answer.cause)
             progress("proving", done, len(tasks))

@@ -14,7 +14,7 @@ from wmad.rational import fraction_text, parse_fraction
 from wmad.suites import records
 from wmad.suites.case import Case
 from wmad.suites.records import Record
-from wmad_bench import sharing
+from wmad_bench import sharing, solutions
 from wmad_exact.proof import TOLERANCE_DIVISOR, TOLERANCE_NOTE
 
 FILE_NAME = "wmad-optima.jsonl"
@@ -71,7 +71,7 @@ class Store:
             return None
         record = self._records[case.hash]
         try:
-            schedule = records.restored_schedule(case.instance, record["starts"])
+            schedule = solutions.schedule_in(record, case.instance)
             value, bound = parse_fraction(record["value"]), parse_fraction(record["lower_bound"])
             methods = tuple(map(str, record["methods"]))
             tried_seconds = float(record.get("tried_seconds", 0))
@@ -125,7 +125,7 @@ def _record(case: Case, optimum: Optimum) -> Record:
         record["note"] = optimum.note
     if not optimum.is_proven:
         record["tried_seconds"] = optimum.tried_seconds
-    return record | {"starts": records.stored_starts(optimum.schedule)}
+    return record | solutions.of_schedule(optimum.schedule)
 
 
 class Stores:

@@ -10,9 +10,7 @@ from wmad.errors import InputError, WmadError, located
 from wmad.files.atomic import write_text
 from wmad.files.formats.json_table import parse_json
 from wmad.files.formats.source import read_bytes
-from wmad.instance import Instance
 from wmad.rational import Number, fraction_text, parse_fraction
-from wmad.schedule import Schedule
 
 VERSIONS = (1, 2, 3)  # a file gets the lowest that can hold it, so that older releases read it
 MAX_MEGABYTES = 1024
@@ -77,11 +75,3 @@ def stored(value: Number) -> int | str:
 
 def restored(value: int | str) -> Number:
     return value if type(value) is int else parse_fraction(value)  # type: ignore[arg-type]
-
-
-def stored_starts(schedule: Schedule) -> list[int | str]:
-    return [stored(start) for start in schedule.starts]
-
-
-def restored_schedule(instance: Instance, starts: Iterable[int | str]) -> Schedule:
-    return Schedule(instance, map(restored, starts))

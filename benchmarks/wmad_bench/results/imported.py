@@ -7,20 +7,19 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
-from wmad import InputError, InputWarning, best_timing
+from wmad import InfeasibleError, InputError, InputWarning, best_timing
 from wmad.errors import located, quoted
 from wmad.files.claims import Claim
 from wmad.files.formats.delimited import as_csv_text
-from wmad.files.orders import order_in_line
 from wmad.files.reading import Reading
 from wmad.rational import exact
 from wmad.suites.case import Case
 from wmad_bench.results.headers import ResultsSource
 from wmad_bench.results.rows import Outcome, least_possible
 from wmad_bench.results.stated import Problem, StatedRun, read_stated_runs
-from wmad_bench.running.messages import why_no_order
 from wmad_bench.running.plan import Run
 from wmad_bench.running.programs import named_texts
+from wmad_bench.solutions import orders_in_answer
 from wmad_bench.store import Optimum
 
 Results = str | Iterable[str] | Mapping[str, "ResultsSource"] | None
@@ -123,10 +122,11 @@ def _with_seeds(runs: list[StatedRun]) -> list[StatedRun]:
 def _judged(run: Run, stated: StatedRun, optimum: Optimum) -> Outcome:
     instance = run.case.instance
     if stated.order:
-        if (positions := order_in_line(stated.order, len(instance.jobs))) is None:
-            cause = why_no_order(stated.order, len(instance.jobs))
-            return Outcome(run, "infeasible", cause, stated.seconds)
-        return Outcome(run, "ok", "", stated.seconds, best_timing(instance, positions))
+        try:
+            orders = orders_in_answer(stated.order, instance)
+        except InfeasibleError as error:
+            return Outcome(run, "infeasible", str(error).split("\n")[0], stated.seconds)
+        return Outcome(run, "ok", "", stated.seconds, best_timing(instance, orders))
     if stated.claim is None:
         return Outcome(run, "error", f"row {stated.row} has no cost and no order", stated.seconds)
     return _judged_claim(run, stated.claim, stated.seconds, optimum)

@@ -16,7 +16,7 @@ from wmad_bench.running.messages import Answer
 from wmad_bench.running.plan import PlannedRun
 
 JOURNAL, RESULTS = "journal.jsonl", "results.csv"
-_KEPT = ("status", "cause", "seconds", "order", "starts")
+_KEPT = ("status", "cause", "seconds")  # of an answer, with the keys of its solution beside them
 
 
 class Journal:
@@ -60,7 +60,8 @@ class Journal:
     def note(
         self, planned: PlannedRun, answer: Answer, rows: Sequence[Mapping[str, object]]
     ) -> None:
-        record = {"key": planned.key, "answer": {field: getattr(answer, field) for field in _KEPT}}
+        kept = {field: getattr(answer, field) for field in _KEPT} | answer.solution
+        record = {"key": planned.key, "answer": kept}
         over_time = {
             "improvements": answer.improvements,
             "was_stopped": answer.was_stopped,
@@ -89,9 +90,10 @@ def _entry(record: Record) -> tuple[Record, Answer]:
     improvements = [(float(seconds), text) for seconds, text in record.get("improvements", [])]
     for _, text in improvements:
         parse_fraction(text)  # damage shows here, where the line is known
-    answer = Answer(
-        **record["answer"], improvements=improvements, was_stopped=record.get("was_stopped", False)
-    )
+    solution = dict(record["answer"])
+    status, cause, seconds = (solution.pop(field) for field in _KEPT)
+    was_stopped = record.get("was_stopped", False)
+    answer = Answer(status, cause, seconds, solution, improvements, was_stopped)
     if not isinstance(record["key"], str) or not isinstance(answer.seconds, float | int | None):
         raise InputError("the record is damaged")
     return record, answer

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from wmad import Schedule, WmadError, best_timing
 from wmad.rational import fraction_text, parse_fraction
 from wmad.schedule import gap_percent
-from wmad.suites.records import restored_schedule
+from wmad_bench import solutions
 from wmad_bench.results.anytime import Improvement, primal_integral, seconds_to_reach
 from wmad_bench.running.messages import FAILURES, Answer, Status
 from wmad_bench.running.plan import Run
@@ -75,11 +75,8 @@ def judge(run: Run, answer: Answer, retime: bool) -> Outcome:
         return Outcome(run, answer.status, answer.cause, answer.seconds)
     instance = run.case.instance
     try:
-        if answer.starts is None:
-            schedule = best_timing(instance, answer.order or [])
-        else:
-            schedule = restored_schedule(instance, answer.starts)
-            schedule = best_timing(instance, schedule.order) if retime else schedule
+        schedule = solutions.schedule_in(answer.solution, instance)
+        schedule = best_timing(instance, schedule.orders) if retime else schedule
     except WmadError as error:
         return Outcome(run, "infeasible", str(error).split("\n")[0], answer.seconds)
     improvements = tuple((seconds, parse_fraction(text)) for seconds, text in answer.improvements)

@@ -17,7 +17,7 @@ class Channel(Parent):
     def announce(self, best: Incumbent) -> None:
         """Hand over the newest improvement, which then counts even if the run hangs."""
         *earlier, newest = best.improvements
-        self.send({"improvement": newest, "place": len(earlier), "starts": best.starts})
+        self.send({"improvement": newest, "place": len(earlier), "solution": best.solution})
 
     def answer(self, answer: Answer) -> None:
         faulthandler.cancel_dump_traceback_later()

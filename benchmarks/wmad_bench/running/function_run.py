@@ -9,8 +9,8 @@ from itertools import chain, islice
 from typing import Any, Literal, cast
 
 from wmad import InfeasibleError, Instance, Schedule
-from wmad.solution import checked_orders
-from wmad.suites.records import stored_starts
+from wmad.solution import Orders, checked_orders
+from wmad_bench import solutions
 from wmad_bench.running.channel import Channel
 from wmad_bench.running.heuristics import Heuristic
 from wmad_bench.running.incumbent import Incumbent
@@ -75,8 +75,8 @@ class FunctionRun:
             result = [*first, *result]  # an order, job by job
         seconds = self._elapsed
         if isinstance(result, Schedule):
-            return Answer("ok", seconds=seconds, starts=stored_starts(self._checked(result)))
-        return Answer("ok", seconds=seconds, order=self._positions(result))
+            return Answer("ok", "", seconds, solutions.of_schedule(self._checked(result)))
+        return Answer("ok", "", seconds, solutions.of_orders(self._orders(result)))
 
     def _best_of(self, answers: Iterable[object], compiled: threading.Event) -> Answer:
         """Of an anytime method, which is stopped at its first answer after the limit."""
@@ -97,22 +97,23 @@ class FunctionRun:
 
     def _offer(self, best: Incumbent, seconds: float, answer: object) -> None:
         if not isinstance(answer, Schedule):
-            best.offer_order(seconds, self._positions(answer))
+            best.offer_orders(seconds, self._orders(answer))
         elif self._task.retime:
-            best.offer_order(seconds, list(self._checked(answer).order))
+            best.offer_orders(seconds, self._checked(answer).orders)
         else:
             best.offer(seconds, self._checked(answer))
 
     def _checked(self, schedule: Schedule) -> Schedule:
         """Built anew, so that its cost is ours."""
-        if schedule.instance.jobs != self._instance.jobs:
+        theirs, ours = schedule.instance, self._instance
+        if (theirs.jobs, theirs.machines) != (ours.jobs, ours.machines):
             raise InfeasibleError("the schedule is for another instance")
-        return Schedule(self._instance, schedule.starts)
+        return Schedule(ours, schedule.starts, schedule.assignment)
 
-    def _positions(self, order: object) -> list[int]:
-        if not isinstance(order, Iterable) or isinstance(order, str | set | frozenset | Mapping):
-            raise InfeasibleError(f"it returned {type(order).__name__}, not a Schedule or an order")
-        return checked_orders(self._instance, order)[0]
+    def _orders(self, given: object) -> Orders:
+        if not isinstance(given, Iterable) or isinstance(given, str | set | frozenset | Mapping):
+            raise InfeasibleError(f"it returned {type(given).__name__}, not a Schedule or an order")
+        return checked_orders(self._instance, given)
 
 
 def _with_returned(answers: Iterator[object]) -> Iterator[object]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from wmad import Instance
-from wmad.errors import quoted
+from wmad.suites.records import Record
 from wmad_bench.running.heuristics import Heuristic
 from wmad_bench.running.programs import Origin, Program
 
@@ -50,8 +50,7 @@ class Answer:
     status: Status
     cause: str = ""
     seconds: float | None = None
-    order: list[int] | None = None
-    starts: list[int | str] | None = None
+    solution: Record = field(default_factory=dict)  # see `solutions`
     improvements: list[tuple[float, str]] = field(default_factory=list)  # seconds and objective
     was_stopped: bool = False  # by us, at the time limit
     warning: str = ""  # for the user, who hears each one once
@@ -62,10 +61,3 @@ class Answer:
     # What a proof found:
     lower_bound: int | str = 0
     proven_by: str | None = None
-
-
-def why_no_order(line: str, job_count: int) -> str:
-    return (
-        f"{quoted(line.strip())} is not an order: one holds each of the {job_count} jobs once, "
-        "counted from 0 or from 1"
-    )

@@ -8,18 +8,19 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from wmad import InputError, Instance
-from wmad.files.orders import order_in_line
+from wmad import InfeasibleError, InputError, Instance
+from wmad.files.orders import orders_in_line
 from wmad.files.writing import instance_csv
 from wmad.limits import MAX_FILE_MEGABYTES
 from wmad.rational import decimal_text, exact
 from wmad.solving.child_process import ChildProcess
 from wmad_bench.running.incumbent import Incumbent
 from wmad_bench.running.loading import holds
-from wmad_bench.running.messages import Answer, Status, Task, why_no_order
+from wmad_bench.running.messages import Answer, Status, Task
 from wmad_bench.running.numbers_file import numbers_text
 from wmad_bench.running.program_files import executable, file_digests, working_folder
 from wmad_bench.running.programs import Program
+from wmad_bench.solutions import orders_in_answer
 
 ERROR_CHARACTERS_SHOWN = 300
 _SEVERAL_NUMBERS = re.compile(r"\s*+\[?\s*+(?:-?\d++[\s,]++)++(?:-?\d++)?\s*+\]?\s*+", re.ASCII)
@@ -43,7 +44,9 @@ class ProgramRun:
         self._program, self._task, self._instance = program, task, instance
         self._scratch, self._output = scratch, scratch / "answer.txt"
         self._best = Incumbent(instance, task.time_limit)
-        self._wrong_order = ""
+        self._wrong_line = self._fault = (
+            ""  # the last line that looked like an answer, and was none
+        )
 
     def answer(self, users_python_path: str) -> Answer:
         written_in_time: list[str] = []
@@ -68,10 +71,10 @@ class ProgramRun:
             self._read(seconds, line)
         if not self._best.improvements:
             return self._without_answer(child)
-        answer, job_count = self._best.answer(seconds, child.was_killed), len(self._instance.jobs)
+        answer = self._best.answer(seconds, child.was_killed)
         # Such a line may be end times, or the program's real answer gone wrong.
-        if len(re.findall(r"\d+", self._wrong_order)) == job_count:
-            return replace(answer, cause=why_no_order(self._wrong_order, job_count))
+        if len(re.findall(r"\d+", self._wrong_line)) == len(self._instance.jobs):
+            return replace(answer, cause=self._fault)
         return answer
 
     def _start(self, users_python_path: str) -> ChildProcess:
@@ -114,10 +117,12 @@ class ProgramRun:
         return str(path)
 
     def _read(self, seconds: float, line: str) -> None:
-        if (positions := order_in_line(line, len(self._instance.jobs))) is not None:
-            self._best.offer_order(seconds, positions)
-        elif _SEVERAL_NUMBERS.fullmatch(line.strip()):
-            self._wrong_order = line
+        try:
+            self._best.offer_orders(seconds, orders_in_answer(line, self._instance))
+        except InfeasibleError as error:
+            has_numbers_only = _SEVERAL_NUMBERS.fullmatch(line.replace("|", " ").strip())
+            if has_numbers_only or orders_in_line(line, len(self._instance.jobs)):
+                self._wrong_line, self._fault = line, str(error).split("\n")[0]
 
     def _output_lines(self) -> list[str]:
         """Each line of the answer's file, and then the file as one line."""
@@ -134,9 +139,8 @@ class ProgramRun:
             limit = self._task.time_limit
             cause = f"no answer in {limit:g} s (a program must flush each line that it prints)"
             return replace(_failure("timeout", cause, child), seconds=limit)
-        if self._wrong_order:
-            cause = why_no_order(self._wrong_order, len(self._instance.jobs))
-            return _failure("infeasible", cause, child)
+        if self._fault:
+            return _failure("infeasible", self._fault, child)
         return _failure("error", "no answer: no line holds a job order and nothing else", child)
 
 

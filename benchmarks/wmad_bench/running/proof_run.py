@@ -2,7 +2,8 @@
 
 import wmad_exact
 from wmad import WmadError
-from wmad.suites.records import stored, stored_starts
+from wmad.suites.records import stored
+from wmad_bench import solutions
 from wmad_bench.running.messages import Answer, ProofTask
 from wmad_bench.running.settings import OnProgress, no_progress
 
@@ -21,7 +22,7 @@ def prove(task: ProofTask, progress: OnProgress = no_progress) -> Answer:
     return Answer(
         "ok",
         cause=(result.note or "") if result.method == "search" else "",  # no exact method fits
-        starts=stored_starts(result.schedule),
+        solution=solutions.of_schedule(result.schedule),
         lower_bound=stored(result.lower_bound),
         proven_by=result.method if result.status == "optimal" else None,
     )

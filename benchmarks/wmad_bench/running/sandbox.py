@@ -50,7 +50,7 @@ class Sandbox(ChildProcess):
     def _answer(self, task: Task | ProofTask) -> Answer:
         self.send(task)
         wait, since = LOAD_SECONDS, time.monotonic()
-        starts, improvements = None, list[tuple[float, str]]()
+        solution, improvements = {}, list[tuple[float, str]]()
         try:
             while message := self.receive(timeout=max(0.0, since + wait - time.monotonic())):
                 if "answer" in message:
@@ -58,13 +58,13 @@ class Sandbox(ChildProcess):
                 if "wait" in message:
                     wait, since = message["wait"], time.monotonic()
                 else:
-                    starts = message["starts"]
+                    solution = message["solution"]
                     improvements[message["place"] :] = [message["improvement"]]
         except TimeoutError:
             self.close()
             if not improvements:
                 return Answer("timeout", f"no answer in {wait:g} s", seconds=wait)
-            return Answer("ok", "", task.time_limit, None, starts, improvements, was_stopped=True)
+            return Answer("ok", "", task.time_limit, solution, improvements, was_stopped=True)
         return Answer("crash", f"the process {self.ending}")
 
 
