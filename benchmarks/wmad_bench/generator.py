@@ -1,6 +1,5 @@
 """Seeded random instances, drawn as in the paper's experiment."""
 
-import math
 import random
 from collections.abc import Iterator, Sequence
 from itertools import product
@@ -8,8 +7,10 @@ from operator import attrgetter
 
 from wmad import InputError, Instance, Job
 from wmad.errors import located
+from wmad.files.formats.delimited import csv_text
+from wmad.files.writing import instance_csv
 from wmad.instance import used_fields
-from wmad.limits import check_group_count, check_job_count
+from wmad.limits import check_group_count, check_job_count, checked_machine_count
 from wmad.rational import NumberLike, decimal_text, exact
 
 PAPER_SIZES = ((20, 22), (30, 29), (40, 40), (50, 55), (75, 70), (100, 100))
@@ -26,10 +27,11 @@ def generate(
     first_due: NumberLike = 1,
     release: NumberLike = 0,
     window: NumberLike = 0,
+    machines: int = 1,
     seed: int = 0,
     count: int = 1,
 ) -> dict[str, Instance]:
-    """Draw seeded random instances. Shares are of P, the total processing time, rounded down.
+    """Draw seeded random instances. Shares are of P, the work per machine, rounded down.
 
     Args:
         jobs: The size of each group.
@@ -39,7 +41,8 @@ def generate(
         first_due: The first due date, as a share of P.
         release: Release dates are uniform from 0 to this share of P.
         window: Each due window opens this share of P before its due date, or else at time 0.
-        seed: The first seed. It draws the same times and weights, whatever the shares are.
+        machines: How many there are. P is the total processing time divided by this.
+        seed: The first seed. Its times and weights are the same for any shares and machines.
         count: How many instances, one for each seed from `seed` on.
 
     Returns:
@@ -55,11 +58,13 @@ def generate(
         raise InputError("sizes, ranges and the count are 1 or more, and shares are 0 or more")
     check_job_count(sum(jobs))
     check_group_count(len(jobs))
+    machines = checked_machine_count(machines)
     sizes = "+".join(map(str, jobs)) if len(jobs) < 10 else f"{sum(jobs)}in{len(jobs)}"
     stem = f"n{sizes}-p{p_max}-w{w_max}"
     dates = f"s{decimal_text(gap_share)}" + f"-d{decimal_text(first_share)}" * (first_share != 1)
     dates += f"-r{decimal_text(release_share)}" * (release_share != 0)
     dates += f"-win{decimal_text(window_share)}" * (window_share != 0)
+    dates += f"-m{machines}" * (machines > 1)
 
     def draw(instance_seed: int) -> Instance:
         # Python promises the same stream in every version for `random()` alone.
@@ -71,7 +76,7 @@ def generate(
         ]
         work = sum(length for _, _, length, _ in drawn)
         first, gap, last_release, width = (
-            math.floor(share * work)
+            share * work // machines
             for share in (first_share, gap_share, release_share, window_share)
         )
         drawn_jobs = []
@@ -79,7 +84,7 @@ def generate(
             due_date, release_date = first + group * gap, int(uniform() * (last_release + 1))
             numbers = length, due_date, weight, weight, release_date, max(0, due_date - width)
             drawn_jobs.append(Job(str(job + 1), str(group + 1), *numbers))
-        return Instance(drawn_jobs)
+        return Instance(drawn_jobs, machines=machines)
 
     return {f"{stem}-{dates}-seed{number}": draw(number) for number in range(seed, seed + count)}
 
@@ -93,8 +98,10 @@ def paper_design(
         yield spacing, ranges, *drawn.popitem()
 
 
-def instance_rows(instance: Instance) -> list[Sequence[object]]:
-    """A generated instance as a table, with its header."""
+def generated_csv(instance: Instance) -> str:
+    """With one column of weights, unless it takes our own layout to count the machines."""
+    if instance.machines > 1:
+        return instance_csv(instance)
     fields = ["group", "processing_time", "weight", "due_date"]
     fields += [field.name for field in used_fields(instance) if field.since > 1]
-    return [("job", *fields), *map(attrgetter("name", *fields), instance.jobs)]
+    return csv_text([("job", *fields), *map(attrgetter("name", *fields), instance.jobs)])

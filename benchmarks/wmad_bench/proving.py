@@ -85,6 +85,7 @@ def optima(
             "methods": " ".join(known[case.name].methods),
             "solved_now": case.name in statuses,
             "note": known[case.name].note or None,
+            "machines": case.instance.machines,
         }
         for case in cases
     )

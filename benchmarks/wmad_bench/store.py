@@ -87,7 +87,9 @@ class Store:
         return optimum
 
     def has_other_version_of(self, case: Case) -> bool:
-        return any(record["name"] == case.name for record in self._records.values())
+        """The same file on another number of machines is no new version of it."""
+        stored = ((record["name"], record.get("machines", 1)) for record in self._records.values())
+        return (case.name, case.instance.machines) in stored
 
     def put(self, case: Case, optimum: Optimum) -> Optimum:
         """Store what is known, together with whatever another run has stored meanwhile."""
@@ -117,6 +119,7 @@ def _record(case: Case, optimum: Optimum) -> Record:
     record: Record = {
         "name": case.name,
         "hash": case.hash,
+        **records.machines_record(case.instance.machines),
         "value": fraction_text(optimum.schedule.objective),
         "lower_bound": fraction_text(optimum.lower_bound),
         "methods": list(optimum.methods),

@@ -44,11 +44,11 @@ class Case:
 
     @cached_property
     def spacing(self) -> float | None:
-        """The mean gap between due dates over the total work, as the design that drew it says."""
+        """The mean gap between due dates over the work per machine, as its design says."""
         jobs, gaps = self.instance.jobs, len(self.instance.groups) - 1
         if not gaps:
             return None
-        work = sum(job.processing_time for job in jobs)
+        work = Fraction(sum(job.processing_time for job in jobs), self.instance.machines)
         gap = Fraction(max(job.due_date for job in jobs) - min(job.due_date for job in jobs), gaps)
         tenths = -(-10 * gap // work)  # a design rounds the gap down to a whole number
         return tenths / 10 if tenths * work // 10 == gap else round(float(gap / work), 2)

@@ -74,7 +74,7 @@ def _cases_in(source: object, finder: Finder, name_if_bare: str) -> list[Case]:
     given: Mapping[object, Any] = source if isinstance(source, Mapping) else {name_if_bare: source}
     if not all(isinstance(instance, Instance) for instance in given.values()):
         raise InputError("give suites and paths, an instance, or instances in a dict by name")
-    return [finder.with_objective(Case(str(name), each)) for name, each in given.items()]
+    return [finder.with_options(Case(str(name), each)) for name, each in given.items()]
 
 
 def _with_distinct_names(cases: list[Case]) -> list[Case]:

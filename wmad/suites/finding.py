@@ -8,7 +8,7 @@ from wmad.errors import InputError, InputWarning, located, quoted
 from wmad.files.cautions import caution
 from wmad.files.earliness import with_earliness
 from wmad.files.instances import read_all, read_one
-from wmad.files.reading import Reading
+from wmad.files.reading import Reading, machines_asked
 from wmad.files.shipped import data_folder, path_or_example
 from wmad.instance import Instance
 from wmad.rational import exact
@@ -19,7 +19,7 @@ from wmad.suites.records import kind_of
 from wmad.suites.suite_files import read_suite
 
 # The last two may be meant for a schedule or a table of results.
-_ALWAYS_OF_USE = ("objective", "earliness", "encoding", "decimal")
+_ALWAYS_OF_USE = ("objective", "earliness", "machines", "encoding", "decimal")
 
 
 @dataclass(frozen=True)
@@ -51,16 +51,25 @@ class Finder:
             for case in self._in_file(str(file), file.relative_to(path).as_posix())
         ]
 
-    def with_objective(self, case: Case) -> Case:
-        """The case under the options that change what it costs. Shipped optima then do not hold."""
-        objective = self.reading.get("objective")
-        has_share = self.reading.get("earliness") is not None
-        if not has_share and objective in (None, case.instance.objective_name):
-            return case
+    def with_options(self, case: Case) -> Case:
+        """The case under the options that change the problem. Shipped optima then do not hold."""
+        instance, asked = case.instance, machines_asked(self.reading)
         with located(case.name):
-            if has_share:
-                return Case(case.name, with_earliness(case.instance, self.reading), case.file)
-            return Case(case.name, Instance(case.instance.jobs, objective), case.file)
+            if asked > 1 and instance.machines not in (1, asked):
+                raise InputError(
+                    f"--machines gives {asked} machines, but this instance has "
+                    f"{instance.machines}; leave --machines out"
+                )
+            if asked > instance.machines:
+                instance = Instance(instance.jobs, instance.objective_name, asked)
+            if self.reading.get("earliness") is not None:
+                instance = with_earliness(instance, self.reading)
+            elif (objective := self.reading.get("objective")) not in (
+                None,
+                instance.objective_name,
+            ):
+                instance = Instance(instance.jobs, objective, instance.machines)
+        return case if instance is case.instance else Case(case.name, instance, case.file)
 
     def _shipped(self, text: str) -> Shipped | None:
         if isinstance(text, Shipped):
@@ -107,7 +116,7 @@ class Finder:
             if self.wants_one:
                 raise InputError(f"{suite}: {misfit}")
             caution(f"{suite}: {misfit}", topic=misfit)
-        return list(map(self.with_objective, cases))
+        return list(map(self.with_options, cases))
 
     def _one_in_suite(self, suite: Shipped | Path, name: str) -> list[Case]:
         if cases := self._in_suite(suite, name):

@@ -18,6 +18,7 @@ RUN_FILES = (
     "results",
     "summary",
     "by_instance",
+    "by_machines",
     "by_size",
     "by_size_and_h",
     "by_spacing",

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from wmad.errors import InputError, quoted
-from wmad.files.reading import Reading
+from wmad.files.reading import Reading, machines_asked
 from wmad.files.shipped import data_folder
 from wmad.rational import exact
 
@@ -26,7 +26,7 @@ SHIPPED = tuple(map(Shipped, ("small", "paper", "stress", "releases", "windows")
 RESERVED = ("small", "paper", "stress")
 
 _SHARE = r"[\d.]+(?:[eE][+-]?\d+)?"
-_PROBLEM = re.compile(rf"(\d{{1,9}})(?:-h(?:({_SHARE})-)?({_SHARE}))?", re.ASCII)
+_PROBLEM = re.compile(rf"(\d{{1,9}})(?:-h(?:({_SHARE})-)?({_SHARE}))?(?:-m(\d{{1,9}}))?", re.ASCII)
 
 
 def exists(path: str) -> bool:
@@ -65,17 +65,21 @@ def possible_files(text: str) -> list[str]:
 
 
 def with_problem(reading: Reading, problem: str) -> Reading:
-    """The options that choose the problem `3`, `3-h0.4` or `3-h0.2-0.5` of an OR-Library file."""
+    """The options that choose the problem `3`, `3-h0.4`, `3-h0.2-0.5` or `3-m2` of a file."""
     match = _PROBLEM.fullmatch(problem)
     if not match:
         raise InputError(
             f"{quoted(problem)} names no problem of an OR-Library file, as 3-h0.4 does, "
-            "or 3 in a weighted tardiness file"
+            "or 3 in a weighted tardiness file; -m2 at its end means two machines"
         )
-    index, h_from, h = match.groups()
+    index, h_from, h, machines = match.groups()
     named = Reading(index=int(index))
     if h is not None:
         named |= Reading(h=h, h_from=h_from)
+    if machines is not None:
+        named |= Reading(machines=int(machines))
+    if machines_asked(reading) == 1:  # the default, which says nothing
+        reading = reading | Reading(machines=None)
     for key, value in named.items():
         given = reading.get(key)
         if given not in (None, "usual") and (value is None or exact(given) != exact(value)):

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from wmad.errors import InputError, WmadError, located
+from wmad.fields import MACHINES_VERSION
 from wmad.files.atomic import write_text
 from wmad.files.formats.json_table import parse_json
 from wmad.files.formats.source import read_bytes
@@ -23,8 +24,16 @@ def line_of(record: Mapping[str, object]) -> str:
 
 
 def write_records(path: Path, kind: str, records: Iterable[Record], version: int = 1) -> None:
+    """A record with `machines` raises the version, as an older wmad would take it for one."""
+    records = list(records)
+    if any("machines" in record for record in records):
+        version = max(version, MACHINES_VERSION)
     header = {"format": f"wmad-{kind}", "version": version}
     write_text(path, "".join(map(line_of, [header, *records])))
+
+
+def machines_record(machines: int) -> Record:
+    return {"machines": machines} if machines > 1 else {}
 
 
 def kind_of(path: Path) -> str | None:

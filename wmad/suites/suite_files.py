@@ -8,7 +8,14 @@ from wmad.fields import number_fields
 from wmad.instance import Instance, format_version
 from wmad.job import Job
 from wmad.suites.case import Case
-from wmad.suites.records import Record, read_records, restored, stored, write_records
+from wmad.suites.records import (
+    Record,
+    machines_record,
+    read_records,
+    restored,
+    stored,
+    write_records,
+)
 
 
 def write_suite(path: Path, instances: Mapping[str, Instance]) -> None:
@@ -38,9 +45,8 @@ def _record(name: str, instance: Instance) -> Record:
         "hash": digest,
         "objective": instance.objective_name,
         "jobs": jobs,
+        **machines_record(instance.machines),
     }
-    if instance.machines > 1:
-        record["machines"] = instance.machines
     if instance.has_allowed_machines:
         record["allowed_machines"] = [job.allowed_machines for job in instance.jobs]
     return record

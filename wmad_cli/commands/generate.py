@@ -6,9 +6,8 @@ from typing import Annotated
 import wmad_bench
 from wmad import InputError
 from wmad.files.atomic import write_text, writing
-from wmad.files.formats.delimited import csv_text
 from wmad.suites.suite_files import write_suite
-from wmad_bench.generator import instance_rows
+from wmad_bench.generator import generated_csv
 from wmad_cli import options as o
 from wmad_cli.views.terminal import show
 
@@ -29,6 +28,9 @@ def generate(
     window: Annotated[
         str, o.option("--window", "SHARE", "The width of the due windows, over the total work.")
     ] = "0",
+    machines: Annotated[
+        int, o.option("--machines", "N", "How many machines. Shares are then of the work for each.")
+    ] = 1,
     seed: o.Seed = 0,
     count: Annotated[int, o.option("--count", "N", "How many, for seeds from --seed on.")] = 1,
     output: Annotated[
@@ -57,6 +59,7 @@ def generate(
         first_due=first_due,
         release=release,
         window=window,
+        machines=machines,
         seed=seed,
         count=count,
     )
@@ -66,7 +69,7 @@ def generate(
         with writing(out):
             out.mkdir(parents=True, exist_ok=True)
     for name, instance in instances.items():
-        text = csv_text(instance_rows(instance))
+        text = generated_csv(instance)
         if out:
             write_text(out / f"{name}.csv", text)
         if output and suffix == ".csv":

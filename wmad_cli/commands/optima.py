@@ -57,14 +57,17 @@ def optima(
     if json:
         show_json({"optima": frame_records(found), "notes": found.attrs["notes"]})
     else:
-        header = ["instance", "jobs", "status", "objective", "lower_bound", "methods"]
+        sizes = ["jobs", "machines"] if found["machines"].max() > 1 else ["jobs"]
+        header = ["instance", *sizes, "status", "objective", "lower_bound", "methods"]
         rows = [
-            [name, str(jobs), status, figure(value), figure(bound), methods]
-            for name, jobs, status, value, bound, methods in found[header].itertuples(index=False)
+            [*map(str, known), figure(value), figure(bound), methods]
+            for *known, value, bound, methods in found[header].itertuples(index=False)
         ]
         tally = ", ".join(f"{count} {status}" for status, count in counts.items())
         tally += f"; {found['solved_now'].sum()} solved now"
-        show(*table(header, rows, "<><>><"), "", tally, *found.attrs["notes"])
+        show(
+            *table(header, rows, "<" + ">" * len(sizes) + "<>><"), "", tally, *found.attrs["notes"]
+        )
     for name in found["instance"][found["status"] == "wrong"]:
         tell(f"failed: {name}: {CONTRADICTION}")
     if "wrong" in counts or (verify and "feasible" in counts):

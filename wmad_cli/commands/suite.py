@@ -39,6 +39,7 @@ def suite(
             "instance": case.name,
             "jobs": len(case.instance.jobs),
             "groups": len(case.instance.groups),
+            "machines": case.instance.machines,
             "objective_name": case.instance.objective_name,
         }
         for case in cases
@@ -50,5 +51,8 @@ def suite(
     if json:
         show_json({"instances": records})
     elif not out:
-        rows = [list(map(str, record.values())) for record in records]
-        show(*table(["instance", "jobs", "groups", "objective"], rows, "<>><"))
+        has_several = any(case.instance.machines > 1 for case in cases)
+        sizes = ["jobs", "groups", "machines"] if has_several else ["jobs", "groups"]
+        keys = ["instance", *sizes, "objective_name"]
+        rows = [[str(record[key]) for key in keys] for record in records]
+        show(*table(["instance", *sizes, "objective"], rows, "<" + ">" * len(sizes) + "<"))

@@ -26,7 +26,7 @@ Programs = Annotated[
     option(
         "--program",
         "NAME=COMMAND",
-        "A program that prints a job order. Repeats. Its command may hold "
+        "A program that prints a job order, with | between machines. Repeats. Its command may hold "
         + ", ".join(f"{{{placeholder}}}" for placeholder in PLACEHOLDERS)
         + ".",
     ),

@@ -9,6 +9,7 @@ from wmad_bench.report.tables import ReportTable, first_failures
 _TERMINAL_ORDER = (
     "by_size",
     "by_spacing",
+    "by_machines",
     "by_size_and_h",
     "paired_tests",
     "anytime",

@@ -39,6 +39,8 @@ def _names(frame: pd.DataFrame) -> "pd.Series[str]":
 
 def _known(frame: pd.DataFrame) -> dict[str, list[str]]:
     columns = {"instance": list(frame["instance"])}
+    if frame["machines"].gt(1).any():
+        columns["machines"] = _cells(frame["machines"])
     if frame["optimum"].notna().any():
         columns["optimum"] = _cells(frame["optimum"])
     if frame["optimum"].isna().any():

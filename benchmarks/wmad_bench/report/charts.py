@@ -55,7 +55,8 @@ class Charts:
             figures = {"distributions": self._distributions(), "profile": self._profile()}
         for name, column, label in (
             ("by_size", "jobs", "jobs"),
-            ("by_spacing", "spacing", "gap between due dates / total work"),
+            ("by_spacing", "spacing", "gap between due dates / work per machine"),
+            ("by_machines", "machines", "machines"),
         ):
             if name in tables and tables[name].is_shown:
                 figures[name] = self._by_class(tables[name].frame, column, label)

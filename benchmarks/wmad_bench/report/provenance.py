@@ -26,7 +26,8 @@ def facts_of(command: str, settings: Settings, outcomes: Sequence[Outcome]) -> d
     objective_of = {o.run.case.name: o.run.case.instance.objective_name for o in outcomes}
     objectives = Counter(objective_of.values())
     shares = [f"{name} on {count} of {len(objective_of)}" for name, count in objectives.items()]
-    machine = f"{processor()}, {os.cpu_count()} logical cores"
+    counts = sorted({outcome.run.case.instance.machines for outcome in outcomes})
+    computer = f"{processor()}, {os.cpu_count()} logical cores"
     if settings.scheduler:
         workers = f"the cluster at {settings.scheduler}, whose processors may differ"
     else:
@@ -34,11 +35,12 @@ def facts_of(command: str, settings: Settings, outcomes: Sequence[Outcome]) -> d
     facts = {
         "Command": command,
         "Objective": ", ".join(shares if len(objectives) > 1 else objectives),
+        **({"Machines": ", ".join(map(str, counts))} if counts != [1] else {}),
         "Time limit": f"{settings.run_limit:.10g} s for each run",
         "Proof limit": f"{settings.proof_seconds:.10g} s for each missing optimum",
         "Seeds": seeds_text(outcomes).partition(" ")[2] or "none, as no method takes one",
         "Version": f"wmad {wmad.__version__}, Python {platform.python_version()}",
-        "Processor": f"{machine}, {platform.system()}",
+        "Processor": f"{computer}, {platform.system()}",
         "Workers": workers,
     }
     return {heading: visible(text) for heading, text in facts.items()}

@@ -53,6 +53,7 @@ def summary_tables(results: pd.DataFrame) -> list[ReportTable]:
         _plain("unproven", "Without a proof (not true gaps)", statistics.unproven_summary(results)),
         _by_class(results, "by_size", "jobs", "number of jobs", "{} jobs"),
         _by_spacing(results),
+        _by_machines(results),
         _by_size_and_h(results),
         _by_instance(results),
         _paired_tests(results),
@@ -100,6 +101,12 @@ def _by_spacing(results: pd.DataFrame) -> ReportTable:
     table = _by_class(results, "by_spacing", "spacing", "spacing of the due dates", "spacing {}")
     has_several_dates = bool(results["spacing"].gt(0).any())  # groups may share their due date
     return replace(table, is_shown=table.is_shown and has_several_dates)
+
+
+def _by_machines(results: pd.DataFrame) -> ReportTable:
+    """It has no rows where every instance has one machine."""
+    table = _by_class(results, "by_machines", "machines", "number of machines", "m={}")
+    return table if results["machines"].gt(1).any() else replace(table, frame=table.frame[:0])
 
 
 def _by_size_and_h(results: pd.DataFrame) -> ReportTable:

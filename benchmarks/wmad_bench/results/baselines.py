@@ -61,8 +61,11 @@ def update_baseline(path: Path, outcomes: Sequence[Outcome]) -> None:
     """What the file holds for other heuristics and instances stays."""
     with sharing.locked(path):
         baseline = _read(path) if path.exists() else {}
+        machines = dict(records.read_records(path, "baseline", _machines)) if baseline else {}
         for outcome in outcomes:
-            values = baseline.setdefault((outcome.run.case.name, outcome.run.case.hash), {})
+            case = outcome.run.case
+            machines[case.hash] = case.instance.machines
+            values = baseline.setdefault((case.name, case.hash), {})
             values.pop(_run_name(outcome.run), None)
             if outcome.objective is not None:
                 values[_run_name(outcome.run)] = outcome.objective
@@ -70,11 +73,16 @@ def update_baseline(path: Path, outcomes: Sequence[Outcome]) -> None:
             {
                 "name": name,
                 "hash": digest,
+                **records.machines_record(machines[digest]),
                 "values": {r: fraction_text(values[r]) for r in sorted(values)},
             }
             for (name, digest), values in sorted(baseline.items())
         )
         records.write_records(path, "baseline", lines)
+
+
+def _machines(record: Record) -> tuple[str, int]:
+    return str(record["hash"]), int(record.get("machines", 1))
 
 
 def _run_name(run: Run) -> str:

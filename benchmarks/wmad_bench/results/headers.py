@@ -32,6 +32,7 @@ _SPELLINGS = {
     "k": "k index",
     "h": "h",
     "h_from": "hfrom",
+    "machines": "machines m",
     "cost": "cost objectiveexact objective objectivevalue totalcost",
     "order": "order sequence permutation",
     "seed": "seed",

@@ -67,7 +67,8 @@ def _imported(
     runs, unknown = defaultdict(list), []
     with located(where):
         for stated in read_stated_runs(file or source, where, reading):
-            matches = cases_by_key.get(stated.instance, [])
+            named = cases_by_key.get(stated.instance, [])
+            matches = [case for case in named if stated.machines in (None, case.instance.machines)]
             if len(matches) > 1:
                 raise InputError(
                     f"row {stated.row} fits both {quoted(matches[0].name)} and "
@@ -76,7 +77,7 @@ def _imported(
             if matches:
                 runs[matches[0].name].append(stated)
             else:
-                unknown.append(str(stated.instance))
+                unknown.append(stated.subject)
         if not runs:
             raise InputError(
                 f"none of its instances is among those given: it has {quoted(unknown[0])}, "

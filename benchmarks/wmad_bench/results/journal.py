@@ -61,20 +61,29 @@ class Journal:
         self, planned: PlannedRun, answer: Answer, rows: Sequence[Mapping[str, object]]
     ) -> None:
         kept = {field: getattr(answer, field) for field in _KEPT} | answer.solution
-        record = {"key": planned.key, "answer": kept}
-        over_time = {
-            "improvements": answer.improvements,
-            "was_stopped": answer.was_stopped,
-            "retime": planned.task.retime,  # it decides which answer was best
-        }
-        _append(self._path, records.line_of(record | over_time if answer.improvements else record))
+        machines = records.machines_record(planned.run.case.instance.machines)
+        record = {"key": planned.key, **machines, "answer": kept}
+        if answer.improvements:
+            record |= {
+                "improvements": answer.improvements,
+                "was_stopped": answer.was_stopped,
+                "retime": planned.task.retime,  # it decides which answer was best
+            }
+        needs_new_version = machines and not self._has_several_machines
+        self._entries[planned.key] = record, answer
+        if needs_new_version:
+            self._rewrite()
+        else:
+            _append(self._path, records.line_of(record))
         _append(self._results, _csv(rows))
 
     def write_results(self, rows: Sequence[Mapping[str, object]]) -> None:
         write_text(self._results, csv_text([COLUMNS]) + _csv(rows))
 
     def _rewrite(self) -> None:
-        records.write_records(self._path, "journal", (r for r, _ in self._entries.values()))
+        kept = [record for record, _ in self._entries.values()]
+        records.write_records(self._path, "journal", kept)
+        self._has_several_machines = any("machines" in record for record in kept)
 
 
 @contextmanager

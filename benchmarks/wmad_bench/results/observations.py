@@ -17,7 +17,8 @@ _LATER_NUMBERS = ("h", "h_from", "seconds_to_best", "seconds_to_optimum", "prima
 def judged_runs(results: pd.DataFrame) -> pd.DataFrame:
     """The results, with each run's exact `value` and gap. Both are infinite for a failure."""
     runs = results.reset_index(drop=True)
-    runs = runs.reindex(columns=runs.columns.union([*_LATER_NUMBERS, "claimed"], sort=False))
+    later = [*_LATER_NUMBERS, "claimed", "machines"]
+    runs = runs.reindex(columns=runs.columns.union(later, sort=False))
     failed, applies = runs["status"].isin(FAILURES), runs["status"] != "not_applicable"
     values = _exact_column(runs["objective_exact"]).mask(failed, math.inf).where(applies)
     optima = _exact_column(runs["optimum_exact"])
@@ -28,6 +29,7 @@ def judged_runs(results: pd.DataFrame) -> pd.DataFrame:
     return runs.astype(dict.fromkeys(_LATER_NUMBERS, float)).assign(
         heuristic=pd.Categorical(runs["heuristic"], runs["heuristic"].unique()),
         claimed=runs["claimed"].isin([True]),
+        machines=runs["machines"].astype(float).fillna(1).astype(int),
         failed=failed,
         applies=applies,
         value=values,
@@ -45,6 +47,7 @@ def observations(results: pd.DataFrame) -> pd.DataFrame:
     groups = runs.groupby(["instance", "heuristic"], observed=True, sort=False)
     table = groups.agg(
         jobs=("jobs", "first"),
+        machines=("machines", "first"),
         spacing=("spacing", "first"),
         h=("h", "first"),
         h_from=("h_from", "first"),

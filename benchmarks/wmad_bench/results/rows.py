@@ -44,6 +44,7 @@ COLUMNS = (
     "seconds_to_best",
     "seconds_to_optimum",
     "primal_integral",
+    "machines",
 )
 
 
@@ -134,6 +135,7 @@ def _row(outcome: Outcome, optimum: Optimum, best_known: Fraction) -> dict[str, 
         "jobs": len(case.instance.jobs),
         "groups": len(case.instance.groups),
         "spacing": case.spacing,
+        "machines": case.instance.machines,
         "proven": optimum.is_proven,
         "best_known": float(best_known),
         "lower_bound": float(optimum.lower_bound),

@@ -15,7 +15,7 @@ from wmad.files.tables.numbers import NumberReader
 from wmad.rational import Number, decimal_text, exact
 from wmad_bench.results.headers import ResultsSource, laid_out
 
-_NUMBERS = ("n", "k", "h", "h_from", "cost", "seed", "seconds")
+_NUMBERS = ("n", "k", "h", "h_from", "machines", "cost", "seed", "seconds")
 _BLANKS = ("", "-", "na", "n/a", "nan", "none", "null", "inf")
 
 
@@ -40,6 +40,11 @@ class StatedRun:
     order: str = ""
     seed: int | None = None
     seconds: float | None = None
+    machines: int | None = None
+
+    @property
+    def subject(self) -> str:
+        return f"{self.instance}" + f" m={self.machines}" * (self.machines is not None)
 
 
 def read_stated_runs(source: ResultsSource, name: str, reading: Reading) -> list[StatedRun]:
@@ -77,7 +82,7 @@ def _run(row: int, cells: dict[str, str], read_number: NumberReader) -> StatedRu
                 values[field] = read_number(cells[field])
             except InputError as error:
                 raise InputError(f"{field}: {error}") from None
-            if field in ("n", "k", "seed") and values[field].denominator != 1:
+            if field in ("n", "k", "machines", "seed") and values[field].denominator != 1:
                 raise InputError(f"{field}: {quoted(cells[field])} is not a whole number")
     if values.get("seconds", 0) < 0 or abs(int(values.get("seed", 0))) >= 2**63:
         raise InputError("its seconds are negative, or its seed passes 64 bits")
@@ -88,6 +93,7 @@ def _run(row: int, cells: dict[str, str], read_number: NumberReader) -> StatedRu
         cells.get("order", ""),
         int(values["seed"]) if "seed" in values else None,
         float(values["seconds"]) if "seconds" in values else None,
+        int(values["machines"]) if "machines" in values else None,
     )
 
 

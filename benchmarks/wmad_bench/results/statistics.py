@@ -27,17 +27,17 @@ def summary(results: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
 
     Args:
         results: What `bench` returned, or its `results.csv` read by pandas.
-        by: `jobs` or `spacing`, to give each class of instances rows of its own.
+        by: `jobs`, `spacing` or `machines`, to give each class of instances rows of its own.
 
     Returns:
         A row for each heuristic, or for each class and heuristic. Gaps are in percent, and come
         from proven optima only. `claimed` says that some cost came without a schedule.
 
     Raises:
-        InputError: `by` is neither of the two.
+        InputError: `by` is none of the three.
     """
-    if by not in (None, "jobs", "spacing"):
-        raise InputError(f"a summary is by 'jobs' or by 'spacing', not by {quoted(by)}")
+    if by not in (None, "jobs", "spacing", "machines"):
+        raise InputError(f"a summary is by 'jobs', 'spacing' or 'machines', not by {quoted(by)}")
     runs = observations(results)
     if by is None:
         return _figures_by(runs, ["heuristic"])
@@ -58,6 +58,7 @@ def instance_summary(results: pd.DataFrame) -> pd.DataFrame:
     groups = judged_runs(results).groupby(["instance", "heuristic"], observed=True, sort=False)
     table = groups.agg(
         jobs=("jobs", "first"),
+        machines=("machines", "first"),
         optimum=("optimum", "first"),
         best_known=("best_known", "first"),
         lower_bound=("lower_bound", "first"),

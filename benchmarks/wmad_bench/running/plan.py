@@ -51,8 +51,9 @@ def plan(
         Origin(_origin_values(case), contents(case.source) if needs_source else b"")
         for case in cases
     ]
+    machines = [case.instance.machines for case in cases]
     for program in (method for method in methods if isinstance(method, Program)):
-        if all(reasons := list(map(program.why_not_applicable, origins))):
+        if all(reasons := list(map(program.why_not_applicable, origins, machines))):
             raise InputError(f"{quoted(program.name)} applies to no instance: {reasons[0]}")
         if len(settings.seeds) > 1 and "seed" not in program.placeholders:
             message = (

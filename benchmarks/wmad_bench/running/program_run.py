@@ -106,6 +106,7 @@ class ProgramRun:
             "time_limit": decimal_text(exact(task.time_limit)),
             "output": self._output,
             "jobs": len(instance.jobs),
+            "machines": instance.machines,
             "objective": instance.objective_name,
         }
         return str((values | task.origin.values)[placeholder])

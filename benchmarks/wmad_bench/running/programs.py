@@ -25,6 +25,7 @@ PLACEHOLDERS = (
     "time_limit",
     "output",
     "jobs",
+    "machines",
     "objective",
     *ORIGIN_PLACEHOLDERS,
 )
@@ -66,13 +67,16 @@ class Program:
             for word in self.arguments
         ]
 
-    def why_not_applicable(self, origin: Origin) -> str | None:
+    def why_not_applicable(self, origin: Origin, machines: int) -> str | None:
         needed = self.placeholders.intersection(ORIGIN_PLACEHOLDERS)
         if lacking := sorted(needed - origin.values.keys()):
             return f"the instance has no {{{lacking[0]}}}, which only OR-Library problems can have"
-        sees_window = self.placeholders & {"file", "numbers", "h_from"}
-        if "h_from" in origin.values and not sees_window:
+        if self.placeholders & {"file", "numbers"}:
+            return None  # they hold the whole problem
+        if "h_from" in origin.values and "h_from" not in self.placeholders:
             return "the instance has a due window, and the command has no {h_from}"
+        if machines > 1 and needed and "machines" not in self.placeholders:
+            return f"the instance has {machines} machines, and the command has no {{machines}}"
         return None
 
 

@@ -53,7 +53,7 @@ class Worker:
     def _of_program(self, program: Program, instance: Instance | None, task: Task) -> Answer:
         if instance is None:
             return describe_program(program)
-        if reason := program.why_not_applicable(task.origin):
+        if reason := program.why_not_applicable(task.origin, instance.machines):
             return Answer("not_applicable", reason)
 
         def run() -> Answer:
