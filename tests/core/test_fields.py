@@ -53,7 +53,7 @@ def test_the_hash_and_the_files_for_programs_show_the_field(field):
     assert Case("", changed).hash != Case("", BASE).hash
     if field != "group":  # which matters to a program only through its divisor
         assert numbers_text(changed) != numbers_text(BASE)
-    if field not in ("objective_name", "machines"):  # which have placeholders
+    if field != "objective_name":  # which has a placeholder
         assert instance_csv(changed) != instance_csv(BASE)
 
 

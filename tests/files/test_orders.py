@@ -1,7 +1,7 @@
 import pytest
 
 import wmad
-from wmad.files.orders import order_in_line
+from wmad.files.orders import orders_in_line
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -20,7 +20,7 @@ def read(tmp_path):
 
 @pytest.mark.parametrize("line", ["2 0 1", "3,1,2", " [2, 0, 1]\r\n", "(3 1 2)", "3\t1\t2,"])
 def test_an_order_in_a_line(line):
-    assert order_in_line(line, 3) == [2, 0, 1]
+    assert orders_in_line(line, 3) == [[2, 0, 1]]
 
 
 @pytest.mark.parametrize(
@@ -28,7 +28,7 @@ def test_an_order_in_a_line(line):
     ["", "0 1", "0 1 1", "0 1 3", "2 3 4", "0 1 2 3", "at 0 1 2", "0.1 2", "-1 0 1", "012"],
 )
 def test_other_lines_hold_no_order(line):
-    assert order_in_line(line, 3) is None
+    assert orders_in_line(line, 3) is None
 
 
 @pytest.mark.parametrize(

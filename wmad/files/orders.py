@@ -41,11 +41,6 @@ def orders_in_line(line: str, job_count: int) -> list[list[int]] | None:
     return [[number - first for number in order] for order in orders]
 
 
-def order_in_line(line: str, job_count: int) -> list[int] | None:
-    orders = orders_in_line(line, job_count)
-    return orders[0] if orders and len(orders) == 1 else None
-
-
 def bare_order_in(text: str, job_count: int) -> BareOrder | None:
     """What a file lists, perhaps after a line with its cost. None if it holds anything else."""
     first_line, _, rest = text.strip().partition("\n")

@@ -78,17 +78,22 @@ def _write_csv(path: PathName, text: str) -> None:
 
 
 def instance_csv(instance: Instance) -> str:
-    """The six fixed columns, then the other fields of jobs where used, and nothing else."""
-    return _csv(_job_columns(instance))
+    """The six fixed columns, then the other fields and the machines where used. No objective."""
+    return _csv(_columns_with_count(instance))
 
 
 def instance_columns(instance: Instance) -> dict[str, list[Any]]:
     """The jobs by column, and whatever else reading would not choose without a word."""
+    columns = _columns_with_count(instance)
+    if instance.is_symmetric and (instance.objective_name == "total" or mostly_lone_jobs(instance)):
+        columns["objective"] = [instance.objective_name] * len(instance.jobs)
+    return columns
+
+
+def _columns_with_count(instance: Instance) -> dict[str, list[Any]]:
     columns = _job_columns(instance)
     if _needs_a_count(instance):
         columns[MACHINE_COUNT] = [instance.machines] * len(instance.jobs)
-    if instance.is_symmetric and (instance.objective_name == "total" or mostly_lone_jobs(instance)):
-        columns["objective"] = [instance.objective_name] * len(instance.jobs)
     return columns
 
 
