@@ -9,8 +9,8 @@ from wmad import InputError, Instance, Job
 from wmad.errors import located
 from wmad.files.formats.delimited import csv_text
 from wmad.files.writing import instance_csv
-from wmad.instance import used_fields
-from wmad.limits import check_group_count, check_job_count, checked_machine_count
+from wmad.instance import checked_machine_count, used_fields
+from wmad.limits import check_group_count, check_job_count
 from wmad.rational import NumberLike, decimal_text, exact
 
 PAPER_SIZES = ((20, 22), (30, 29), (40, 40), (50, 55), (75, 70), (100, 100))
