@@ -1,23 +1,26 @@
-"""Rebuilds the shipped suites, optima and baselines: `python benchmarks/build_data.py`.
+"""Rebuilds the shipped suites, optima and baselines: `python benchmarks/build_data.py [SUITE...]`.
 
 Optima that are already stored are kept, so after a change to a heuristic this takes a minute.
 """
 
 import random
+import sys
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import product
+from itertools import cycle, product
 from pathlib import Path
 from typing import Any
 
 import wmad_bench
 from wmad import Instance, Job
 from wmad.suites.suite_files import write_suite
-from wmad_bench.generator import generate, paper_design
+from wmad_bench.generator import PAPER_RANGES, PAPER_SPACINGS, generate, paper_design
 
 DATA = Path(__file__).parent.parent / "data"
 SMALL_SIZES = ((2, 2), (3, 3), (4, 4), (5, 5), (6, 7), (8, 8))
 WIDENED_SIZES = ((4, 4), (6, 6), (10, 10), (20, 22), (50, 50), (4, 4, 4), (10, 10, 10, 10, 10))
+PARALLEL_SIZES = ((4, 4), (5, 5), (6, 6), (10, 10), (15, 15), (20, 22), (30, 29))
+MOST_JOBS_FOR_MILP = {"small": 16, "parallel": 12}  # by suite: which instances it proves as well
 
 
 def changed(
@@ -76,6 +79,35 @@ def widened_suite(option: str, shares: tuple[str, ...]) -> dict[str, Instance]:
     return suite
 
 
+def parallel_suite() -> dict[str, Instance]:
+    """Two instances for each size and count of machines. Ranges and spacings take turns."""
+    suite: dict[str, Instance] = {}
+    ranges, spacings = cycle(PAPER_RANGES), cycle(PAPER_SPACINGS)
+    for sizes, machines, seed in product(PARALLEL_SIZES, (2, 3, 4, 8), (0, 1)):
+        if machines < max(sizes):  # or else each job of a group has a machine to itself
+            (p_max, w_max), spacing = next(ranges), next(spacings)
+            suite |= generate(
+                sizes, p_max=p_max, w_max=w_max, spacing=spacing, machines=machines, seed=seed
+            )
+    return suite
+
+
+def build(name: str, instances: dict[str, Instance]) -> None:
+    optima, baseline = (DATA / kind / f"{name}.jsonl" for kind in ("optima", "baselines"))
+    write_suite(DATA / "suites" / f"{name}.jsonl", instances)
+    proven = wmad_bench.optima(instances, method="network", optima_file=optima)
+    statuses = set(proven["status"])
+    is_small = proven["jobs"] <= MOST_JOBS_FOR_MILP.get(name, 0)
+    lacking = proven["instance"][is_small & ~proven["methods"].str.contains("milp")]
+    if again := {instance: instances[instance] for instance in lacking}:
+        confirmed = wmad_bench.optima(again, method="milp", verify=True, optima_file=optima)
+        statuses.update(confirmed["status"])
+    checked = wmad_bench.check(instances, baseline=baseline, update=True, optima_file=optima)
+    if statuses != {"optimal"} or not checked["passed"].all():
+        raise SystemExit(f"{name}: an optimum is unproven or contradicted, or a heuristic failed")
+    print(f"{name}: {len(instances)} instances")
+
+
 def main() -> None:
     suites = {
         "small": {name: instance for *_, name, instance in paper_design(SMALL_SIZES)},
@@ -83,22 +115,12 @@ def main() -> None:
         "stress": stress_suite(),
         "releases": widened_suite("release", ("0.2", "0.5", "1")),
         "windows": widened_suite("window", ("0.02", "0.1", "0.3")),
+        "parallel": parallel_suite(),
     }
-    for name, instances in suites.items():
-        optima, baseline = (DATA / kind / f"{name}.jsonl" for kind in ("optima", "baselines"))
-        write_suite(DATA / "suites" / f"{name}.jsonl", instances)
-        proven = wmad_bench.optima(instances, method="network", optima_file=optima)
-        if name == "small":
-            lacking = proven["instance"][~proven["methods"].str.contains("milp")]
-            if len(lacking):
-                again = {instance: instances[instance] for instance in lacking}
-                proven = wmad_bench.optima(again, method="milp", verify=True, optima_file=optima)
-        checked = wmad_bench.check(instances, baseline=baseline, update=True, optima_file=optima)
-        if not ((proven["status"] == "optimal").all() and checked["passed"].all()):
-            raise SystemExit(
-                f"{name}: an optimum is unproven or contradicted, or a heuristic failed"
-            )
-        print(f"{name}: {len(instances)} instances")
+    if unknown := set(sys.argv[1:]) - set(suites):
+        raise SystemExit(f"the suites are {', '.join(suites)}, not {min(unknown)}")
+    for name in sys.argv[1:] or suites:
+        build(name, suites[name])
 
 
 if __name__ == "__main__":
