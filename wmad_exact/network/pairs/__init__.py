@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 
 from wmad.solving.scaled import Scaled
-from wmad_exact.network.pairs.rounded import rounded_proof
+from wmad_exact.network.rounded import rounded_proof
 from wmad_exact.proof import Allowance, Proof
 
 MOST_JOBS = 2_000  # the ascent keeps a matrix of jobs × jobs

@@ -10,14 +10,11 @@ import numpy as np
 
 from wmad.solving.compiled import Floats, Integers
 from wmad.solving.deadline import Deadline
-from wmad.solving.jobs import python_cost_at
-from wmad.solving.timing import Timing
-from wmad_exact.network.units import UNREACHED, CostGrid, as_multipliers
+from wmad_exact.network.units import UNREACHED, as_multipliers
 
 DILATION = 2.0  # of space, along the difference of two subgradients
 LENGTHEN, STEPS_TO_LENGTHEN = 1.2, 3  # the step, while one direction keeps gaining
 SHORTEN = 0.95  # when the very first step overshoots
-NEIGHBOURHOOD = 10  # the jobs that share a price
 
 
 class Relaxation(Protocol):
@@ -91,25 +88,3 @@ class Ascent:
     def _times_metric(self, vector: Floats) -> Floats:
         product: Floats = np.einsum("ij,j", self._metric, vector)  # @ may take every core
         return product
-
-
-def first_multipliers(timing: Timing, grid: CostGrid, limits: Integers) -> Integers:
-    """Each job's own cost in a good schedule, and the price there of the time that it takes."""
-    scaled, values = timing.scaled, np.zeros_like(limits)
-    for place, (job, end) in enumerate(zip(timing.order, timing.ends, strict=True)):
-        cost = python_cost_at(scaled, job, end)
-        rent = scaled.processing_time[job] * sum(timing.pressures[place : place + 2]) // 2
-        values[job] = min(int(limits[job]), grid.from_cost(cost + rent))
-    return values
-
-
-def length_metric(lengths: Integers) -> Floats:
-    """Longer jobs have larger multipliers, and larger errors in them."""
-    return np.diag(lengths + lengths.mean() / 5)
-
-
-def price_metric(lengths: Integers, ends: Integers) -> Floats:
-    """A change in the price of some stretch of time moves all its jobs, each by its length."""
-    nearness = np.exp(-np.abs(ends[:, None] - ends) / (NEIGHBOURHOOD * lengths.mean()))
-    shared: Floats = np.outer(lengths / lengths.mean(), lengths) * nearness
-    return length_metric(lengths) + shared

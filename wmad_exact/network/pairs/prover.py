@@ -12,13 +12,8 @@ from wmad.solving.deadline import Deadline
 from wmad.solving.scaled import sample
 from wmad_exact.network.cutoff import RisingCutoff
 from wmad_exact.network.exchange import Exchange, new_exchange
-from wmad_exact.network.pairs.ascent import (
-    Ascent,
-    Relaxation,
-    first_multipliers,
-    length_metric,
-    price_metric,
-)
+from wmad_exact.network.guesses import first_multipliers, length_metric, price_metric
+from wmad_exact.network.pairs.ascent import Ascent, Relaxation
 from wmad_exact.network.pairs.building import build_graph
 from wmad_exact.network.pairs.jobs import Spans, affordable_spans, fit_jobs, horizon_of
 from wmad_exact.network.pairs.refining import Refiner
