@@ -1,7 +1,7 @@
-"""Lagrangian bounds from shortest paths, on two networks. Importing this package loads no numba.
+"""Lagrangian bounds from shortest paths, on three networks. Importing this loads no numba.
 
-The network of `slots` suits few cuts and any unit of time. That of `pairs` suits many cuts, and
-needs a node for each unit. Where one stalls, the other gets a turn.
+Several machines get `flows`. On one, `slots` suits few cuts and any unit of time, and `pairs`
+suits many cuts but needs a node for each unit. Where one stalls, the other gets a turn.
 """
 
 import math
@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from functools import cache, partial
 
 from wmad.solving.scaled import Scaled
-from wmad_exact.network import pairs, slots
+from wmad_exact.network import flows, pairs, slots
 from wmad_exact.proof import Allowance, Proof
 
 FEW_CUTS, JOBS_PER_CUT = 5, 25  # with fewer of the one or more of the other, slots go first
@@ -20,6 +20,13 @@ FAVOUR = 8  # how much longer the turns of pairs are, where they go first
 
 
 def why_too_large(part: Scaled, budget: float) -> str | None:
+    if len(part.machines) > 1:
+        if flows.fits(part, budget):
+            return None
+        return (
+            f"{len(part):,} jobs on several machines are too many for the network, which takes "
+            f"{flows.MOST_JOBS:,} at most, and fewer with little memory"
+        )
     if slots.fits(part, budget) or pairs.fits(part, budget):
         return None
     return (
@@ -29,6 +36,9 @@ def why_too_large(part: Scaled, budget: float) -> str | None:
 
 
 def prove(proof: Proof, allowance: Allowance) -> None:
+    if len(proof.scaled.machines) > 1:
+        flows.prove(proof, allowance)
+        return
     for take_turn in _turns(proof, allowance):
         take_turn()
         if proof.is_complete or allowance.deadline.passed():

@@ -5,6 +5,7 @@ rounded down too, that is still a schedule, and with due windows widened it cost
 """
 
 from dataclasses import replace
+from itertools import chain
 
 from wmad.solution import Solution
 from wmad_exact.proof import Proof
@@ -13,7 +14,7 @@ from wmad_exact.proof import Proof
 def rounded_proof(proof: Proof, step: int) -> Proof | None:
     """A proof that hands its bounds and orders on to the true one. None if it has nothing to do."""
     part = proof.scaled
-    kept = [job for job in proof.order if part.processing_time[job] >= step]
+    kept = [job for job in chain(*proof.solution.orders) if part.processing_time[job] >= step]
     if not kept:
         return None
     rounded_part = replace(
@@ -28,13 +29,20 @@ def rounded_proof(proof: Proof, step: int) -> Proof | None:
 
     def hand_on() -> None:
         # Jobs shorter than the step were left out. They go where the best schedule has them.
-        end = dict(zip(proof.order, proof.timing.ends, strict=True))
-        end |= {
-            kept[job]: time * step
-            for job, time in zip(rounded.order, rounded.timing.ends, strict=True)
-        }
-        proof.offer(sorted(end, key=end.__getitem__))
+        end = dict(enumerate(proof.solution.ends))
+        end |= {kept[job]: time * step for job, time in enumerate(rounded.solution.ends)}
+        orders = [
+            [kept[job] for job in rounded_order] + [job for job in order if job not in number_of]
+            for rounded_order, order in zip(
+                rounded.solution.orders, proof.solution.orders, strict=True
+            )
+        ]
+        proof.offer(*(sorted(order, key=end.__getitem__) for order in orders))
         proof.raise_bound(rounded.bound * step)
 
-    rounded = Proof(Solution.of(rounded_part, [range(len(kept))]), on_change=hand_on)
+    number_of = {job: number for number, job in enumerate(kept)}
+    first_orders = [
+        [number_of[job] for job in order if job in number_of] for order in proof.solution.orders
+    ]
+    rounded = Proof(Solution.of(rounded_part, first_orders), on_change=hand_on)
     return None if rounded.is_complete else rounded

@@ -9,7 +9,7 @@ from wmad.solving.jobs import Jobs, as_jobs
 from wmad.solving.scaled import Scaled
 
 PATH_BITS = 59  # no path's value, sum of multipliers or cutoff is as large as 2**PATH_BITS
-UNREACHED = 2 ** (PATH_BITS + 2)  # stays above them all, and two of it still add without overflow
+UNREACHED = 1 << (PATH_BITS + 2)  # stays above them all, and two of it still add without overflow
 
 
 class CostGrid(NamedTuple):

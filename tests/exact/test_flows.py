@@ -1,0 +1,163 @@
+"""The network for several machines, against brute force and with no help from any search."""
+
+import math
+import os
+import random
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import wmad
+import wmad_exact
+from tests import oracle
+from tests.samples import assert_proves, extreme_instance, on_machines, overdue, two_groups
+from wmad_exact.network import flows
+from wmad_exact.network.flows import ascent, frontier, stages, tree
+from wmad_heur.local_search.balancing import Balancer
+
+SEEDS = int(os.environ.get("WMAD_SEEDS", 150))
+
+
+@pytest.fixture
+def unaided(monkeypatch):
+    """Only a branch with one schedule left can improve on the greedy start."""
+    monkeypatch.setattr(Balancer, "run", lambda _, __, orders, *___, **____: orders)
+    monkeypatch.setattr(tree.Tree, "_repair", lambda *_: None)
+
+
+def assert_agrees(instance):
+    assert_proves(instance, "network", oracle.optimum_on_machines(instance))
+
+
+def on(instance, machines):
+    return wmad.Instance(instance.jobs, instance.objective_name, machines)
+
+
+def test_against_brute_force(unaided):
+    for seed in range(SEEDS):
+        assert_agrees(on_machines(seed))
+
+
+def test_overdue_jobs(unaided):
+    for seed in range(SEEDS // 5):
+        assert_agrees(overdue(on_machines(seed), seed))
+
+
+def test_splits_alone_lose_no_optimum(unaided, monkeypatch):
+    monkeypatch.setattr(tree, "PASSES_PER_ROUND", 0)
+    monkeypatch.setattr(tree, "MOST_ROUNDS", 0)
+    monkeypatch.setattr(tree, "MOST_ROOT_ROUNDS", 0)
+    for seed in range(SEEDS // 3):
+        assert_agrees(on_machines(seed, most_jobs=5))
+
+
+def test_depth_first_when_memory_is_short(unaided, monkeypatch):
+    monkeypatch.setattr(tree, "Frontier", lambda _: frontier.Frontier(most_bytes=8_000))
+    for seed in range(SEEDS // 3):
+        assert_agrees(on_machines(seed))
+
+
+@pytest.mark.parametrize("misfit", [math.nan, math.inf, -1e300])
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_no_multiplier_is_trusted(misfit, unaided, monkeypatch):
+    def climb_badly(self, diagram, flow, *_):
+        self.multipliers = self.multipliers.copy()
+        self.multipliers[::2] = misfit
+        return flow
+
+    monkeypatch.setattr(ascent.Ascent, "climb", climb_badly)
+    monkeypatch.setattr(tree, "MOST_ROUNDS", 1)
+    monkeypatch.setattr(tree, "MOST_ROOT_ROUNDS", 1)
+    for seed in range(15):
+        assert_agrees(on_machines(seed, most_jobs=4))
+
+
+@pytest.mark.parametrize("fine_times", [False, True])
+def test_extreme_numbers(fine_times, unaided):
+    proven = 0
+    for seed in range(SEEDS // 10):
+        instance = on(extreme_instance(seed, fine_times), 2)
+        optimum, result = oracle.optimum_by_assignments(instance), wmad_exact.solve(instance)
+        assert result.lower_bound <= optimum <= result.schedule.objective
+        if result.status == "optimal":
+            assert result.schedule.objective <= optimum * (1 + Fraction(1, 10**9))
+            proven += 1
+    assert proven >= SEEDS // (20 if fine_times else 10)
+
+
+def finer(instance, seed):
+    """With six more digits in each length."""
+    rng = random.Random(seed)
+    jobs = (
+        replace(job, processing_time=job.processing_time + Fraction(rng.randrange(10**6), 10**6))
+        for job in instance.jobs
+    )
+    return wmad.Instance(jobs, instance.objective_name, instance.machines)
+
+
+def test_few_jobs_with_fine_times_are_proven(unaided):
+    for seed in range(SEEDS // 10):
+        instance = finer(on_machines(seed, most_jobs=5), seed)
+        assert_proves(instance, "network", oracle.optimum_by_assignments(instance))
+
+
+def test_rounded_times_give_a_valid_bound(unaided, monkeypatch):
+    monkeypatch.setattr(stages, "MOST_NODES", 300)
+    unproven = 0
+    for seed in range(SEEDS // 2):
+        instance = on_machines(seed)
+        result = wmad_exact.solve(instance, "network")
+        optimum = oracle.optimum_on_machines(instance)
+        assert result.lower_bound <= optimum <= result.schedule.objective
+        unproven += "rounded" in (result.note or "")
+    assert unproven
+
+
+def test_many_jobs_with_fine_times_get_a_close_bound():
+    result = wmad_exact.solve(finer(on(two_groups(30), 3), 0), "network", memory_gb=0.1)
+    assert result.status == "feasible" and "rounded" in result.note
+    assert result.lower_bound > 0.98 * result.schedule.objective
+
+
+def test_a_gap_ends_the_proof_with_a_valid_bound():
+    instance = on(two_groups(40), 3)
+    optimum = wmad_exact.solve(instance).schedule.objective
+    result = wmad_exact.solve(instance, gap=5)
+    assert result.lower_bound < optimum <= result.schedule.objective <= 1.05 * result.lower_bound
+
+
+def test_every_reported_bound_is_valid(monkeypatch):
+    monkeypatch.setattr("wmad_exact.ledger.REPORT_SECONDS", 0)
+    for seed in range(5):
+        reports = []
+        result = wmad_exact.solve(on(two_groups(30, seed), 3), progress=reports.append)
+        bounds = [report.lower_bound for report in reports if report.lower_bound]
+        assert result.status == "optimal" and len(set(bounds)) > 2
+        assert bounds == sorted(bounds) and bounds[-1] <= result.schedule.objective
+
+
+def test_too_many_jobs_are_refused_or_searched(monkeypatch):
+    monkeypatch.setattr(flows, "MOST_JOBS", 10)
+    instance = on(two_groups(12), 2)
+    with pytest.raises(wmad.NotApplicableError, match="12 jobs on several machines"):
+        wmad_exact.solve(instance, "network")
+    assert wmad_exact.solve(instance).method == "search"
+
+
+def test_the_flow_is_the_gradient_of_the_smoothed_bound(monkeypatch):
+    seen, flow_at = [], ascent.smooth_flow
+    monkeypatch.setattr(ascent, "smooth_flow", lambda *given: seen.append(given) or flow_at(*given))
+    wmad_exact.solve(on(two_groups(16), 2))
+    diagram, point, softness = max(seen, key=lambda given: len(given[0].nodes))
+    step = 1e-5 * softness
+    slopes = [
+        (
+            flow_at(diagram, point + nudge, softness).bound
+            - flow_at(diagram, point - nudge, softness).bound
+        )
+        / (2 * step)
+        for nudge in step * np.eye(len(point))[:-1]
+    ]
+    assert slopes == pytest.approx(flow_at(diagram, point, softness).missing[:-1], abs=1e-3)

@@ -1,0 +1,174 @@
+"""Builds the diagram, from the last time to the first, with only the neighbours that may be.
+
+At each time, the jobs that may start are sorted by urgency. Those that may follow a given job are
+mostly the less urgent ones, so the chains of nodes that offer them share their tails.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wmad.solving.compiled import Floats, Indices, Integers, inlined, kernel, signed, subroutine
+from wmad.solving.deadline import Deadline
+from wmad.solving.jobs import Jobs, cost_at
+from wmad_exact.network.exchange import Exchange, may_follow, may_wait_after, may_wait_before
+from wmad_exact.network.flows.diagram import DEAD_END, FINISH, FIRST_NODE, NODE, Diagram, Nodes
+from wmad_exact.network.flows.kinds import Kind
+
+PAIRS_PER_CALL = 20_000_000  # of neighbours that are tried between two looks at the clock
+
+
+class Rules(NamedTuple):
+    """What decides the paths of one kind of machine. Idle time is the job after the last."""
+
+    jobs: Jobs
+    exchange: Exchange
+    times: Integers
+    first_end: Integers
+    last_end: Integers
+    usual_length: int
+    kind: int = 0
+
+
+class Draft(NamedTuple):
+    nodes: Nodes
+    entry: Indices  # by time and job: where a path goes on after that job has ended then
+    order: Integers  # the jobs by rising urgency
+    urgency: Floats
+    end: Integers  # by job: the index of its end, if it starts now
+    starters: Integers  # the jobs that may start now, in that order
+    newest: Integers  # by job: its last node of those made for this time
+    older: Integers  # by node made for this time: the one before it with the same job
+
+
+def build_diagram(
+    rules: Rules, kinds: list[Kind], most_nodes: int, deadline: Deadline
+) -> Diagram | None:
+    """None if the time is up, or if it needs more nodes."""
+    choices, times = len(rules.first_end) + 1, len(rules.times)
+    nodes = np.zeros(min(most_nodes, FIRST_NODE + len(kinds) * times * choices**2), NODE)
+    times_per_call = 1 + PAIRS_PER_CALL // choices**2
+    count, sources = FIRST_NODE, []
+    for number, kind in enumerate(kinds):
+        last_end = np.full_like(rules.last_end, -1)
+        last_end[kind.jobs] = rules.last_end[kind.jobs]
+        own_rules = rules._replace(last_end=last_end, kind=number)
+        draft = _new_draft(nodes, choices, times)
+        for stop in range(times, 0, -times_per_call):
+            count = _add_times(own_rules, draft, max(0, stop - times_per_call), stop, count)
+            if not count or deadline.passed():
+                return None
+        sources.append(draft.entry[0, -1])
+    machines = [len(kind.machines) for kind in kinds]
+    return Diagram(nodes[:count], np.array(sources, np.int64), np.array(machines, np.int64))
+
+
+def _new_draft(nodes: Nodes, choices: int, times: int) -> Draft:
+    entry = np.full((times + 1, choices), DEAD_END, np.uint32)
+    entry[times, -1] = FINISH
+    return Draft(
+        nodes,
+        entry,
+        order=np.arange(choices, dtype=np.int64),
+        urgency=np.zeros(choices),
+        end=np.full(choices, times - 1, np.int64),
+        starters=np.zeros(choices, np.int64),
+        newest=np.zeros(choices, np.int64),
+        older=np.zeros(choices**2, np.int64),
+    )
+
+
+@kernel
+def _add_times(rules: Rules, draft: Draft, start: int, stop: int, count: int) -> int:
+    """Add the nodes of the jobs that start at these times. Gives their count, or 0 if too many."""
+    idle, nodes = len(rules.first_end), draft.nodes
+    for now in range(stop - 1, start - 1, -1):
+        if count + len(draft.older) > len(nodes):
+            return 0
+        time, first_here = rules.times[now], count
+        _sort_by_urgency(rules, draft, time)
+        starters = _list_starters(rules, draft, now)
+        for before in range(idle + 1):
+            if before < idle and not rules.first_end[before] <= time <= rules.last_end[before]:
+                continue
+            chain = signed(DEAD_END)
+            for place in range(starters):
+                job = draft.starters[place]
+                if not _may_be_next(rules.jobs, rules.exchange, before, job, time):
+                    continue
+                index = draft.newest[job]
+                while index and nodes[index]["otherwise"] != chain:
+                    index = draft.older[index - first_here]
+                if not index:
+                    index, count = count, count + 1
+                    _fill_node(rules, draft, index, job, chain)
+                    draft.older[index - first_here], draft.newest[job] = draft.newest[job], index
+                chain = index
+            draft.entry[now, before] = chain
+    return count
+
+
+@subroutine
+def _sort_by_urgency(rules: Rules, draft: Draft, time: int) -> None:
+    """By the slope of each job's cost over its length. The order changes little from time to time.
+
+    Any order gives the same paths. This one gives few nodes.
+    """
+    jobs, order, urgency = rules.jobs, draft.order, draft.urgency
+    reach = rules.usual_length // 2
+    for job, length in enumerate(jobs.processing_time):
+        end = time + length
+        urgency[job] = (
+            cost_at(jobs, job, end + reach) - cost_at(jobs, job, end - reach - 1)
+        ) / length
+    for place in range(1, len(order)):
+        job = order[place]
+        while place and _is_more_urgent(rules, urgency, order[place - 1], job):
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = job
+
+
+@inlined
+def _is_more_urgent(rules: Rules, urgency: Floats, job: int, other: int) -> bool:
+    idle, rank = len(rules.first_end), rules.exchange.rank
+    if urgency[job] != urgency[other]:
+        return bool(urgency[job] > urgency[other])
+    return other == idle or (job != idle and bool(rank[job] < rank[other]))
+
+
+@subroutine
+def _list_starters(rules: Rules, draft: Draft, now: int) -> int:
+    """Those that end at a listed time within their spans, from where a path goes on."""
+    count, idle, times = 0, len(rules.first_end), rules.times
+    draft.end[idle] = now + 1
+    for job in draft.order:
+        if job != idle:
+            end = times[now] + rules.jobs.processing_time[job]
+            while times[draft.end[job]] > end:
+                draft.end[job] -= 1
+            if times[draft.end[job]] != end:
+                continue
+        if draft.entry[draft.end[job], job] != DEAD_END:
+            draft.starters[count], draft.newest[job] = job, 0
+            count += 1
+    return count
+
+
+@inlined
+def _may_be_next(jobs: Jobs, exchange: Exchange, first: int, second: int, time: int) -> bool:
+    idle = len(jobs.processing_time)
+    if second == idle:
+        return first == idle or may_wait_after(jobs, exchange, first, time)
+    if first == idle:
+        return may_wait_before(jobs, exchange, second, time + jobs.processing_time[second])
+    return may_follow(jobs, exchange, first, second, time)
+
+
+@subroutine
+def _fill_node(rules: Rules, draft: Draft, index: int, job: int, otherwise: int) -> None:
+    node, end = draft.nodes[index], draft.end[job]
+    node["then"], node["otherwise"] = draft.entry[end, job], otherwise
+    node["end"], node["job"], node["kind"] = end, job, rules.kind
+    if job < len(rules.first_end):
+        node["cost"] = cost_at(rules.jobs, job, rules.times[end])  # rounded down

@@ -1,0 +1,36 @@
+"""Machines that may run the same jobs are of one kind, and need not be told apart."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from wmad.solving.scaled import Scaled
+
+
+class Kind(NamedTuple):
+    jobs: list[int]
+    machines: list[int]  # no more than it has jobs, as the rest can stay empty
+
+
+def machine_kinds(scaled: Scaled) -> list[Kind]:
+    jobs_of = defaultdict(list)
+    for job, allowed in enumerate(scaled.allowed):
+        for machine in allowed:
+            jobs_of[machine].append(job)
+    machines_of = defaultdict(list)
+    for machine, jobs in sorted(jobs_of.items()):
+        machines_of[tuple(jobs)].append(machine)
+    return [Kind(list(jobs), machines[: len(jobs)]) for jobs, machines in machines_of.items()]
+
+
+def dealt_out(
+    scaled: Scaled, kinds: list[Kind], ends: Sequence[int], kind_of: Sequence[int]
+) -> list[list[int]]:
+    """An order for each machine. If some schedule has these ends and kinds, so can the orders."""
+    orders: list[list[int]] = [[] for _ in scaled.machines]
+    free_from = [0] * len(orders)
+    for job in sorted(range(len(scaled)), key=lambda job: ends[job] - scaled.processing_time[job]):
+        machine = min(kinds[kind_of[job]].machines, key=free_from.__getitem__)
+        orders[machine].append(job)
+        free_from[machine] = ends[job]
+    return orders

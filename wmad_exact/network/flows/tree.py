@@ -1,0 +1,156 @@
+"""The branch and bound over spans, which takes the branch with the lowest bound first."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from wmad.solving.compiled import Integers
+from wmad_exact.network.exchange import new_exchange
+from wmad_exact.network.flows.ascent import Ascent
+from wmad_exact.network.flows.branching import (
+    halves,
+    identical_jobs,
+    in_rank_order,
+    pieces_of,
+)
+from wmad_exact.network.flows.building import Rules, build_diagram
+from wmad_exact.network.flows.diagram import END, KIND, Diagram, Spans, pruned
+from wmad_exact.network.flows.flow import Flow
+from wmad_exact.network.flows.frontier import Branch, Frontier
+from wmad_exact.network.flows.kinds import dealt_out, machine_kinds
+from wmad_exact.network.flows.numbers import fit_numbers
+from wmad_exact.network.flows.times import possible_ends
+from wmad_exact.network.guesses import first_multipliers, length_metric, price_metric
+from wmad_exact.network.units import as_multipliers
+from wmad_exact.proof import Allowance, Proof
+from wmad_heur.local_search.balancing import Balancer
+
+PASSES_PER_ROUND = 20  # of the ascent, between two prunings
+MOST_ROUNDS, MOST_ROOT_ROUNDS = 30, 1_000
+SHORTFALL = 0.3  # a branch is split once its bound can gain no more than this share of its gap
+REPAIR_KICKS = 5
+SPLITS_BEFORE_TOLERANCE = 200
+FIRST_SOFT = 1.0
+METRIC = 0
+WORK_PER_PASS = 5_000
+
+
+class Tree:
+    """The open branches hold one optimal schedule, if that costs no more than the cutoff."""
+
+    def __init__(
+        self, proof: Proof, allowance: Allowance, times: Integers, must_stop: Callable[[], bool]
+    ) -> None:
+        scaled, self._proof, self._allowance = proof.scaled, proof, allowance
+        self._must_stop = must_stop
+        jobs, self._grid, limit = fit_numbers(scaled, times, proof.cost)
+        first_end, last_end = np.array(possible_ends(scaled, proof.cost), np.int64)
+        usual_length = sum(scaled.processing_time) // len(scaled)
+        self._rules = Rules(jobs, new_exchange(scaled), times, first_end, last_end, usual_length)
+        self._limits = np.array([limit] * len(scaled) + [0])  # idle time earns nothing
+        self._kinds, self._identical = machine_kinds(scaled), identical_jobs(scaled)
+        self._balancer = Balancer(scaled, allowance.seed)
+        self.work = self.splits = 0
+
+    def run(self, most_nodes: int, most_bytes: float, most_splits: float) -> bool:
+        """Gives False if the diagram needs more nodes, or if the time was up before it stood."""
+        branch, frontier = self._root(most_nodes), Frontier(most_bytes)
+        if branch is None:
+            return False
+        while True:
+            for half in self._settle(branch, frontier.bound):
+                frontier.add(half, parent=branch)
+            if self._is_over():
+                return True
+            self._raise_bound(frontier.bound)
+            if not frontier or self.splits >= most_splits:
+                return True
+            branch = frontier.pop()
+
+    def _is_over(self) -> bool:
+        return self._proof.is_complete or self._must_stop()
+
+    def _raise_bound(self, bound: int) -> None:
+        """Whatever was pruned costs more than the cutoff, which never rises."""
+        self._proof.raise_bound(min(self._grid.to_bound(bound), self._proof.target))
+
+    @property
+    def _cutoff(self) -> int:
+        return self._grid.from_cost(self._proof.target - 1)
+
+    def _root(self, most_nodes: int) -> Branch | None:
+        rules, solution = self._rules, self._proof.solution
+        diagram = build_diagram(rules, self._kinds, most_nodes, self._allowance.deadline)
+        if diagram is None:
+            return None
+        last = np.repeat([[len(rules.times)], [len(self._kinds) - 1]], len(self._limits), axis=1)
+        priced = [first_multipliers(each, self._grid, self._limits) for each in solution.timings]
+        lengths = rules.jobs.processing_time
+        metric = np.pad(
+            (price_metric(lengths, np.array(solution.ends)) if METRIC else length_metric(lengths))
+            / lengths.mean(),
+            (0, 1),
+        )
+        softness = FIRST_SOFT * max(1, self._cutoff / len(lengths))
+        ascent = Ascent(np.sum(priced, axis=0, dtype=float), softness, metric, metric)
+        return Branch(0, diagram, Spans(np.zeros_like(last), last), ascent)
+
+    def _settle(self, parent: Branch, others_bound: int) -> list[Branch]:
+        """Raise the bound and prune while that pays. Gives the two halves, or nothing if closed."""
+        ascent, is_root = parent.ascent.resumed(), not self.splits
+        branch, summit = parent._replace(ascent=ascent), math.inf
+        for rounds_left in range(MOST_ROOT_ROUNDS if is_root else MOST_ROUNDS, -1, -1):
+            if not (left := self._pruned(branch, others_bound)):
+                return []
+            branch, gap = left, self._cutoff - left.bound
+            is_near_summit = summit - branch.bound < SHORTFALL * gap
+            if summit < math.inf and not is_near_summit:
+                ascent.sharpen()
+            before = ascent.passes
+            flow = ascent.flow(branch.diagram)
+            if is_near_summit or (is_root and summit < math.inf):
+                is_near_summit &= not self._repair(branch.diagram, flow)
+            if is_near_summit or not rounds_left:
+                break
+            flow = ascent.climb(branch.diagram, flow, PASSES_PER_ROUND, self._cutoff, self._is_over)
+            summit = ascent.summit(flow)
+            self.work += (4 + ascent.passes - before) * (len(branch.diagram.nodes) + WORK_PER_PASS)
+        return self._split(branch, flow)
+
+    def _pruned(self, branch: Branch, others_bound: int) -> Branch | None:
+        """None if the branch is closed, or if the search is over."""
+        ascent, spans = branch.ascent, in_rank_order(branch.spans, self._identical)
+        multipliers = as_multipliers(ascent.multipliers, self._limits)
+        ascent.multipliers = multipliers.astype(float)
+        bound, diagram, spans = pruned(branch.diagram, spans, multipliers, self._cutoff)
+        bound = max(bound, branch.bound)
+        if bound > self._cutoff or spans.widths.min() < 0:
+            return None
+        if not spans.widths.any():
+            self._offer_only_schedule(spans)
+            return None
+        self._raise_bound(min(bound, others_bound))
+        return None if self._is_over() else Branch(bound, diagram, spans, ascent)
+
+    def _split(self, branch: Branch, flow: Flow) -> list[Branch]:
+        self.splits += 1
+        if self.splits == SPLITS_BEFORE_TOLERANCE and not self._grid.is_exact:
+            self._proof.accept_tolerance()
+        pieces = pieces_of(branch.diagram, flow)
+        both = halves(self._rules, branch.spans, pieces, branch.ascent.multipliers)
+        return [branch._replace(spans=half) for half in both]
+
+    def _offer_only_schedule(self, spans: Spans) -> None:
+        ends = self._rules.times[spans.first[END, :-1]].tolist()
+        self._proof.offer(*dealt_out(self._proof.scaled, self._kinds, ends, spans.first[KIND]))
+
+    def _repair(self, diagram: Diagram, flow: Flow) -> bool:
+        """Put each job where its largest piece is, and search from there. Says if that gained."""
+        proof, cost, pieces = self._proof, self._proof.cost, pieces_of(diagram, flow)
+        ends = np.array(proof.solution.ends, float)
+        by_share = np.argsort(pieces.share)
+        ends[pieces.job[by_share]] = self._rules.times[pieces.place[END, by_share]]
+        orders = self._balancer.from_ends(ends)
+        proof.offer(*self._balancer.run(self._allowance.deadline, orders, REPAIR_KICKS))
+        return proof.cost < cost
