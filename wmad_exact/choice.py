@@ -1,17 +1,39 @@
-"""Chooses the method for `auto`, and refuses an instance that is too large for a named one."""
+"""The exact methods and what each supports: the choice for `auto`, and the refusal of the rest."""
 
 import time
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from wmad import InputError, Instance, NotApplicableError
 from wmad.errors import quoted
 from wmad.solving.parts import independent_parts
 from wmad.solving.scaled import Scaled
 from wmad_exact import milp, network
+from wmad_exact.proof import Allowance, Proof
 
-METHODS = ("auto", "milp", "network")
 DEFAULT_MEMORY_GB = 4.0
 PROOF_TIME_LIMIT = 300.0  # in seconds, for the commands and the harness; `solve` itself has none
+
+
+class Prover(NamedTuple):
+    """An exact method. Its limits give the reason why it cannot take something, or else None."""
+
+    prove: Callable[[Proof, Allowance], None]
+    limit_on_part: Callable[[Scaled, float], str | None]  # given the bytes that it may use
+    limit_on_instance: Callable[[Instance], str | None] = lambda _: None
+
+    def why_not(self, instance: Instance, parts: Iterable[Scaled], budget: float) -> str | None:
+        reasons = (self.limit_on_part(part, budget) for part in parts)
+        return self.limit_on_instance(instance) or next(filter(None, reasons), None)
+
+
+PROVERS = {
+    "milp": Prover(milp.prove, lambda part, _: milp.why_badly_scaled(part), milp.why_too_large),
+    "network": Prover(network.prove, network.why_too_large),
+}
+METHODS = ("auto", *PROVERS)
+AUTO = "network"  # and past its limits, `search`
 
 
 @dataclass(frozen=True)
@@ -29,23 +51,11 @@ def plan_proof(instance: Instance, method: str, memory_gb: float) -> Plan:
         raise InputError(f"the exact methods are {', '.join(METHODS)}, not {quoted(method)}")
     if not 0 < memory_gb < 1e6:
         raise InputError(f"a memory budget is a number of gigabytes above 0, not {memory_gb}")
-    if method == "milp":
-        milp.check_size(instance)
     began, budget = time.perf_counter(), memory_gb * 2**30
     parts = independent_parts(instance)
-    method, note = _choose(parts, method, budget)
-    return Plan(instance, parts, budget, method, note, time.perf_counter() - began)
-
-
-def _choose(parts: list[Scaled], method: str, budget: float) -> tuple[str, str | None]:
-    if method == "milp":
-        if not milp.is_well_scaled(parts):
-            raise NotApplicableError(
-                f"milp has a limit of {milp.MAX_TIME_RANGE:,} for the time span over the shortest "
-                "job; use the method auto or search"
-            )
-        return "milp", None
-    reason = next(filter(None, (network.why_too_large(part, budget) for part in parts)), None)
-    if reason and method == "network":
-        raise NotApplicableError(f"{reason}; use the method auto or search")
-    return "search" if reason else "network", reason
+    chosen = AUTO if method == "auto" else method
+    if reason := PROVERS[chosen].why_not(instance, parts, budget):
+        if method != "auto":
+            raise NotApplicableError(f"{reason}; use the method auto or search")
+        chosen = "search"
+    return Plan(instance, parts, budget, chosen, reason, time.perf_counter() - began)

@@ -124,7 +124,7 @@ def test_slots_are_exact_where_costs_pass_64_bits(method, without_search):
 @pytest.mark.parametrize("fine_times", [False, True])
 def test_milp_keeps_its_tolerance_on_extreme_numbers(fine_times, without_search):
     instances = [extreme_instance(seed, fine_times) for seed in range(60)]
-    accepted = [i for i in instances if milp.is_well_scaled(independent_parts(i))]
+    accepted = [i for i in instances if not any(map(milp.why_badly_scaled, independent_parts(i)))]
     results = [wmad_exact.solve(instance, "milp") for instance in accepted]
     assert sum(result.status == "optimal" for result in results) >= 15
     for instance, result in zip(accepted, results, strict=True):

@@ -10,7 +10,7 @@ import pytest
 import wmad
 import wmad_exact
 from tests import oracle
-from tests.samples import extreme_instance, two_groups
+from tests.samples import extreme_instance, on_machines, two_groups
 
 
 def solved(instance, path):
@@ -80,3 +80,12 @@ def test_extreme_numbers_keep_the_optimum_or_are_refused(tmp_path):
             assert value == pytest.approx(optimum, rel=1e-4, abs=1e-9)
     assert 0 < len(refusals) < 115
     assert all("would lose the optimum" in refusal for refusal in refusals)
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+def test_several_machines(suffix, tmp_path):
+    for seed in range(25):
+        instance, path = on_machines(seed, most_jobs=5), tmp_path / f"model{suffix}"
+        value, _ = solved(instance, path)
+        assert value == pytest.approx(float(oracle.optimum_on_machines(instance)), abs=1e-4)
+        assert "M1" not in path.read_text()

@@ -1,36 +1,44 @@
-"""The disjunctive MILP, in PuLP, solved by HiGHS. Importing this package loads neither."""
+"""The MILP, in PuLP, solved by HiGHS. Importing this package loads neither."""
 
 from importlib import import_module
 
 from wmad import Instance, NotApplicableError
 from wmad.files.atomic import PathName, checked_suffix, replacing
+from wmad.solution import Solution
 from wmad.solving.scaled import Scaled
 from wmad_exact.proof import Allowance, Proof
 from wmad_heur.local_search import improve
 
 MAX_JOBS = 200
-MAX_ORDER_ROWS = 400_000  # jobs² × cuts
+MAX_ORDER_ROWS = 400_000  # jobs² × cuts, where several machines each count as a cut
 MOST_ORDER_ROWS_IN_PROCESS = 500  # up to here HiGHS polls often enough to be stopped
+MOST_BINARIES_IN_PROCESS = 2_000  # the same, for the time-indexed model
 MAX_TIME_RANGE = 10**6  # horizon / shortest job; near 10**9, HiGHS proved wrong optima
 WARM_START_ITERATIONS = 300
 
 
-def check_size(instance: Instance) -> None:
+def why_too_large(instance: Instance) -> str | None:
     cuts = {job.release_date for job in instance.jobs} - {0}
-    cuts |= {time for job in instance.jobs for time in (job.due_from, job.due_date)}
-    jobs, dates = len(instance.jobs), len(cuts)
+    cuts |= {max(0, time) for job in instance.jobs for time in (job.due_from, job.due_date)}
+    jobs = len(instance.jobs)
+    rows = _order_rows(jobs, len(cuts), instance.machines)
     if jobs > MAX_JOBS:
-        limit = f"{MAX_JOBS} jobs, and there are {jobs:,}"
-    elif jobs**2 * dates > MAX_ORDER_ROWS:
-        limit = f"{MAX_ORDER_ROWS:,} for jobs² × dates, and that is {jobs**2 * dates:,}"
-    else:
-        return
-    raise NotApplicableError(f"the MILP has a limit of {limit}; use the method auto or search")
+        return f"the MILP has a limit of {MAX_JOBS} jobs, and there are {jobs:,}"
+    if rows > MAX_ORDER_ROWS:
+        size = "jobs² × dates" if instance.machines == 1 else "jobs² × (dates + machines)"
+        return f"the MILP has a limit of {MAX_ORDER_ROWS:,} for {size}, and that is {rows:,}"
+    return None
 
 
-def is_well_scaled(parts: list[Scaled]) -> bool:
-    """Whether even the shortest job is far longer than what big-M rows can leak."""
-    return all(part.horizon <= MAX_TIME_RANGE * min(part.processing_time) for part in parts)
+def _order_rows(jobs: int, cuts: int, machines: int) -> int:
+    return jobs**2 * (cuts if machines == 1 else cuts + machines)
+
+
+def why_badly_scaled(part: Scaled) -> str | None:
+    """Even the shortest job must be far longer than what big-M rows can leak."""
+    if part.horizon <= MAX_TIME_RANGE * min(part.processing_time):
+        return None
+    return f"milp has a limit of {MAX_TIME_RANGE:,} for the time span over the shortest job"
 
 
 def _load() -> None:
@@ -49,10 +57,19 @@ def prove(proof: Proof, allowance: Allowance) -> None:
     if proof.is_complete or deadline.passed():
         return
     proof.accept_tolerance()  # which is less than one unit, and so nothing, below 1e9 units
-    if len(proof.scaled) ** 2 * len(proof.scaled.cuts) <= MOST_ORDER_ROWS_IN_PROCESS:
+    if _is_small(proof.solution):
         Session(proof, deadline).run()
     else:
         prove_in_child(proof, deadline)
+
+
+def _is_small(best: Solution) -> bool:
+    from wmad_exact.milp import time_indexed
+
+    if time_indexed.suits(best):
+        return time_indexed.binary_count(best) <= MOST_BINARIES_IN_PROCESS
+    part = best.scaled
+    return _order_rows(len(part), len(part.cuts), len(part.machines)) <= MOST_ORDER_ROWS_IN_PROCESS
 
 
 def export(instance: Instance, path: PathName) -> None:
@@ -68,7 +85,8 @@ def export(instance: Instance, path: PathName) -> None:
             that works in floats could keep apart.
     """
     suffix = checked_suffix(path, "a model", ".mps", ".lp")
-    check_size(instance)
+    if reason := why_too_large(instance):
+        raise NotApplicableError(f"{reason}; use the method auto or search")
     from wmad_exact.milp.exported import whole_model
 
     with replacing(path) as draft:

@@ -1,11 +1,12 @@
-"""The families of constraints. The first two are the textbook model, and the rest strengthen it."""
+"""The disjunctive model's constraints. Two families are the textbook's; the rest strengthen it."""
 
 from collections.abc import Iterator
 from itertools import chain, combinations, pairwise, permutations, product
 
 from pulp import LpConstraint, lpSum
 
-from wmad_exact.milp.variables import Expression, Variables
+from wmad_exact.milp.model import Expression
+from wmad_exact.milp.variables import Variables
 
 Rows = Iterator[LpConstraint]
 MOST_JOBS_FOR_TRIANGLES = 30  # of one due date; their number is cubic, and no proof comes there
@@ -25,16 +26,17 @@ def deviations(v: Variables) -> Rows:
 def no_overlap(v: Variables) -> Rows:
     """C_i + p_j ≤ C_j + M (1 − y_ij), where M is the horizon."""
     for i, j in permutations(v.jobs, 2):
-        yield v.end[i] + v.length[j] <= v.end[j] + v.horizon * v.before(j, i)
+        yield v.end[i] + v.length[j] <= v.end[j] + v.horizon * v.not_after(j, i)
 
 
 def sides(v: Variables) -> Rows:
-    """e_jk rises with k, t_jk falls, and Σ_j (1 − e_jk − t_jk) ≤ 1: at most one job crosses D_k."""
+    """e_jk rises with k, t_jk falls, and at most one job for each machine crosses D_k."""
     for j, (k, next_k) in product(v.jobs, pairwise(v.dates)):
         yield v.ends_by[j, k] <= v.ends_by[j, next_k]
         yield v.starts_after[j, k] >= v.starts_after[j, next_k]
     for k in v.dates:
-        yield lpSum(v.ends_by[j, k] + v.starts_after[j, k] for j in v.jobs) >= len(v.jobs) - 1
+        on_one_side = lpSum(v.ends_by[j, k] + v.starts_after[j, k] for j in v.jobs)
+        yield on_one_side >= len(v.jobs) - v.machine_count
 
 
 def releases(v: Variables) -> Rows:
@@ -58,39 +60,39 @@ def shares(v: Variables) -> Rows:
 
 
 def capacity(v: Variables) -> Rows:
-    """Σ_j p_j (q_j,k−1 − q_jk) ≤ D_k − D_k−1, from time 0 on."""
+    """Σ_j p_j (q_j,k−1 − q_jk) ≤ D_k − D_k−1 for each machine, from time 0 on."""
     work_after = [lpSum(v.length[j] * v.share_after[j, k] for j in v.jobs) for k in v.dates]
     marks = zip([0, *v.cuts], [sum(v.length), *work_after], strict=True)
     for (left, after_left), (right, after_right) in pairwise(marks):
-        yield after_left - after_right <= right - left
+        yield after_left - after_right <= v.machine_count * (right - left)
 
 
 def order_across_due_dates(v: Variables) -> Rows:
-    """y_ij ≥ e_ik − e_jk and y_ij ≥ t_jk − t_ik"""
+    """1 − y_ji ≥ e_ik − e_jk and 1 − y_ji ≥ t_jk − t_ik"""
     for (i, j), k in product(permutations(v.jobs, 2), v.dates):
-        yield v.before(i, j) >= v.ends_by[i, k] - v.ends_by[j, k]
-        yield v.before(i, j) >= v.starts_after[j, k] - v.starts_after[i, k]
+        yield v.not_after(i, j) >= v.ends_by[i, k] - v.ends_by[j, k]
+        yield v.not_after(i, j) >= v.starts_after[j, k] - v.starts_after[i, k]
 
 
 def smith_order(v: Variables) -> Rows:
-    """y_ij ≥ in_i + in_j − 1, for each interval in which Smith's rule puts i before j."""
+    """1 − y_ji ≥ in_i + in_j − 1, for each interval in which Smith's rule puts i before j."""
     for interval in range(len(v.dates) + 1):
         for i, j in combinations(chain(*v.scaled.stacks(interval)), 2):
-            yield v.before(i, j) >= v.inside(i, interval) + v.inside(j, interval) - 1
+            yield v.not_after(i, j) >= v.inside(i, interval) + v.inside(j, interval) - 1
 
 
 def work_between(v: Variables) -> Rows:
     """A deviation is at least the work between a job and its due window, from D_h to D_k.
 
-    T_j ≥ p_j q_jk + Σ_i p_i u_ij with u_ij ≥ q_ik − y_ji, and
-    E_j ≥ Σ_i p_i v_ij with v_ij ≥ 1 − q_ih − y_ij.
+    T_j ≥ p_j q_jk + Σ_i p_i u_ij with u_ij ≥ q_ik + y_ij − 1, and
+    E_j ≥ Σ_i p_i v_ij with v_ij ≥ y_ji − q_ih.
     """
     for j in v.jobs:
         h, k = v.scaled.from_index[j], v.scaled.due_index[j]
         others = [i for i in v.jobs if i != j]
         for i in others:
-            yield v.delays[i, j] >= v.share_after[i, k] - v.before(j, i)
-            yield v.hastens[i, j] >= 1 - v.share_after[i, h] - v.before(i, j)
+            yield v.delays[i, j] >= v.share_after[i, k] - v.not_after(j, i)
+            yield v.hastens[i, j] >= 1 - v.share_after[i, h] - v.not_after(i, j)
         own_part = v.length[j] * v.share_after[j, k]
         yield v.tardiness[j] >= own_part + lpSum(v.length[i] * v.delays[i, j] for i in others)
         yield v.earliness[j] >= lpSum(v.length[i] * v.hastens[i, j] for i in others)
@@ -99,6 +101,7 @@ def work_between(v: Variables) -> Rows:
 def same_side(v: Variables) -> Rows:
     """Of any three jobs with one due date, two are on one side, where one is in the other's way.
 
+    This holds on one machine only.
     s_ij + s_ih + s_jh ≥ 1, where s_ij = u_ij + u_ji + v_ij + v_ji. A job that crosses the due date
     counts toward each side by its share there. Jobs with a due window have a third side.
     """
@@ -107,7 +110,7 @@ def same_side(v: Variables) -> Rows:
         return v.delays[i, j] + v.delays[j, i] + v.hastens[i, j] + v.hastens[j, i]
 
     for k in v.dates:
-        members = [j for j in v.jobs if v.scaled.from_index[j] == v.scaled.due_index[j] == k]
+        members = v.due_exactly_at(k)
         if len(members) <= MOST_JOBS_FOR_TRIANGLES:
             for trio in combinations(members, 3):
                 yield lpSum(in_the_way(i, j) for i, j in combinations(trio, 2)) >= 1
@@ -123,5 +126,4 @@ FAMILIES = (
     order_across_due_dates,
     smith_order,
     work_between,
-    same_side,
 )

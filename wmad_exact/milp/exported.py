@@ -9,7 +9,7 @@ import pulp
 from wmad import Instance, NotApplicableError
 from wmad.solving.parts import independent_parts
 from wmad.solving.scaled import Scaled
-from wmad_exact.milp.model import add_constraints, objective
+from wmad_exact.milp.disjunctive import named_rows, objective
 from wmad_exact.milp.variables import Variables
 
 SHORTEST_JOB, LONGEST_HORIZON = Fraction(1, 100), 10**5  # in the model's unit of time
@@ -32,7 +32,8 @@ def whole_model(instance: Instance) -> pulp.LpProblem:
     for part, unit in zip(parts, units, strict=True):
         tick = part.time_unit / unit
         variables = Variables(problem, part, tick)
-        add_constraints(problem, variables)
+        for row, name in named_rows(variables):
+            problem.addConstraint(row, name)
         factor = part.cost_unit / tick
         costs.append(objective(variables, part.earliness_rate, part.tardiness_rate, factor))
         _add_end_times(problem, variables, unit)

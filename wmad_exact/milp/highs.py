@@ -1,4 +1,4 @@
-"""Solves the model with HiGHS, and decides how far to believe the answer.
+"""Solves a model with HiGHS, and decides how far to believe the answer.
 
 Only orders are taken from HiGHS. A proof is complete when its bound, less a margin for rounding,
 meets the exact cost of the best of them.
@@ -15,12 +15,12 @@ import numpy as np
 import pulp
 
 from wmad.solving.deadline import Deadline
-from wmad_exact.milp.model import add_constraints, objective
-from wmad_exact.milp.variables import Variables
+from wmad_exact.milp import time_indexed
+from wmad_exact.milp.disjunctive import Disjunctive
+from wmad_exact.milp.model import Model
 from wmad_exact.proof import Proof
 
-LONGEST_HORIZON = 10_000  # in the model's units, like the next two
-LARGEST_COST = 10**7
+LARGEST_COST = 10**7  # in the model's units, like the next
 BOUND_MARGIN = 0.004
 ROUNDING = 1e-13  # of the largest term that the objective can have
 MOST_EXCLUSIONS = 40
@@ -47,30 +47,35 @@ class Session:
     """
 
     def __init__(self, proof: Proof, deadline: Deadline) -> None:
-        self._proof, self._deadline, scaled = proof, deadline, proof.scaled
+        self._proof, self._deadline = proof, deadline
         self._failure: BaseException | None = None
         self._problem = pulp.LpProblem("wmad")
-        tick = Fraction(1, 2 ** (scaled.horizon // LONGEST_HORIZON).bit_length())
-        self._variables = Variables(self._problem, scaled, tick)
         self._cost_factor = min(Fraction(1), Fraction(LARGEST_COST, proof.cost))
-        # Deviations are whole at an optimum, so a rate above the incumbent's cost is never paid.
-        earliness = [min(rate, proof.cost) for rate in scaled.earliness_rate]
-        tardiness = [min(rate, proof.cost) for rate in scaled.tardiness_rate]
-        factor = self._cost_factor / tick
-        self._problem.setObjective(objective(self._variables, earliness, tardiness, factor))
-        largest_term = max(*earliness, *tardiness) * scaled.horizon * self._cost_factor
-        self._margin = BOUND_MARGIN + ROUNDING * float(largest_term)
+        kind = time_indexed.TimeIndexed if time_indexed.suits(proof.solution) else Disjunctive
+        self._model: Model = kind(self._problem, proof.solution, self._cost_factor)
+        self._problem.setObjective(self._model.objective)
+        self._margin = BOUND_MARGIN + ROUNDING * self._model.largest_term
 
     def run(self) -> None:
         self._search()
-        if not (self._proof.is_complete or self._proof.obstacle or self._deadline.passed()):
+        if self._proof.is_complete or self._proof.obstacle or self._deadline.passed():
+            return
+        if self._is_too_coarse():
+            Session(self._proof, self._deadline).run()
+        else:
             self._proof.obstacle = (
                 "HiGHS could not solve the model reliably, as its numbers span too wide a range"
             )
 
+    def _is_too_coarse(self) -> bool:
+        """Whether costs were scaled down for a start that has proved far too dear."""
+        return self._cost_factor < 1 and self._proof.cost * self._cost_factor < LARGEST_COST / 2
+
     def _search(self) -> None:
-        if not add_constraints(self._problem, self._variables, give_up=self._deadline.passed):
-            return
+        for row, name in self._model.rows():
+            if self._deadline.passed():
+                return
+            self._problem.addConstraint(row, name)
         highs = self._load()
         self._warm_start(highs)
         for exclusions in range(MOST_EXCLUSIONS + 1):
@@ -88,9 +93,9 @@ class Session:
             if status != highspy.HighsModelStatus.kOptimal:
                 return
             values = highs.getSolution().col_value
-            self._proof.offer(self._order_in(values))
+            self._proof.offer(*self._orders_in(values))
             self._note_bound(highs.getInfo().mip_dual_bound)
-            if self._proof.is_complete:
+            if self._proof.is_complete or self._is_too_coarse():
                 return
             # Big-M rows leaked, and this order only seemed cheap. Its true cost is now known.
             self._exclude(highs, values)
@@ -106,21 +111,20 @@ class Session:
         for option, value in OPTIONS.items():
             if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:
                 raise AssertionError(f"HiGHS refused the option {option}")
-        # The slots force every y_ij to 0 or 1, so branching on the slots alone is enough.
-        for y in self._variables.order.values():
+        for y in self._model.implied:  # branching on the choices is enough
             highs.changeColIntegrality(self._column[y.name], highspy.HighsVarType.kContinuous)
         highs.cbMipImprovingSolution += self._on_solution
         highs.cbMipInterrupt += self._on_poll
         return highs
 
     def _warm_start(self, highs: Any) -> None:
-        values = self._variables.binaries_of(self._proof.order, self._proof.timing.ends)
+        values = self._model.binaries_of(self._proof.solution)
         columns = np.array([self._column[name] for name in values], np.int32)
         highs.setSolution(len(columns), columns, np.array(list(values.values()), np.float64))
 
     def _on_solution(self, event: Any) -> None:
         with self._holding_failure():
-            self._proof.offer(self._order_in(event.data_out.mip_solution))
+            self._proof.offer(*self._orders_in(event.data_out.mip_solution))
 
     def _on_poll(self, event: Any) -> None:
         with self._holding_failure():
@@ -141,15 +145,12 @@ class Session:
             bound = math.ceil(Fraction(dual_bound - self._margin) / self._cost_factor)
             self._proof.raise_bound(bound)
 
-    def _order_in(self, values: Any) -> list[int]:
-        jobs_before = [0] * len(self._variables.jobs)
-        for (i, j), y in self._variables.order.items():
-            jobs_before[j if values[self._column[y.name]] > 0.5 else i] += 1
-        return sorted(self._variables.jobs, key=jobs_before.__getitem__)
+    def _orders_in(self, values: Any) -> list[list[int]]:
+        return self._model.orders_in(lambda binary: values[self._column[binary.name]] > 0.5)
 
     def _exclude(self, highs: Any, values: Any) -> None:
-        """Require some slot variable to differ from these values."""
-        binaries = [*self._variables.ends_by.values(), *self._variables.starts_after.values()]
+        """Require some choice to differ from these values."""
+        binaries = self._model.choices
         columns = np.array([self._column[binary.name] for binary in binaries], np.int32)
         is_set = np.array(values)[columns] > 0.5
         coefficients = np.where(is_set, -1.0, 1.0)

@@ -1,31 +1,28 @@
-"""Puts variables, constraints and objective together in a PuLP problem."""
+"""What a model offers to the session that solves it."""
 
-from collections.abc import Callable, Sequence
-from fractions import Fraction
+from collections.abc import Callable, Iterator
+from typing import Any, Protocol
 
-import pulp
+from pulp import LpConstraint
 
-from wmad_exact.milp.constraints import FAMILIES
-from wmad_exact.milp.variables import Expression, Variables
+from wmad.solution import Solution
 
-
-def add_constraints(
-    problem: pulp.LpProblem, variables: Variables, give_up: Callable[[], bool] = lambda: False
-) -> bool:
-    """Say whether the model was finished before `give_up` held."""
-    first_row = variables.scaled.positions[0] + 1  # tells the parts of one instance apart
-    for family in FAMILIES:
-        for number, row in enumerate(family(variables), start=1):
-            if give_up():
-                return False
-            problem.addConstraint(row, f"{family.__name__}_{first_row}_{number}")
-    return True
+Expression = Any  # a PuLP variable, an affine expression of them, or a number
+NamedRows = Iterator[tuple[LpConstraint, str]]
 
 
-def objective(
-    variables: Variables, earliness: Sequence[int], tardiness: Sequence[int], factor: Fraction
-) -> Expression:
-    """Σ α_j E_j + β_j T_j, for these rates times `factor`."""
-    rates, deviations = [*earliness, *tardiness], [*variables.earliness, *variables.tardiness]
-    terms = zip(rates, deviations, strict=True)
-    return pulp.lpSum(float(rate * factor) * deviation for rate, deviation in terms)
+class Model(Protocol):
+    """A model of one part. It is made from a PuLP problem, a solution and a factor for costs."""
+
+    objective: Expression
+    largest_term: float  # that the objective can have
+    choices: list[Expression]  # the binaries that fix a schedule
+    implied: list[Expression]  # the binaries that those force to 0 or 1
+
+    def rows(self) -> NamedRows: ...
+
+    def binaries_of(self, solution: Solution) -> dict[str, int]:
+        """The value of each binary, by name."""
+
+    def orders_in(self, is_set: Callable[[Expression], bool]) -> list[list[int]]:
+        """Each machine's order in a solution of the model."""
