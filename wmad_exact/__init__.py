@@ -1,7 +1,27 @@
 """Proven optima, by a disjunctive MILP or by a Lagrangian branch and bound on a network."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from wmad_exact.milp import export
 from wmad_exact.result import Progress, Result
 from wmad_exact.solver import solve
 
-__all__ = ["Progress", "Result", "export", "solve"]
+if TYPE_CHECKING:
+    from wmad_exact.certificate.making import certify
+    from wmad_exact.certificate.reading import verify_certificate
+
+__all__ = ["Progress", "Result", "certify", "export", "solve", "verify_certificate"]
+
+_MODULE_OF = {"certify": "making", "verify_certificate": "reading"}
+
+
+def __getattr__(name: str) -> object:
+    """Certificates are imported at their first use, so that solving does not pay for them."""
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.certificate.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *_MODULE_OF]

@@ -1,0 +1,1 @@
+"""Certificates of optimality: `checker.py` stands alone, and the rest makes and reads them."""

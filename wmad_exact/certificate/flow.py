@@ -1,0 +1,117 @@
+"""The bound of a case as a smooth function of the multipliers, in floats.
+
+Where two ways to a time differ by less than the softness, they share the flow. The bound then has
+a gradient, and the flow is a fractional schedule that shows where to split. Nothing here is
+trusted: it only suggests steps to the checker.
+"""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from wmad.solving.compiled import Floats, Integers, inlined, kernel
+from wmad_exact.certificate.checker import Job, Layer, Network, Problem, build_network
+
+WAIT = -1  # in place of a job
+LEAST_FLOW = 1e-9
+
+
+class Arcs(NamedTuple):
+    """A case's arcs, layer after layer. Those of a wait take one tick each."""
+
+    job: Integers  # by layer, as are the next three
+    length: Integers
+    first_end: Integers
+    offset: Integers  # of the layer's first arc; one more entry closes the last layer
+    cost: Floats  # by arc
+    flow: Floats  # by arc: what `smooth_bound` sent along it
+    labels: Floats  # work space, by time
+    machines: int
+
+
+def arcs_of(network: Network, case: list[Layer]) -> Arcs:
+    runs = [layer for layer in case if layer.job is not None]
+    earliest, latest = min(run.first for run in runs), max(run.last for run in runs)
+    rows, costs = [], []
+    for index, first, last in [*case, Layer(None, earliest, latest)]:  # paths may end anywhere
+        if index is None:
+            first, last = max(first, earliest) + 1, min(last, latest)
+            rows.append((WAIT, 1, first))
+            costs.append(np.zeros(max(0, last + 1 - first)))
+        else:
+            job, ends = network.jobs[index], np.arange(first, last + 1.0)
+            early = float(job.early_rate) * (float(job.opens) - ends)
+            tardy = float(job.tardy_rate) * (ends - float(job.due))
+            rows.append((index, job.length, first))
+            costs.append(np.maximum(early, tardy).clip(0))
+    jobs, lengths, first_ends = np.array(rows, np.int64).T.copy()
+    offset, cost = np.cumsum([0, *map(len, costs)], dtype=np.int64), np.concatenate(costs)
+    flow, labels = np.empty_like(cost), np.empty(latest + 1)
+    return Arcs(jobs, lengths, first_ends, offset, cost, flow, labels, network.machines)
+
+
+def smooth_bound(arcs: Arcs, multipliers: Floats, softness: float) -> tuple[float, Floats]:
+    """The bound and its gradient. Sets `arcs.flow`. With little softness this is the true bound."""
+    gradient = np.ones_like(multipliers)
+    arcs.labels[:] = 0
+    _find_shares(arcs, multipliers, float(softness))
+    bound = float(multipliers.sum() + arcs.machines * arcs.labels[-1])
+    arcs.labels[:] = 0
+    arcs.labels[-1] = arcs.machines
+    _send_flow(arcs, gradient)
+    return bound, gradient
+
+
+def load() -> None:
+    """Compile the kernels, or read them from the cache."""
+    network = build_network(Problem([Job(*map(Fraction, (1, 0, 1, 1, 1, 1)))], machines=1))
+    smooth_bound(arcs_of(network, network.layers), np.zeros(1), 1)
+
+
+@kernel
+def _find_shares(arcs: Arcs, multipliers: Floats, softness: float) -> None:
+    """Label each time with its shortest path, and each arc with its share of what arrives."""
+    for layer, job in enumerate(arcs.job):
+        own, end = slice(arcs.offset[layer], arcs.offset[layer + 1]), arcs.first_end[layer]
+        costs, shares = arcs.cost[own], arcs.flow[own]
+        starts, ends = arcs.labels[end - arcs.length[layer] :], arcs.labels[end:]
+        if job == WAIT:
+            for arc in range(len(costs)):
+                ends[arc], shares[arc] = _soft_minimum(starts[arc], ends[arc], softness)
+            continue
+        for arc in range(len(costs)):  # all before any label changes, or the job could run twice
+            shares[arc] = starts[arc] + costs[arc] - multipliers[job]
+        for arc in range(len(costs)):
+            ends[arc], shares[arc] = _soft_minimum(shares[arc], ends[arc], softness)
+
+
+@kernel
+def _send_flow(arcs: Arcs, gradient: Floats) -> None:
+    """Go back from the last time. A label is now the flow that passes its time."""
+    for layer in range(len(arcs.job) - 1, -1, -1):
+        flows, end = arcs.flow[arcs.offset[layer] : arcs.offset[layer + 1]], arcs.first_end[layer]
+        starts, ends = arcs.labels[end - arcs.length[layer] :], arcs.labels[end:]
+        if arcs.job[layer] == WAIT:
+            for arc in range(len(flows) - 1, -1, -1):
+                flows[arc] *= ends[arc] if ends[arc] > LEAST_FLOW else 0
+                ends[arc] -= flows[arc]
+                starts[arc] += flows[arc]
+            continue
+        for arc in range(len(flows)):
+            flows[arc] *= ends[arc] if ends[arc] > LEAST_FLOW else 0
+            ends[arc] -= flows[arc]
+        total = 0.0
+        for arc in range(len(flows)):
+            starts[arc] += flows[arc]
+            total += flows[arc]
+        gradient[arcs.job[layer]] -= total
+
+
+@inlined
+def _soft_minimum(taking: float, skipping: float, softness: float) -> tuple[float, float]:
+    """And the share of the flow that takes the arc."""
+    per_softness = 1 / softness
+    nearness = max(0.0, softness - abs(taking - skipping))
+    share = min(1.0, max(0.0, 0.5 + 0.5 * (skipping - taking) * per_softness))
+    return min(taking, skipping) - 0.25 * nearness * nearness * per_softness, share

@@ -1,0 +1,67 @@
+"""Makes a certificate for an optimal schedule, and has the checker confirm it."""
+
+import json
+from collections.abc import Callable
+from typing import NamedTuple
+
+from wmad import NotApplicableError, Schedule
+from wmad.files.atomic import PathName, check_writable, write_text
+from wmad.solving.deadline import Deadline
+from wmad_exact.certificate import checker
+from wmad_exact.certificate.document import as_text, certificate_record, network_in_scope
+
+
+class Certificate(NamedTuple):
+    text: str  # in ASCII
+    steps: int
+
+
+def certify(schedule: Schedule, path: PathName, *, time_limit: float | None = None) -> bool:
+    """Write a certificate that the schedule is optimal, which can be checked without wmad.
+
+    Args:
+        schedule: An optimal one, as from `solve`.
+        path: The JSON file to write.
+        time_limit: Seconds after which to give up. Imports and compiling do not count.
+
+    Returns:
+        Whether the certificate was written, which only the time limit prevents.
+
+    Raises:
+        NotApplicableError: The instance is outside the scope of certificates.
+        InfeasibleError: A cheaper schedule exists.
+        InputError: The file cannot be written.
+    """
+    check_writable(path)
+    with Deadline(time_limit) as deadline:
+        certificate = make_certificate(schedule, deadline)
+    if deadline.interrupted:
+        raise KeyboardInterrupt
+    if certificate:
+        write_text(path, certificate.text)
+    return certificate is not None
+
+
+def make_certificate(
+    schedule: Schedule, deadline: Deadline, on_compile: Callable[[], None] = lambda: None
+) -> Certificate | None:
+    """None if the deadline passes first."""
+    network = network_in_scope(schedule.instance)
+    if not deadline.load(_load_kernels, on_compile):
+        return None
+    from wmad_exact.certificate.tree import find_steps
+
+    steps = find_steps(network, schedule, deadline)
+    if steps is None:
+        return None
+    text = as_text(certificate_record(schedule, steps)) + "\n"
+    if len(text) > checker.MAX_BYTES:
+        raise NotApplicableError(f"the certificate passes the limit of {checker.MAX_BYTES:,} bytes")
+    checker.check(json.loads(text))
+    return Certificate(text, len(steps))
+
+
+def _load_kernels() -> None:
+    from wmad_exact.certificate.flow import load
+
+    load()

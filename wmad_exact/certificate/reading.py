@@ -1,0 +1,74 @@
+"""Runs the checker on a certificate, and holds that to the instance that the user has."""
+
+from fractions import Fraction
+from pathlib import Path
+from typing import NamedTuple
+
+from wmad import InfeasibleError, InputError, Instance, NotApplicableError, Schedule
+from wmad.errors import located, quoted
+from wmad.files.atomic import PathName
+from wmad.rational import decimal_text
+from wmad_exact.certificate import checker
+from wmad_exact.certificate.document import NUMBERS, Record, instance_record
+
+
+class Verified(NamedTuple):
+    schedule: Schedule
+    steps: int
+
+
+def verify_certificate(path: PathName, instance: Instance) -> Schedule:
+    """The schedule of a certificate, if the checker finds it optimal for this instance.
+
+    Raises:
+        InfeasibleError: The certificate is for another instance, or does not prove its claim.
+        InputError: The file is damaged or too large.
+    """
+    return verified(path, instance).schedule
+
+
+def verified(path: PathName, instance: Instance) -> Verified:
+    with located(path):
+        try:
+            certificate = checker.load(Path(path))
+            checker.check(certificate)
+        except checker.UnreadableError as error:
+            raise InputError(str(error)) from None
+        except checker.RefusedError as error:
+            raise InfeasibleError(str(error)) from None
+        places = _places_of_jobs(instance, certificate["instance"])
+    starts, machines = (certificate["schedule"][key] for key in ("starts", "machines"))
+    schedule = Schedule(
+        instance, [Fraction(starts[at]) for at in places], [machines[at] for at in places]
+    )
+    if schedule.objective != Fraction(certificate["value"]):
+        raise AssertionError("the checker's cost differs from the schedule's objective")
+    return Verified(schedule, len(certificate["steps"]))
+
+
+def _places_of_jobs(instance: Instance, stated: Record) -> list[int]:
+    """Where the certificate has each of the instance's jobs. Only their order may differ."""
+    try:
+        ours = instance_record(instance)
+    except NotApplicableError as error:
+        raise _for_another(str(error)) from None
+    for key in ("objective", "machines"):
+        if stated[key] != ours[key]:
+            raise _for_another(f"it has {key} {stated[key]}, not {ours[key]}")
+    rows = stated["jobs"]
+    if len(rows) != len(instance.jobs):
+        raise _for_another(f"it has {len(rows):,} jobs, not {len(instance.jobs):,}")
+    place_of = {(row["group"], row["job"]): place for place, row in enumerate(rows)}
+    for job in instance.jobs:
+        if (job.group, job.name) not in place_of:
+            raise _for_another(f"it lacks {job}")
+        row = rows[place_of[job.group, job.name]]
+        for key in sorted(NUMBERS):  # the due date before due_from, which mostly follows it
+            if Fraction(row[key]) != getattr(job, key):
+                there, here = decimal_text(Fraction(row[key])), decimal_text(getattr(job, key))
+                raise _for_another(f"its {job} has {key} {quoted(there)}, not {quoted(here)}")
+    return [place_of[job.group, job.name] for job in instance.jobs]
+
+
+def _for_another(difference: str) -> InfeasibleError:
+    return InfeasibleError(f"the certificate is for another instance: {difference}")
