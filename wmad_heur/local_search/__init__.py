@@ -1,4 +1,4 @@
-"""Iterated local searches, over slots and over orders, for every instance."""
+"""Iterated local searches, over slots, orders and machines, for every instance."""
 
 from collections.abc import Callable
 from operator import attrgetter
@@ -19,8 +19,9 @@ FEWEST_ITERATIONS, MOST_ITERATIONS = 100, 500
 MOST_CUTS_FOR_SLOTS = 5  # with more, a stack holds too few jobs for Smith's rule to do the work
 KICKS_PER_JOB, KICKS_PER_ITERATION = 60, 24
 JOB_KICKS = 40_000_000
-# On several machines, a kick or a step of descent also takes time in proportion to the jobs.
-BALANCING_KICKS_PER_JOB, BALANCING_JOB_KICKS, BALANCING_JOB_STEPS = 300, 30_000_000, 50_000_000
+BALANCING_KICKS_PER_JOB = 300
+BALANCING_WORK = 45_000_000  # in jobs looked at
+TIMING_WORK = 10  # to time a machine anew, for each of its jobs
 
 
 def search(
@@ -34,7 +35,8 @@ def search(
     Args:
         instance: The problem.
         seed: Of the random choices. The same seed and iterations give the same schedule.
-        iterations: How long to search. By default from 100 to 500, and fewer for more jobs.
+        iterations: How long to search. By default from 100 to 500, and fewer for more jobs;
+            on several machines, up to some thousands.
         time_limit: Seconds after which to stop early. Compiling does not count.
 
     Returns:
@@ -169,8 +171,9 @@ def _balance(
     from wmad_heur.local_search.balancing import Balancer
 
     if iterations is None:
-        kicks = min(BALANCING_KICKS_PER_JOB * len(start.scaled), BALANCING_JOB_KICKS // all_jobs)
-        budget = {"kicks": kicks, "steps": BALANCING_JOB_STEPS // all_jobs}
+        rounds = BALANCING_WORK // (all_jobs + TIMING_WORK * all_jobs // len(start.timings))
+        kicks = min(BALANCING_KICKS_PER_JOB * len(start.scaled), rounds)
+        budget = {"kicks": kicks, "steps": 2 * rounds}
     else:
         budget = {"kicks": KICKS_PER_ITERATION * iterations}
     return start.or_cheaper(Balancer(start.scaled, seed).run(deadline, start.orders, **budget))

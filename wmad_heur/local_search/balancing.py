@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wmad.solving.compiled import Floats, Integers, kernel, subroutine
+from wmad.solving.compiled import Floats, Integers, inlined, kernel, subroutine
 from wmad.solving.deadline import Deadline
 from wmad.solving.jobs import Jobs
 from wmad.solving.scaled import Scaled
 from wmad_heur.local_search.jobs import NOISE, RandomState, draw, float_jobs, new_random_state
+from wmad_heur.local_search.kicks import MOST_JOBS_OUT, swap_promising, take_out_related
 from wmad_heur.local_search.rota import (
-    AFTER,
     MACHINE,
     NOWHERE,
     Rota,
@@ -21,12 +21,18 @@ from wmad_heur.local_search.rota import (
     orders_of,
     retime,
 )
-from wmad_heur.local_search.transfers import exchange, may_swap_tails, put_back, swap, take_out
+from wmad_heur.local_search.transfers import exchange, exchange_tails, put_back, take_out
 
 JOB_ROUNDS_PER_POLL = 50_000
+SWAP_PERCENT = 20  # of the kicks
+BLINK_PERCENT = 3  # of the places, which are overlooked when a kick's jobs are put back
+PARTNERS = 3  # machines with which one tries to swap tails
+# The next three are shares of what it costs to delay a usual job by a usual length.
+FIRST_HEAT, LAST_HEAT = 0.5, 0.008  # by about so much, a worse result is accepted
+HOPE = 0.6  # a kick is given up once it misses acceptance by more
+KICKS_PER_JOB_TO_COOL = 200  # a shorter search starts cooler
+
 HOME, BEST = range(2)
-HEAT, COOLING, KICKS_PER_JOB_FOR_HEAT, PROMISE = 0.3, 0.03, 50, 0.3
-MOST_JOBS_OUT, BLINKS, RATIO_KICKS, TAIL_KICKS, NEAR = 6, 3, 3, 5, 8
 
 
 class Annealing(NamedTuple):
@@ -36,8 +42,17 @@ class Annealing(NamedTuple):
     cost: Floats  # of each
     chosen: Integers  # the jobs of this round
     by_ratio: Integers  # the jobs in Smith's order
-    usual_cost: float  # of delaying a job by a job's length
     random_state: RandomState
+
+
+class Rounds(NamedTuple):
+    """Kicks, or a descent: there round j takes out job j alone, and no loss is accepted."""
+
+    total: int
+    are_kicks: bool = False
+    first_heat: float = 0.0
+    cooling: float = 1.0  # the share of the heat that is left at the end
+    hope: float = np.inf
 
 
 class Balancer:
@@ -47,12 +62,12 @@ class Balancer:
         self._scaled, self._jobs = scaled, float_jobs(scaled)
         self._rota = new_rota(scaled, self._jobs)
         rates = np.maximum(self._jobs.earliness_rate, self._jobs.tardiness_rate)
+        self._usual_cost = float(rates.mean() * self._jobs.processing_time.mean())
         self._annealing = Annealing(
             links=np.zeros((2, *self._rota.links.shape), np.int64),
             cost=np.zeros(2),
-            chosen=np.zeros(64, np.int64),
+            chosen=np.zeros(MOST_JOBS_OUT, np.int64),
             by_ratio=np.array(scaled.tardy_order, np.int64),
-            usual_cost=float(rates.mean() * self._jobs.processing_time.mean()),
             random_state=new_random_state(seed),
         )
 
@@ -67,20 +82,14 @@ class Balancer:
         count, annealing = len(self._scaled), self._annealing
         annealing.links[:] = self._rota.links[:] = links_of(orders, count)
         annealing.cost[:], self._rota.is_stale[:] = np.inf, 1
-        while steps > 0:
+        _advance(self._jobs, self._rota, annealing, Rounds(0), 0, 0)  # costs the orders
+        for done in range(0, steps, count):
             cost_before = annealing.cost[BEST]
-            self._make_rounds(deadline, min(steps, count), is_descent=True)
-            steps = steps - count if annealing.cost[BEST] < cost_before * (1 - NOISE) else 0
-        self._make_rounds(deadline, kicks, is_descent=False)
-        return orders_of(annealing.links[BEST], count)
-
-    def _make_rounds(self, deadline: Deadline, rounds: int, is_descent: bool) -> None:
-        per_poll = 1 + JOB_ROUNDS_PER_POLL // len(self._rota.end)
-        for first in range(0, rounds, per_poll):
-            if deadline.passed() or self._annealing.cost[BEST] == 0:
+            self._make(deadline, Rounds(min(count, steps - done)))
+            if not annealing.cost[BEST] < cost_before * (1 - NOISE):
                 break
-            stop = min(rounds, first + per_poll)
-            _advance(self._jobs, self._rota, self._annealing, first, stop, rounds, is_descent)
+        self._make(deadline, self._kicks(kicks))
+        return orders_of(annealing.links[BEST], count)
 
     def from_ends(self, ends: Sequence[float] | Floats) -> list[list[int]]:
         """Orders from a wished end for each job: by start, each takes the machine first free.
@@ -98,105 +107,94 @@ class Balancer:
             free_from[machine] = start + scaled.processing_time[job]
         return orders
 
+    def _kicks(self, kicks: int) -> Rounds:
+        count, usual, cost = len(self._scaled), self._usual_cost, float(self._annealing.cost[BEST])
+        # Where most jobs cost nothing, the usual cost would be too coarse a measure.
+        last_heat = LAST_HEAT * min(usual, cost / count)
+        first_heat = FIRST_HEAT * min(usual, cost / count**0.5)
+        first_heat = max(last_heat, first_heat * min(1, kicks / (KICKS_PER_JOB_TO_COOL * count)))
+        return Rounds(kicks, True, first_heat, last_heat / (first_heat or 1), HOPE * usual)
+
+    def _make(self, deadline: Deadline, rounds: Rounds) -> None:
+        per_poll = 1 + JOB_ROUNDS_PER_POLL // len(self._rota.end)
+        for first in range(0, rounds.total, per_poll):
+            if deadline.passed() or self._annealing.cost[BEST] == 0:
+                break
+            stop = min(rounds.total, first + per_poll)
+            _advance(self._jobs, self._rota, self._annealing, rounds, first, stop)
+
 
 @kernel
 def _advance(
-    jobs: Jobs,
-    rota: Rota,
-    annealing: Annealing,
-    first: int,
-    stop: int,
-    rounds: int,
-    is_descent: bool,
+    jobs: Jobs, rota: Rota, annealing: Annealing, rounds: Rounds, first: int, stop: int
 ) -> None:
-    """In a descent, round j takes out job j alone, and no worse result is accepted."""
-    chosen, state, count = annealing.chosen, annealing.random_state, len(rota.order)
+    chosen, state = annealing.chosen, annealing.random_state
     if annealing.cost[HOME] == np.inf:
         annealing.cost[HOME] = annealing.cost[BEST] = retime(jobs, rota)
     for number in range(first, stop):
-        limit = annealing.cost[HOME]
-        if is_descent:
+        if not rounds.are_kicks:
             size, chosen[0] = 1, number
             take_out(rota, number)
-        else:
-            size = _kick(jobs, rota, annealing)
-            heat = HEAT * min(annealing.usual_cost, annealing.cost[BEST] / count)
-            heat *= min(1.0, rounds / (KICKS_PER_JOB_FOR_HEAT * count)) * COOLING ** (
-                number / rounds
-            )
-            limit -= heat * np.log((1 + draw(state, 1024)) / 1024)
-        for entry in range(size):
+        elif draw(state, 100) < SWAP_PERCENT:
             retime(jobs, rota)
-            put_back(jobs, rota, chosen[entry], state, 0 if is_descent else BLINKS)
-        cost = retime(jobs, rota)
-        for entry in range(
-            size if is_descent or cost < limit + PROMISE * annealing.usual_cost else 0
-        ):
-            if exchange(jobs, rota, chosen[entry]) != NOWHERE:
-                cost = retime(jobs, rota)
-        _keep_or_undo(rota, annealing, cost, limit)
+            size = swap_promising(jobs, rota, chosen, state)
+        else:
+            size = take_out_related(rota, annealing.by_ratio, chosen, state)
+        heat = rounds.first_heat * rounds.cooling ** (number / rounds.total)
+        limit = annealing.cost[HOME] - heat * np.log((1 + draw(state, 1024)) / 1024)
+        cost = _put_all_back(jobs, rota, chosen[:size], state, rounds, limit)
+        is_as_before = rounds.are_kicks and cost == annealing.cost[HOME]
+        if cost < np.inf and not is_as_before:
+            cost = _exchange_all(jobs, rota, chosen[:size], state)
+        _keep_or_undo(rota, annealing, cost, cost <= limit)
 
 
-@subroutine
-def _keep_or_undo(rota: Rota, annealing: Annealing, cost: float, limit: float) -> None:
+@inlined
+def _put_all_back(
+    jobs: Jobs, rota: Rota, chosen: Integers, state: RandomState, rounds: Rounds, limit: float
+) -> float:
+    """Gives the cost, or infinity once it is hopeless: no further job can lower it."""
+    for job in chosen:
+        if rota.links[MACHINE, job] == NOWHERE:
+            cost = retime(jobs, rota)
+            cost += put_back(jobs, rota, job, state, BLINK_PERCENT * rounds.are_kicks)
+            if cost > limit + rounds.hope:
+                return np.inf
+    return retime(jobs, rota)
+
+
+@inlined
+def _exchange_all(jobs: Jobs, rota: Rota, chosen: Integers, state: RandomState) -> float:
+    """Let each job swap with another, and its machine swap tails. Gives the cost."""
+    machines = len(rota.cost)
+    for job in chosen:
+        if exchange(jobs, rota, job):
+            retime(jobs, rota)
+        machine, first = rota.links[MACHINE, job], draw(state, machines - 1)
+        for step in range(first, first + min(PARTNERS, machines - 1)):
+            there = (machine + 1 + step % (machines - 1)) % machines
+            if exchange_tails(jobs, rota, machine, there):
+                retime(jobs, rota)
+    return retime(jobs, rota)
+
+
+@inlined
+def _keep_or_undo(rota: Rota, annealing: Annealing, cost: float, is_kept: bool) -> None:
     if cost < annealing.cost[BEST]:
         annealing.cost[BEST] = cost
         _copy_links(rota.links, annealing.links[BEST])
-    if cost <= limit:
+    if is_kept:
         annealing.cost[HOME] = cost
         _copy_links(rota.links, annealing.links[HOME])
     else:
         _copy_links(annealing.links[HOME], rota.links)
     for machine in range(len(rota.cost)):
-        rota.is_stale[machine] = rota.is_touched[machine] and not cost <= limit
+        rota.is_stale[machine] = rota.is_touched[machine] and not is_kept
         rota.is_touched[machine] = 0
 
 
 @subroutine
 def _copy_links(source: Integers, target: Integers) -> None:
-    for row in range(3):
+    for row in range(len(source)):
         for node in range(source.shape[1]):
             target[row, node] = source[row, node]
-
-
-@subroutine
-def _kick(jobs: Jobs, rota: Rota, annealing: Annealing) -> int:
-    """Take out a few jobs that run near one time or are of like ratio. Says how many."""
-    state, count = annealing.random_state, len(rota.order)
-    rank = draw(state, count)
-    centre = annealing.by_ratio[rank]
-    if draw(state, 100) < TAIL_KICKS:
-        other = _near_in_time(rota, state, centre, count // 2)
-        if rota.links[MACHINE, centre] != rota.links[MACHINE, other] and may_swap_tails(
-            rota, centre, other
-        ):
-            swap(rota, centre, other, True)
-    size, style = 0, draw(state, 10)
-    job = centre
-    draws = 1 + (count >> (1 + draw(state, 5)))
-    for _ in range(2 + draw(state, MOST_JOBS_OUT)):
-        if job < count and rota.links[MACHINE, job] != NOWHERE:
-            take_out(rota, job)
-            place = draw(state, size + 1)
-            annealing.chosen[size] = annealing.chosen[place]
-            annealing.chosen[place] = job
-            size += 1
-        if style < RATIO_KICKS:
-            job = annealing.by_ratio[(rank + draw(state, 2 * NEAR + 1) - NEAR) % count]
-        elif job < count and draw(state, 3) == 0:
-            job = rota.links[AFTER, job]
-        else:
-            job = _near_in_time(rota, state, centre, draws)
-    return size
-
-
-@subroutine
-def _near_in_time(rota: Rota, state: RandomState, centre: int, draws: int) -> int:
-    """Of some jobs drawn at random, the one that ends nearest to this one."""
-    least, nearest = np.inf, centre
-    for _ in range(draws):
-        job = draw(state, len(rota.order))
-        distance = abs(rota.end[job] - rota.end[centre])
-        if distance < least and job != centre and rota.links[MACHINE, job] != NOWHERE:
-            least, nearest = distance, job
-    return nearest

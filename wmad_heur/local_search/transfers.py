@@ -19,7 +19,7 @@ def take_out(rota: Rota, job: int) -> None:
 def put_back(jobs: Jobs, rota: Rota, job: int, state: RandomState, blinks: int) -> float:
     """Put a job where it adds least, and say how much. `blinks` places in 100 are overlooked."""
     links, nodes = rota.links, len(rota.end)
-    least, best = np.inf, NOWHERE
+    least, best = np.inf, NOWHERE  # the last place of a machine always has a finite price
     node = draw(state, nodes)  # so that ties fall at random
     for _ in range(nodes):
         node = node + 1 if node + 1 < nodes else 0
@@ -42,37 +42,76 @@ def _insert(rota: Rota, node: int, job: int) -> None:
     link(rota, job, following)
 
 
-@subroutine
-def exchange(jobs: Jobs, rota: Rota, job: int) -> int:
-    """Swap a job with the best one that runs near it on another machine, if that gains.
+@inlined
+def swap_estimate(jobs: Jobs, rota: Rota, job: int, other: int) -> float:
+    """What it would add if each job started when the other does, by the prices of time."""
+    change = 0.0
+    for mover, host in ((job, other), (other, job)):
+        surplus = jobs.processing_time[mover] - jobs.processing_time[host]
+        end = max(rota.end[host] + surplus, jobs.release_date[mover] + jobs.processing_time[mover])
+        change += cost_at(jobs, mover, end) + rota.pressure[host] * (end - rota.end[host])
+        change -= cost_at(jobs, mover, rota.end[mover])
+    return change
 
-    The jobs behind the two may go with them. Gives the other job, or NOWHERE.
-    """
-    links, curves = rota.links, rota.curves
-    machine, before, after = links[MACHINE, job], links[BEFORE, job], links[AFTER, job]
-    start = rota.end[job] - jobs.processing_time[job]
-    most, best, with_tails = 0.0, NOWHERE, False
+
+@subroutine
+def exchange(jobs: Jobs, rota: Rota, job: int) -> bool:
+    """Swap a job with the best one of another machine, if that gains."""
+    links = rota.links
+    machine, most, best = links[MACHINE, job], 0.0, NOWHERE
     for other in range(len(rota.order)):
-        distance = abs(rota.end[other] - jobs.processing_time[other] - start)
         there = links[MACHINE, other]
-        if distance > rota.reach or there == machine:
+        is_near = abs(rota.end[other] - rota.end[job]) < rota.reach / 2
+        if there == machine or not (is_near or swap_estimate(jobs, rota, job, other) < 0):
             continue
-        if not (may_run(rota, job, there) and may_run(rota, other, machine)):
-            continue
-        other_before, other_after = links[BEFORE, other], links[AFTER, other]
-        for tails in (False, True):
-            behind_job, behind_other = (after, other_after) if tails else (other_after, after)
-            gain = (rota.cost[machine] + rota.cost[there]) * (1 - NOISE)
-            for head, middle, tail in (
-                (before, other, behind_other),
-                (other_before, job, behind_job),
-            ):
-                gain -= joined_cost(jobs, curves, head, middle, tail)
-            if gain > most and (not tails or may_swap_tails(rota, job, other)):
-                most, best, with_tails = gain, other, tails
+        if may_swap(rota, job, other):
+            gain = _gain(jobs, rota, job, other, links[AFTER, other], links[AFTER, job])
+            if gain > most:
+                most, best = gain, other
     if best != NOWHERE:
-        swap(rota, job, best, with_tails)
-    return best
+        swap(rota, job, best)
+    return best != NOWHERE
+
+
+@subroutine
+def exchange_tails(jobs: Jobs, rota: Rota, machine: int, there: int) -> bool:
+    """Let two machines swap all their jobs from about one time on, if that gains."""
+    links, count = rota.links, len(rota.order)
+    job, other = links[AFTER, count + machine], links[AFTER, count + there]
+    most, best, best_other = 0.0, NOWHERE, NOWHERE
+    while job < count and other < count:
+        before, other_before = links[BEFORE, job], links[BEFORE, other]
+        # Only worth a price if the tail that is under more pressure would start sooner.
+        head_start = rota.end[other_before] - rota.end[before]
+        if head_start * (rota.pressure[other_before] - rota.pressure[before]) > 0:
+            gain = _gain(jobs, rota, job, other, links[AFTER, job], links[AFTER, other])
+            if gain > most and may_swap_tails(rota, job, other):
+                most, best, best_other = gain, job, other
+        if rota.end[job] < rota.end[other]:
+            job = links[AFTER, job]
+        else:
+            other = links[AFTER, other]
+    if best != NOWHERE:
+        swap_tails(rota, best, best_other)
+    return best != NOWHERE
+
+
+@inlined
+def _gain(jobs: Jobs, rota: Rota, job: int, other: int, after_job: int, after_other: int) -> float:
+    """Of swapping jobs of two machines, after which these nodes follow them."""
+    links = rota.links
+    gain = (rota.cost[links[MACHINE, job]] + rota.cost[links[MACHINE, other]]) * (1 - NOISE)
+    for mover, host, after in ((job, other, after_job), (other, job, after_other)):
+        gain -= joined_cost(jobs, rota.curves, links[BEFORE, host], mover, after)
+    return float(gain)
+
+
+@inlined
+def may_swap(rota: Rota, job: int, other: int) -> bool:
+    links = rota.links
+    is_apart = other != job and other != links[BEFORE, job] and other != links[AFTER, job]
+    here, there = links[MACHINE, job], links[MACHINE, other]
+    return bool(is_apart and may_run(rota, job, there) and may_run(rota, other, here))
 
 
 @subroutine
@@ -86,24 +125,21 @@ def may_swap_tails(rota: Rota, job: int, other: int) -> bool:
 
 
 @subroutine
-def swap(rota: Rota, job: int, other: int, with_tails: bool) -> None:
-    """The jobs are on different machines."""
+def swap(rota: Rota, job: int, other: int) -> None:
+    links = rota.links
+    before, other_before = links[BEFORE, job], links[BEFORE, other]
+    take_out(rota, job)
+    take_out(rota, other)
+    _insert(rota, before, other)
+    _insert(rota, other_before, job)
+
+
+@subroutine
+def swap_tails(rota: Rota, job: int, other: int) -> None:
+    """Swap jobs of two machines, with all that follow them."""
     links, count = rota.links, len(rota.order)
-    moves = (
-        (
-            links[BEFORE, job],
-            other,
-            count + links[MACHINE, job] if with_tails else links[AFTER, job],
-        ),
-        (
-            links[BEFORE, other],
-            job,
-            count + links[MACHINE, other] if with_tails else links[AFTER, other],
-        ),
-    )
-    for before, node, after in moves:
-        link(rota, before, node)
-        while with_tails and links[AFTER, node] < count:
-            link(rota, node, links[AFTER, node])
-            node = links[AFTER, node]
-        link(rota, node, after)
+    for last, node in ((links[BEFORE, job], other), (links[BEFORE, other], job)):
+        while node < count:
+            link(rota, last, node)
+            last, node = node, links[AFTER, node]
+        link(rota, last, count + links[MACHINE, last])
