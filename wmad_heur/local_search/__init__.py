@@ -20,7 +20,7 @@ MOST_CUTS_FOR_SLOTS = 5  # with more, a stack holds too few jobs for Smith's rul
 KICKS_PER_JOB, KICKS_PER_ITERATION = 60, 24
 JOB_KICKS = 40_000_000
 BALANCING_KICKS_PER_JOB = 300
-BALANCING_WORK = 45_000_000  # in jobs looked at
+BALANCING_WORK = 24_000_000  # in jobs looked at
 TIMING_WORK = 10  # to time a machine anew, for each of its jobs
 
 
@@ -173,7 +173,7 @@ def _balance(
     if iterations is None:
         rounds = BALANCING_WORK // (all_jobs + TIMING_WORK * all_jobs // len(start.timings))
         kicks = min(BALANCING_KICKS_PER_JOB * len(start.scaled), rounds)
-        budget = {"kicks": kicks, "steps": 2 * rounds}
+        budget = {"kicks": kicks, "steps": rounds}
     else:
         budget = {"kicks": KICKS_PER_ITERATION * iterations}
     return start.or_cheaper(Balancer(start.scaled, seed).run(deadline, start.orders, **budget))

@@ -28,9 +28,9 @@ SWAP_PERCENT = 20  # of the kicks
 BLINK_PERCENT = 3  # of the places, which are overlooked when a kick's jobs are put back
 PARTNERS = 3  # machines with which one tries to swap tails
 # The next three are shares of what it costs to delay a usual job by a usual length.
-FIRST_HEAT, LAST_HEAT = 0.5, 0.008  # by about so much, a worse result is accepted
-HOPE = 0.6  # a kick is given up once it misses acceptance by more
-KICKS_PER_JOB_TO_COOL = 200  # a shorter search starts cooler
+FIRST_HEAT, LAST_HEAT = 1.0, 0.008  # by about so much, a worse result is accepted
+HOPE = 1.5  # a kick is given up once it misses acceptance by more
+KICKS_PER_JOB_TO_COOL = 400  # a shorter search starts cooler
 
 HOME, BEST = range(2)
 

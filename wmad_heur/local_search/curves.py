@@ -63,12 +63,15 @@ def extend(
     wall = curves.wall[curve] = max(curves.wall[source] + length, lowest, time - reach)
     highest = min(highest, time + reach)
 
-    size = 0
+    size, beyond = 0, 0.0
     for old in range(curves.size[source]):
-        hinge = min(highest, curves.hinge[source, old] + length)
-        if hinge > wall:
-            size = _add_hinge(curves, curve, size, hinge, curves.slope[source, old])
-    for hinge, slope in ((opens, falling), (closes, rising)):
+        hinge, slope = curves.hinge[source, old] + length, curves.slope[source, old]
+        if hinge >= highest:
+            beyond += slope
+        elif hinge > wall:
+            curves.hinge[curve, unsigned(size)], curves.slope[curve, unsigned(size)] = hinge, slope
+            size += 1
+    for hinge, slope in ((opens, falling), (closes, rising), (highest, beyond)):
         if hinge > wall and slope > 0:
             size = _add_hinge(curves, curve, size, min(highest, hinge), slope)
     # As in the timing, the job's rising cost wears away the last hinges.
@@ -78,11 +81,11 @@ def extend(
     if size > 0:
         curves.slope[curve, size - 1] -= rising
 
-    steepness = 0.0
+    steepness, floor = 0.0, paid
     for kept in range(size):
         steepness += curves.slope[curve, kept]
-    curves.size[curve], curves.steepness[curve] = size, steepness
-    curves.floor[curve] = paid - _above_floor(curves, curve, time)
+        floor -= curves.slope[curve, kept] * max(0.0, curves.hinge[curve, kept] - time)
+    curves.size[curve], curves.steepness[curve], curves.floor[curve] = size, steepness, floor
 
 
 @inlined
@@ -112,20 +115,13 @@ def _above_floor(curves: Curves, curve: int, time: float) -> float:
 
 
 @inlined
-def end_range(jobs: Jobs, curves: Curves, before: int, job: int, after: int) -> tuple[float, float]:
-    """When the job may end, between the jobs up to `before` and those from `after` on."""
-    start = max(curves.wall[unsigned(2 * before + HEAD)], jobs.release_date[job])
-    return start + jobs.processing_time[job], -curves.wall[unsigned(2 * after + TAIL)]
-
-
-@inlined
 def joined_cost(jobs: Jobs, curves: Curves, before: int, job: int, after: int) -> float:
     """The cost of a machine that runs the jobs up to `before`, this job, and those from `after`."""
     head, tail = unsigned(2 * before + HEAD), unsigned(2 * after + TAIL)
-    end, latest = end_range(jobs, curves, before, job, after)
+    length, opens, closes = jobs.processing_time[job], jobs.due_from[job], jobs.due_date[job]
+    end, latest = max(curves.wall[head], jobs.release_date[job]) + length, -curves.wall[tail]
     if end > latest:
         return np.inf
-    length, opens, closes = jobs.processing_time[job], jobs.due_from[job], jobs.due_date[job]
     # Delay the job, hinge by hinge, for as long as that gains.
     gain = curves.steepness[head] + jobs.earliness_rate[job]
     in_head, in_tail = 0, curves.size[tail] - 1

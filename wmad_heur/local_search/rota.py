@@ -18,7 +18,7 @@ from wmad_heur.local_search.jobs import time_compiled
 
 BEFORE, AFTER, MACHINE = range(3)  # the rows of `links`
 NOWHERE = -1  # the machine of a job that is taken out
-REACH = 1.5  # of the curves, in lengths of the longest job
+REACH = 1.25  # of the curves, in lengths of the longest job
 
 
 class Rota(NamedTuple):

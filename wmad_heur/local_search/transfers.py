@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from wmad.solving.compiled import inlined, subroutine
+from wmad.solving.compiled import inlined, subroutine, unsigned
 from wmad.solving.jobs import Jobs, cost_at
-from wmad_heur.local_search.curves import end_range, joined_cost
+from wmad_heur.local_search.curves import joined_cost
 from wmad_heur.local_search.jobs import NOISE, RandomState, draw
 from wmad_heur.local_search.rota import AFTER, BEFORE, MACHINE, NOWHERE, Rota, link, may_run
 
@@ -18,15 +18,19 @@ def take_out(rota: Rota, job: int) -> None:
 @subroutine
 def put_back(jobs: Jobs, rota: Rota, job: int, state: RandomState, blinks: int) -> float:
     """Put a job where it adds least, and say how much. `blinks` places in 100 are overlooked."""
-    links, nodes = rota.links, len(rota.end)
+    links, nodes, length = rota.links, len(rota.end), jobs.processing_time[job]
     least, best = np.inf, NOWHERE  # the last place of a machine always has a finite price
     node = draw(state, nodes)  # so that ties fall at random
     for _ in range(nodes):
         node = node + 1 if node + 1 < nodes else 0
-        machine, after = links[MACHINE, node], links[AFTER, node]
-        soonest, latest = end_range(jobs, rota.curves, node, job, after)
+        at = unsigned(node)
+        machine, after = links[MACHINE, at], links[AFTER, at]
+        # A bound that rules out most places. It takes it that no job moves by over twice `length`.
+        soonest, latest = rota.end[at] - length, np.inf
+        if after < len(rota.order):
+            latest = rota.end[after] - jobs.processing_time[after] + 2 * length
         own_cost = cost_at(jobs, job, max(soonest, min(latest, jobs.due_date[job])))
-        bound = own_cost + rota.pressure[node] * jobs.processing_time[job]
+        bound = own_cost + rota.pressure[at] * length
         if bound < least and machine != NOWHERE and may_run(rota, job, machine):
             added = joined_cost(jobs, rota.curves, node, job, after) - rota.cost[machine]
             if added < least and (best == NOWHERE or draw(state, 100) >= blinks):
@@ -61,7 +65,9 @@ def exchange(jobs: Jobs, rota: Rota, job: int) -> bool:
     machine, most, best = links[MACHINE, job], 0.0, NOWHERE
     for other in range(len(rota.order)):
         there = links[MACHINE, other]
-        is_near = abs(rota.end[other] - rota.end[job]) < rota.reach / 2
+        # Jobs that overlap may gain from new times, which the estimate does not see.
+        length = max(jobs.processing_time[job], jobs.processing_time[other])
+        is_near = abs(rota.end[other] - rota.end[job]) < length
         if there == machine or not (is_near or swap_estimate(jobs, rota, job, other) < 0):
             continue
         if may_swap(rota, job, other):

@@ -1,0 +1,124 @@
+"""The search on several machines."""
+
+import random
+import signal
+import subprocess
+import sys
+from dataclasses import replace
+from itertools import permutations
+
+import pytest
+
+import wmad
+import wmad_heur
+from tests import oracle
+from tests.samples import ROOT, extreme_instance, on_machines, two_groups
+from wmad.solution import Solution
+from wmad.solving.deadline import Deadline
+from wmad.solving.scaled import scale
+from wmad_heur.local_search import balancing, improve
+from wmad_heur.local_search.balancing import Balancer
+from wmad_heur.local_search.start import greedy_solution
+
+
+def two_dates(count, machines):
+    jobs = (replace(job, due_date=job.due_date // machines) for job in two_groups(count).jobs)
+    return wmad.Instance(jobs, machines=machines)
+
+
+def random_solution(part, seed):
+    rng, orders = random.Random(seed), [[] for _ in part.machines]
+    for job in rng.sample(range(len(part)), len(part)):
+        orders[rng.choice(part.allowed[job])].append(job)
+    return Solution.of(part, orders)
+
+
+def assert_fits(part, orders):
+    assert sorted(job for order in orders for job in order) == list(range(len(part)))
+    assert all(machine in part.allowed[job] for machine, jobs in enumerate(orders) for job in jobs)
+
+
+def test_it_solves_small_awkward_instances():
+    instances = [on_machines(seed) for seed in range(150)]
+    found = [wmad_heur.search(instance).objective for instance in instances]
+    assert found == [oracle.optimum_on_machines(instance) for instance in instances]
+
+
+def test_it_takes_fine_times_and_huge_rates():
+    for seed in range(30):
+        jobs = extreme_instance(seed, fine_times=True).jobs
+        rated = oracle.rated_jobs(wmad.Instance(jobs, "total"))
+        costs = []
+        for bits in range(2 ** (len(jobs) - 1)):
+            pair = [], []
+            for place, job in enumerate(rated):
+                pair[bits >> place & 1].append(job)
+            costs.append(sum(min(map(oracle.cost_of_order, permutations(own))) for own in pair))
+        found = wmad_heur.search(wmad.Instance(jobs, "total", 2)).objective
+        rounding = 1e-12 * sum(job[0] for job in rated) * max(job[1] for job in rated)
+        assert 0 <= found - min(costs) <= rounding
+
+
+@pytest.mark.parametrize("kicks", [0, 30])
+def test_a_run_from_any_orders_fits_the_machines_and_costs_no_more(kicks):
+    for seed in range(60):
+        part = scale(on_machines(seed, 40))
+        balancer = Balancer(part, seed)
+        for start in (random_solution(part, 1), random_solution(part, 2)):
+            orders = balancer.run(Deadline(), start.orders, kicks)
+            assert_fits(part, orders)
+            assert Solution.of(part, orders).cost <= start.cost
+
+
+def test_a_descent_alone_beats_the_greedy_start():
+    part = scale(two_dates(80, 3))
+    orders = Balancer(part, 0).run(Deadline(), random_solution(part, 0).orders, kicks=0)
+    assert Solution.of(part, orders).cost < greedy_solution(part).cost
+
+
+def test_the_ends_of_a_schedule_give_one_that_costs_no_more():
+    for seed in range(150):
+        instance = on_machines(seed, 20)
+        part = scale(instance)
+        start = random_solution(part, seed)
+        orders = Balancer(part, 0).from_ends([float(end) for end in start.ends])
+        assert_fits(part, orders)
+        assert instance.has_allowed_machines or Solution.of(part, orders).cost <= start.cost
+
+
+def test_improve_takes_several_machines():
+    start = greedy_solution(scale(two_dates(40, 3)))
+    assert improve(Deadline(), start, 0, 5, lambda: None).cost < start.cost
+
+
+def test_a_seed_and_a_budget_fix_the_schedule(monkeypatch):
+    instance = two_dates(120, 4)
+    first = wmad_heur.search(instance, seed=5, iterations=10)
+    assert wmad_heur.search(instance, seed=6, iterations=10) != first
+    monkeypatch.setattr(balancing, "JOB_ROUNDS_PER_POLL", 1)  # as if it were polled more often
+    assert wmad_heur.search(instance, seed=5, iterations=10, time_limit=1000) == first
+
+
+def test_ctrl_c_gives_the_best_schedule_so_far(monkeypatch):
+    instance, advance = two_dates(120, 4), balancing._advance
+    wmad_heur.search(instance, iterations=1)
+
+    def interrupted(jobs, rota, annealing, rounds, first, stop):
+        advance(jobs, rota, annealing, rounds, first, stop)
+        if rounds.are_kicks:
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(balancing, "_advance", interrupted)
+    with pytest.raises(wmad.Interrupted) as stop:
+        wmad_heur.search(instance, iterations=10**9)
+    assert stop.value.result.objective < wmad_heur.search(instance, time_limit=0).objective
+
+
+@pytest.mark.parametrize(("machines", "unused"), [(1, "balancing"), (2, "walker")])
+def test_only_the_needed_kernels_are_loaded(machines, unused):
+    code = (
+        "import sys, wmad, wmad_heur;"
+        f"wmad_heur.search(wmad.Instance(wmad.example().jobs, machines={machines}));"
+        f"sys.exit('wmad_heur.local_search.{unused}' in sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
