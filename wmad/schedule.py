@@ -112,14 +112,9 @@ class Schedule:
         jobs = [self.instance.jobs[position] for position in self.order]
         ends = [self.ends[position] for position in self.order]
         finished = list(zip(jobs, ends, strict=True))
-        machines = {"machine": list(map(self.machine_of, self.order))}
         frame = exact_frame(
             {
-                "job": [job.name for job in jobs],
-                "group": [job.group for job in jobs],
-                **(machines if self.instance.machines > 1 else {}),
-                "start": [self.starts[position] for position in self.order],
-                "end": ends,
+                **timetable(self),
                 "due_date": [job.due_date for job in jobs],
                 "earliness": [max(0, job.due_from - end) for job, end in finished],
                 "tardiness": [max(0, end - job.due_date) for job, end in finished],
@@ -174,6 +169,19 @@ class Schedule:
                     + (where if self.instance.machines > 1 else "")
                 )
         faults.raise_any()
+
+
+def timetable(schedule: Schedule) -> dict[str, list[Any]]:
+    """The columns that say when and where each job runs, in running order."""
+    jobs, order = schedule.instance.jobs, schedule.order
+    machines = {"machine": list(map(schedule.machine_of, order))}
+    return {
+        "job": [jobs[position].name for position in order],
+        "group": [jobs[position].group for position in order],
+        **(machines if schedule.instance.machines > 1 else {}),
+        "start": [schedule.starts[position] for position in order],
+        "end": [schedule.ends[position] for position in order],
+    }
 
 
 def _checked_assignment(instance: Instance, given: Iterable[int] | None) -> tuple[int, ...]:

@@ -139,16 +139,10 @@ def _positions(columns: Columns, instance: Instance) -> list[int]:
     keys = [(job.group if "group" in columns else "", job.name) for job in jobs]
     if len(set(keys)) < len(keys):
         raise InputError(f"{columns.missing('group')}, and job names repeat across groups")
-    as_typed = {key: position for position, key in enumerate(keys)}
-    as_we_write = {
-        (as_csv_text(group), as_csv_text(name)): at for (group, name), at in as_typed.items()
-    }
+    position_of = {key: position for position, key in enumerate(keys)}
     groups = _as_spelt(columns.merged_down("group"), [group for group, _ in keys])
     names = _as_spelt(columns.cells("job"), [name for _, name in keys])
     given = list(zip(groups, names, strict=True))
-    position_of = (
-        as_we_write if all(key in as_we_write for key in given) else as_we_write | as_typed
-    )
 
     faults, counts = Faults(InfeasibleError), Counter[int]()
     for row, (group, name) in zip(columns.rows, given, strict=True):
@@ -187,9 +181,7 @@ def _assignment(columns: Columns, instance: Instance, positions: list[int]) -> l
                 f"the schedule has {len(names)} machines ({listed(names)}), "
                 f"and the instance has {instance.machines}"
             )
-    as_typed = {name: place for place, name in enumerate(names)}
-    as_we_write = {as_csv_text(name): place for name, place in as_typed.items()}
-    place_of = as_we_write if set(cells) <= set(as_we_write) else as_we_write | as_typed
+    place_of = {name: place for place, name in enumerate(names)}
     faults, assignment = Faults(InfeasibleError), [0] * len(positions)
     for row, position, cell in zip(columns.rows, positions, cells, strict=True):
         if cell not in place_of:
@@ -201,7 +193,15 @@ def _assignment(columns: Columns, instance: Instance, positions: list[int]) -> l
 
 
 def _as_spelt(cells: list[str], names: list[str]) -> list[str]:
-    """A program may save the name `1` as `1.0`, or `007` as `7`, if no other has that value."""
+    """The names that the cells stand for.
+
+    Our CSV guards some with an apostrophe. Another program may save the name `1` as `1.0`, or
+    `007` as `7`, which is understood if no other name has that value.
+    """
+    guarded = {as_csv_text(name): name for name in names}
+    is_ours = all(cell in guarded for cell in cells)
+    spelling = guarded if is_ours else guarded | {name: name for name in names}
+    cells = [spelling.get(cell, cell) for cell in cells]
     unknown = set(cells) - set(names)
     if not unknown:
         return cells

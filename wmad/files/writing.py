@@ -14,7 +14,7 @@ from wmad.files.tables.machine_cells import machine_cells
 from wmad.files.tables.own_layout import MACHINE_COUNT, OWN_HEADER, number_text
 from wmad.instance import Instance, used_fields
 from wmad.rational import Number, plain
-from wmad.schedule import Schedule
+from wmad.schedule import Schedule, timetable
 
 
 def write_instance(instance: Instance, path: PathName) -> None:
@@ -60,17 +60,17 @@ def write_schedule(schedule: Schedule, path: PathName) -> None:
     """
     suffix = schedule_format(path)
     if suffix == ".csv":
-        _write_csv(path, _csv(_schedule_columns(schedule)))
+        _write_csv(path, _csv(timetable(schedule)))
     elif suffix == ".json":
         records = (json.dumps(record, ensure_ascii=False) for record in schedule_records(schedule))
         write_text(path, '{"schedule": [\n' + ",\n".join(records) + "\n]}\n")
     else:
-        _write_workbook(path, "schedule", _typed_rows(_schedule_columns(schedule)))
+        _write_workbook(path, "schedule", _typed_rows(timetable(schedule)))
 
 
 def schedule_records(schedule: Schedule) -> list[dict[str, object]]:
     """Each job in running order, with exact times, ready for JSON."""
-    return _records(_schedule_columns(schedule))
+    return _records(timetable(schedule))
 
 
 def _write_csv(path: PathName, text: str) -> None:
@@ -111,18 +111,6 @@ def _job_columns(instance: Instance) -> dict[str, list[Any]]:
 
 def _needs_a_count(instance: Instance) -> bool:
     return instance.machines > 1 and not instance.has_allowed_machines
-
-
-def _schedule_columns(schedule: Schedule) -> dict[str, list[Any]]:
-    jobs, order = schedule.instance.jobs, schedule.order
-    machines = {"machine": list(map(schedule.machine_of, order))}
-    return {
-        "job": [jobs[position].name for position in order],
-        "group": [jobs[position].group for position in order],
-        **(machines if schedule.instance.machines > 1 else {}),
-        "start": [schedule.starts[position] for position in order],
-        "end": [schedule.ends[position] for position in order],
-    }
 
 
 def _write_workbook(path: PathName, sheet: str, rows: list[Sequence[object]]) -> None:

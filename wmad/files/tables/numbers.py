@@ -65,6 +65,11 @@ class NumberReader:
         mark = self._decide(text, marks)
         return exact(re.sub(r"[ ,.]", lambda found: "." if found[0] == mark else "", text))
 
+    def or_none(self, cell: str) -> Number | None:
+        with suppress(InputError):
+            return self(cell)
+        return None
+
     def _decide(self, text: str, marks: set[str]) -> str:
         if "," not in text and "." not in text:
             return "."

@@ -1,17 +1,16 @@
 """Refuses a table whose unused columns pose another problem than the one that would be solved."""
 
 import re
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 
-from wmad.errors import Faults, InputError, quoted
+from wmad.errors import Faults, quoted
 from wmad.files.cautions import as_typed
 from wmad.files.tables.choosing import SEPARATE_WEIGHTS
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.headings import is_numeric, is_per_piece, is_unit_column, meaning
 from wmad.files.tables.machine_cells import ONE_OPERATION
+from wmad.files.tables.numbers import NumberReader
 from wmad.files.tables.spellings import Topic
-from wmad.rational import Number
 
 _NOTHING = re.compile(r"[\s\[\]{}()'\"0.,;:–—-]*|none|null|nan|n/?a|no|n|false|없음", re.IGNORECASE)
 _SEVERAL = re.compile(r"[,;|+&]|\s(or|and)\s|\d\s*[/ ]\s*\D?\d")
@@ -50,9 +49,7 @@ _ONLY_ON_MACHINES = (Topic.OPERATION, Topic.SPEED)
 _PER_JOB = ("earliness_weight", "tardiness_weight", "release_date", "due_from")
 
 
-def check_unused(
-    columns: Columns, read_number: Callable[[str], Number], has_machines: bool
-) -> None:
+def check_unused(columns: Columns, read_number: NumberReader, has_machines: bool) -> None:
     faults = Faults()
     for heading, cells in columns.unused.items():
         if meaning(heading).topic in _ONLY_ON_MACHINES and not has_machines:
@@ -67,7 +64,7 @@ def check_unused(
 
 
 def _consequence(
-    heading: str, cells: Sequence[str], columns: Columns, read_number: Callable[[str], Number]
+    heading: str, cells: Sequence[str], columns: Columns, read_number: NumberReader
 ) -> str | None:
     is_beside_the_jobs = heading not in columns.header.cells
     each = meaning(heading.rpartition(".")[2] if is_beside_the_jobs else heading)
@@ -91,15 +88,10 @@ def _consequence(
 
 
 def _matters(
-    topic: Topic, cells: Sequence[str], columns: Columns, read_number: Callable[[str], Number]
+    topic: Topic, cells: Sequence[str], columns: Columns, read_number: NumberReader
 ) -> bool:
     """Whether these values change the problem. One machine or set-ups of 0 do not."""
-
-    def number(cell: str) -> Number | None:
-        with suppress(InputError):
-            return read_number(cell)
-        return None
-
+    number = read_number.or_none
     values = _other_than_nothing(cells)
     match topic:
         case Topic.MACHINE | Topic.MACHINE_COUNT:
