@@ -38,10 +38,10 @@ class JobLabels:
         for job in np.flatnonzero(widths > 0.7 * SMALLEST_TYPE).tolist():
             if fitted := self._in_box(self._names[job], widths[job], height):
                 labels[job] = fitted
-        style = self._style([label for label, _ in labels.values()]) | {"va": "center"}
+        style = self._style([label for label, _ in labels.values()])
         for job, (label, lettering) in labels.items():
             x, y = centres[job]
-            ax.text(x, y, label, color=ink_on(colours[job]), **style | lettering)
+            ax.text(x, y, label, va="center", color=ink_on(colours[job]), **style | lettering)
 
     def _in_box(self, name: str, width: float, height: float) -> tuple[str, dict[str, Any]] | None:
         """What fits of a name, and how to set it. Smaller type is better than no name."""

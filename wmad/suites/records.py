@@ -79,7 +79,11 @@ def _reading_record(where: str) -> Iterator[None]:
 
 def stored(value: Number) -> int | str:
     """Exact, and safe for any JSON reader."""
-    return int(value) if value.denominator == 1 and abs(value.numerator) < 2**53 else fraction_text(value)
+    return (
+        int(value)
+        if value.denominator == 1 and abs(value.numerator) < 2**53
+        else fraction_text(value)
+    )
 
 
 def restored(value: int | str) -> Number:
