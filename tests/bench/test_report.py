@@ -142,7 +142,7 @@ def test_the_report_of_a_call_from_python(cli, tmp_path):
 
 
 def test_a_claimed_cost_is_marked_in_every_table():
-    frame = results(["ours", "theirs"], claimed=["theirs"])
+    frame = results(["ours", "theirs"], claimed=["theirs"]).assign(machines=2)
     frame.loc[frame["instance"] == "10-0.2", ["proven", "optimum_exact"]] = False, None
     for table in by_name(frame).values():
         for text in (table.markdown(), table.latex(), str(table.brief)):

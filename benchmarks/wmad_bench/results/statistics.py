@@ -154,9 +154,10 @@ def _spread(values: list[Fraction | float]) -> tuple[float, float, float]:
     costs = [value for value in values if not pd.isna(value)]
     if not costs:
         return np.nan, np.nan, np.nan
-    if np.inf in costs:
+    finite = [Fraction(cost) for cost in costs if cost != np.inf]
+    if len(finite) < len(costs):
         return float(min(costs)), np.inf, np.nan
-    return float(min(costs)), float(mean(costs)), float(stdev(costs)) if costs[1:] else np.nan
+    return float(min(finite)), float(mean(finite)), float(stdev(finite)) if finite[1:] else np.nan
 
 
 def _mean(values: "pd.Series[float]") -> float:
