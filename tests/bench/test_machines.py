@@ -11,6 +11,7 @@ import pytest
 import wmad
 import wmad_bench
 from wmad import Instance, Job
+from wmad.suites.cases import load_cases
 
 JOBS = [Job(name, "1", length, 0) for name, length in zip("abc", (1, 2, 4), strict=True)]
 ONE, TWO = Instance(JOBS, "total"), Instance(JOBS, "total", machines=2)
@@ -202,3 +203,15 @@ def test_compare_leaves_out_the_papers_heuristics(cli):
     found = json.loads(cli("compare", "jobs.csv", "--machines", 2, "--json").out)
     assert (found["exact"]["objective"], found["failed"]) == (8, {})
     assert set(found["skipped"]) == {"h1", "h1-text", "h2", "h3"}
+
+
+def test_the_shipped_suite_is_proven_and_search_keeps_its_baseline():
+    found = wmad_bench.optima("parallel")
+    assert (len(found), found["jobs"].min(), found["jobs"].max()) == (48, 8, 59)
+    assert set(found["machines"]) == {2, 3, 4, 8}
+    assert not found["solved_now"].any()
+    assert set(found["methods"][found["jobs"] <= 12]) == {"milp network"}
+    assert {case.spacing for case in load_cases("parallel", {})} == {0.1, 0.3, 0.5}
+    checked = wmad_bench.check([f"parallel#{name}" for name in found["instance"][::12]])
+    assert checked["passed"].all()
+    assert checked.attrs["feasibility_only"] == []
