@@ -21,7 +21,7 @@ from wmad_exact.network.flows.frontier import Branch, Frontier
 from wmad_exact.network.flows.kinds import dealt_out, machine_kinds
 from wmad_exact.network.flows.numbers import fit_numbers
 from wmad_exact.network.flows.times import possible_ends
-from wmad_exact.network.guesses import first_multipliers, length_metric, price_metric
+from wmad_exact.network.guesses import first_multipliers, length_metric
 from wmad_exact.network.units import as_multipliers
 from wmad_exact.proof import Allowance, Proof
 from wmad_heur.local_search.balancing import Balancer
@@ -31,8 +31,7 @@ MOST_ROUNDS, MOST_ROOT_ROUNDS = 30, 1_000
 SHORTFALL = 0.3  # a branch is split once its bound can gain no more than this share of its gap
 REPAIR_KICKS = 5
 SPLITS_BEFORE_TOLERANCE = 200
-FIRST_SOFT = 1.0
-METRIC = 0
+FIRST_SOFTNESS = 1 / 8  # of a job's mean cost
 WORK_PER_PASS = 5_000
 
 
@@ -51,6 +50,7 @@ class Tree:
         self._limits = np.array([limit] * len(scaled) + [0])  # idle time earns nothing
         self._kinds, self._identical = machine_kinds(scaled), identical_jobs(scaled)
         self._balancer = Balancer(scaled, allowance.seed)
+        self._least_gap = self._grid.from_cost(1) // 8 + len(scaled)  # for a tie with the cutoff
         self.work = self.splits = 0
 
     def run(self, most_nodes: int, most_bytes: float, most_splits: float) -> bool:
@@ -87,12 +87,8 @@ class Tree:
         last = np.repeat([[len(rules.times)], [len(self._kinds) - 1]], len(self._limits), axis=1)
         priced = [first_multipliers(each, self._grid, self._limits) for each in solution.timings]
         lengths = rules.jobs.processing_time
-        metric = np.pad(
-            (price_metric(lengths, np.array(solution.ends)) if METRIC else length_metric(lengths))
-            / lengths.mean(),
-            (0, 1),
-        )
-        softness = FIRST_SOFT * max(1, self._cutoff / len(lengths))
+        metric = np.pad(length_metric(lengths) / lengths.mean(), (0, 1))
+        softness = max(1, FIRST_SOFTNESS * self._cutoff / len(lengths))
         ascent = Ascent(np.sum(priced, axis=0, dtype=float), softness, metric, metric)
         return Branch(0, diagram, Spans(np.zeros_like(last), last), ascent)
 
@@ -103,7 +99,7 @@ class Tree:
         for rounds_left in range(MOST_ROOT_ROUNDS if is_root else MOST_ROUNDS, -1, -1):
             if not (left := self._pruned(branch, others_bound)):
                 return []
-            branch, gap = left, self._cutoff - left.bound
+            branch, gap = left, self._cutoff - left.bound + self._least_gap
             is_near_summit = summit - branch.bound < SHORTFALL * gap
             if summit < math.inf and not is_near_summit:
                 ascent.sharpen()
