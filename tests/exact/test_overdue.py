@@ -11,7 +11,7 @@ import wmad_exact
 import wmad_heur
 from tests import oracle
 from tests.exact.test_export import solved
-from tests.samples import assert_proves, mixed_instance, overdue, two_groups
+from tests.samples import assert_proves, mixed_instance, on_machines, overdue, two_groups
 from wmad.solving.parts import independent_parts
 from wmad.suites.case import Case
 from wmad.suites.suite_files import read_suite, write_suite
@@ -44,6 +44,12 @@ def test_the_exact_methods(method, without_search):
     for seed in range(60):
         instance = overdue(mixed_instance(seed, 6), seed)
         assert_proves(instance, method, oracle.optimum_by_subsets(instance))
+
+
+def test_the_network_on_several_machines(without_search):
+    for seed in range(60):
+        instance = overdue(on_machines(seed, 6), seed)
+        assert_proves(instance, "network", oracle.optimum_on_machines(instance))
 
 
 def test_fine_times():
