@@ -64,12 +64,13 @@ def pruned(
     if bound > cutoff:
         return bound, diagram, spans
 
-    labels, kept = np.full_like(onward, UNREACHED), np.empty_like(diagram.nodes)
+    labels, kept = np.full_like(onward, UNREACHED), np.empty(len(onward), NODE)
     labels[diagram.sources] = 0
     left = Spans(np.full_like(spans.first, UNREACHED), np.full_like(spans.last, -1))
     count = _keep_within(diagram, spans, multipliers, onward, cutoff - bound, labels, kept, left)
     left.first[:, -1], left.last[:, -1] = spans.first[:, -1], spans.last[:, -1]
-    return bound, Diagram(kept[:count].copy(), labels[diagram.sources], diagram.machines), left
+    kept.resize(count, refcheck=False)  # in place, as NumPy copies records slowly
+    return bound, Diagram(kept, labels[diagram.sources], diagram.machines), left
 
 
 @inlined
