@@ -67,7 +67,9 @@ class Proof:
         """The bound that completes the proof."""
         if not self._gap:
             return self._optimal_from
-        return min(self._optimal_from, ceil(self.cost / (1 + self._gap)))
+        fixed = self.scaled.fixed_cost / self.scaled.cost_unit  # a gap is of the whole objective
+        within_gap = ceil((self.cost + fixed) / (1 + self._gap) - fixed)
+        return max(0, min(self._optimal_from, within_gap))
 
     @property
     def _optimal_from(self) -> int:

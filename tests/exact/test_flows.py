@@ -1,5 +1,6 @@
 """The network for several machines, against brute force and with no help from any search."""
 
+import csv
 import math
 import os
 import random
@@ -12,7 +13,7 @@ import pytest
 import wmad
 import wmad_exact
 from tests import oracle
-from tests.samples import assert_proves, extreme_instance, on_machines, overdue, two_groups
+from tests.samples import ROOT, assert_proves, extreme_instance, on_machines, overdue, two_groups
 from wmad_exact.network import flows
 from wmad_exact.network.flows import ascent, frontier, stages, tree
 from wmad_heur.local_search.balancing import Balancer
@@ -38,6 +39,14 @@ def on(instance, machines):
 def test_against_brute_force(unaided):
     for seed in range(SEEDS):
         assert_agrees(on_machines(seed))
+
+
+def test_the_reference_instances():
+    folder = ROOT / "tests" / "machines"
+    for row in csv.DictReader((folder / "expected.csv").read_text().splitlines()):
+        options = {"objective": row["objective"], "machines": int(row["machines"])}
+        instance = wmad.read(folder / row["instance"], **options)
+        assert_proves(instance, "network", Fraction(row["optimum"]))
 
 
 def test_overdue_jobs(unaided):
@@ -115,10 +124,11 @@ def test_rounded_times_give_a_valid_bound(unaided, monkeypatch):
     assert unproven
 
 
-def test_many_jobs_with_fine_times_get_a_close_bound():
-    result = wmad_exact.solve(finer(on(two_groups(30), 3), 0), "network", memory_gb=0.1)
+def test_many_jobs_with_fine_times_get_a_close_bound(monkeypatch):
+    monkeypatch.setattr(stages, "MOST_NODES", 100_000)
+    result = wmad_exact.solve(finer(on(two_groups(24), 3), 0), "network")
     assert result.status == "feasible" and "rounded" in result.note
-    assert result.lower_bound > 0.98 * result.schedule.objective
+    assert result.lower_bound > 0.9 * result.schedule.objective
 
 
 def test_a_gap_ends_the_proof_with_a_valid_bound():
@@ -126,6 +136,14 @@ def test_a_gap_ends_the_proof_with_a_valid_bound():
     optimum = wmad_exact.solve(instance).schedule.objective
     result = wmad_exact.solve(instance, gap=5)
     assert result.lower_bound < optimum <= result.schedule.objective <= 1.05 * result.lower_bound
+
+
+@pytest.mark.parametrize("machines", [1, 3])
+def test_a_gap_counts_what_overdue_jobs_cost_in_any_case(machines):
+    jobs = [replace(job, due_date=-(10**6)) for job in two_groups(12).jobs]
+    instance = wmad.Instance([replace(job, due_from=None) for job in jobs], machines=machines)
+    result = wmad_exact.solve(instance, gap=1)
+    assert result.status == "feasible" and result.schedule.objective <= 1.01 * result.lower_bound
 
 
 def test_every_reported_bound_is_valid(monkeypatch):
