@@ -2,7 +2,7 @@
 
 import argparse
 
-from . import commands, solvers
+from . import commands, machines, solvers
 
 TABLES = {
     table.__name__: table
@@ -16,6 +16,10 @@ TABLES = {
         solvers.fine,
         solvers.bounds,
         solvers.search,
+        machines.machines,
+        machines.records,
+        machines.machine_peers,
+        machines.machine_search,
         commands.large_files,
         commands.start_up,
     )

@@ -1,11 +1,14 @@
 """The instances that are timed."""
 
+import csv
 import os
 import random
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
+import wmad
 from wmad import Instance, Job
 from wmad_bench import generate, load_suite
 
@@ -74,3 +77,50 @@ def or_library(variable: str, *files: str, h_from: str | None = None) -> list[In
         return []
     paths = [Path(os.environ[variable], file) for file in files]
     return list(load_suite(paths, h_from=h_from).values())
+
+
+def order_lists(count: int = 5, orders: int = 100, machines: int = 3) -> list[Instance]:
+    """Orders in quarter hours, due at the ends of 20 working days of 8 hours.
+
+    The load is from 70% to 110% of what the machines can do. Earliness costs a tenth of lateness.
+    """
+
+    def draw(seed: int) -> Instance:
+        rng, load = random.Random(f"orders-{seed}"), 0.7 + 0.4 * seed / max(1, count - 1)
+        mean_quarters = load * machines * 20 * 32 / orders
+        jobs = []
+        for order in range(orders):
+            hours = Fraction(rng.randint(2, round(2 * mean_quarters) - 2), 4)
+            due, weight = 8 * rng.randint(1, 20), rng.choice([1, 2, 2, 5])
+            jobs.append(Job(str(order), str(due), hours, due, Fraction(weight, 10), weight))
+        return Instance(jobs, "total", machines)
+
+    return list(map(draw, range(count)))
+
+
+def listed(table: Path) -> list[dict[str, str]]:
+    return list(csv.DictReader(table.read_text().splitlines()))
+
+
+def tanaka_araki() -> list[tuple[Instance, dict[str, str]]]:
+    """Each with its row of published figures. Empty unless an environment variable is set."""
+    if not (folder := os.environ.get("WMAD_TANAKA_ARAKI")):
+        return []
+
+    def read(row: dict[str, str]) -> Instance:
+        path, machines = Path(folder, row["instance"]), int(row["machines"])
+        return wmad.read(path, columns="job,p,d", earliness=0, machines=machines)
+
+    return [(read(row), row) for row in listed(Path(folder, "expected.csv"))]
+
+
+def tardiness_on_machines(jobs: int) -> list[tuple[Instance, dict[str, str]]]:
+    """As `tanaka_araki`, for OR-Library's weighted tardiness problems on 2 and 4 machines."""
+    if not (folder := os.environ.get("WMAD_ORLIB_WT")):
+        return []
+    path, rows = Path(folder, f"wt{jobs}.txt"), listed(Path(folder, "machines.csv"))
+    return [
+        (wmad.read(path, index=int(row["index"]), machines=int(row["machines"])), row)
+        for row in rows
+        if int(row["size"]) == jobs
+    ]

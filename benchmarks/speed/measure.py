@@ -15,6 +15,7 @@ from typing import NamedTuple, TypeVar
 import wmad
 import wmad_exact
 from wmad.solving.scaled import scale
+from wmad_exact.network.flows.kinds import dealt_out, machine_kinds
 from wmad_heur import HEURISTICS
 
 from .instances import FINE, drawn, many_dates
@@ -62,7 +63,8 @@ def _measure_here(solver: str, instances: list[wmad.Instance], time_limit: float
         import_module(LIBRARIES[solver])
     else:
         takes_any_instance = solver in ("network", "search")
-        for instance in WARM_UP if takes_any_instance else WARM_UP[:1]:  # imports and kernels
+        warm_up = WARM_UP if takes_any_instance else WARM_UP[:1]
+        for instance in drawn(12, 1, machines=2) if instances[0].machines > 1 else warm_up:
             _sample(solver, instance, time_limit)
     return Batch(
         [_sample(solver, instance, time_limit) for instance in instances], _peak_megabytes()
@@ -73,8 +75,8 @@ def _sample(solver: str, instance: wmad.Instance, time_limit: float) -> Sample:
     """The time is that of the whole call, model building included."""
     began = time.perf_counter()
     if solver in PEERS:
-        order, is_proven = PEERS[solver](scale(instance), time_limit)
-        value = wmad.best_timing(instance, order).objective if order else None
+        starts, is_proven = PEERS[solver](scale(instance), time_limit)
+        value = _objective(instance, starts) if starts else None
     elif solver in HEURISTICS:
         value, is_proven = HEURISTICS[solver](instance).objective, False
     else:
@@ -82,6 +84,13 @@ def _sample(solver: str, instance: wmad.Instance, time_limit: float) -> Sample:
         seconds, is_proven = time.perf_counter() - began, result.status == "optimal"
         return Sample(seconds, result.schedule.objective, is_proven, result.lower_bound)
     return Sample(time.perf_counter() - began, value, is_proven)
+
+
+def _objective(instance: wmad.Instance, starts: list[int]) -> Fraction:
+    scaled = scale(instance)
+    ends = [start + length for start, length in zip(starts, scaled.processing_time, strict=True)]
+    orders = dealt_out(scaled, machine_kinds(scaled), ends, kind_of=[0] * len(ends))
+    return wmad.best_timing(instance, orders).objective
 
 
 def _peak_megabytes() -> float:

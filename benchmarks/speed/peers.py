@@ -1,7 +1,8 @@
 """The other solvers. Each gets our reduced horizon, whole numbers and one thread.
 
-Each returns the best order that it found, and whether it proved it. Solvers are imported inside
-the functions, as highspy and ortools cannot share a process.
+Each returns the start times of the best schedule that it found, and whether it proved it. CP-SAT
+and the time-indexed model also take several machines, if each may run every job. Solvers are
+imported inside the functions, as highspy and ortools cannot share a process.
 """
 
 import math
@@ -18,16 +19,24 @@ from wmad.solving.scaled import Scaled
 Found = tuple[list[int], bool]
 
 
+def _horizon(scaled: Scaled) -> int:
+    """On several machines, no job starts after the last cut and one machine's share of the work."""
+    lengths = scaled.processing_time
+    return scaled.cuts[-1] + (sum(lengths) - max(lengths)) // len(scaled.machines) + max(lengths)
+
+
 def cp_sat(scaled: Scaled, time_limit: float) -> Found:
-    """Intervals that may not overlap, and a convex cost for each."""
+    """Intervals that overlap no more than there are machines, and a convex cost for each."""
     from ortools.sat.python import cp_model
 
-    model, jobs, horizon = cp_model.CpModel(), range(len(scaled)), scaled.horizon
+    model, jobs, horizon = cp_model.CpModel(), range(len(scaled)), _horizon(scaled)
     lengths, costs = scaled.processing_time, []
     starts = [model.new_int_var(0, horizon - length, "") for length in lengths]
-    model.add_no_overlap(
-        [model.new_fixed_size_interval_var(starts[j], lengths[j], "") for j in jobs]
-    )
+    intervals = [model.new_fixed_size_interval_var(starts[j], lengths[j], "") for j in jobs]
+    if len(scaled.machines) == 1:
+        model.add_no_overlap(intervals)
+    else:
+        model.add_cumulative(intervals, [1] * len(jobs), len(scaled.machines))
     for j in jobs:
         earliness, tardiness = model.new_int_var(0, horizon, ""), model.new_int_var(0, horizon, "")
         model.add(earliness >= scaled.due_date[j] - starts[j] - lengths[j])
@@ -39,12 +48,12 @@ def cp_sat(scaled: Scaled, time_limit: float) -> Found:
     status = solver.solve(model)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return [], False
-    return sorted(jobs, key=lambda j: solver.value(starts[j])), status == cp_model.OPTIMAL
+    return [solver.value(start) for start in starts], status == cp_model.OPTIMAL
 
 
 def big_m(scaled: Scaled, time_limit: float) -> Found:
     """The textbook disjunctive model, with M no larger than the horizon."""
-    highs, jobs, horizon = _highs(time_limit), range(len(scaled)), scaled.horizon
+    highs, jobs, horizon = _highs(time_limit), range(len(scaled)), _horizon(scaled)
     lengths = scaled.processing_time
     ends = [highs.addVariable(length, horizon) for length in lengths]
     for j in jobs:
@@ -56,13 +65,14 @@ def big_m(scaled: Scaled, time_limit: float) -> Found:
         highs.addConstr(ends[i] + lengths[j] <= ends[j] + horizon * (1 - before))
         highs.addConstr(ends[j] + lengths[i] <= ends[i] + horizon * before)
     values, is_proven = _run(highs)
-    return sorted(jobs, key=lambda j: values[j]) if len(values) else [], is_proven
+    return [round(values[j]) - lengths[j] for j in jobs if len(values)], is_proven
 
 
 def time_indexed(scaled: Scaled, time_limit: float) -> Found:
     """A binary for each job and start, as a flow through time: three nonzeros a column, not p."""
-    highs, count, horizon = _highs(time_limit), len(scaled), scaled.horizon
-    supply = np.concatenate([np.ones(count + 1), np.zeros(horizon - 1), [-1]])
+    highs, count, horizon = _highs(time_limit), len(scaled), _horizon(scaled)
+    machines = len(scaled.machines)
+    supply = np.concatenate([np.ones(count), [machines], np.zeros(horizon - 1), [-machines]])
     highs.addRows(len(supply), supply, supply, 0, [], [], [])
     lengths = np.array(scaled.processing_time)
     job = np.repeat(np.arange(count), horizon - lengths + 1)
@@ -71,20 +81,20 @@ def time_indexed(scaled: Scaled, time_limit: float) -> Found:
     lateness = end - np.array(scaled.due_date)[job]
     rates = np.array([scaled.earliness_rate, scaled.tardiness_rate])
     cost = np.maximum(-lateness * rates[0, job], lateness * rates[1, job])
-    _add_arcs(highs, cost, np.column_stack([job, count + start, count + end]), [1, 1, -1])
+    _add_arcs(highs, cost, np.column_stack([job, count + start, count + end]), [1, 1, -1], 1)
     highs.changeColsIntegrality(len(job), np.arange(len(job)), np.ones(len(job), np.uint8))
     waits = count + np.arange(horizon)
-    _add_arcs(highs, np.zeros(horizon), np.column_stack([waits, waits + 1]), [1, -1])
+    _add_arcs(highs, np.zeros(horizon), np.column_stack([waits, waits + 1]), [1, -1], machines)
     values, is_proven = _run(highs)
     taken = np.flatnonzero(values[: len(job)] > 0.5)
-    return job[taken[np.argsort(start[taken])]].tolist(), is_proven
+    return start[taken].tolist(), is_proven
 
 
-def _add_arcs(highs: Any, cost: Any, rows: Any, signs: list[int]) -> None:
+def _add_arcs(highs: Any, cost: Any, rows: Any, signs: list[int], most: int) -> None:
     count, entries = len(cost), np.tile(signs, len(cost))
     firsts = np.arange(count) * len(signs)
     highs.addCols(
-        count, cost, np.zeros(count), np.ones(count), rows.size, firsts, rows.ravel(), entries
+        count, cost, np.zeros(count), np.full(count, most), rows.size, firsts, rows.ravel(), entries
     )
 
 
@@ -112,7 +122,8 @@ def sipsi(scaled: Scaled, time_limit: float) -> Found:
     lines = [str(len(scaled)), *(" ".join(map(str, row)) for row in rows), ""]
     command = [os.environ["WMAD_SIPSI"], "-tl", str(math.ceil(time_limit))]
     output = subprocess.run(command, input="\n".join(lines), capture_output=True, text=True).stdout
-    return list(map(int, re.findall(r"\((\d+),\d+\)", output))), "Optimal solution" in output
+    order = list(map(int, re.findall(r"\((\d+),\d+\)", output)))
+    return np.argsort(order).tolist(), "Optimal solution" in output  # places serve as starts
 
 
 PEERS = {"SiPSi": sipsi, "CP-SAT": cp_sat, "big-M": big_m, "time-indexed": time_indexed}

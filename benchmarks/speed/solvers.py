@@ -26,9 +26,13 @@ def seconds(value: float) -> str:
 
 def peers() -> Rows:
     """Beside general solvers"""
-    yield "instances", "solver", "proven", "median s", "× network", "peak MB"
     solvers = ["network", "milp", *["CP-SAT"] * bool(find_spec("ortools")), "big-M", "time-indexed"]
     sets = {"the paper's 13 jobs": [wmad.example()], "20 jobs": drawn(20), "42 jobs": drawn(42, 1)}
+    yield from beside_peers(sets, solvers)
+
+
+def beside_peers(sets: dict[str, list[Instance]], solvers: list[str]) -> Rows:
+    yield "instances", "solver", "proven", "median s", "× network", "peak MB"
     for name, instances in sets.items():
         batches = {solver: measure(solver, instances, PEER_TIME_LIMIT) for solver in solvers}
         ours = batches["network"]
