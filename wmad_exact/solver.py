@@ -36,7 +36,7 @@ def solve(
             limit, a hard instance can take as long as you let it.
         gap: A percentage. Stop as soon as the schedule is proven that close to the optimum.
         seed: Of the local search that finds the first schedules.
-        memory_gb: What `network` may use. Less makes a proof slower, or a bound weaker.
+        memory_gb: What the method may use. Less makes a proof slower, or a bound weaker.
         progress: Called with a `Progress` as the schedule or the bound improves.
 
     Returns:

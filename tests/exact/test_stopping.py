@@ -70,6 +70,13 @@ def test_a_child_process_that_dies_is_reported_as_that(death, note, monkeypatch)
     assert (result.status, result.note) == ("feasible", f"the process that ran HiGHS {note}")
 
 
+def test_a_child_process_keeps_to_the_memory_budget(monkeypatch):
+    greedy = [sys.executable, "-c", "import time; held = b'x' * 2**28; time.sleep(100)"]
+    monkeypatch.setattr("wmad_exact.milp.child.python_command", lambda _: greedy)
+    result = wmad_exact.solve(two_groups(40), "milp", memory_gb=0.05)
+    assert result.status == "feasible" and "--memory-gb" in result.note
+
+
 @pytest.mark.parametrize("in_child", [False, True])
 def test_highs_says_why_it_gives_up(in_child, monkeypatch):
     giving_up = "from wmad_exact.milp import child, highs; highs.Session._search = lambda _: 0"

@@ -77,6 +77,14 @@ class ChildProcess:
         return self._process.returncode is None
 
     @property
+    def resident_bytes(self) -> int:
+        import psutil
+
+        with suppress(psutil.Error):
+            return psutil.Process(self._process.pid).memory_info().rss
+        return 0
+
+    @property
     def exit_status(self) -> int:
         return self._process.returncode
 

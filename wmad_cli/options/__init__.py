@@ -36,4 +36,4 @@ Output = Annotated[
 ]
 Plot = Annotated[Path | None, option("--plot", "FILE", "Draw a Gantt chart: .png, .svg or .pdf.")]
 Trace = Annotated[bool, option("--trace", None, "Print each step of the paper's heuristics.")]
-MemoryGb = Annotated[float, option("--memory-gb", "GB", "The network method's memory budget.")]
+MemoryGb = Annotated[float, option("--memory-gb", "GB", "The exact method's memory budget.")]

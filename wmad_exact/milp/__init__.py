@@ -60,7 +60,7 @@ def prove(proof: Proof, allowance: Allowance) -> None:
     if _is_small(proof.solution):
         Session(proof, deadline).run()
     else:
-        prove_in_child(proof, deadline)
+        prove_in_child(proof, deadline, allowance.bytes)
 
 
 def _is_small(best: Solution) -> bool:

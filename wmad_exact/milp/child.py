@@ -13,13 +13,17 @@ from wmad.solving.family import python_command, python_environment
 from wmad_exact.proof import Proof
 
 POLL_SECONDS = 0.05
+LIBRARY_BYTES = 2**27  # for Python and its libraries, which no budget counts
 
 
-def prove_in_child(proof: Proof, deadline: Deadline) -> None:
+def prove_in_child(proof: Proof, deadline: Deadline, most_bytes: float) -> None:
     child = ChildProcess(python_command(__name__), python_environment(), takes_input=True)
     with closing(child):
         child.send(proof.solution)
         while not (proof.is_complete or deadline.passed()):
+            if child.resident_bytes > LIBRARY_BYTES + most_bytes:
+                proof.obstacle = "HiGHS needs more than the memory budget; raise --memory-gb"
+                return
             with suppress(TimeoutError):
                 if not _take_news(child, proof):
                     proof.obstacle = proof.obstacle or _death_of(child)
