@@ -100,6 +100,6 @@ def test_no_time_gives_no_file(tmp_path):
 def test_solving_imports_nothing_of_certificates():
     code = (
         "import sys, wmad_cli.process as process; process.run(['solve', 'example']); "
-        "sys.exit(any('certificate' in name for name in sys.modules))"
+        "sys.exit(any('certif' in name for name in sys.modules))"
     )
     subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)

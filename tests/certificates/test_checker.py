@@ -122,6 +122,7 @@ def test_the_schedule_is_checked(faulty, cause):
         (tiny([0, 2], count=True), "must be an integer"),
         (tiny([0]), "each job needs one start"),
         (tiny([0, 2]) | {"version": 2}, "version 2"),
+        (tiny([0, 2]) | {"steps": [{"split": 0, "at": 3}] * 5_000}, "cases are open"),
         ([], "not a wmad certificate"),
     ],
 )

@@ -9,7 +9,6 @@ import json
 import math
 import re
 import sys
-from collections.abc import Iterable
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
@@ -25,6 +24,7 @@ MAX_JOBS = 1_000
 MAX_CUTS = 5
 MAX_ARCS = 50_000_000
 MAX_DIGITS = 100
+MAX_OPEN_CASES = 5_000
 
 
 class UnreadableError(Exception):
@@ -173,7 +173,7 @@ def schedule_cost(problem: Problem, schedule: Any) -> Fraction:
 # The network
 
 
-def common_unit(values: Iterable[Fraction], what: str) -> Fraction:
+def common_unit(values: list[Fraction], what: str) -> Fraction:
     """The largest number of which all the values are whole multiples; 1 if all are 0."""
     numerator, denominator = 0, 1
     for value in values:
@@ -186,8 +186,10 @@ def common_unit(values: Iterable[Fraction], what: str) -> Fraction:
 def build_network(problem: Problem) -> Network:
     """Some optimum lies on whole ticks (lemma 1) from the origin to the horizon (lemma 2)."""
     given = problem.jobs
-    tick = common_unit((time for job in given for time in job[:4]), "times")
-    grain = common_unit((rate * tick for job in given for rate in job[4:]), "costs")
+    times = [time for job in given for time in (job.length, job.release, job.opens, job.due)]
+    tick = common_unit(times, "times")
+    costs = [rate * tick for job in given for rate in (job.early_rate, job.tardy_rate)]
+    grain = common_unit(costs, "costs")
     work = sum(job.length for job in given)
     origin = max(Fraction(0), min(job.opens for job in given) - work)
     jobs = []
@@ -270,6 +272,7 @@ def narrow(
         return starts, ends, early + tardy - rewards[index]
 
     # onward[t] is the shortest path from time t through the layers seen so far. It may be empty.
+    # `beyond` keeps, for each layer of a job, the shortest paths on from the ends of its arcs.
     onward, beyond = np.zeros_like(times), []
     for index, first, last in reversed(case):
         if index is None:
@@ -331,6 +334,7 @@ def replay(network: Network, cutoff: int, steps: Any) -> None:
             ticks = (number(time, f"step {count}: the time") - network.origin) // network.tick
             by, after = split(cases.pop(), job, ticks)
             cases += [after, by]
+            expect(len(cases) <= MAX_OPEN_CASES, f"more than {MAX_OPEN_CASES:,} cases are open")
         else:
             values, unit, closes = fields(step, f"step {count}", "multipliers unit closes")
             one_for_each(values, f"multiplier in step {count}", network.jobs)
@@ -368,10 +372,12 @@ def main(arguments: list[str]) -> int:
         expect(len(arguments) == 1, "give one file: python checker.py proof.json")
         certificate = load(arguments[0])
         value = check(certificate)
-    except (RefusedError, UnreadableError) as error:
-        is_refused = isinstance(error, RefusedError)
-        print(f"{'refused' if is_refused else 'error'}: {error}", file=sys.stderr)
-        return 1 if is_refused else 2
+    except RefusedError as error:
+        print(f"refused: {error}", file=sys.stderr)
+        return 1
+    except UnreadableError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
     count = len(certificate["steps"])
     print(f"optimal: {value}, by a certificate of {count} step{'s' * (count > 1)}")
     return 0

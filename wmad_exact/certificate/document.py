@@ -76,6 +76,6 @@ def as_text(value: object, indent: str = "") -> str:
         lines = (f'{inner}"{key}": {as_text(entry, inner)}' for key, entry in value.items())
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     if isinstance(value, list) and isinstance(value[0], dict):
-        lines = (inner + json.dumps(entry) for entry in value)
+        lines = (inner + json.dumps(entry, separators=(",", ":")) for entry in value)
         return "[\n" + ",\n".join(lines) + f"\n{indent}]"
     return json.dumps(value)

@@ -1,6 +1,7 @@
 """Makes a certificate for an optimal schedule, and has the checker confirm it."""
 
 import json
+import time
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from wmad_exact.certificate.document import as_text, certificate_record, network
 class Certificate(NamedTuple):
     text: str  # in ASCII
     steps: int
+    check_seconds: float
 
 
 def certify(schedule: Schedule, path: PathName, *, time_limit: float | None = None) -> bool:
@@ -57,8 +59,12 @@ def make_certificate(
     text = as_text(certificate_record(schedule, steps)) + "\n"
     if len(text) > checker.MAX_BYTES:
         raise NotApplicableError(f"the certificate passes the limit of {checker.MAX_BYTES:,} bytes")
-    checker.check(json.loads(text))
-    return Certificate(text, len(steps))
+    began = time.perf_counter()
+    try:
+        checker.check(json.loads(text))
+    except checker.UnreadableError as error:
+        raise NotApplicableError(f"the certificate passes a limit: {error}") from None
+    return Certificate(text, len(steps), time.perf_counter() - began)
 
 
 def _load_kernels() -> None:

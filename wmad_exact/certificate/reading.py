@@ -18,7 +18,14 @@ class Verified(NamedTuple):
 
 
 def verify_certificate(path: PathName, instance: Instance) -> Schedule:
-    """The schedule of a certificate, if the checker finds it optimal for this instance.
+    """Check that a certificate proves its schedule optimal for this instance.
+
+    Args:
+        path: The certificate, as from `certify`.
+        instance: The problem. The certificate may have its jobs in another order.
+
+    Returns:
+        The optimal schedule.
 
     Raises:
         InfeasibleError: The certificate is for another instance, or does not prove its claim.

@@ -95,7 +95,7 @@ class _Tree:
     def _narrow(self, case: Case, ascent: Ascent, gap: float, worth: float) -> Case:
         """Round the multipliers as the gap allows, and take the step if it is worth it."""
         margin = max(abs(gap - 1), 0.01)
-        unit = Fraction(2) ** math.floor(math.log2(margin / (16 * len(ascent.multipliers))))
+        unit = Fraction(2) ** math.floor(math.log2(margin / (4 * len(ascent.multipliers))))
         multipliers = [round(each) for each in (ascent.multipliers / float(unit)).tolist()]
         left = checker.narrow(self._network, case, self.value - 1, multipliers, unit)
         if _count_arcs(left) > worth * _count_arcs(case):
