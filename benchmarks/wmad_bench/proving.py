@@ -14,6 +14,7 @@ from wmad.suites.case import Case
 from wmad.suites.cases import Sources, load_cases
 from wmad.suites.records import restored
 from wmad_bench import solutions
+from wmad_bench.certifying import certificate_columns
 from wmad_bench.results.notes import optimum_notes
 from wmad_bench.running.messages import ProofTask
 from wmad_bench.running.proof_run import prove
@@ -35,6 +36,7 @@ def optima(
     method: str = "auto",
     time_limit: float = PROOF_TIME_LIMIT,
     verify: bool = False,
+    certify: bool = False,
     workers: int = 1,
     optima_file: PathName | None = None,
     progress: OnProgress = no_progress,
@@ -47,6 +49,8 @@ def optima(
         method: `auto`, `milp` or `network`.
         time_limit: Seconds for each instance.
         verify: Prove stored optima again too.
+        certify: Make and check a certificate for each optimum, with as much time again. The column
+            `certificate` then says `certified`, `out of scope`, `unfinished` or `refuted`.
         workers: How many processes run at once.
         optima_file: Where the optima of your own instances are kept. By default, beside them.
         progress: Called with a stage, the work done in it, and the work in all.
@@ -89,6 +93,9 @@ def optima(
         }
         for case in cases
     )
+    if certify:
+        stored = [known[case.name] for case in cases]
+        found = found.join(certificate_columns(stored, time_limit, workers, progress))
     found.attrs["notes"] = list(optimum_notes(known, time_limit, "--time-limit"))
     return found
 

@@ -1,6 +1,6 @@
 """The command that proves and stores a suite's optima."""
 
-from typing import Annotated, Unpack
+from typing import TYPE_CHECKING, Annotated, Unpack
 
 import typer
 
@@ -20,11 +20,17 @@ from wmad_cli.views.terminal import (
 )
 from wmad_exact.choice import PROOF_TIME_LIMIT
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 @reads_instances
 def optima(
     suites: o.Suites,
     verify: Annotated[bool, o.option("--verify", None, "Prove stored optima again.")] = False,
+    certify: Annotated[
+        bool, o.option("--certify", None, "Make and check a certificate for each optimum.")
+    ] = False,
     method: o.ExactMethod = "auto",
     time_limit: Annotated[
         float, o.option("--time-limit", "SECONDS", "For each instance.")
@@ -48,6 +54,7 @@ def optima(
             method=method,
             time_limit=time_limit,
             verify=verify,
+            certify=certify,
             workers=workers,
             optima_file=optima_file,
             progress=progress,
@@ -57,18 +64,38 @@ def optima(
     if json:
         show_json({"optima": frame_records(found), "notes": found.attrs["notes"]})
     else:
-        sizes = ["jobs", "machines"] if found["machines"].max() > 1 else ["jobs"]
-        header = ["instance", *sizes, "status", "objective", "lower_bound", "methods"]
-        rows = [
-            [*map(str, known), figure(value), figure(bound), methods]
-            for *known, value, bound, methods in found[header].itertuples(index=False)
-        ]
         tally = ", ".join(f"{count} {status}" for status, count in counts.items())
         tally += f"; {found['solved_now'].sum()} solved now"
-        show(
-            *table(header, rows, "<" + ">" * len(sizes) + "<>><"), "", tally, *found.attrs["notes"]
-        )
+        certified = _certificate_lines(found) if certify else []
+        show(*_table(found), "", tally, *certified, *found.attrs["notes"])
     for name in found["instance"][found["status"] == "wrong"]:
         tell(f"failed: {name}: {CONTRADICTION}")
-    if "wrong" in counts or (verify and "feasible" in counts):
+    lacking = found[found["certificate"].isin(["unfinished", "refuted"])] if certify else found[:0]
+    for row in lacking.to_dict("records"):
+        tell(f"failed: {row['instance']}: no certificate: {row['certificate_note']}")
+    if "wrong" in counts or (verify and "feasible" in counts) or len(lacking):
         raise typer.Exit(1)
+
+
+def _table(found: "pd.DataFrame") -> list[str]:
+    sizes = ["jobs", "machines"] if found["machines"].max() > 1 else ["jobs"]
+    proofs = [column for column in ("methods", "certificate") if column in found]
+    header = ["instance", *sizes, "status", "objective", "lower_bound", *proofs]
+    cells = found[header].assign(
+        objective=found["objective"].map(figure), lower_bound=found["lower_bound"].map(figure)
+    )
+    align = "<" + ">" * len(sizes) + "<>>" + "<" * len(proofs)
+    return table(header, cells.astype(str).to_numpy().tolist(), align)
+
+
+def _certificate_lines(found: "pd.DataFrame") -> list[str]:
+    counts = found["certificate"].value_counts()
+    lines = [", ".join(f"{count} {outcome}" for outcome, count in counts.items())]
+    if "certified" in counts:
+        steps, size, seconds = (
+            found[column].max()
+            for column in ("certificate_steps", "certificate_bytes", "check_seconds")
+        )
+        most = f"{steps:,} step{'s' * int(steps > 1)}, {size:,} bytes and {seconds:.3f} s to check"
+        lines.append(f"a certificate takes at most {most}")
+    return lines

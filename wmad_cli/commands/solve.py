@@ -1,5 +1,6 @@
 """The command that solves one instance."""
 
+from pathlib import Path
 from typing import Annotated, Unpack
 
 import wmad_exact
@@ -41,6 +42,10 @@ def solve(
     output: o.Output = None,
     plot: o.Plot = None,
     plot_size: PlotSize = None,
+    certificate: Annotated[
+        Path | None,
+        o.option("--certificate", "FILE", "Write a proof that can be checked without wmad: .json."),
+    ] = None,
     trace: o.Trace = False,
     memory_gb: o.MemoryGb = DEFAULT_MEMORY_GB,
     **reading: Unpack[Reading],
@@ -62,24 +67,38 @@ def solve(
         raise InputError("--iterations is for the method search")
     if gap and method not in METHODS:
         raise InputError(f"--gap needs a bound, and so one of the methods {', '.join(METHODS)}")
+    if certificate and method not in METHODS:
+        raise InputError(f"--certificate needs a proof, and so one of {', '.join(METHODS)}")
     check_outputs(output, plot, [file], plot_size)
     case = open_case(file, reading)
     instance = case.instance
+    certified = None
+    if certificate:
+        from wmad_cli.commands import certifying
+
+        certifying.check_request(certificate, instance, file, output)
     with live_line() as progress, Deadline(time_limit) as deadline:
         found = (
             solve_until(deadline, plan_proof(instance, method, memory_gb), seed, progress, gap)
             if method in METHODS
             else attempt_until(deadline, instance, method, retime, seed, say_compiling, iterations)
         )
+        if certificate and isinstance(found, wmad_exact.Result):
+            certified = certifying.write_certificate(certificate, found, deadline)
     schedule = found.schedule
     with saving(schedule, output, plot, {views.outcome_title(found): schedule}, plot_size):
         if trace:
             show_trace(instance, [method], json)
         if json:
-            show_json(views.outcome_record(found) | {"ignored_columns": case.ignored_columns})
+            record = views.outcome_record(found) | (certified.record if certified else {})
+            show_json(record | {"ignored_columns": case.ignored_columns})
             if isinstance(found, wmad_exact.Result) and found.status != "optimal":
                 tell(f"not proven: {found.note}")
+            if certified and not certified.is_written:
+                tell(*certified.lines)
         else:
             lines = *views.instance_lines(instance), *views.verdict_lines(found)
-            show(*views.schedule_lines(schedule), "", *lines)
+            show(
+                *views.schedule_lines(schedule), "", *lines, *(certified.lines if certified else ())
+            )
     exit_if_interrupted(deadline)

@@ -18,7 +18,8 @@ from wmad_cli.commands.steps import exit_if_interrupted
 from wmad_cli.options.outputs import PlotSize, check_outputs, saving
 from wmad_cli.options.reading import reads_instances
 from wmad_cli.views import results as views
-from wmad_cli.views.terminal import live_line, show, show_json
+from wmad_cli.views.terminal import live_line, show, show_json, tell
+from wmad_exact.certificate import CHECKER, is_certificate
 from wmad_exact.choice import DEFAULT_MEMORY_GB, PROOF_TIME_LIMIT, plan_proof
 from wmad_exact.solver import solve_until
 
@@ -31,7 +32,8 @@ def verify(
         typer.Argument(
             metavar="SCHEDULE",
             help="A table of job, group, machine, and start or end; "
-            "or the jobs' numbers in running order, with | between machines.",
+            "or the jobs' numbers in running order, with | between machines; "
+            "or a certificate.",
         ),
     ],
     gap: Annotated[bool, o.option("--gap", None, "Add the optimum, and the gap to it.")] = False,
@@ -45,31 +47,42 @@ def verify(
     plot_size: PlotSize = None,
     **reading: Unpack[Reading],
 ) -> None:
-    """Check and score a schedule made elsewhere.
+    """Check and score a schedule made elsewhere, or check a certificate.
 
     \b
     Examples:
       wmad verify example plan.csv
+      wmad verify example proof.json
       wmad verify 'sch20.txt#3-h0.4' order.txt --gap
     """
     check_outputs(output, plot, [file, schedule_file], plot_size)
     case = open_case(file, reading)
     ignored = {"ignored_columns": case.ignored_columns}
+    steps = None  # of a certificate
     try:
-        encoding, decimal = reading["encoding"], reading["decimal"]
-        schedule = wmad.read_schedule(
-            schedule_file, case.instance, retime=retime, encoding=encoding, decimal=decimal
-        )
+        if has_proof := is_certificate(Path(schedule_file)):
+            from wmad_exact.certificate.reading import verified
+
+            schedule, steps = verified(schedule_file, case.instance)
+        else:
+            encoding, decimal = reading["encoding"], reading["decimal"]
+            schedule = wmad.read_schedule(
+                schedule_file, case.instance, retime=retime, encoding=encoding, decimal=decimal
+            )
     except wmad.InfeasibleError as error:
+        status = "refused" if has_proof else "infeasible"
         if json:
-            show_json({"status": "infeasible", "faults": str(error).split("\n"), **ignored})
+            show_json({"status": status, "faults": str(error).split("\n"), **ignored})
+        if has_proof:
+            tell(f"refused: {error}")
+            raise typer.Exit(1) from None
         raise
-    record = {"status": "feasible", **views.objective_record(schedule)}
-    verdict = [f"feasible: {views.exact_figure(schedule.objective)}"]
+    record, verdict = _verdict(schedule, steps)
     charts = {views.chart_title(Path(schedule_file).name, schedule): schedule}
     with Deadline(time_limit) as deadline:
         if gap:
-            optimum = _optimum(case, schedule, deadline)
+            certain = Optimum(schedule, schedule.objective, ("certificate",))
+            optimum = certain if has_proof else _optimum(case, schedule, deadline)
             record |= views.gap_record(schedule, optimum)
             verdict += views.gap_lines(schedule, optimum)
             if optimum.is_proven:
@@ -82,6 +95,15 @@ def verify(
                 *views.schedule_lines(schedule), "", *views.instance_lines(case.instance), *verdict
             )
     exit_if_interrupted(deadline)
+
+
+def _verdict(schedule: Schedule, steps: int | None) -> tuple[dict[str, object], list[str]]:
+    """For the JSON and in words. `steps` are those of a certificate that holds."""
+    record, value = views.objective_record(schedule), views.exact_figure(schedule.objective)
+    if steps is None:
+        return {"status": "feasible", **record}, [f"feasible: {value}"]
+    line = f"optimal: {value}, by a certificate of {steps:,} step{'s' * (steps > 1)}"
+    return {"status": "optimal", **record, "steps": steps, "checker": str(CHECKER)}, [line]
 
 
 def _optimum(case: Case, schedule: Schedule, deadline: Deadline) -> Optimum:

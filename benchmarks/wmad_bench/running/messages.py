@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from wmad import Instance
+from wmad import Instance, Schedule
 from wmad.suites.records import Record
 from wmad_bench.running.heuristics import Heuristic
 from wmad_bench.running.programs import Origin, Program
@@ -41,6 +41,7 @@ class ProofTask:
     instance: Instance
     method: str
     time_limit: float
+    to_certify: Schedule | None = None  # in place of solving
 
 
 @dataclass(frozen=True)
@@ -61,3 +62,4 @@ class Answer:
     # What a proof found:
     lower_bound: int | str = 0
     proven_by: str | None = None
+    certificate: Record = field(default_factory=dict)  # its steps, bytes and check_seconds

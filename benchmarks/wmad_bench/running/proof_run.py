@@ -1,7 +1,8 @@
-"""One try to prove an optimum, inside a worker or in the harness itself."""
+"""One try to prove or to certify an optimum, inside a worker or in the harness itself."""
 
 import wmad_exact
-from wmad import WmadError
+from wmad import InfeasibleError, NotApplicableError, Schedule, WmadError
+from wmad.solving.deadline import Deadline
 from wmad.suites.records import stored
 from wmad_bench import solutions
 from wmad_bench.running.messages import Answer, ProofTask
@@ -13,6 +14,8 @@ def prove(task: ProofTask, progress: OnProgress = no_progress) -> Answer:
         if event.stage == "compiling":
             progress("compiling", 0, 0)
 
+    if task.to_certify:
+        return _certify(task.to_certify, task.time_limit, progress)
     try:
         result = wmad_exact.solve(
             task.instance, task.method, time_limit=task.time_limit, progress=relay
@@ -26,3 +29,18 @@ def prove(task: ProofTask, progress: OnProgress = no_progress) -> Answer:
         lower_bound=stored(result.lower_bound),
         proven_by=result.method if result.status == "optimal" else None,
     )
+
+
+def _certify(schedule: Schedule, time_limit: float, progress: OnProgress) -> Answer:
+    from wmad_exact.certificate.making import make_certificate
+
+    try:
+        made = make_certificate(schedule, Deadline(time_limit), lambda: progress("compiling", 0, 0))
+    except NotApplicableError as error:
+        return Answer("not_applicable", str(error))
+    except InfeasibleError as error:
+        return Answer("infeasible", str(error))
+    if not made:
+        return Answer("timeout", "the time limit was reached")
+    sizes = {"steps": made.steps, "bytes": len(made.text), "check_seconds": made.check_seconds}
+    return Answer("ok", certificate=sizes)

@@ -1,0 +1,57 @@
+"""The steps of `solve --certificate`. Solving without it never imports this."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from wmad import InfeasibleError, InputError, Instance, NotApplicableError
+from wmad.files.atomic import check_writable, write_text
+from wmad.solving.deadline import Deadline
+from wmad.suites.names import possible_files
+from wmad_cli.views.terminal import say_compiling
+from wmad_exact import Result
+from wmad_exact.certificate import CHECKER
+from wmad_exact.certificate.document import network_in_scope
+from wmad_exact.certificate.making import make_certificate
+
+
+class Certified(NamedTuple):
+    record: dict[str, object]  # for the JSON
+    lines: list[str]
+    is_written: bool
+
+
+def check_request(path: Path, instance: Instance, file: str, output: Path | None) -> None:
+    if path.suffix.lower() != ".json":
+        raise InputError(f"{path}: a certificate is written as .json")
+    check_writable(path, possible_files(file))
+    if output and output.resolve() == path.resolve():
+        raise InputError("--certificate and --output name the same file")
+    network_in_scope(instance)
+
+
+def write_certificate(path: Path, result: Result, deadline: Deadline) -> Certified:
+    if result.status != "optimal":
+        return _none_written("the optimum is not proven")
+    try:
+        made = make_certificate(result.schedule, deadline, say_compiling)
+    except NotApplicableError as error:
+        return _none_written(str(error))
+    except InfeasibleError as error:
+        if result.lower_bound == result.schedule.objective:
+            raise  # the proof was wrong, and not just within its tolerance
+        return _none_written(str(error))
+    if not made:
+        cause = "the run was interrupted" if deadline.interrupted else "the time limit was reached"
+        return _none_written(f"{cause} while it was being made")
+    write_text(path, made.text)
+    record = {"file": str(path), "steps": made.steps, "checker": str(CHECKER)}
+    lines = [
+        f"wrote {path}, a certificate of {made.steps:,} step{'s' * (made.steps > 1)}",
+        f"its checker is {CHECKER}",
+    ]
+    return Certified({"certificate": record, "certificate_note": None}, lines, True)
+
+
+def _none_written(note: str) -> Certified:
+    record: dict[str, object] = {"certificate": None, "certificate_note": note}
+    return Certified(record, [f"no certificate was written: {note}"], False)
