@@ -112,7 +112,8 @@ def test_a_part_whose_turn_never_comes_still_gets_a_searched_schedule(monkeypatc
     far = [replace(job, group=f"far {job.group}", due_date=job.due_date + 10**6) for job in near]
     instance = wmad.Instance([*near, *far])
     optimum = wmad_exact.solve(instance).schedule.objective
-    monkeypatch.setitem(solver._PROVERS, "network", lambda *_: None)
+    idle = solver.PROVERS["network"]._replace(prove=lambda *_: None)
+    monkeypatch.setitem(solver.PROVERS, "network", idle)
     assert wmad_exact.solve(instance).schedule.objective < 1.02 * optimum
 
 
