@@ -71,6 +71,15 @@ def close_ties(count: int) -> list[Instance]:
     return list(map(draw, range(count)))
 
 
+def close_dates(jobs: int) -> list[Instance]:
+    """w = p on four due dates near the middle of the work, which are 1% to 10% of it apart."""
+    drawn_sets = (
+        drawn(jobs, 1, 4, seed=seed, first_due="0.45", spacing=spacing)
+        for seed, spacing in enumerate(["0.01", "0.03", "0.1"])
+    )
+    return [Instance(map(weight_is_length, each.jobs), "total") for (each,) in drawn_sets]
+
+
 def or_library(variable: str, *files: str, h_from: str | None = None) -> list[Instance]:
     """From the folder that an environment variable names. Empty if it is not set."""
     if variable not in os.environ:

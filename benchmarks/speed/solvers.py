@@ -13,7 +13,16 @@ from wmad import Instance
 from wmad.schedule import gap_percent
 from wmad_bench import load_suite
 
-from .instances import FINE, close_ties, drawn, edited, many_dates, or_library, weight_is_length
+from .instances import (
+    FINE,
+    close_dates,
+    close_ties,
+    drawn,
+    edited,
+    many_dates,
+    or_library,
+    weight_is_length,
+)
 from .measure import Batch, measure
 
 Rows = Iterator[Sequence[object]]
@@ -174,6 +183,8 @@ def sipsi() -> Rows:
         for count in sorted({2, 10, jobs})
     }
     sets[100, "100, with release dates"] = many_dates(100, 100, 3, extra="release")
+    for jobs in (60, 100):
+        sets[jobs, "4, close together, with w = p"] = close_dates(jobs)
     for jobs in (40, 100):
         problems = or_library("WMAD_ORLIB_WT", f"wt{jobs}.txt")
         sets[jobs, "OR-Library, weighted tardiness"] = problems[::12]

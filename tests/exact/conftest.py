@@ -20,6 +20,7 @@ def without_search(monkeypatch):
 @pytest.fixture
 def method(request, monkeypatch):
     """`milp`, or `network` held to one of its ways: `arrays`, `curves` or `pairs`."""
+    monkeypatch.setattr(network.flows, "is_small", lambda *_: False)
     if request.param == "pairs":
         monkeypatch.setattr(network, "_has_few_cuts", lambda _: False)
     elif request.param != "milp":

@@ -13,18 +13,26 @@ import pytest
 import wmad
 import wmad_exact
 from tests import oracle
-from tests.samples import ROOT, assert_proves, extreme_instance, on_machines, overdue, two_groups
-from wmad_exact.network import flows
+from tests.samples import (
+    ROOT,
+    assert_proves,
+    extreme_instance,
+    mixed_instance,
+    on_machines,
+    overdue,
+    two_groups,
+)
+from wmad_exact import network
+from wmad_exact.network import flows, pairs, slots
 from wmad_exact.network.flows import ascent, frontier, stages, tree
-from wmad_heur.local_search.balancing import Balancer
 
 SEEDS = int(os.environ.get("WMAD_SEEDS", 150))
 
 
 @pytest.fixture
-def unaided(monkeypatch):
+def unaided(without_search, monkeypatch):
     """Only a branch with one schedule left can improve on the greedy start."""
-    monkeypatch.setattr(Balancer, "run", lambda _, __, orders, *___, **____: orders)
+    monkeypatch.setattr(stages, "improve", lambda _, start, *__: start)
     monkeypatch.setattr(tree.Tree, "_repair", lambda *_: None)
 
 
@@ -47,6 +55,15 @@ def test_the_reference_instances():
         options = {"objective": row["objective"], "machines": int(row["machines"])}
         instance = wmad.read(folder / row["instance"], **options)
         assert_proves(instance, "network", Fraction(row["optimum"]))
+
+
+def test_on_one_machine_when_slots_stall(unaided, monkeypatch):
+    monkeypatch.setattr(slots, "new_tree", lambda *_: None)
+    monkeypatch.setattr(pairs, "prove", lambda *_: pytest.fail("flows gave up"))
+    monkeypatch.setattr(network, "_has_few_cuts", lambda _: True)
+    monkeypatch.setattr(network, "FIRST_NODES", 10**9)
+    for seed in range(SEEDS // 3):
+        assert_agrees(mixed_instance(seed, most_jobs=7))
 
 
 def test_overdue_jobs(unaided):
@@ -135,7 +152,8 @@ def test_a_gap_ends_the_proof_with_a_valid_bound():
     instance = on(two_groups(40), 3)
     optimum = wmad_exact.solve(instance).schedule.objective
     result = wmad_exact.solve(instance, gap=5)
-    assert result.lower_bound < optimum <= result.schedule.objective <= 1.05 * result.lower_bound
+    assert result.lower_bound < optimum <= result.schedule.objective
+    assert 100 * result.schedule.objective <= 105 * result.lower_bound
 
 
 @pytest.mark.parametrize("machines", [1, 3])
@@ -143,7 +161,8 @@ def test_a_gap_counts_what_overdue_jobs_cost_in_any_case(machines):
     jobs = [replace(job, due_date=-(10**6)) for job in two_groups(12).jobs]
     instance = wmad.Instance([replace(job, due_from=None) for job in jobs], machines=machines)
     result = wmad_exact.solve(instance, gap=1)
-    assert result.status == "feasible" and result.schedule.objective <= 1.01 * result.lower_bound
+    assert result.status == "feasible"
+    assert 100 * result.schedule.objective <= 101 * result.lower_bound
 
 
 def test_every_reported_bound_is_valid(monkeypatch):

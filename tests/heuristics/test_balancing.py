@@ -76,16 +76,6 @@ def test_a_descent_alone_beats_the_greedy_start():
     assert Solution.of(part, orders).cost < greedy_solution(part).cost
 
 
-def test_the_ends_of_a_schedule_give_one_that_costs_no_more():
-    for seed in range(150):
-        instance = on_machines(seed, 20)
-        part = scale(instance)
-        start = random_solution(part, seed)
-        orders = Balancer(part, 0).from_ends([float(end) for end in start.ends])
-        assert_fits(part, orders)
-        assert instance.has_allowed_machines or Solution.of(part, orders).cost <= start.cost
-
-
 def test_improve_takes_several_machines():
     start = greedy_solution(scale(two_dates(40, 3)))
     assert improve(Deadline(), start, 0, 5, lambda: None).cost < start.cost

@@ -1,7 +1,7 @@
 """Lagrangian bounds from shortest paths, on three networks. Importing this loads no numba.
 
 Several machines get `flows`. On one, `slots` suits few cuts and any unit of time, and `pairs`
-suits many cuts but needs a node for each unit. Where one stalls, the other gets a turn.
+suits many cuts but needs a node for each unit. Where one stalls, the others get a turn.
 """
 
 import math
@@ -15,6 +15,7 @@ from wmad_exact.proof import Allowance, Proof
 FEW_CUTS, JOBS_PER_CUT = 5, 25  # with fewer of the one or more of the other, slots go first
 FEWEST_JOBS_PER_CUT = 5  # for slots to get a turn at all, where pairs fit
 FIRST_NODES, TURN_GROWTH = 400, 4  # of the slots' tree
+FEWEST_NODES, NODES_PER_SPLIT = 150, 4  # of that tree: before flows, and for a split of theirs
 WORK_PER_NODE_AND_JOB = 3_000  # the arcs of pairs that take as long
 FAVOUR = 8  # how much longer the turns of pairs are, where they go first
 
@@ -49,14 +50,24 @@ def _has_few_cuts(part: Scaled) -> bool:
     return len(part.cuts) <= max(FEW_CUTS, len(part) // JOBS_PER_CUT)
 
 
+def _nodes_like_a_diagram(part: Scaled) -> int:
+    """The nodes of slots that take about half as long as it takes flows to get going."""
+    return max(FEWEST_NODES, part.horizon * (len(part) + 200) // 10_000)
+
+
 def _turns(proof: Proof, allowance: Allowance) -> Iterator[Callable[[], None]]:
     """Turns are measured in work and not in seconds, so that a seed fixes the schedule."""
     part, has_few_cuts = proof.scaled, _has_few_cuts(proof.scaled)
-    tree = cache(partial(slots.new_tree, proof, allowance))
+    slots_tree = cache(partial(slots.new_tree, proof, allowance))
+    flows_tree = cache(partial(flows.new_tree, proof, allowance))
 
     def run_slots(most_nodes: float) -> None:
-        if made := tree():
-            made.run(most_nodes)
+        if tree := slots_tree():
+            tree.run(most_nodes)
+
+    def run_flows(most_splits: float) -> None:
+        if tree := flows_tree():
+            tree.run(most_splits)
 
     if not pairs.fits(part, allowance.bytes):
         for times in () if has_few_cuts else pairs.grids(part, allowance.bytes):
@@ -67,7 +78,12 @@ def _turns(proof: Proof, allowance: Allowance) -> Iterator[Callable[[], None]]:
     if not (suits_slots and slots.fits(part, allowance.bytes)):
         yield partial(pairs.prove, proof, allowance, math.inf)
     nodes = max(FIRST_NODES, len(part) ** 2 // 2) if has_few_cuts else FIRST_NODES
+    suits_flows = has_few_cuts and flows.is_small(part, allowance.bytes)
+    if suits_flows:
+        yield partial(run_slots, _nodes_like_a_diagram(part))
     while True:
+        if suits_flows:
+            yield partial(run_flows, nodes // NODES_PER_SPLIT)
         work = nodes * len(part) * WORK_PER_NODE_AND_JOB * (1 if has_few_cuts else FAVOUR)
         both = partial(run_slots, nodes), partial(pairs.prove, proof, allowance, work)
         yield from both if has_few_cuts else reversed(both)

@@ -91,22 +91,6 @@ class Balancer:
         self._make(deadline, self._kicks(kicks))
         return orders_of(annealing.links[BEST], count)
 
-    def from_ends(self, ends: Sequence[float] | Floats) -> list[list[int]]:
-        """Orders from a wished end for each job: by start, each takes the machine first free.
-
-        The ends of a schedule give one that costs no more, if every job may use every machine.
-        """
-        scaled = self._scaled
-        starts = [end - length for end, length in zip(ends, scaled.processing_time, strict=True)]
-        orders: list[list[int]] = [[] for _ in scaled.machines]
-        free_from: list[float] = [0] * len(orders)
-        for job in sorted(range(len(scaled)), key=starts.__getitem__):
-            machine = min(scaled.allowed[job], key=free_from.__getitem__)
-            orders[machine].append(job)
-            start = max(free_from[machine], starts[job], scaled.release_date[job])
-            free_from[machine] = start + scaled.processing_time[job]
-        return orders
-
     def _kicks(self, kicks: int) -> Rounds:
         count, usual, cost = len(self._scaled), self._usual_cost, float(self._annealing.cost[BEST])
         # Where most jobs cost nothing, the usual cost would be too coarse a measure.

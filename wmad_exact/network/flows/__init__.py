@@ -1,8 +1,15 @@
 """The network for several machines: a path for each, through one diagram of decisions."""
 
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
 from wmad.solving.scaled import Scaled
 from wmad_exact.proof import Allowance, Proof
 
+if TYPE_CHECKING:
+    from wmad_exact.network.flows.tree import Tree
+
+SMALL_CHOICES = 3_000_000  # jobs × times
 MOST_JOBS = 2_000  # the ascent keeps a matrix of jobs × jobs
 BYTES_PER_PAIR = 64  # of jobs, in the few such matrices that are in use at once
 LEAST_BYTES = 2**26  # allowed whatever the budget, as Python itself takes more
@@ -13,11 +20,26 @@ def fits(part: Scaled, budget: float) -> bool:
     return len(part) <= MOST_JOBS and has_room
 
 
+def is_small(part: Scaled, budget: float) -> bool:
+    """Whether the diagram of a part with one machine is built in a few seconds at most."""
+    return fits(part, budget) and len(part) * part.horizon <= SMALL_CHOICES
+
+
 def prove(proof: Proof, allowance: Allowance) -> None:
     if allowance.load(_load):
         from wmad_exact.network.flows.stages import prove_in_stages
 
-        prove_in_stages(proof, allowance, max(allowance.bytes, LEAST_BYTES))
+        prove_in_stages(proof, replace(allowance, bytes=max(allowance.bytes, LEAST_BYTES)))
+
+
+def new_tree(proof: Proof, allowance: Allowance) -> "Tree | None":
+    """For turns beside other networks, with a share of their memory. None if there is no tree."""
+    if not allowance.load(_load):
+        return None
+    from wmad_exact.network.flows.stages import planted_tree
+
+    share = replace(allowance, bytes=allowance.bytes / 2)
+    return planted_tree(proof, share, allowance.deadline.passed)
 
 
 def _load() -> None:

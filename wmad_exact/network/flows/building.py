@@ -4,12 +4,22 @@ At each time, the jobs that may start are sorted by urgency. Those that may foll
 mostly the less urgent ones, so the chains of nodes that offer them share their tails.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from wmad.solving.compiled import Floats, Indices, Integers, inlined, kernel, signed, subroutine
-from wmad.solving.deadline import Deadline
+from wmad.solving.compiled import (
+    Floats,
+    Indices,
+    Integers,
+    inlined,
+    kernel,
+    signed,
+    subroutine,
+    unsigned,
+)
 from wmad.solving.jobs import Jobs, cost_at
 from wmad_exact.network.exchange import Exchange, may_follow, may_wait_after, may_wait_before
 from wmad_exact.network.flows.diagram import DEAD_END, FINISH, FIRST_NODE, NODE, Diagram, Nodes
@@ -27,24 +37,26 @@ class Rules(NamedTuple):
     first_end: Integers
     last_end: Integers
     usual_length: int
+    longest: int
     kind: int = 0
 
 
 class Draft(NamedTuple):
     nodes: Nodes
     entry: Indices  # by time and job: where a path goes on after that job has ended then
+    may_be_next: NDArray[np.bool_]  # now, by the job that ends and the one that starts
     order: Integers  # the jobs by rising urgency
     urgency: Floats
     end: Integers  # by job: the index of its end, if it starts now
-    starters: Integers  # the jobs that may start now, in that order
-    newest: Integers  # by job: its last node of those made for this time
-    older: Integers  # by node made for this time: the one before it with the same job
+    starters: Indices  # the jobs that may start now, in that order
+    newest: Indices  # by job: its last node of those made for this time
+    older: Indices  # by node made for this time: the one before it with the same job
 
 
 def build_diagram(
-    rules: Rules, kinds: list[Kind], most_nodes: int, deadline: Deadline
+    rules: Rules, kinds: list[Kind], most_nodes: int, must_stop: Callable[[], bool]
 ) -> Diagram | None:
-    """None if the time is up, or if it needs more nodes."""
+    """None if it must stop, or if it needs more nodes."""
     choices, times = len(rules.first_end) + 1, len(rules.times)
     nodes = np.zeros(min(most_nodes, FIRST_NODE + len(kinds) * times * choices**2), NODE)
     times_per_call = 1 + PAIRS_PER_CALL // choices**2
@@ -56,7 +68,7 @@ def build_diagram(
         draft = _new_draft(nodes, choices, times)
         for stop in range(times, 0, -times_per_call):
             count = _add_times(own_rules, draft, max(0, stop - times_per_call), stop, count)
-            if not count or deadline.passed():
+            if not count or must_stop():
                 return None
         sources.append(draft.entry[0, -1])
     machines = [len(kind.machines) for kind in kinds]
@@ -69,12 +81,13 @@ def _new_draft(nodes: Nodes, choices: int, times: int) -> Draft:
     return Draft(
         nodes,
         entry,
+        may_be_next=np.ones((choices, choices), np.bool_),
         order=np.arange(choices, dtype=np.int64),
         urgency=np.zeros(choices),
         end=np.full(choices, times - 1, np.int64),
-        starters=np.zeros(choices, np.int64),
-        newest=np.zeros(choices, np.int64),
-        older=np.zeros(choices**2, np.int64),
+        starters=np.zeros(choices, np.uint32),
+        newest=np.zeros(choices, np.uint32),
+        older=np.zeros(choices**2, np.uint32),
     )
 
 
@@ -86,26 +99,45 @@ def _add_times(rules: Rules, draft: Draft, start: int, stop: int, count: int) ->
         if count + len(draft.older) > len(nodes):
             return 0
         time, first_here = rules.times[now], count
+        _judge_neighbours(rules, draft, now)
         _sort_by_urgency(rules, draft, time)
         starters = _list_starters(rules, draft, now)
         for before in range(idle + 1):
             if before < idle and not rules.first_end[before] <= time <= rules.last_end[before]:
                 continue
             chain = signed(DEAD_END)
-            for place in range(starters):
-                job = draft.starters[place]
-                if not _may_be_next(rules.jobs, rules.exchange, before, job, time):
+            for job in draft.starters[:starters]:
+                if not draft.may_be_next[unsigned(before), job]:
                     continue
-                index = draft.newest[job]
-                while index and nodes[index]["otherwise"] != chain:
-                    index = draft.older[index - first_here]
+                index = signed(draft.newest[job])
+                while index and nodes[unsigned(index)]["otherwise"] != chain:
+                    index = signed(draft.older[index - first_here])
                 if not index:
                     index, count = count, count + 1
-                    _fill_node(rules, draft, index, job, chain)
+                    _fill_node(rules, draft, index, signed(job), chain)
                     draft.older[index - first_here], draft.newest[job] = draft.newest[job], index
                 chain = index
             draft.entry[now, before] = chain
     return count
+
+
+@subroutine
+def _judge_neighbours(rules: Rules, draft: Draft, now: int) -> None:
+    """A verdict on two jobs stands from one time to the next, unless a date of either is near."""
+    jobs, time, idle = rules.jobs, rules.times[now], len(rules.first_end)
+    is_first = now == len(rules.times) - 1
+    near_from = time - rules.longest
+    near_to = rules.times[now if is_first else now + 1] + rules.longest
+    for job in range(idle):
+        if (
+            is_first
+            or near_from <= jobs.release_date[job] <= near_to
+            or near_from <= jobs.due_from[job] <= near_to
+            or near_from <= jobs.due_date[job] <= near_to
+        ):
+            for other in range(idle + 1):
+                draft.may_be_next[job, other] = _may_be_next(jobs, rules.exchange, job, other, time)
+                draft.may_be_next[other, job] = _may_be_next(jobs, rules.exchange, other, job, time)
 
 
 @subroutine
@@ -159,7 +191,7 @@ def _list_starters(rules: Rules, draft: Draft, now: int) -> int:
 def _may_be_next(jobs: Jobs, exchange: Exchange, first: int, second: int, time: int) -> bool:
     idle = len(jobs.processing_time)
     if second == idle:
-        return first == idle or may_wait_after(jobs, exchange, first, time)
+        return may_wait_after(jobs, exchange, first, time)
     if first == idle:
         return may_wait_before(jobs, exchange, second, time + jobs.processing_time[second])
     return may_follow(jobs, exchange, first, second, time)

@@ -1,54 +1,69 @@
 """Proves a part on its own times if the diagram can hold them, after bounds on coarser ones."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from wmad.solution import Solution
-from wmad.solving.deadline import Deadline
 from wmad.solving.scaled import Scaled, sample
 from wmad_exact.network.flows.kinds import machine_kinds
 from wmad_exact.network.flows.times import TIME_BITS, needed_times, time_range
 from wmad_exact.network.flows.tree import Tree
 from wmad_exact.network.rounded import rounded_proof
 from wmad_exact.proof import Allowance, Proof
-from wmad_heur.local_search import load_balancer
-from wmad_heur.local_search.balancing import Balancer
+from wmad_heur.local_search import improve
 
-FIRST_KICKS_PER_JOB = 2
+JOBS_PER_FIRST_ITERATION = 10  # of the local search
 BYTES_PER_NODE = 250  # for the first diagram with its copies and labels, and for the frontier
+FRONTIER_SHARE = 1 / 4  # of the budget
 MOST_NODES = 20_000_000  # so that no pass takes more than a moment
 NODES_PER_CHOICE = 2  # usually, for each job at each time
 FIRST_STEPS_PER_JOB, GRID_REFINEMENT = 25, 8
 SPLITS_ON_A_GRID = 20
 
 
-def prove_in_stages(proof: Proof, allowance: Allowance, budget: float) -> None:
-    part, deadline = proof.scaled, allowance.deadline
-    kicks = FIRST_KICKS_PER_JOB * len(part)
-    proof.offer(*Balancer(part, allowance.seed).run(deadline, proof.solution.orders, kicks))
-    most_nodes = min(MOST_NODES, int(budget / BYTES_PER_NODE))
-    choices = sum(len(kind.jobs) for kind in machine_kinds(part))
-    most_times = max(1, most_nodes // (NODES_PER_CHOICE * choices))
-
+def prove_in_stages(proof: Proof, allowance: Allowance) -> None:
     def must_stop() -> bool:
-        return proof.is_complete or deadline.passed()
+        return proof.is_complete or allowance.deadline.passed()
 
-    def run_tree(stage: Proof, most_splits: float) -> bool:
-        times = None if must_stop() else needed_times(stage.scaled, stage.cost, most_times)
-        if times is None:
-            return False
-        return Tree(stage, allowance, times, must_stop).run(most_nodes, budget / 4, most_splits)
-
-    for step in _steps(part, proof.cost, most_times):
-        if not must_stop() and (rounded := rounded_proof(proof, step)):
-            run_tree(rounded, SPLITS_ON_A_GRID)
-    if not run_tree(proof, math.inf):
+    iterations = 1 + len(proof.scaled) // JOBS_PER_FIRST_ITERATION
+    proof.offer(*_improved(allowance, iterations, proof.solution).orders)
+    for step in _steps(proof.scaled, proof.cost, _most_times(proof.scaled, allowance)):
+        rounded = None if must_stop() else rounded_proof(proof, step)
+        if rounded and (tree := planted_tree(rounded, allowance, must_stop)):
+            tree.run(SPLITS_ON_A_GRID)
+    if tree := planted_tree(proof, allowance, must_stop):
+        tree.run()
+    else:
         proof.obstacle = (
             "the network for several machines cannot hold so many times, so the bound is for "
             "rounded ones; fewer digits or a larger memory budget may allow a proof"
         )
+
+
+def planted_tree(proof: Proof, allowance: Allowance, must_stop: Callable[[], bool]) -> Tree | None:
+    """None if it must stop, or if the diagram is too large."""
+    most_times = _most_times(proof.scaled, allowance)
+    times = None if must_stop() else needed_times(proof.scaled, proof.cost, most_times)
+    if times is None:
+        return None
+    repair = partial(_improved, allowance, 1)
+    tree = Tree(proof, times, repair, must_stop, FRONTIER_SHARE * allowance.bytes)
+    return tree if tree.plant(_most_nodes(allowance)) else None
+
+
+def _improved(allowance: Allowance, iterations: int, start: Solution) -> Solution:
+    return improve(allowance.deadline, start, allowance.seed, iterations, allowance.on_compile)
+
+
+def _most_nodes(allowance: Allowance) -> int:
+    return min(MOST_NODES, int(allowance.bytes / BYTES_PER_NODE))
+
+
+def _most_times(part: Scaled, allowance: Allowance) -> int:
+    choices = sum(len(kind.jobs) for kind in machine_kinds(part))
+    return max(1, _most_nodes(allowance) // (NODES_PER_CHOICE * choices))
 
 
 def _steps(part: Scaled, incumbent_cost: int, most_times: int) -> Iterator[int]:
@@ -69,8 +84,8 @@ def _steps(part: Scaled, incumbent_cost: int, most_times: int) -> Iterator[int]:
 
 def load_kernels() -> None:
     """Compile every kernel, or read it from the cache, by running it on two jobs."""
-    load_balancer()
     proof = Proof(Solution.of(sample(), [[0, 1]]), on_change=lambda: None)
     times = np.arange(proof.scaled.horizon + 1, dtype=np.int64)
-    allowance = Allowance(Deadline(), seed=0, bytes=2**20)
-    Tree(proof, allowance, times, must_stop=lambda: False).run(2**10, 2**20, math.inf)
+    tree = Tree(proof, times, lambda start: start, must_stop=lambda: False, most_bytes=2**20)
+    tree.plant(most_nodes=2**10)
+    tree.run()

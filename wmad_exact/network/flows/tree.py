@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from wmad.solution import Solution
 from wmad.solving.compiled import Integers
 from wmad_exact.network.exchange import new_exchange
 from wmad_exact.network.flows.ascent import Ascent
@@ -15,7 +16,7 @@ from wmad_exact.network.flows.branching import (
     pieces_of,
 )
 from wmad_exact.network.flows.building import Rules, build_diagram
-from wmad_exact.network.flows.diagram import END, KIND, Diagram, Spans, pruned
+from wmad_exact.network.flows.diagram import END, KIND, Spans, pruned
 from wmad_exact.network.flows.flow import Flow
 from wmad_exact.network.flows.frontier import Branch, Frontier
 from wmad_exact.network.flows.kinds import dealt_out, machine_kinds
@@ -23,50 +24,63 @@ from wmad_exact.network.flows.numbers import fit_numbers
 from wmad_exact.network.flows.times import possible_ends
 from wmad_exact.network.guesses import first_multipliers, length_metric
 from wmad_exact.network.units import as_multipliers
-from wmad_exact.proof import Allowance, Proof
-from wmad_heur.local_search.balancing import Balancer
+from wmad_exact.proof import Proof
 
 PASSES_PER_ROUND = 20  # of the ascent, between two prunings
 MOST_ROUNDS, MOST_ROOT_ROUNDS = 30, 1_000
 SHORTFALL = 0.3  # a branch is split once its bound can gain no more than this share of its gap
-REPAIR_KICKS = 5
 SPLITS_BEFORE_TOLERANCE = 200
 FIRST_SOFTNESS = 1 / 8  # of a job's mean cost
-WORK_PER_PASS = 5_000
 
 
 class Tree:
     """The open branches hold one optimal schedule, if that costs no more than the cutoff."""
 
     def __init__(
-        self, proof: Proof, allowance: Allowance, times: Integers, must_stop: Callable[[], bool]
+        self,
+        proof: Proof,
+        times: Integers,
+        improve: Callable[[Solution], Solution],
+        must_stop: Callable[[], bool],
+        most_bytes: float,
     ) -> None:
-        scaled, self._proof, self._allowance = proof.scaled, proof, allowance
-        self._must_stop = must_stop
+        scaled, self._proof = proof.scaled, proof
+        self._improve, self._must_stop = improve, must_stop
         jobs, self._grid, limit = fit_numbers(scaled, times, proof.cost)
         first_end, last_end = np.array(possible_ends(scaled, proof.cost), np.int64)
         usual_length = sum(scaled.processing_time) // len(scaled)
-        self._rules = Rules(jobs, new_exchange(scaled), times, first_end, last_end, usual_length)
+        lengths = usual_length, max(scaled.processing_time)
+        self._rules = Rules(jobs, new_exchange(scaled), times, first_end, last_end, *lengths)
         self._limits = np.array([limit] * len(scaled) + [0])  # idle time earns nothing
         self._kinds, self._identical = machine_kinds(scaled), identical_jobs(scaled)
-        self._balancer = Balancer(scaled, allowance.seed)
         self._least_gap = self._grid.from_cost(1) // 8 + len(scaled)  # for a tie with the cutoff
-        self.work = self.splits = 0
+        self._frontier, self._splits = Frontier(most_bytes), 0
 
-    def run(self, most_nodes: int, most_bytes: float, most_splits: float) -> bool:
-        """Gives False if the diagram needs more nodes, or if the time was up before it stood."""
-        branch, frontier = self._root(most_nodes), Frontier(most_bytes)
-        if branch is None:
+    def plant(self, most_nodes: int) -> bool:
+        """Build the root. Gives False if its diagram needs more nodes, or if it must stop."""
+        rules, solution = self._rules, self._proof.solution
+        diagram = build_diagram(rules, self._kinds, most_nodes, self._must_stop)
+        if diagram is None:
             return False
-        while True:
+        last = np.repeat([[len(rules.times)], [len(self._kinds) - 1]], len(self._limits), axis=1)
+        priced = [first_multipliers(each, self._grid, self._limits) for each in solution.timings]
+        lengths = rules.jobs.processing_time
+        metric = np.pad(length_metric(lengths) / lengths.mean(), (0, 1))
+        softness = max(1, FIRST_SOFTNESS * self._cutoff / len(lengths))
+        ascent = Ascent(np.sum(priced, axis=0, dtype=float), softness, metric, metric)
+        root = Branch(0, diagram, Spans(np.zeros_like(last), last), ascent)
+        self._frontier.add(root, parent=root)
+        return True
+
+    def run(self, most_splits: float = math.inf) -> None:
+        """Complete the proof, or raise its bound. It can be resumed after `most_splits`."""
+        frontier = self._frontier
+        while frontier and self._splits < most_splits and not self._is_over():
+            branch = frontier.pop()
             for half in self._settle(branch, frontier.bound):
                 frontier.add(half, parent=branch)
-            if self._is_over():
-                return True
-            self._raise_bound(frontier.bound)
-            if not frontier or self.splits >= most_splits:
-                return True
-            branch = frontier.pop()
+            if not self._is_over():  # otherwise that branch may have been dropped unfinished
+                self._raise_bound(frontier.bound)
 
     def _is_over(self) -> bool:
         return self._proof.is_complete or self._must_stop()
@@ -79,22 +93,9 @@ class Tree:
     def _cutoff(self) -> int:
         return self._grid.from_cost(self._proof.target - 1)
 
-    def _root(self, most_nodes: int) -> Branch | None:
-        rules, solution = self._rules, self._proof.solution
-        diagram = build_diagram(rules, self._kinds, most_nodes, self._allowance.deadline)
-        if diagram is None:
-            return None
-        last = np.repeat([[len(rules.times)], [len(self._kinds) - 1]], len(self._limits), axis=1)
-        priced = [first_multipliers(each, self._grid, self._limits) for each in solution.timings]
-        lengths = rules.jobs.processing_time
-        metric = np.pad(length_metric(lengths) / lengths.mean(), (0, 1))
-        softness = max(1, FIRST_SOFTNESS * self._cutoff / len(lengths))
-        ascent = Ascent(np.sum(priced, axis=0, dtype=float), softness, metric, metric)
-        return Branch(0, diagram, Spans(np.zeros_like(last), last), ascent)
-
     def _settle(self, parent: Branch, others_bound: int) -> list[Branch]:
         """Raise the bound and prune while that pays. Gives the two halves, or nothing if closed."""
-        ascent, is_root = parent.ascent.resumed(), not self.splits
+        ascent, is_root = parent.ascent.resumed(), not self._splits
         branch, summit = parent._replace(ascent=ascent), math.inf
         for rounds_left in range(MOST_ROOT_ROUNDS if is_root else MOST_ROUNDS, -1, -1):
             if not (left := self._pruned(branch, others_bound)):
@@ -103,15 +104,13 @@ class Tree:
             is_near_summit = summit - branch.bound < SHORTFALL * gap
             if summit < math.inf and not is_near_summit:
                 ascent.sharpen()
-            before = ascent.passes
             flow = ascent.flow(branch.diagram)
             if is_near_summit or (is_root and summit < math.inf):
-                is_near_summit &= not self._repair(branch.diagram, flow)
+                is_near_summit &= not self._repair(branch, flow)
             if is_near_summit or not rounds_left:
                 break
             flow = ascent.climb(branch.diagram, flow, PASSES_PER_ROUND, self._cutoff, self._is_over)
             summit = ascent.summit(flow)
-            self.work += (4 + ascent.passes - before) * (len(branch.diagram.nodes) + WORK_PER_PASS)
         return self._split(branch, flow)
 
     def _pruned(self, branch: Branch, others_bound: int) -> Branch | None:
@@ -124,29 +123,27 @@ class Tree:
         if bound > self._cutoff or spans.widths.min() < 0:
             return None
         if not spans.widths.any():
-            self._offer_only_schedule(spans)
+            self._proof.offer(*self._orders_at(spans.first))
             return None
         self._raise_bound(min(bound, others_bound))
         return None if self._is_over() else Branch(bound, diagram, spans, ascent)
 
     def _split(self, branch: Branch, flow: Flow) -> list[Branch]:
-        self.splits += 1
-        if self.splits == SPLITS_BEFORE_TOLERANCE and not self._grid.is_exact:
+        self._splits += 1
+        if self._splits == SPLITS_BEFORE_TOLERANCE and not self._grid.is_exact:
             self._proof.accept_tolerance()
         pieces = pieces_of(branch.diagram, flow)
         both = halves(self._rules, branch.spans, pieces, branch.ascent.multipliers)
         return [branch._replace(spans=half) for half in both]
 
-    def _offer_only_schedule(self, spans: Spans) -> None:
-        ends = self._rules.times[spans.first[END, :-1]].tolist()
-        self._proof.offer(*dealt_out(self._proof.scaled, self._kinds, ends, spans.first[KIND]))
+    def _orders_at(self, places: Integers) -> list[list[int]]:
+        ends = self._rules.times[places[END, :-1]].tolist()
+        return dealt_out(self._proof.scaled, self._kinds, ends, places[KIND].tolist())
 
-    def _repair(self, diagram: Diagram, flow: Flow) -> bool:
+    def _repair(self, branch: Branch, flow: Flow) -> bool:
         """Put each job where its largest piece is, and search from there. Says if that gained."""
-        proof, cost, pieces = self._proof, self._proof.cost, pieces_of(diagram, flow)
-        ends = np.array(proof.solution.ends, float)
-        by_share = np.argsort(pieces.share)
-        ends[pieces.job[by_share]] = self._rules.times[pieces.place[END, by_share]]
-        orders = self._balancer.from_ends(ends)
-        proof.offer(*self._balancer.run(self._allowance.deadline, orders, REPAIR_KICKS))
+        proof, cost, pieces = self._proof, self._proof.cost, pieces_of(branch.diagram, flow)
+        places, by_share = branch.spans.first.copy(), np.argsort(pieces.share)
+        places[:, pieces.job[by_share]] = pieces.place[:, by_share]
+        proof.offer(*self._improve(Solution.of(proof.scaled, self._orders_at(places))).orders)
         return proof.cost < cost
