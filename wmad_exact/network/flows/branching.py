@@ -12,7 +12,7 @@ from wmad_exact.network.flows.diagram import END, KIND, Diagram, Spans
 from wmad_exact.network.flows.flow import Flow
 
 VISIBLE = 1e-3  # a flow that counts
-TIME_WEIGHT = 0.01  # of the price of the time between two ends, beside the job's own cost
+TIME_WEIGHT = 0.01  # of a job's multiplier, for ending later by a usual length
 KIND_WEIGHT = 0.01  # of a job's multiplier, for running on another kind of machine
 
 
@@ -54,7 +54,7 @@ def _most_doubtful(
     job, jobs = pieces.job, rules.jobs
     end, worth = rules.times[pieces.place[END]], np.abs(multipliers[job]) + 1
     own_cost = np.where(end < jobs.due_from[job], -pieces.cost, pieces.cost)
-    rent = worth / jobs.processing_time[job] * (end - rules.times[0])
+    rent = worth * (end - rules.times[0]) / rules.usual_length
     lines = own_cost + TIME_WEIGHT * rent, KIND_WEIGHT * worth * pieces.place[KIND]
     best, choice = 0.0, None
     for side, line in enumerate(lines):
