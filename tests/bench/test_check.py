@@ -36,6 +36,12 @@ def test_a_heuristic_made_worse_fails_against_its_baseline(cli, mine):
     assert "no baseline" in cli(*command, "needs-idle-time").out
 
 
+def test_another_seed_is_named_as_a_cause_of_a_missing_baseline(cli):
+    command = "check", "example", "--heuristic", "search", "--baseline", "base.jsonl"
+    assert cli(*command, "--update").status == 0
+    assert "none for this label and seed" in cli(*command, "--seed", 7).out
+
+
 def test_a_failing_heuristic_fails_and_writes_no_baseline(cli, mine, tmp_path):
     ran = cli("check", "example", "--heuristic", "mine.py:raising", "--baseline", "b", "--update")
     assert ran.status == 1

@@ -44,7 +44,10 @@ class Criteria:
         if known is not None and value > known and not is_in_the_mean:
             yield f"worse than its baseline: {_both(value, known)}"
         elif known is None and self.needs_baseline:
-            yield "it has no baseline for this instance as it now is; add one with --update"
+            yield (
+                "it has no baseline for this instance as it now is, or none for this label and "
+                "seed; add one with --update"
+            )
 
     def against_mean(
         self, runs: Sequence[tuple[Outcome, Fraction | None]], optima: Mapping[str, Optimum]
