@@ -6,8 +6,9 @@ import pickle
 import pytest
 
 import wmad
-from wmad.fields import FIELDS
+from wmad.fields import FIELDS, number_fields
 from wmad.files.writing import instance_csv
+from wmad.solving.scaled import scale
 from wmad.suites.case import Case
 from wmad.suites.suite_files import write_suite
 from wmad_bench import load_suite
@@ -68,6 +69,29 @@ def test_every_writer_keeps_the_field(field, tmp_path):
     assert pickle.loads(pickle.dumps(changed)) == changed
     write_suite(tmp_path / "suite.jsonl", {"one": changed})
     assert load_suite(tmp_path / "suite.jsonl") == {"one": changed}
+
+
+def costs_by_first_start(instance):
+    """None where the schedule is infeasible."""
+    for start in range(15):
+        try:
+            yield wmad.Schedule(instance, [start, 30, 40]).objective
+        except wmad.InfeasibleError:
+            yield None
+
+
+@pytest.mark.parametrize("field", number_fields(max(field.since for field in FIELDS)))
+def test_schedules_and_solvers_see_the_field(field):
+    """Or else they would give the optimum of the problem without it."""
+    assert list(costs_by_first_start(CHANGED[field])) != list(costs_by_first_start(BASE))
+    assert scale(CHANGED[field]) != scale(BASE)
+
+
+def test_each_later_layout_for_programs_has_its_own_first_word():
+    by_version = {field.since: CHANGED[field.name] for field in FIELDS if field.since > 1}
+    words = {numbers_text(instance).split()[0] for instance in by_version.values()}
+    assert len(words) == len(by_version)
+    assert all(map(str.isalpha, words))
 
 
 def test_the_hash_tells_which_machines_are_allowed():
