@@ -2,7 +2,7 @@
 
 A block with `title=NAME` is a file. A `console` block is commands with their output, and a `pycon`
 block is a doctest. Timings may differ, and `...` stands for anything. A block that compiles a
-program is passed over where there is no compiler.
+program is passed over where there is no compiler. A command may go on after a backslash.
 """
 
 import doctest
@@ -11,6 +11,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -21,8 +22,10 @@ import wmad_heur
 from tests import interface
 from tests.samples import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 BLOCK = re.compile(r"^```(\w*)(?: title=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+PATH = re.compile(r"`(?:python )?([\w./-]*/[\w./-]*|\w+\.(?:py|toml))`")
+OPTIONS_OF_OTHER_TOOLS = {"--inplace"}
 COMPILER = "g++"
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 WITH_EXAMPLES = [page for page in PAGES if re.search("```(console|pycon)", page.read_text("utf-8"))]
@@ -36,13 +39,19 @@ def output_of(command, cli):
     program, *arguments = shlex.split(command)
     if program == "pytest":
         return subprocess.check_output([sys.executable, "-m", "pytest", *arguments], text=True)
+    if program == "cat":
+        return Path(*arguments).read_text("utf-8")
     if program == COMPILER:
         return subprocess.check_output([program, *arguments], text=True)
     ran = cli(*arguments)
     return ran.out + re.sub("Compiling.*\n", "", ran.err)
 
 
-@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
+def name_of(page):
+    return page.relative_to(ROOT).as_posix().removeprefix("docs/")
+
+
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=name_of)
 def test_examples(page, cli, tmp_path, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "agg")
     names = {}
@@ -52,7 +61,7 @@ def test_examples(page, cli, tmp_path, monkeypatch):
         elif language == "console":
             if f"$ {COMPILER} " in body and not shutil.which(COMPILER):
                 continue
-            for example in body.split("$ ")[1:]:
+            for example in body.replace("\\\n", " ").split("$ ")[1:]:
                 command, _, expected = example.partition("\n")
                 texts = map(without_timings, (expected, output := output_of(command, cli)))
                 assert doctest.OutputChecker().check_output(*texts, FLAGS), f"{command}\n{output}"
@@ -78,16 +87,54 @@ def test_links_lead_somewhere():
             assert not anchor or anchor in anchors_in(target), f"{page.name}: {file}#{anchor}"
 
 
-def test_every_public_name_and_option_is_in_the_manual(cli):
-    api, commands = (
-        (ROOT / "docs" / name).read_text("utf-8") for name in ("api.md", "commands.md")
-    )
+def test_the_readme_lists_every_guide():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    guides = [name_of(page) for page in ROOT.glob("docs/guides/*.md")]
+    assert [guide for guide in guides if f"(docs/{guide})" not in readme] == []
+
+
+def test_every_public_name_is_in_the_manual():
+    named = set(re.findall(r"`(\w+)", (ROOT / "docs" / "api.md").read_text("utf-8")))
     for package in (wmad, wmad_heur, wmad_exact, wmad_bench):
-        assert [name for name in package.__all__ if f"`{name}" not in api] == []
+        assert set(package.__all__) - named == set()
         assert all(hasattr(package, name) for name in package.__all__)
-    for command in interface.commands():
-        options = set(re.findall(r"--[a-z-]+", cli(command, "--help").out))
-        assert [option for option in options if f"`{option}" not in commands] == []
+
+
+def options_in(text):
+    """Each one whole, so that `--columns` does not pass for `--column`."""
+    return set(re.findall(r"(?<![\w-])--[a-z][\w-]*", text))
+
+
+@pytest.fixture
+def options(cli):
+    helps = [cli("--help"), *(cli(command, "--help") for command in interface.commands())]
+    return options_in("".join(ran.out for ran in helps))
+
+
+def test_every_option_is_in_the_reference(options):
+    assert options - options_in((ROOT / "docs" / "commands.md").read_text("utf-8")) == set()
+
+
+def test_every_option_in_the_manual_exists(options):
+    for page in PAGES:
+        unknown = options_in(page.read_text("utf-8")) - options - OPTIONS_OF_OTHER_TOOLS
+        assert not unknown, name_of(page)
+
+
+def test_every_path_in_the_architecture_exists():
+    """It starts from the root, or from a folder named before it in its line or its header."""
+    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    checked = 0
+    for paragraph in page.split("\n\n"):
+        first_line = paragraph.partition("\n")[0]
+        for line in paragraph.splitlines():
+            folders = [ROOT]
+            for path in PATH.findall(f"{first_line} {line}"):
+                found = [folder / path for folder in folders if (folder / path).exists()]
+                assert found, path
+                folders += found
+                checked += 1
+    assert checked > 50
 
 
 def test_the_citation_has_this_version():
