@@ -18,6 +18,8 @@ from wmad.rational import Number, as_integers, decimal_text, exact
 if TYPE_CHECKING:
     import pandas as pd
 
+    from wmad.worktime.order_list import OrderList
+
 ObjectiveName = Literal["wmad", "total"]
 
 
@@ -37,6 +39,9 @@ class Ticks(NamedTuple):
 @dataclass(frozen=True, init=False, repr=False)
 class Instance:
     """An immutable, valid problem.
+
+    One that was read with a calendar remembers it, so that its schedules are written and drawn
+    with dates. That is no part of the problem: it equals any instance with the same jobs.
 
     Args:
         jobs: At least one. The jobs of a group share their due date, and differ in name.
@@ -74,8 +79,9 @@ class Instance:
 
         return captioned_table(describe(self), self.to_frame())
 
-    def __reduce__(self) -> tuple[type["Instance"], tuple[tuple[Job, ...], str, int]]:
-        return Instance, (self.jobs, self.objective_name, self.machines)
+    def __reduce__(self) -> tuple[object, ...]:
+        state = {"_order_list": orders} if (orders := order_list_of(self)) else None
+        return Instance, (self.jobs, self.objective_name, self.machines), state
 
     @cached_property
     def machine_names(self) -> tuple[str, ...]:
@@ -184,6 +190,17 @@ def describe(instance: Instance) -> str:
     size = f"{jobs:,} job{'s' * (jobs > 1)} in {groups:,} group{'s' * (groups > 1)}"
     size += f" on {instance.machines:,} machines" if instance.machines > 1 else ""
     return f"{size}, objective {instance.objective_name}"
+
+
+def order_list_of(instance: Instance) -> "OrderList | None":
+    """The calendar and the columns of a list that was read with dates."""
+    return vars(instance).get("_order_list")
+
+
+def with_order_list(instance: Instance, orders: "OrderList") -> Instance:
+    dated = Instance(instance.jobs, instance.objective_name, instance.machines)
+    vars(dated)["_order_list"] = orders
+    return dated
 
 
 def ticks_of(instance: Instance) -> Ticks:

@@ -9,7 +9,7 @@ from math import lcm
 from typing import TYPE_CHECKING, Any, NamedTuple, SupportsIndex
 
 from wmad.errors import Faults, InfeasibleError, quoted
-from wmad.instance import Instance, allowed_of, describe, ticks_of, why_not_on
+from wmad.instance import Instance, allowed_of, describe, order_list_of, ticks_of, why_not_on
 from wmad.rational import Number, NumberLike, as_integers, decimal_text, exact, from_integers
 
 if TYPE_CHECKING:
@@ -105,7 +105,8 @@ class Schedule:
 
         Its columns are `job`, `group`, `start`, `end`, `due_date`, `earliness`, `tardiness` and
         `cost`. Times are exact, in fractions where floats cannot hold them. Costs are floats.
-        With several machines, `machine` comes after `group`.
+        With several machines, `machine` comes after `group`. With a calendar, `start_at` and
+        `end_at` follow, as timestamps.
         """
         from wmad.frames import exact_frame
 
@@ -120,7 +121,11 @@ class Schedule:
                 "tardiness": [max(0, end - job.due_date) for job, end in finished],
             }
         )
-        return frame.assign(cost=[float(self.cost_of(position)) for position in self.order])
+        frame["cost"] = [float(self.cost_of(position)) for position in self.order]
+        if orders := order_list_of(self.instance):
+            frame["start_at"] = [orders.calendar.start_at(self.starts[job]) for job in self.order]
+            frame["end_at"] = list(map(orders.calendar.end_at, ends))
+        return frame
 
     def _cost(self, members: Sequence[int]) -> Fraction:
         """Of some jobs of one group."""
@@ -150,22 +155,24 @@ class Schedule:
         if len(starts) != len(jobs):
             raise InfeasibleError(f"{len(starts)} start times were given for {len(jobs)} jobs")
         faults, clock = Faults(InfeasibleError), self._clock
+        orders = order_list_of(self.instance)
+        start_text = orders.start_text if orders else decimal_text
+        end_text = orders.end_text if orders else decimal_text
         for position in takewhile(lambda position: starts[position] < 0, self.order):
-            faults.add(
-                f"{jobs[position]} starts at {decimal_text(starts[position])}, before time 0"
-            )
+            zero = f"the plan starts at {start_text(0)}" if orders else "time 0"
+            faults.add(f"{jobs[position]} starts at {start_text(starts[position])}, before {zero}")
         for job, start in zip(jobs, starts, strict=True) if self.instance.has_releases else ():
             if 0 <= start < job.release_date:
                 faults.add(
-                    f"{job} starts at {decimal_text(start)}, "
-                    f"before its release date {decimal_text(job.release_date)}"
+                    f"{job} starts at {start_text(start)}, "
+                    f"before its release date {start_text(job.release_date)}"
                 )
         for earlier, later in chain.from_iterable(map(pairwise, self.orders)):
             if clock.starts[later] < clock.ends[earlier]:
                 where = f" on machine {quoted(self.machine_of(later))}"
                 faults.add(
-                    f"{jobs[later]} starts at {decimal_text(starts[later])}, "
-                    f"before {jobs[earlier]} ends at {decimal_text(self.ends[earlier])}"
+                    f"{jobs[later]} starts at {start_text(starts[later])}, "
+                    f"before {jobs[earlier]} ends at {end_text(self.ends[earlier])}"
                     + (where if self.instance.machines > 1 else "")
                 )
         faults.raise_any()
@@ -182,6 +189,12 @@ def timetable(schedule: Schedule) -> dict[str, list[Any]]:
         "start": [schedule.starts[position] for position in order],
         "end": [schedule.ends[position] for position in order],
     }
+
+
+def lateness_of(schedule: Schedule, position: int) -> Number:
+    """How far a job ends from its due window: below 0 if it is early."""
+    job, end = schedule.instance.jobs[position], schedule.ends[position]
+    return end - min(max(end, job.due_from), job.due_date)
 
 
 def _checked_assignment(instance: Instance, given: Iterable[int] | None) -> tuple[int, ...]:

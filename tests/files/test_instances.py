@@ -95,7 +95,7 @@ REFUSED = {
     "row 4, column 'due_date': 'inf' is not a finite": CLEAN.replace("4540", "inf"),
     "row 3, column 'job': job 'a' of group '1' is repeated": CLEAN.replace("b,1", "a,1"),
     "row 3, column 'due_date': group '1' has two due dates": CLEAN.replace("8,3540", "8,1"),
-    "row 4, column 'due_date': .* calendar date.*one unit": CLEAN.replace("4540", "2026-01-05"),
+    "row 4, column 'due_date': .* calendar date.*--start": CLEAN.replace("4540", "2026-01-05"),
     "row 2, column 'd': '5.1.2026' is a calendar": "p;d\n1;5.1.2026",
     "'p' and 'duration' both mean processing_time": "p,duration,d\n1,1,1",
     "replace 'w'; keep one kind": "p,w,alpha,beta,d\n1,1,1,1,1",

@@ -1,8 +1,9 @@
 """Reads instances from a file, a DataFrame or plain lists."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from os import PathLike
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 from wmad.errors import InputError, quoted
 from wmad.files.atomic import PathName
@@ -16,7 +17,7 @@ from wmad.files.orlib_problems import (
     common_due_date_problems,
     tardiness_problems,
 )
-from wmad.files.reading import DueDates, InstanceInFile, Reading
+from wmad.files.reading import CALENDAR_OPTIONS, DueDates, InstanceInFile, Reading
 from wmad.files.shipped import example_paths
 from wmad.files.tables.jobs import instance_in_lists, instance_in_table
 from wmad.files.tables.locating import table_in
@@ -47,6 +48,12 @@ def read(
     column: Mapping[str, str] | None = None,
     columns: str | Sequence[str] | None = None,
     ignore: str | Sequence[str] | None = None,
+    weights: Mapping[str, NumberLike] | None = None,
+    start: str | date | None = None,
+    shifts: str | Sequence[str] | None = None,
+    closed: str | date | Sequence[str | date] | None = None,
+    unit: str | None = None,
+    date_order: str | None = None,
 ) -> Instance:
     """Read an instance. Each guess, and whatever goes unused, is told in an `InputWarning`.
 
@@ -68,6 +75,13 @@ def read(
         column: The headings of fields, such as `{"processing_time": "Tempo"}`.
         columns: The fields of a table with no header, such as `["p", "w", "d"]`. "-" skips one.
         ignore: Headings and JSON keys to leave out on purpose.
+        weights: The number for each cell of the weight column, such as `{"High": 5, "Low": 1}`.
+        start: The moment of time 0, or "now". Dates in the table then become working time, the
+            objective is total by default, and schedules are written and drawn with dates.
+        shifts: When work is done, such as `"Mon-Fri 08:00-16:00"`. By default, around the clock.
+        closed: Days without work, or ranges such as `"2027-12-24..2027-12-31"`.
+        unit: "seconds", "minutes", "hours" or "days", where the processing times name none.
+        date_order: "dmy" or "mdy", where no date in the table tells.
 
     Returns:
         The instance.
@@ -89,6 +103,12 @@ def read(
         column=column,
         columns=columns,
         ignore=ignore,
+        weights=weights,
+        start=start,
+        shifts=shifts,
+        closed=closed,
+        unit=unit,
+        date_order=date_order,
     )
     if isinstance(source, str | PathLike):
         return read_one(source, reading).instance
@@ -171,11 +191,13 @@ def from_lists(
     return instance_in_lists(lists, objective, machines)
 
 
-def example(name: str = "paper-example") -> Instance:
+def example(name: str = "paper-example", **reading: Unpack[Reading]) -> Instance:
     """An instance that ships with wmad.
 
     Args:
-        name: By default the paper's 13 jobs; or a counterexample, such as `needs-idle-time`.
+        name: By default the paper's 13 jobs; a counterexample, such as `needs-idle-time`; or the
+            order list `workshop-orders`.
+        **reading: The options of `read`, such as the `start` that an order list needs.
 
     Returns:
         The instance.
@@ -186,7 +208,7 @@ def example(name: str = "paper-example") -> Instance:
     paths = example_paths()
     if name not in paths:
         raise InputError(f"the examples are {', '.join(paths)}, not {quoted(name)}")
-    return read(paths[name])
+    return read(paths[name], **reading)
 
 
 def _content(path: PathName, reading: Reading) -> _Content:
@@ -226,6 +248,8 @@ def _misfit_options(content: _Content, reading: Reading) -> str | None:
             return "--index is for OR-Library files; this is none, or it is cut off or changed"
         if given & {"index", "h", "h_from"}:
             return "--index, --h and --h-from are for OR-Library files, and this is a table"
+    elif given & {"weights", *CALENDAR_OPTIONS}:
+        return "--weights and a calendar are for tables, and this is an OR-Library file"
     elif reading.get("column") or reading.get("ignore"):
         return "--column and --ignore are for tables, and this is an OR-Library file"
     elif isinstance(content, TardinessFile):

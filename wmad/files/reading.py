@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import TypedDict
 
 from wmad.instance import Instance, checked_machine_count
 from wmad.rational import NumberLike
 
-DueDates = Sequence[NumberLike] | Mapping[str, NumberLike]
+DueDates = Sequence[NumberLike | date] | Mapping[str, NumberLike | date]
+CALENDAR_OPTIONS = ("start", "shifts", "closed", "unit", "date_order")
 
 
 class Reading(TypedDict, total=False):
@@ -26,6 +28,12 @@ class Reading(TypedDict, total=False):
     column: Mapping[str, str] | None
     columns: str | Sequence[str] | None
     ignore: str | Sequence[str] | None
+    weights: Mapping[str, NumberLike] | None
+    start: str | date | None
+    shifts: str | Sequence[str] | None
+    closed: str | date | Sequence[str | date] | None
+    unit: str | None
+    date_order: str | None
 
 
 @dataclass(frozen=True)

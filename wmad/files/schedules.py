@@ -18,7 +18,7 @@ from wmad.files.tables.numbers import NumberReader, as_a_number
 from wmad.files.tables.spellings import Rank
 from wmad.files.tables.totals import is_total_label
 from wmad.files.tables.units import check_units
-from wmad.instance import Instance, allowed_of
+from wmad.instance import Instance, allowed_of, order_list_of
 from wmad.job import natural_key
 from wmad.rational import Number, decimal_text
 from wmad.schedule import Schedule
@@ -41,7 +41,7 @@ def read_schedule(
         path: A table of `job`, `group`, `machine`, and `start` or `end`, in any format that `read`
             takes. Or a bare order, which gets its best times: the jobs' numbers, counted from 0 or
             from 1, with `|` between machines, perhaps after a line with the cost.
-        instance: The instance that it schedules.
+        instance: The instance that it schedules. If that has a calendar, times may be dates.
         retime: Keep only the order, and give it the best times. A table without times is then
             in running order.
         encoding: The text encoding, where it cannot be told.
@@ -60,8 +60,14 @@ def read_schedule(
         if text is not None and (order := bare_order_in(text, len(instance.jobs))):
             return timed_order(order, instance)
         table = table_in(data if text is None else text, reading=None)
-        columns = find_columns(table, _FIELDS + ("machine",) * (instance.machines > 1))
-        has_times = "start" in columns or "end" in columns
+        fields = _FIELDS + ("machine",) * (instance.machines > 1)
+        if dated := order_list_of(instance):
+            from wmad.files.tables import plan_times
+
+            columns = plan_times.find_plan_columns(table, fields, dated)
+        else:
+            columns = find_columns(table, fields)
+        has_times = any(field in columns for field in ("start", "end", "start_at", "end_at"))
         if "job" not in columns:
             raise InputError(columns.missing("job"))
         if not has_times and not retime:
@@ -69,11 +75,17 @@ def read_schedule(
         check_units(columns)
         _tell_of_doubts(columns)
         columns = _without_totals(columns, instance)
-        times = _times(columns, table.delimiter, decimal)
+        cells = columns.cells("start") + columns.cells("end")
+        read_number = NumberReader(cells, table.delimiter, decimal, fractions=True)
+        times = {} if dated else _times(columns, read_number)
         positions = _positions(columns, instance)
         assignment = _assignment(columns, instance, positions)
         if has_times:
-            starts = _starts(columns, instance, positions, times)
+            if dated:
+                starts = plan_times.plan_starts(columns, instance, dated, positions, read_number)
+                starts = plan_times.joined_up(starts, assignment, instance, dated)
+            else:
+                starts = _starts(columns, instance, positions, times)
             if not retime:
                 return Schedule(instance, starts, assignment)
             positions.sort(key=starts.__getitem__)
@@ -84,7 +96,7 @@ def read_schedule(
 
 
 def _tell_of_doubts(columns: Columns) -> None:
-    if meaning(columns.heading("job")).rank is Rank.LAST_RESORT:
+    if "job" not in columns.named and meaning(columns.heading("job")).rank is Rank.LAST_RESORT:
         caution(f"the column {quoted(columns.heading('job'))} is read as the jobs' names")
     # Columns that only repeat the instance, or follow from the times, lose nothing.
     unused = [
@@ -122,9 +134,8 @@ def _without_totals(columns: Columns, instance: Instance) -> Columns:
     return replace(columns, rows=[row for row in columns.rows if row.number not in totals])
 
 
-def _times(columns: Columns, delimiter: str | None, decimal: str | None) -> dict[str, list[Number]]:
-    cells = columns.cells("start") + columns.cells("end")
-    read_number, faults = NumberReader(cells, delimiter, decimal, fractions=True), Faults()
+def _times(columns: Columns, read_number: NumberReader) -> dict[str, list[Number]]:
+    faults = Faults()
     times: dict[str, list[Number]] = {}
     for field in ("start", "end"):
         if field in columns:

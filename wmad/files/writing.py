@@ -12,7 +12,7 @@ from wmad.files.formats.delimited import as_csv_text, csv_text
 from wmad.files.tables.groups import mostly_lone_jobs
 from wmad.files.tables.machine_cells import machine_cells
 from wmad.files.tables.own_layout import MACHINE_COUNT, OWN_HEADER, number_text
-from wmad.instance import Instance, used_fields
+from wmad.instance import Instance, order_list_of, used_fields
 from wmad.rational import Number, plain
 from wmad.schedule import Schedule, timetable
 
@@ -49,27 +49,40 @@ def schedule_format(path: PathName) -> str:
 def write_schedule(schedule: Schedule, path: PathName) -> None:
     """Write the columns `job`, `group`, `start` and `end` in running order, whole or not at all.
 
-    With several machines, `machine` comes after `group`.
+    With several machines, `machine` comes after `group`. For a list that was read with a calendar,
+    it is a plan: the list's own columns, the machine, the start and end as dates, and the lateness.
 
     Args:
-        schedule: What to write. Its times are never rounded.
+        schedule: What to write. Its times are never rounded, but dates are to the second.
         path: A file name that ends in `.csv`, `.json` or `.xlsx`.
 
     Raises:
         InputError: The suffix is another, or the file cannot be written.
     """
-    suffix = schedule_format(path)
-    if suffix == ".csv":
-        _write_csv(path, _csv(timetable(schedule)))
-    elif suffix == ".json":
-        records = (json.dumps(record, ensure_ascii=False) for record in schedule_records(schedule))
+    suffix, orders = schedule_format(path), order_list_of(schedule.instance)
+    if suffix == ".json":
+        rows = schedule_records(schedule, with_own_columns=True)
+        records = (json.dumps(record, ensure_ascii=False) for record in rows)
         write_text(path, '{"schedule": [\n' + ",\n".join(records) + "\n]}\n")
+    elif orders:
+        from wmad.files import plans
+
+        if suffix == ".csv":
+            _write_csv(path, plans.plan_csv(schedule, orders))
+        else:
+            write_bytes(path, plans.plan_workbook(schedule, orders))
+    elif suffix == ".csv":
+        _write_csv(path, _csv(timetable(schedule)))
     else:
         _write_workbook(path, "schedule", _typed_rows(timetable(schedule)))
 
 
-def schedule_records(schedule: Schedule) -> list[dict[str, object]]:
-    """Each job in running order, with exact times, ready for JSON."""
+def schedule_records(schedule: Schedule, with_own_columns: bool = False) -> list[dict[str, object]]:
+    """Each job in running order, ready for JSON. Only an order list has columns of its own."""
+    if orders := order_list_of(schedule.instance):
+        from wmad.files.plans import plan_records
+
+        return plan_records(schedule, orders, with_own_columns)
     return _records(timetable(schedule))
 
 

@@ -16,8 +16,9 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
-from wmad.instance import Instance
+from wmad.instance import Instance, order_list_of
 from wmad.plots import Size
+from wmad.plots.date_axis import DateAxis
 from wmad.plots.fitting import POINTS_PER_INCH, SMALLEST_TYPE, Label
 from wmad.plots.fonts import text_width
 from wmad.plots.gantt_labels import JobLabels, MachineLabels
@@ -33,7 +34,6 @@ from wmad.plots.gantt_layout import (
 from wmad.plots.legend import Handle
 from wmad.plots.style import COLOURS, FONT_SIZE, colour, dash, extent, figure_text
 from wmad.plots.time_axis import TimeAxis
-from wmad.rational import decimal_text
 from wmad.schedule import Schedule
 
 NARROW = 330  # in points, the width of a panel below which jobs are named in the smallest type
@@ -58,8 +58,9 @@ class GanttChart:
         self._schedules = list(schedules.values())
         self._instance = self._schedules[0].instance
         self._titles = [_title(title, schedule) for title, schedule in schedules.items()]
-        self._handles, self._keys = zip(*_legend_entries(self._schedules), strict=True)
-        self._time_axis = TimeAxis(self._schedules)
+        self._time_axis = _time_axis(self._schedules)
+        entries = _legend_entries(self._schedules, self._time_axis)
+        self._handles, self._keys = zip(*entries, strict=True)
         self._costs = list(map(_costs, self._schedules))
         self._tallest = max(float(costs.max()) for costs in self._costs) or 1.0
         ticks = MaxNLocator(3).tick_values(0, self._tallest)
@@ -95,7 +96,7 @@ class GanttChart:
             ax.spines[["top", "right"]].set_visible(False)
             self._draw_panel(ax, panel, bands, labels)
             self._time_axis.apply(ax)
-        label = "time, cut short at //" if self._time_axis.cuts else "time"
+        label = self._time_axis.name + (", cut short at //" if self._time_axis.cuts else "")
         axes[-1].set_xlabel(label, fontsize=FONT_SIZE, labelpad=1)
         below_axis = TIME_AXIS / captions.legend.wording.size
         place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": below_axis}
@@ -153,6 +154,11 @@ class GanttChart:
         ax.spines["left"].set_bounds(0, self._tallest)
 
 
+def _time_axis(schedules: Sequence[Schedule]) -> TimeAxis:
+    orders = order_list_of(schedules[0].instance)
+    return DateAxis(schedules, orders) if orders else TimeAxis(schedules)
+
+
 def _title(title: str, schedule: Schedule) -> Label:
     """The figures after a colon are never shortened."""
     title = title or f"{schedule.instance.objective_name} {figure_text(schedule.objective)}"
@@ -208,18 +214,17 @@ def _draw_lanes(ax: Axes, schedule: Schedule, colours: list[str], top: float, de
         )
 
 
-def _legend_entries(schedules: Sequence[Schedule]) -> list[tuple[Handle, Label]]:
+def _legend_entries(schedules: Sequence[Schedule], axis: TimeAxis) -> list[tuple[Handle, Label]]:
     instance = schedules[0].instance
     entries: list[tuple[Handle, Label]] = []
     if _has_many_dates(instance):
         diamond = Line2D([], [], color="#777777", marker="D", markersize=4, linewidth=0.4)
         entries.append((diamond, Label("due date, in the job's own lane")))
     else:
-        for index, (group, members) in enumerate(instance.groups.items()):
+        for index, group in enumerate(instance.groups):
             swatch = Line2D([], [], color=colour(index), marker="s", markersize=6, linestyle="")
             line = Line2D([], [], **_due_date_style(index))
-            due_date = decimal_text(instance.jobs[members[0]].due_date)
-            entries.append(((line, swatch), Label(f"group {group}", f", due at {due_date}")))
+            entries.append(((line, swatch), axis.due_label(group, instance)))
     if any(map(_waits, schedules)):
         entries.append((Patch(**IDLE_STYLE), Label("idle")))
     if instance.has_windows:
@@ -227,7 +232,7 @@ def _legend_entries(schedules: Sequence[Schedule]) -> list[tuple[Handle, Label]]
     if instance.has_releases:
         mark = Line2D([], [], color=RELEASE_COLOUR, marker=">", markersize=4, linewidth=0.6)
         entries.append((mark, Label("release date")))
-    return entries
+    return entries + axis.legend_entries()
 
 
 def _has_many_dates(instance: Instance) -> bool:

@@ -23,7 +23,7 @@ def plot_gantt(
 
     Each machine has a row. Jobs are coloured by group, idle time is hatched, and the bar above a
     job is its cost. Where there are release dates, due windows or many due dates, each job has a
-    lane that shows them.
+    lane that shows them. With a calendar, the axis has dates, and lines mark where work stops.
 
     Args:
         schedule: What to draw.

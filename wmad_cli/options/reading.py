@@ -72,6 +72,30 @@ _OPTIONS: dict[str, Any] = {
         list[str] | None,
         option("--ignore", "HEADING", "Leave a column or JSON key out on purpose. Repeats."),
     ],
+    "weights": Annotated[
+        str | None,
+        option("--weights", "CELL=N,...", "The weight column's numbers, such as High=5,Low=1."),
+    ],
+    "start": Annotated[
+        str | None,
+        option("--start", "DATE", "For a table with dates: '2027-01-11 08:00', or now."),
+    ],
+    "shifts": Annotated[
+        list[str] | None,
+        option("--shifts", "'DAYS HOURS'", "Such as 'Mon-Fri 08:00-16:00'. Repeats."),
+    ],
+    "closed": Annotated[
+        list[str] | None,
+        option("--closed", "DAY|FROM..TO", "A day or a range without work. Repeats."),
+    ],
+    "unit": Annotated[
+        str | None,
+        option("--unit", "UNIT", "Of the processing times: seconds, minutes, hours or days."),
+    ],
+    "date_order": Annotated[
+        str | None,
+        option("--date-order", "dmy|mdy", "Day or month first, where it cannot be told."),
+    ],
 }
 
 
@@ -79,7 +103,11 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer the options above in place of the command's `**reading`."""
 
     def with_options(**given: Any) -> None:
-        parsed = {"due": _due_dates(given["due"]), "column": _headings(given["column"])}
+        parsed = {
+            "due": _due_dates(given["due"]),
+            "column": _headings(given["column"]),
+            "weights": _weights(given["weights"]),
+        }
         command(**given | parsed)
 
     *own, _ = inspect.signature(command).parameters.values()
@@ -109,3 +137,13 @@ def _headings(values: Sequence[str] | None) -> Mapping[str, str] | None:
     if len(by_field) < len(values) or not all(by_field.values()):
         raise InputError("--column: name each field once, as FIELD=HEADING")
     return by_field
+
+
+def _weights(text: str | None) -> Mapping[str, str] | None:
+    if text is None:
+        return None
+    entries = [entry.rpartition("=") for entry in text.split(",")]
+    by_cell = {cell.strip(): number for cell, equals, number in entries if equals}
+    if len(by_cell) < len(entries):
+        raise InputError("--weights: name each cell once, as in High=5,Normal=2,Low=1")
+    return by_cell

@@ -1,15 +1,15 @@
 """How results for one instance look, as lines of text and as JSON."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from wmad import Instance, Schedule
 from wmad.files.writing import schedule_records
-from wmad.instance import describe
+from wmad.instance import describe, order_list_of
 from wmad.rational import decimal_text, fraction_text
-from wmad.schedule import gap_percent
+from wmad.schedule import gap_percent, lateness_of
 from wmad_cli.views.terminal import figure, is_on_screen, listing, percent
 from wmad_exact import Result
 from wmad_exact.proof import TOLERANCE_NOTE
@@ -45,9 +45,18 @@ def outcome_record(outcome: Result | Attempt) -> dict[str, object]:
 
 
 def instance_lines(instance: Instance) -> list[str]:
-    """Its size, below how its column of machines was read."""
+    """Its size and its calendar, below how its column of machines was read."""
+    lines = [*_machine_lines(instance), describe(instance)]
+    if orders := order_list_of(instance):
+        from wmad_cli.views.plan import calendar_line
+
+        lines.append(calendar_line(orders))
+    return lines
+
+
+def _machine_lines(instance: Instance) -> list[str]:
     if not instance.has_allowed_machines:
-        return [describe(instance)]
+        return []
     names = instance.machine_names
     if len(names) > MOST_MACHINES:
         names = (*names[: MOST_MACHINES - 2], "...", names[-1])
@@ -57,7 +66,6 @@ def instance_lines(instance: Instance) -> list[str]:
     return [
         f"the machine column is read as the machines that may run each job: {', '.join(names)}",
         f"jobs: {', '.join(jobs)}",
-        describe(instance),
     ]
 
 
@@ -70,6 +78,14 @@ def exact_figure(value: Fraction) -> str:
 
 
 def verdict_lines(outcome: Result | Attempt) -> list[str]:
+    if order_list_of(outcome.schedule.instance):
+        from wmad_cli.views.plan import earliness_advice
+
+        return [*_status_lines(outcome), *earliness_advice(outcome.schedule)]
+    return _status_lines(outcome)
+
+
+def _status_lines(outcome: Result | Attempt) -> list[str]:
     value, time = exact_figure(outcome.schedule.objective), f"{outcome.seconds:.3f} s"
     if isinstance(outcome, Attempt):
         return [f"feasible: {value}, by the heuristic {outcome.method} in {time}"]
@@ -122,26 +138,49 @@ def _bound_line(schedule: Schedule, lower_bound: Fraction) -> str:
 
 
 def schedule_lines(schedule: Schedule) -> list[str]:
-    """On a terminal, only the two ends of a long schedule."""
-    instance, order = schedule.instance, schedule.order
+    instance = schedule.instance
+    if orders := order_list_of(instance):
+        from wmad_cli.views import plan
+
+        names, times = plan.plan_header(instance, orders)
+        lines = _job_lines(
+            schedule, names, times, lambda job: plan.plan_cells(schedule, job, orders)
+        )
+        return [*lines, "", plan.late_line(schedule, orders)]
     names = ["job", "group", *["machine"] * (instance.machines > 1)]
-    header = [*names, *["release"] * instance.has_releases, "start", "end"]
-    header += [*["due from"] * instance.has_windows, "due", "lateness", "cost"]
-    align = "<" * len(names) + ">" * (len(header) - len(names))
+    times = [*["release"] * instance.has_releases, "start", "end"]
+    times += [*["due from"] * instance.has_windows, "due", "lateness", "cost"]
+    return _job_lines(schedule, names, times, lambda job: _time_cells(schedule, job))
+
+
+def _job_lines(
+    schedule: Schedule,
+    names: list[str],
+    times: list[str],
+    time_cells: Callable[[int], dict[str, str]],
+) -> list[str]:
+    """On a terminal, only the two ends of a long schedule."""
+    order, header, align = schedule.order, names + times, "<" * len(names) + ">" * len(times)
+    keys = 1 + ("group" in names)
 
     def rows(positions: Sequence[int]) -> list[list[str]]:
-        cells = (_job_cells(schedule, position) for position in positions)
+        cells = (_name_cells(schedule, job) | time_cells(job) for job in positions)
         return [[each[heading] for heading in header] for each in cells]
 
     if len(order) <= MOST_ROWS or not is_on_screen():
-        return listing(header, rows(order), align, keys=2)
+        return listing(header, rows(order), align, keys)
     first, last = rows(order[:ROWS_AT_EACH_END]), rows(order[-ROWS_AT_EACH_END:])
-    lines = listing(header, [*first, ["..."] + [""] * (len(header) - 1), *last], align, keys=2)
+    lines = listing(header, [*first, ["..."] + [""] * (len(header) - 1), *last], align, keys)
     left_out = len(order) - len(first) - len(last)
     return [*lines, f"{left_out:,} jobs are not shown; --output FILE writes them all"]
 
 
-def _job_cells(schedule: Schedule, position: int) -> dict[str, str]:
+def _name_cells(schedule: Schedule, position: int) -> dict[str, str]:
+    job = schedule.instance.jobs[position]
+    return {"job": job.name, "group": job.group, "machine": schedule.machine_of(position)}
+
+
+def _time_cells(schedule: Schedule, position: int) -> dict[str, str]:
     job, end = schedule.instance.jobs[position], schedule.ends[position]
     times = {
         "release": job.release_date,
@@ -149,11 +188,10 @@ def _job_cells(schedule: Schedule, position: int) -> dict[str, str]:
         "end": end,
         "due from": job.due_from,
         "due": job.due_date,
-        "lateness": end - min(max(end, job.due_from), job.due_date),  # the distance to the window
+        "lateness": lateness_of(schedule, position),
     }
     cells = {heading: decimal_text(time) for heading, time in times.items()}
-    names = {"job": job.name, "group": job.group, "machine": schedule.machine_of(position)}
-    return cells | names | {"cost": figure(schedule.cost_of(position))}
+    return cells | {"cost": figure(schedule.cost_of(position))}
 
 
 def chart_title(name: str, schedule: Schedule) -> str:

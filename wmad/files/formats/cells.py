@@ -18,6 +18,12 @@ class Native(str):
     __slots__ = ()
 
 
+class NativeDate(str):
+    """A cell that its format stored as a date, in ISO form. Midnight has no clock time."""
+
+    __slots__ = ()
+
+
 class Unreadable(str):
     """A cell of a workbook that holds no value, which is a fault only if the cell is needed."""
 
@@ -93,5 +99,5 @@ def cell_text(value: object) -> str:
     if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
         return Native(str(value).removesuffix(".0"))
     if isinstance(value, datetime.date):
-        return value.isoformat().removesuffix("T00:00:00")
+        return NativeDate(value.isoformat().removesuffix("T00:00:00"))
     return str(value)

@@ -54,6 +54,7 @@ def choose_columns(
     """Each field's column: the one that was named, or else the one with the surest heading."""
     has_due_dates = reading is not None and reading.get("due") is not None
     has_share = reading is not None and reading.get("earliness") is not None
+    has_words = reading is not None and reading.get("weights") is not None
     headings = layout.header.cells[:_WIDEST]
     meanings = {
         column: meaning(heading)
@@ -62,7 +63,8 @@ def choose_columns(
     }
     for column, each in list(meanings.items()):
         is_needless = has_due_dates and each.field == "due_date" and each.rank is Rank.LAST_RESORT
-        if is_needless or not _suits(each, layout, column):
+        may_be_words = has_words and each.field == "weight"
+        if is_needless or not (may_be_words or _suits(each, layout, column)):
             del meanings[column]
     _pair_min_with_max(headings, meanings)
     _drop_doubtful_weights(meanings, named, has_share)

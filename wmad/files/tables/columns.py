@@ -10,9 +10,10 @@ from typing import TypeVar
 
 from wmad.errors import Faults, InputError, quoted
 from wmad.files.cautions import as_typed, listed
-from wmad.files.formats.cells import Row, column_cells
+from wmad.files.formats.cells import Native, Row, column_cells
 from wmad.files.tables.counts import Counts
 from wmad.files.tables.headings import is_numeric
+from wmad.rational import Number, fraction_text
 
 Value = TypeVar("Value")
 
@@ -52,6 +53,16 @@ class Columns:
     def having_used(self, headings: Sequence[str]) -> "Columns":
         unused = {key: cells for key, cells in self.unused.items() if key not in headings}
         return dataclasses.replace(self, unused=unused)
+
+    def with_numbers(self, numbers: Mapping[str, Sequence[Number | None]]) -> "Columns":
+        """With these in place of some fields' cells. None leaves a cell as it is."""
+        rows = [Row(number, list(cells)) for number, cells in self.rows]
+        for field, values in numbers.items():
+            for row, value in zip(rows, values, strict=True):
+                if value is not None:
+                    row.cells.extend([""] * (self.index[field] + 1 - len(row.cells)))
+                    row.cells[self.index[field]] = Native(fraction_text(value))
+        return dataclasses.replace(self, rows=rows)
 
     def merged_down(self, field: str) -> list[str]:
         """Fill gaps from above, unless values are repeated elsewhere: then a gap is an omission."""

@@ -1,5 +1,7 @@
 """Tells what was assumed or left unused in a table that has been read."""
 
+import re
+
 from wmad.errors import quoted
 from wmad.files.cautions import as_typed, caution, listed
 from wmad.files.tables.columns import Columns
@@ -8,6 +10,7 @@ from wmad.files.tables.headings import meaning
 from wmad.files.tables.own_layout import is_own
 from wmad.instance import Instance
 
+_RANKS = re.compile(r"prio|rank|urgen|dringlich|순위", re.IGNORECASE)
 _SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!"}
 
 
@@ -34,6 +37,16 @@ def tell_of_guesses(columns: Columns) -> None:
         if any(heading in columns.header.cells for heading in columns.unused):
             advice = f"read a column with --column FIELD=HEADING, or {advice}"
         caution(f"{weights}not used: {listed(columns.unused)}; {advice}")
+
+
+def tell_of_ranks(columns: Columns) -> None:
+    """Priority 1 is often the most urgent, and as a weight it would be the least."""
+    for field in ("weight", "tardiness_weight"):
+        if field in columns and _RANKS.search(heading := columns.heading(field)):
+            caution(
+                f"the column {quoted(heading)} is read as weights, so larger means more important; "
+                "if 1 is the most important, give weights such as --weights 1=3,2=2,3=1"
+            )
 
 
 def tell_of_lost_weights(instance: Instance, has_groups: bool) -> None:

@@ -3,30 +3,34 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
+from typing import TYPE_CHECKING
 
 from wmad.errors import Faults, InputError, quoted
 from wmad.files.cautions import caution
 from wmad.files.earliness import with_earliness
 from wmad.files.formats.cells import Row, Table, cell_text
 from wmad.files.reading import DueDates, InstanceInFile, Reading, machines_asked
-from wmad.files.tables.calendar import tell_of_calendar_dates
+from wmad.files.tables.calendar import check_undated, tell_of_calendar_dates
 from wmad.files.tables.choosing import SEPARATE_WEIGHTS
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.groups import groups_and_due_dates
-from wmad.files.tables.guesses import tell_of_guesses, tell_of_lost_weights
+from wmad.files.tables.guesses import tell_of_guesses, tell_of_lost_weights, tell_of_ranks
 from wmad.files.tables.machine_cells import MachineReader
 from wmad.files.tables.machines import check_one_operation, machine_count, stated_counts
 from wmad.files.tables.matching import find_columns
 from wmad.files.tables.numbers import NumberReader
 from wmad.files.tables.own_layout import as_before_writing, is_own
-from wmad.files.tables.required import check_header, check_weights
+from wmad.files.tables.required import check_header, check_no_words, check_weights
 from wmad.files.tables.totals import without_totals
 from wmad.files.tables.units import check_units
 from wmad.files.tables.unmodelled import check_unused
-from wmad.instance import Instance, find_conflicts
+from wmad.instance import Instance, find_conflicts, with_order_list
 from wmad.job import Job, check_window, checked_quantity, label
 from wmad.limits import check_job_count
 from wmad.rational import Number
+
+if TYPE_CHECKING:
+    from wmad.files.tables.dated import DatedTable
 
 _NUMBERS = ("processing_time", "weight", *SEPARATE_WEIGHTS, "due_date", "release_date", "due_from")
 
@@ -45,10 +49,13 @@ def instance_in_table(table: Table, reading: Reading) -> InstanceInFile:
     check_unused(columns, read_number, has_machines)
     check_header(columns, has_due_dates=due is not None)
     check_weights(columns, has_share)
-    check_units(columns)
+    dated = _dated_table(columns, read_number, reading)
 
-    columns = without_totals(columns, read_number)
+    columns = as_given = without_totals(columns, dated.length if dated else read_number)
     check_one_operation(columns)
+    columns = _with_weights(columns, reading)
+    if dated:
+        columns, due = dated.in_working_time(columns), dated.due_dates(due)
     jobs = _jobs(columns, read_number, due)
     machines = machine_count(asked, counts, jobs, columns)
     objective = reading.get("objective") or table.objective or max(columns.cells("objective"))
@@ -57,9 +64,35 @@ def instance_in_table(table: Table, reading: Reading) -> InstanceInFile:
         if objective and objective != instance.objective_name:
             caution("the file names the objective wmad, but with --earliness it is total")
     else:
-        instance = _instance(jobs, objective or None, machines, columns)
-    tell_of_calendar_dates(columns, jobs)
+        instance = _instance(jobs, objective or ("total" if dated else None), machines, columns)
+    if dated:
+        instance = with_order_list(instance, dated.order_list(as_given, jobs, machines))
+    else:
+        tell_of_calendar_dates(columns, jobs)
     return InstanceInFile(instance, ignored_columns=(*columns.unused, *columns.ignored))
+
+
+def _dated_table(
+    columns: Columns, read_number: NumberReader, reading: Reading
+) -> "DatedTable | None":
+    """None for a table of plain numbers. The units are checked either way."""
+    if reading.get("start") is None:
+        check_undated(columns, reading)
+        check_units(columns)
+        return None
+    from wmad.files.tables.dated import DatedTable
+
+    return DatedTable(columns, read_number, reading)
+
+
+def _with_weights(columns: Columns, reading: Reading) -> Columns:
+    if (weights := reading.get("weights")) is None:
+        check_no_words(columns)
+        tell_of_ranks(columns)
+        return columns
+    from wmad.files.tables.priorities import with_weights
+
+    return with_weights(columns, weights)
 
 
 def instance_in_lists(

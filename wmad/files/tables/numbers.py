@@ -15,8 +15,9 @@ from wmad.rational import Number, exact, parse_fraction
 _PLAIN_FORMS = str.maketrans("０１２３４５６７８９．，−\u00a0\u202f\u2009'’", "0123456789.,-     ")
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _CALENDAR = re.compile(
-    rf"\d{{1,4}}([-/.]) ?\d{{1,2}}\1 ?\d{{1,4}}|\d:\d\d|\d ?[년월]|\d days|^\d{{1,2}}/\d{{1,2}}$"
-    rf"|\d[- ]({_MONTHS})|({_MONTHS})[a-z]*[-. ]+\d",
+    rf"\d{{1,4}}([-/.]) ?\d{{1,2}}\1 ?\d{{1,4}}|\d:\d\d|\d{{8}}T\d|\d ?[년월]|\d days"
+    rf"|^\d{{1,2}}/\d{{1,2}}$"
+    rf"|\d(st|nd|rd|th)?[-/. ]+({_MONTHS})|({_MONTHS})[a-z]*[-. ]+\d",
     re.IGNORECASE,
 )
 
@@ -111,9 +112,14 @@ def _evident_marks(cells: Iterable[str]) -> set[str]:
     return {min(marks) for marks in readings if len(marks) == 1}
 
 
+def looks_like_a_date(cell: str) -> bool:
+    """Or like a clock time."""
+    return bool(_CALENDAR.search(cell[:MAX_NUMBER_LENGTH].translate(_PLAIN_FORMS)))
+
+
 def _why_no_number(text: str) -> str:
-    if _CALENDAR.search(text):
-        return "is a calendar date or a clock time; times are numbers in one unit, such as minutes"
+    if looks_like_a_date(text):
+        return "is a calendar date or a clock time, and not a number"
     if text.casefold().lstrip("+-") in ("nan", "inf", "infinity", "∞"):
         return "is not a finite number"
     return "is not a number"

@@ -1,9 +1,11 @@
 """Checks that a table has the columns that a job needs, and one kind of weight."""
 
 from wmad.errors import InputError, quoted
+from wmad.files.cautions import listed
 from wmad.files.tables.choosing import SEPARATE_WEIGHTS
 from wmad.files.tables.columns import Columns
 
+_NO_WORDS = ("nan", "inf", "infinity")
 _NO_HEADER = (
     "the table has no header; name its fields in turn with --columns, such as --columns p,w,d"
 )
@@ -51,3 +53,14 @@ def check_weights(columns: Columns, has_share: bool) -> None:
             f"{columns.missing('tardiness_weight')}; add it, with 0 where it costs nothing, or "
             f"{columns.how_to_name('tardiness_weight')}; for one weight both ways, {as_weight}"
         )
+
+
+def check_no_words(columns: Columns) -> None:
+    """For a table that is read without --weights."""
+    for field in ("weight", "tardiness_weight"):
+        words = list(filter(None, dict.fromkeys(columns.cells(field))))
+        if words and all(word[0].isalpha() and word.casefold() not in _NO_WORDS for word in words):
+            raise InputError(
+                f"the column {quoted(columns.heading(field))} holds words ({listed(words)}); "
+                "give each its number with --weights, as in --weights High=5,Normal=2,Low=1"
+            )

@@ -1,14 +1,15 @@
 """Tells rows of totals from jobs."""
 
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
-from wmad.errors import Faults
+from wmad.errors import Faults, InputError
 from wmad.files.cautions import caution
 from wmad.files.formats.cells import Row
 from wmad.files.tables.columns import Columns
-from wmad.files.tables.numbers import NumberReader
 from wmad.files.tables.own_layout import is_own
 from wmad.files.tables.spellings import OPTIONAL_CELLS
 from wmad.rational import Number
@@ -18,7 +19,7 @@ _WORDS_IN_KOREAN = ("합계", "총계", "소계", "계")
 _LABEL = re.compile(rf"(?<!\w)({'|'.join(_WORDS + _WORDS_IN_KOREAN)})(?!\w)")
 
 
-def without_totals(columns: Columns, read_number: NumberReader) -> Columns:
+def without_totals(columns: Columns, read_number: Callable[[str], Number]) -> Columns:
     """Drop the rows that are plainly totals, and refuse those that may be either.
 
     The signs are a label such as "Total", a processing time that is the sum of those above, and
@@ -27,7 +28,9 @@ def without_totals(columns: Columns, read_number: NumberReader) -> Columns:
 
     @lru_cache(maxsize=None, typed=True)
     def number(cell: str) -> Number:
-        return read_number.or_none(cell) or 0
+        with suppress(InputError):
+            return read_number(cell)
+        return 0
 
     def is_unlike_a_job(row: Row) -> bool:
         if not all(columns.cell(row, field) for field in always_filled):

@@ -1,6 +1,6 @@
 """Checks that a table's times share one unit, as nothing is converted."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from wmad.errors import InputError, quoted
 from wmad.files.cautions import caution
@@ -11,20 +11,22 @@ from wmad.files.tables.headings import is_unit_column, meaning, time_unit
 _TIMES = ("processing_time", "due_date", "release_date", "due_from", "start", "end")
 
 
-def check_units(columns: Columns) -> None:
+def check_units(columns: Columns, dated: Collection[str] = ()) -> str | None:
+    """The unit of time, if the table names one. The `dated` fields need none."""
     in_cells = {
         unit: f"{quoted(heading)} ({unit})"
         for heading in filter(is_unit_column, columns.unused)
         for unit in map(time_unit, dict.fromkeys(columns.unused[heading]))
         if unit
     }
-    _check_alike(columns, _TIMES, "times", in_cells)
+    unit = _check_alike(columns, [each for each in _TIMES if each not in dated], "times", in_cells)
     _check_alike(columns, SEPARATE_WEIGHTS, "both weights", {})
+    return unit
 
 
 def _check_alike(
     columns: Columns, fields: Sequence[str], what: str, stated: dict[str, str]
-) -> None:
+) -> str | None:
     known, unknown = dict(stated), dict[str, str]()  # a heading for each unit
     for field in filter(columns.__contains__, fields):
         heading = columns.heading(field)
@@ -44,3 +46,4 @@ def _check_alike(
     if known and unknown:
         headings = " and ".join([*known.values(), *unknown.values()])
         caution(f"the columns {headings} are taken to be in one unit")
+    return next(iter(known), None)

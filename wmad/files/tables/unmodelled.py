@@ -9,7 +9,7 @@ from wmad.files.tables.choosing import SEPARATE_WEIGHTS
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.headings import is_numeric, is_per_piece, is_unit_column, meaning
 from wmad.files.tables.machine_cells import ONE_OPERATION
-from wmad.files.tables.numbers import NumberReader
+from wmad.files.tables.numbers import NumberReader, looks_like_a_date
 from wmad.files.tables.spellings import Topic
 
 _NOTHING = re.compile(r"[\s\[\]{}()'\"0.,;:–—-]*|none|null|nan|n/?a|no|n|false|없음", re.IGNORECASE)
@@ -113,7 +113,10 @@ def _matters(
             if len(cells) != len(columns.rows):
                 return bool(values)
             pairs = set(zip(cells, columns.cells("due_date"), strict=True))
-            return any(cell in values and number(cell) != number(due) for cell, due in pairs)
+            return any(
+                cell in values and (number(cell) or cell) != (number(due) or due)
+                for cell, due in pairs
+            )
         case Topic.RELEASE | Topic.WINDOW | Topic.PENALTY:
             needed = SEPARATE_WEIGHTS if topic is Topic.PENALTY else [_FIELD_OF[topic]]
             is_held = all(field in columns for field in needed)
@@ -130,7 +133,7 @@ def _times_are_per_piece(columns: Columns) -> bool:
 
 def _holds_numbers(cell: str) -> bool:
     is_list = cell.startswith(("[", "(", "{"))
-    return is_numeric(cell) or (is_list and any(map(str.isdigit, cell)))
+    return is_numeric(cell) or looks_like_a_date(cell) or (is_list and any(map(str.isdigit, cell)))
 
 
 def _other_than_nothing(cells: Sequence[str]) -> set[str]:

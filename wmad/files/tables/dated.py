@@ -1,0 +1,225 @@
+"""Turns the dates and durations of an order list into numbers of working time."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date, datetime, time, timedelta
+from fractions import Fraction
+from typing import cast
+
+from wmad.errors import Faults, InputError, located, quoted
+from wmad.files.cautions import caution
+from wmad.files.formats.cells import Native, NativeDate, cell_text, column_cells
+from wmad.files.reading import DueDates, Reading
+from wmad.files.tables.calendar import DATE_FIELDS, holds_dates
+from wmad.files.tables.columns import Columns
+from wmad.files.tables.headings import meaning, time_unit
+from wmad.files.tables.numbers import NumberReader
+from wmad.files.tables.units import check_units
+from wmad.job import Job
+from wmad.rational import Number, exact
+from wmad.worktime.calendar import MOST_YEARS
+from wmad.worktime.dates import ORDERS, DateReader, beginning, duration_in, ending, iso_text
+from wmad.worktime.order_list import Cell, OrderList
+from wmad.worktime.shifts import UNITS, calendar_for
+
+_NOISE = Fraction(1, 1000)  # in seconds
+_NAMES = ("job", "group", "machine")
+
+
+class DatedTable:
+    """The calendar that the options give for a table, and the table's times in it."""
+
+    def __init__(self, columns: Columns, read_number: NumberReader, reading: Reading) -> None:
+        self._read_number, self._order = read_number, reading.get("date_order")
+        if self._order not in (None, *ORDERS):
+            raise InputError(f"--date-order is dmy or mdy, not {quoted(self._order)}")
+        self._fields = [field for field in DATE_FIELDS if _has_dates(columns, field)]
+        self._dates: dict[str, list[date | None]] = {}
+        self._read_date = DateReader(date.today().year)
+        with located("--start"):
+            given = cell_text(reading["start"])
+            now = datetime.now().replace(second=0, microsecond=0)
+            start = now if given.casefold() == "now" else beginning(self._option_date(given))
+        self._read_date.year = start.year
+        unit = _unit(columns, check_units(columns, self._fields), reading.get("unit"))
+        shifts, closed = _texts(reading.get("shifts")), _texts(reading.get("closed"))
+        self.calendar = calendar_for(start, shifts, closed, unit, self._option_date)
+
+    def length(self, cell: str) -> Number:
+        """A processing time."""
+        unit = self.calendar.unit_seconds
+        if (duration := duration_in(cell)) is not None:
+            seconds = exact(duration.total_seconds())
+        elif isinstance(cell, NativeDate):
+            raise InputError(f"{quoted(cell)} is a date; give the cell the format [h]:mm")
+        elif ":" in cell or re.search(r"\d ?[^\W\deE]", cell):
+            raise InputError(f"{quoted(cell)} is not a duration, such as 1.5 or 1:30")
+        else:
+            seconds = self._read_number(cell) * unit
+        # A spreadsheet holds 20 minutes as 0.333333333333333 hours.
+        is_whole = seconds >= 1 and abs(seconds - round(seconds)) < _NOISE
+        return exact(Fraction(round(seconds) if is_whole else seconds, unit))
+
+    def in_working_time(self, columns: Columns) -> Columns:
+        faults = Faults()
+        self._dates = dates_in(columns, self._fields, self._read_date, self._order, faults)
+        times = {"processing_time": columns.read("processing_time", self.length, faults, None)}
+        for field, dates in self._dates.items():
+            times[field] = []
+            for row, when in zip(columns.rows, dates, strict=True):
+                try:
+                    times[field].append(when and self._time(field, when))
+                except InputError as error:
+                    faults.add(f"{columns.place(row, field)}: {error}")
+        faults.raise_any()
+        self._tell_of_doubts(columns)
+        return columns.with_numbers(times)
+
+    def due_dates(self, due: DueDates | None) -> DueDates | None:
+        """The option `due`, with its dates as numbers."""
+
+        def number(value: object) -> Number:
+            text = cell_text(value)
+            with located("--due"):
+                if holds_dates([text]):
+                    return self._time("due_date", self._option_date(text))
+                return exact(text)
+
+        if isinstance(due, Mapping):
+            return {group: number(value) for group, value in due.items()}
+        return None if due is None else list(map(number, due))
+
+    def order_list(self, columns: Columns, jobs: Sequence[Job], machines: int) -> OrderList:
+        """`columns` are the table's own, with a row for each of the jobs."""
+        work = Fraction(sum(job.processing_time for job in jobs), machines)
+        last_end = max(job.release_date + job.processing_time for job in jobs)
+        dates = [job.due_date for job in jobs]
+        for time_in_plan in (work, last_end, max(dates), min(job.due_from for job in jobs)):
+            self.calendar.check_reach(time_in_plan)
+        field_in = {column: field for field, column in columns.index.items()}
+        kept: dict[str, list[Cell]] = {}
+        headings = {}
+        for column, heading in enumerate(columns.header.cells):
+            field, cells = field_in.get(column), column_cells(columns.rows, column)
+            if heading or field:
+                name = heading if heading and heading not in kept else f"{heading} ({column + 1})"
+                kept[name] = self._typed(field, cells)
+                headings |= {field: name} if field else {}
+        if "group" in headings:  # whose cells may be merged
+            kept[headings["group"]] = [job.group for job in jobs]
+        return OrderList(self.calendar, kept, headings, self._order)
+
+    def _option_date(self, text: str) -> date:
+        return self._read_date(text, self._order)
+
+    def _time(self, field: str, when: date) -> Number:
+        moment = ending(when) if field == "due_date" else beginning(when)
+        if not self.calendar.is_in_reach(moment):
+            raise InputError(f"{iso_text(when)} is more than {MOST_YEARS} years from the start")
+        working_time = self.calendar.time_at(moment)
+        return max(0, working_time) if field == "release_date" else working_time
+
+    def _typed(self, field: str | None, cells: list[str]) -> list[Cell]:
+        """Dates, durations and numbers as such, where the file or the field says that they are."""
+        if field in self._dates:
+            return [when or "" for when in self._dates[field]]
+
+        def typed(cell: str) -> Cell:
+            if isinstance(cell, NativeDate):
+                moment = datetime.fromisoformat(cell).replace(tzinfo=None)
+                return moment if "T" in cell else moment.date()
+            if field == "processing_time" and (duration := duration_in(cell)):
+                return duration
+            is_number = field or (isinstance(cell, Native) and not re.match(r"0\d|\d{16}", cell))
+            number = self._read_number.or_none(cell) if is_number else None
+            if number is None:
+                return str(cell)
+            return number if isinstance(number, int) else float(number)
+
+        return list(map(str if field in _NAMES else typed, cells))
+
+    def _tell_of_doubts(self, columns: Columns) -> None:
+        unit = self.calendar.unit
+        for field in filter(columns.__contains__, DATE_FIELDS):
+            heading = columns.heading(field)
+            if field not in self._fields and not meaning(heading).unit:
+                caution(f"the column {quoted(heading)} is read as working {unit} from the start")
+        short = (cell for cell in columns.cells("processing_time") if cell.count(":") == 1)
+        if unit in ("minutes", "seconds") and (cell := next(short, None)):
+            caution(f"{quoted(cell)} is read as hours and minutes; with seconds, write 0:01:30")
+        due = list(filter(None, self._dates.get("due_date", [])))
+        clocks = {when.time() for when in due if isinstance(when, datetime)}
+        days = [when for when in due if not isinstance(when, datetime)]
+        if clocks and days:
+            caution(f"a due date with no clock time, such as {days[0]}, means the end of that day")
+        elif clocks == {time()} and not any("24:00" in cell for cell in columns.cells("due_date")):
+            caution(
+                "every due date is at midnight, and 00:00 is the beginning of its day; "
+                "for the end of the day, leave the clock time out"
+            )
+        oldest = min(due, key=beginning, default=None)
+        if oldest and self.calendar.start - beginning(oldest) > timedelta(days=366):
+            caution(f"the due date {iso_text(oldest)} is more than a year before the start")
+
+
+def dates_in(
+    columns: Columns, fields: Iterable[str], read: DateReader, given: str | None, faults: Faults
+) -> dict[str, list[date | None]]:
+    """Each column in one order of day and month: the given one, its own, or that of the others."""
+    evident = {field: read.evident_orders(columns.cells(field)) for field in fields}
+    in_file = {order for orders in evident.values() for order in orders}
+    dates = {}
+    for field, orders in evident.items():
+        cells, column = columns.cells(field), f"the column {quoted(columns.heading(field))}"
+        if len(orders) > 1 and not given:
+            raise InputError(
+                f"{column} has the day first in {quoted(orders['dmy'])}, and the month first in "
+                f"{quoted(orders['mdy'])}; write all its dates in one way"
+            )
+        order = given or next(iter(orders), min(in_file) if len(in_file) == 1 else None)
+        if not order and (doubtful := next(filter(read.is_ambiguous, cells), None)):
+            with located(column):  # once, and not for every row
+                read(doubtful, None)
+        dates[field] = columns.read(field, _unless_empty(read, order), faults, None)
+        for cell, when in zip(cells, dates[field], strict=True):
+            if when and re.fullmatch(r"\d+([.,]\d+)?", cell):
+                example = f"{cell} is {iso_text(when)}"
+                caution(f"{column} is read as dates: {example}", topic=f"digits in {field}")
+                break
+    return dates
+
+
+def _unless_empty(read: DateReader, order: str | None) -> Callable[[str], date | None]:
+    return lambda cell: read(cell, order) if cell else None
+
+
+def _has_dates(columns: Columns, field: str) -> bool:
+    """Under a heading with a unit, digits are numbers however they look."""
+    in_digits = not meaning(columns.heading(field)).unit
+    return field in columns and holds_dates(columns.cells(field), in_digits)
+
+
+def _texts(given: object) -> list[str]:
+    """An option that repeats, given once or as a list."""
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        return [] if given is None else [cell_text(given)]
+    return list(map(cell_text, cast("Iterable[object]", given)))
+
+
+def _unit(columns: Columns, stated: str | None, given: str | None) -> str:
+    """That of the processing times. `stated` is the one that the table names."""
+    choices = f"{', '.join(UNITS[:-1])} or {UNITS[-1]}"
+    stated = stated and stated.removeprefix("working ")
+    asked = (time_unit(str(given)) or "").removeprefix("working ")
+    column = f"the column {quoted(columns.heading('processing_time'))}"
+    if given is not None and asked not in UNITS:
+        raise InputError(f"--unit is {choices}, not {quoted(given)}")
+    if stated and stated not in UNITS:
+        raise InputError(f"{column} is in {stated}; with --start, times are in {choices}")
+    if stated and asked and stated != asked:
+        raise InputError(f"--unit gives {asked}, but the table says {stated}; leave --unit out")
+    if unit := stated or asked:
+        return unit
+    if all(":" in cell for cell in columns.cells("processing_time") if cell):
+        return "hours"
+    raise InputError(f"{column} names no unit; give --unit {choices}")

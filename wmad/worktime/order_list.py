@@ -1,0 +1,36 @@
+"""What is kept of a list with dates, so that its schedules can be written as plans."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from wmad.rational import Number
+from wmad.worktime.calendar import Calendar
+from wmad.worktime.dates import iso_text
+
+Cell = str | int | float | date | timedelta
+_SYMBOLS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "days"}
+
+
+@dataclass(frozen=True)
+class OrderList:
+    calendar: Calendar
+    columns: Mapping[str, list[Cell]]  # all of the list's, by heading, with a cell for each job
+    headings: Mapping[str, str]  # by field
+    date_order: str | None  # as the user gave it
+
+    @property
+    def unit_symbol(self) -> str:
+        return _SYMBOLS[self.calendar.unit]
+
+    def due_at(self, position: int, due_date: Number) -> date:
+        """A job's due date as the list gives it, which may be in closed time."""
+        heading = self.headings.get("due_date")
+        cell = self.columns[heading][position] if heading else None
+        return cell if isinstance(cell, date) else self.calendar.end_at(due_date)
+
+    def start_text(self, time: Number) -> str:
+        return iso_text(self.calendar.start_at(time))
+
+    def end_text(self, time: Number) -> str:
+        return iso_text(self.calendar.end_at(time))
