@@ -224,3 +224,11 @@ def test_warnings(read, text, options, warning):
 def test_refusals(read, text, options, fault):
     with pytest.raises(wmad.InputError, match=fault), warnings.catch_warnings(action="ignore"):
         read(text, **options)
+
+
+def test_the_guide_shows_the_list_that_ships():
+    root = Path(__file__).parents[2]
+    shipped = (root / "data/examples/workshop-orders.csv").read_text()
+    assert shipped in (root / "docs/guides/planning.md").read_text()
+    orders = wmad.example("workshop-orders", ignore=["Customer", "Priority"], **WEEK)
+    assert due_dates(orders)[:2] == [0, 16]

@@ -37,7 +37,7 @@ def read(
     *,
     objective: str | None = None,
     earliness: NumberLike | None = None,
-    machines: int = 1,
+    machines: int | None = 1,
     due: DueDates | None = None,
     index: int | None = None,
     h: NumberLike | None = None,

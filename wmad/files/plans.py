@@ -1,6 +1,7 @@
 """A plan: the schedule of an order list, with the list's own columns and with dates."""
 
 from datetime import date, timedelta
+from fractions import Fraction
 
 from wmad.files.formats.delimited import as_csv_text, csv_text
 from wmad.rational import Number
@@ -19,7 +20,7 @@ def plan_columns(schedule: Schedule, orders: OrderList) -> dict[str, list[Cell]]
         "start": [calendar.start_at(schedule.starts[job]) for job in order],
         "end": [calendar.end_at(schedule.ends[job]) for job in order],
         f"lateness ({orders.unit_symbol})": [
-            _number(round(lateness_of(schedule, job), 4)) for job in order
+            _number(round(Fraction(lateness_of(schedule, job)), 4)) for job in order
         ],
     }
     return names | _own_columns(schedule, orders, [*names, *added]) | added

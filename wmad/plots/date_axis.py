@@ -69,7 +69,7 @@ class DateAxis(TimeAxis):
             ax.tick_params("x", which="major", length=0, pad=6)
             ax.tick_params("x", which="minor", length=4)
         for kind, times in self._breaks.items():
-            place = {"transform": ax.get_xaxis_transform(), "zorder": 0.6}
+            place: dict[str, Any] = {"transform": ax.get_xaxis_transform(), "zorder": 0.6}
             ax.vlines(times, 0, 1, gid=kind, **place, **_BREAKS[kind])
 
     def _marked_breaks(self) -> dict[str, list[float]]:

@@ -108,7 +108,7 @@ class Calendar:
 
     def check_reach(self, time: Number) -> None:
         """Refuse a working time that lies too far from the start, on either side."""
-        if abs(time) * self.unit_seconds > _LONGEST_PLAN.total_seconds():
+        if abs(Fraction(time)) * self.unit_seconds > _LONGEST_PLAN.total_seconds():
             raise _too_long()
         if not self.is_in_reach(self.start_at(time)):
             raise _too_long()

@@ -49,13 +49,13 @@ class DatedTable:
         """A processing time."""
         unit = self.calendar.unit_seconds
         if (duration := duration_in(cell)) is not None:
-            seconds = exact(duration.total_seconds())
+            seconds = Fraction(exact(duration.total_seconds()))
         elif isinstance(cell, NativeDate):
             raise InputError(f"{quoted(cell)} is a date; give the cell the format [h]:mm")
         elif ":" in cell or re.search(r"\d ?[^\W\deE]", cell):
             raise InputError(f"{quoted(cell)} is not a duration, such as 1.5 or 1:30")
         else:
-            seconds = self._read_number(cell) * unit
+            seconds = Fraction(self._read_number(cell) * unit)
         # A spreadsheet holds 20 minutes as 0.333333333333333 hours.
         is_whole = seconds >= 1 and abs(seconds - round(seconds)) < _NOISE
         return exact(Fraction(round(seconds) if is_whole else seconds, unit))
@@ -68,7 +68,7 @@ class DatedTable:
             times[field] = []
             for row, when in zip(columns.rows, dates, strict=True):
                 try:
-                    times[field].append(when and self._time(field, when))
+                    times[field].append(self._time(field, when) if when else None)
                 except InputError as error:
                     faults.add(f"{columns.place(row, field)}: {error}")
         faults.raise_any()
@@ -98,7 +98,7 @@ class DatedTable:
             self.calendar.check_reach(time_in_plan)
         field_in = {column: field for field, column in columns.index.items()}
         kept: dict[str, list[Cell]] = {}
-        headings = {}
+        headings: dict[str, str] = {}
         for column, heading in enumerate(columns.header.cells):
             field, cells = field_in.get(column), column_cells(columns.rows, column)
             if heading or field:

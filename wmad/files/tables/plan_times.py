@@ -81,7 +81,7 @@ def plan_starts(
         with located(columns.place(row, first)):
             calendar.check_reach(start)
         running = f"{orders.start_text(start)} to {orders.end_text(start + job.processing_time)}"
-        if stale := [field for field, time in implied.items() if abs(time - start) > second]:
+        if stale := [field for field, time in implied.items() if not _is_near(time, start, second)]:
             caution(
                 f"{columns.place(row, stale[0])} does not fit {columns.heading(first)!r}, "
                 f"which counts: {job.name!r} runs from {running}"
@@ -103,7 +103,7 @@ def joined_up(
     for position in sorted(range(len(starts)), key=starts.__getitem__):
         job = instance.jobs[position]
         free = max(free_from.get(assignment[position], 0), job.release_date)
-        if abs(free - starts[position]) < second:
+        if _is_near(free, starts[position], second):
             mended[position] = free
         free_from[assignment[position]] = mended[position] + job.processing_time
     return mended
@@ -114,3 +114,7 @@ def _unrounded(start: Number, instance: Instance, second: Fraction) -> Number:
     per_time = ticks_of(instance).per_time
     nearest = Fraction(round(start * per_time), per_time)
     return exact(nearest) if abs(nearest - start) <= second / 2 else start
+
+
+def _is_near(time: Number, other: Number, second: Fraction) -> bool:
+    return -second < time - other < second

@@ -31,7 +31,7 @@ def with_weights(columns: Columns, given: Mapping[str, NumberLike]) -> Columns:
         return weights[_key(cell)]
 
     faults = Faults()
-    numbers = columns.read(field, weight, faults, 1)
+    numbers: list[Number] = columns.read(field, weight, faults, 1)
     faults.raise_any()
     return columns.with_numbers({field: numbers})
 
