@@ -30,6 +30,12 @@ def test_the_untouched_certificate_holds(certificate, branching):
     assert check(certificate) == wmad_exact.solve(branching[0]).lower_bound
 
 
+def test_a_certificate_of_version_1_holds_for_good():
+    """Its steps rest on the order of the layers and on how spans are narrowed."""
+    stored = checker.load(ROOT / "tests" / "certificates" / "format-1.json")
+    assert check(stored) == Fraction(37, 5)
+
+
 def test_a_changed_multiplier_makes_a_bound_fall_short(certificate):
     steps = certificate["steps"]
     place = next(place for place in places_of("closes", steps) if steps[place]["closes"])
