@@ -24,7 +24,7 @@ class Flow(NamedTuple):
 
 def smooth_flow(diagram: Diagram, multipliers: Floats, softness: float) -> Flow:
     runs, (running, share) = np.zeros(len(multipliers)), np.empty((2, len(diagram.nodes)))
-    length, cost = _spread(diagram, multipliers, softness, running, share, runs)
+    length, cost = _spread(diagram, multipliers, float(softness), running, share, runs)
     missing = 1 - runs
     missing[-1] = 0  # idle time may run any number of times
     return Flow(length + multipliers.sum(), cost, missing, running)

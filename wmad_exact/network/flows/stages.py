@@ -7,6 +7,8 @@ import numpy as np
 
 from wmad.solution import Solution
 from wmad.solving.scaled import Scaled, sample
+from wmad_exact.network.flows.diagram import FIRST_NODE, NODE, Diagram
+from wmad_exact.network.flows.flow import smooth_flow
 from wmad_exact.network.flows.kinds import machine_kinds
 from wmad_exact.network.flows.times import TIME_BITS, needed_times, time_range
 from wmad_exact.network.flows.tree import Tree
@@ -88,4 +90,6 @@ def load_kernels() -> None:
     times = np.arange(proof.scaled.horizon + 1, dtype=np.int64)
     tree = Tree(proof, times, lambda start: start, must_stop=lambda: False, most_bytes=2**20)
     tree.plant(most_nodes=2**10)
-    tree.run()
+    tree.run()  # which closes the root before it needs a flow
+    empty = Diagram(np.zeros(FIRST_NODE, NODE), np.zeros(0, np.int64), np.zeros(0, np.int64))
+    smooth_flow(empty, np.zeros(1), softness=1)
