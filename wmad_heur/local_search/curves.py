@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wmad.solving.compiled import Floats, Integers, inlined, unsigned
+from wmad.solving.compiled import Floats, Integers, inlined, signed, unsigned
 from wmad.solving.jobs import Jobs, cost_at
 
 MOST_HINGES = 24
@@ -63,7 +63,7 @@ def extend(
     wall = curves.wall[curve] = max(curves.wall[source] + length, lowest, time - reach)
     highest = min(highest, time + reach)
 
-    size, beyond = 0, 0.0
+    size, beyond = signed(0), 0.0
     for old in range(curves.size[source]):
         hinge, slope = curves.hinge[source, old] + length, curves.slope[source, old]
         if hinge >= highest:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wmad.solving.compiled import Integers, kernel, subroutine
+from wmad.solving.compiled import Integers, kernel, signed, subroutine
 from wmad.solving.jobs import Jobs
 from wmad_heur.local_search.jobs import NOISE, RandomState, draw
 from wmad_heur.local_search.lineup import (
@@ -75,7 +75,7 @@ def _improve(jobs: Jobs, slots: Slots, walk: Walk, moves: Moves) -> bool:
         if batch > 2:
             _make_batch(current, trial, moves, batch)
         else:
-            job = 0
+            job = signed(0)
             for other, estimate in enumerate(moves.estimate):
                 if estimate < moves.estimate[job]:
                     job = other
@@ -118,7 +118,7 @@ def _make_batch(current: Lineup, trial: Lineup, moves: Moves, batch: int) -> Non
             trial.slot[job] == current.slot[job] and trial.slot[partner] == current.slot[partner]
         )
         if is_free and moves.estimate[job] < 0:
-            _make_move(trial, moves, job)
+            _make_move(trial, moves, signed(job))
 
 
 @subroutine

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wmad.solving.compiled import Integers, subroutine
+from wmad.solving.compiled import Integers, signed, subroutine
 from wmad.solving.jobs import Jobs
 from wmad_heur.local_search.jobs import RandomState, draw
 from wmad_heur.local_search.rota import AFTER, MACHINE, NOWHERE, Rota
@@ -51,7 +51,7 @@ def take_out_related(rota: Rota, by_ratio: Integers, chosen: Integers, state: Ra
 def swap_promising(jobs: Jobs, rota: Rota, chosen: Integers, state: RandomState) -> int:
     """Swap a job with the best of some partners. A job near either may be taken out too."""
     count = len(rota.order)
-    job, least, partner = draw(state, count), np.inf, NOWHERE
+    job, least, partner = draw(state, count), np.inf, signed(NOWHERE)
     for _ in range(1 + draw(state, count)):
         other = draw(state, count)
         change = swap_estimate(jobs, rota, job, other)

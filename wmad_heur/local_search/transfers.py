@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wmad.solving.compiled import inlined, subroutine, unsigned
+from wmad.solving.compiled import inlined, signed, subroutine, unsigned
 from wmad.solving.jobs import Jobs, cost_at
 from wmad_heur.local_search.curves import joined_cost
 from wmad_heur.local_search.jobs import NOISE, RandomState, draw
@@ -62,7 +62,7 @@ def swap_estimate(jobs: Jobs, rota: Rota, job: int, other: int) -> float:
 def exchange(jobs: Jobs, rota: Rota, job: int) -> bool:
     """Swap a job with the best one of another machine, if that gains."""
     links = rota.links
-    machine, most, best = links[MACHINE, job], 0.0, NOWHERE
+    machine, most, best = links[MACHINE, job], 0.0, signed(NOWHERE)
     for other in range(len(rota.order)):
         there = links[MACHINE, other]
         # Jobs that overlap may gain from new times, which the estimate does not see.
@@ -84,7 +84,7 @@ def exchange_tails(jobs: Jobs, rota: Rota, machine: int, there: int) -> bool:
     """Let two machines swap all their jobs from about one time on, if that gains."""
     links, count = rota.links, len(rota.order)
     job, other = links[AFTER, count + machine], links[AFTER, count + there]
-    most, best, best_other = 0.0, NOWHERE, NOWHERE
+    most, best, best_other = 0.0, signed(NOWHERE), signed(NOWHERE)
     while job < count and other < count:
         before, other_before = links[BEFORE, job], links[BEFORE, other]
         # Only worth a price if the tail that is under more pressure would start sooner.

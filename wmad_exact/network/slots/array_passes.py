@@ -9,7 +9,7 @@ The loops index slices from 0 and keep reading apart from writing, so that they 
 
 from typing import Any, NamedTuple
 
-from wmad.solving.compiled import Integers, inlined, kernel, subroutine
+from wmad.solving.compiled import Integers, inlined, kernel, signed, subroutine
 from wmad.solving.jobs import Jobs, cost_at
 from wmad_exact.network.slots.ascent import CLOSED, GO_ON, SCHEDULE, Dual, Round, step_compiled
 from wmad_exact.network.slots.costs import Steering
@@ -61,7 +61,7 @@ def _shortest_path(
     value = arrays.value
     _fill(value[start : cuts[0] + 1], 0)
     _fill(value[cuts[0] + 1 : stop], UNREACHED)
-    arcs = 0
+    arcs = signed(0)
     for layer in layers:
         job, first, width = layer["job"], layer["first"], layer["last"] - layer["first"] + 1
         if job == GATE:

@@ -9,7 +9,7 @@ Each routine writes its curve into `out`, and returns the number of pieces.
 
 import numpy as np
 
-from wmad.solving.compiled import Floats, subroutine, unsigned
+from wmad.solving.compiled import Floats, signed, subroutine, unsigned
 
 Curve = Floats
 START, VALUE, SLOPE = range(3)
@@ -137,7 +137,7 @@ def lower_envelope(out: Curve, one: Curve, other: Curve, first: float, last: flo
 @subroutine
 def simplify(curve: Curve, tolerance: float, fills_gaps: bool) -> int:
     """In place: put single lines under runs of pieces, about `tolerance` below them at most."""
-    count, piece, final = 1, 1, len(curve) - 1
+    count, piece, final = signed(1), signed(1), len(curve) - 1
     while piece < final:
         start, value, slope = start_of(curve, piece), curve[piece, VALUE], slope_of(curve, piece)
         stop = piece + 1
