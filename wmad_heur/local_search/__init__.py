@@ -16,6 +16,7 @@ from wmad_heur.paper.rules import RULES
 JOB_ITERATIONS = 25_000
 JOB_STEPS = 6_000_000
 FEWEST_ITERATIONS, MOST_ITERATIONS = 100, 500
+ENDLESS = 10**15  # iterations; many more would not fit the integers of kernels
 MOST_CUTS_FOR_SLOTS = 5  # with more, a stack holds too few jobs for Smith's rule to do the work
 KICKS_PER_JOB, KICKS_PER_ITERATION = 60, 24
 JOB_KICKS = 40_000_000
@@ -109,6 +110,7 @@ def search_parts(
         usual = max(FEWEST_ITERATIONS, min(MOST_ITERATIONS, JOB_ITERATIONS // count))
         budget = {"iterations": usual, "steps": JOB_STEPS // count}
     elif iterations > 0:
+        iterations = min(iterations, ENDLESS)
         budget = {"iterations": iterations}
     else:
         raise InputError(f"iterations must be 1 or more, not {iterations}")
