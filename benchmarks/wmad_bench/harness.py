@@ -8,6 +8,7 @@ from wmad.files.atomic import PathName
 from wmad.files.reading import Reading
 from wmad.plots import Size, checked_size
 from wmad.solving.deadline import Deadline
+from wmad.solving.parts import independent_parts
 from wmad.suites.case import Case
 from wmad.suites.cases import Sources, load_cases
 from wmad_bench.entrants import Entrants, entrants_for
@@ -23,7 +24,7 @@ from wmad_bench.running.programs import Programs
 from wmad_bench.running.runners import Runner, cluster_runner, local_runner
 from wmad_bench.running.settings import OnProgress, Settings, no_progress
 from wmad_bench.store import Optimum, Stores
-from wmad_heur.local_search import load_walker
+from wmad_heur.local_search import load_search
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -169,10 +170,7 @@ def _outcomes(
                 done[each.key] = judge(each.run, answer, each.task.retime)
         journal.write_results(result_rows(list(done.values()), optima))
     waiting = [each for each in runs if each.key not in done]
-    methods = (each.task.method for each in waiting)
-    if any(isinstance(m, Heuristic) and m.is_built_in and m.function == "search" for m in methods):
-        # Once here, and not in every worker.
-        Deadline().load(load_walker, on_compile=lambda: progress("compiling", 0, 0))
+    _load_search_for(waiting, progress)
     progress("running", len(done), len(runs))
     for index, answer in runner([each.task for each in waiting]):
         each = waiting[index]
@@ -181,3 +179,16 @@ def _outcomes(
             journal.note(each, answer, result_rows([done[each.key]], optima))
         progress("running", len(done), len(runs))
     return [done[each.key] for each in runs], len(runs) - len(waiting)
+
+
+def _load_search_for(runs: Sequence[PlannedRun], progress: OnProgress) -> None:
+    """Compile once here, and not in every worker on the clock of a run."""
+    searched = {
+        each.run.case.name: each.run.case.instance
+        for each in runs
+        if isinstance(method := each.task.method, Heuristic)
+        and method.is_built_in
+        and method.function == "search"
+    }
+    for instance in searched.values():
+        load_search(Deadline(), independent_parts(instance), lambda: progress("compiling", 0, 0))
