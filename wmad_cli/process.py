@@ -14,6 +14,7 @@ from wmad_cli.app import app_for
 from wmad_cli.views.terminal import tell
 
 FAILED, BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 1, 2, 130, 141
+NEED_NO_SCIPY = ("solve", "compare", "verify", "optima", "compile")
 
 
 def main() -> None:
@@ -22,6 +23,8 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # Imports and large instances make many objects and few cycles, so collecting is mostly waste.
     gc.set_threshold(200_000)
+    if sys.argv[1:] and sys.argv[1] in NEED_NO_SCIPY:
+        _hide_scipy()
     status = run(sys.argv[1:])
     gc.freeze()
     try:
@@ -29,6 +32,14 @@ def main() -> None:
     except (OSError, AttributeError):
         os._exit(status)  # already reported, and Python would report it again with a traceback
     sys.exit(status)
+
+
+def _hide_scipy() -> None:
+    """numba works without it, but imports its linear algebra if it can. No kernel uses that.
+
+    Users' heuristics run in other processes, which still have it.
+    """
+    sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
 
 
 def run(arguments: Sequence[str]) -> int:
