@@ -49,7 +49,7 @@ def test_help_explains_each_parameter_and_the_result(thing):
 
 
 def test_the_help_of_each_command_has_an_example_and_no_python_types(cli):
-    assert len(commands()) == 10
+    assert len(commands()) == 11
     for command in commands():
         page = cli(command, "--help").out
         assert f"  wmad {command}" in page

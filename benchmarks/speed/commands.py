@@ -16,6 +16,12 @@ from .instances import drawn
 from .measure import in_new_process, measure
 from .solvers import Rows, seconds
 
+# Options of `generate`, for small instances that need other kernels than the example.
+OTHER_KINDS = {
+    "20 jobs with 20 dates": f"--jobs {','.join(['1'] * 20)} --first-due 0.3 --spacing 0.02",
+    "12 jobs on 2 machines": "--jobs 6,6 --machines 2",
+}
+
 
 def _wall_time(arguments: str, folder: str, repeats: int = 1, **environment: str) -> float:
     command, times = [sys.executable, "-m", "wmad", *arguments.split()], []
@@ -42,6 +48,14 @@ def start_up() -> Rows:
         for note, repeats in ((", the first time", 1), ("", 7)):
             wall_time = _wall_time("compare example", folder, repeats, NUMBA_CACHE_DIR=folder)
             yield f"`wmad compare example`{note}", seconds(wall_time)
+        for kind, options in OTHER_KINDS.items():
+            _wall_time(f"generate {options} --output jobs.csv", folder)
+            with tempfile.TemporaryDirectory() as cache:
+                for note, repeats in ((", the first time", 1), ("", 7)):
+                    wall_time = _wall_time("solve jobs.csv", folder, repeats, NUMBA_CACHE_DIR=cache)
+                    yield f"`wmad solve`, {kind}{note}", seconds(wall_time)
+        with tempfile.TemporaryDirectory() as cache:
+            yield "`wmad compile`", seconds(_wall_time("compile", folder, NUMBA_CACHE_DIR=cache))
         yield "`wmad check`", seconds(_wall_time("check", folder))
     for kind, methods in (
         ("a function", {"heuristics": ["h1", "h2", "h3"]}),

@@ -116,13 +116,13 @@ def test_ctrl_c_stops_the_compiler_between_two_passes():
 
 KERNEL = """
 import sys
-from numba.core import caching
+from wmad.solving import kernel_cache
 from wmad.solving.compiled import kernel
 from constants import FACTOR
 def disk_full(*_):
     raise OSError("no space left")
 if sys.argv[1:]:
-    caching.IndexDataCacheFile._save_data = disk_full
+    kernel_cache._write_whole = disk_full
 @kernel
 def times(x):
     return FACTOR * x + 0

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache, partial
+from pathlib import Path
 from threading import get_ident
 from typing import Any, TypeVar, cast
 
@@ -10,12 +11,18 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from wmad.errors import InputError
+
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Indices = NDArray[np.uint32]  # which, unlike signed ones, need no test for being negative
-signed: Any = np.int64  # widens a stored index, so that a subroutine is compiled for one type
+# Widens a stored index or a literal, so that a subroutine is compiled for one type.
+signed = cast(Callable[[Any], int], np.int64)
 unsigned: Any = np.uint64  # makes one index like those
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+kernels: list[Any] = []  # of the modules that have been imported
+_folder_of: dict[Any, Path] = {}  # for each kernel that is in the cache
 
 
 def _compiler(**shortcuts: bool) -> Callable[..., Any]:
@@ -28,20 +35,33 @@ def _compiler(**shortcuts: bool) -> Callable[..., Any]:
     return partial(numba.njit, error_model="numpy", **known)
 
 
-_for_python = _compiler(no_cfunc_wrapper=True)
+_for_python = _compiler(no_cfunc_wrapper=True, _nrt=False)
 _for_kernels = _compiler(no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=False)
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, and keep the machine code for later runs."""
+    """Compile a function that Python calls and that allocates nothing, and cache its code."""
     dispatcher = _for_python(function, nogil=True)
+    kernels.append(dispatcher)
     # With nowhere to write, or a numba that has changed, compile in every run. numba's own cache
     # will not do: it misses an edit to a subroutine or a constant in another file.
     with suppress(Exception):
         from wmad.solving.kernel_cache import open_cache
 
-        dispatcher._cache = open_cache(function)
+        dispatcher._cache = open_cache(function, partial(_folder_of.__setitem__, dispatcher))
     return cast(Function, dispatcher)
+
+
+def cache_folders() -> set[Path]:
+    """Where the kernels that have run are kept. Raises unless each is, and where the user chose."""
+    if numba.config.DISABLE_JIT:
+        raise InputError("nothing is compiled while NUMBA_DISABLE_JIT is set")
+    folders = {_folder_of.get(each) for each in kernels if each.signatures}
+    if (chosen := numba.config.CACHE_DIR) and folders - {Path(chosen).absolute()}:
+        raise InputError(f"compiled code cannot be written to {chosen}, which is NUMBA_CACHE_DIR")
+    if None in folders:
+        raise InputError("compiled code cannot be written; set NUMBA_CACHE_DIR to a folder for it")
+    return set(filter(None, folders))
 
 
 def subroutine(function: Function) -> Function:

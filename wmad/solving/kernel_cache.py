@@ -2,7 +2,9 @@
 
 import hashlib
 import os
+import pickle
 import stat
+import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,23 +15,22 @@ from typing import Any
 import numba
 from numba.core import caching
 
+OnKept = Callable[[Path], None]  # told the folder in which a kernel was found, or saved
+
 
 class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], chosen: Path, on_kept: OnKept) -> None:
         super().__init__(function)
-        for name in ("load_overload", "save_overload", "flush"):
+        for name in ("load_overload", "save_overload"):
             getattr(caching.FunctionCache, name)  # if one is renamed, ours would be passed over
-        # Taken now, as the files may be edited between the import and the first call.
-        stamp = numba.__version__, _source_digests(Path(function.__code__.co_filename))
-        self._cache_file = _StampedEntries(getattr(self, "_cache_file"), stamp)  # noqa: B009
+        writable = Path(self.cache_path)
+        self._cache_file = _StampedEntries(function, [chosen, writable], on_kept)
 
     def load_overload(self, *arguments: object, **options: object) -> object:
         self._cache_file.has_vouched = False
         try:
             code = super().load_overload(*arguments, **options)
         except Exception:  # a damaged entry is only a miss
-            with suppress(Exception):
-                self.flush()
             return None
         return code if self._cache_file.has_vouched else None  # numba may have looked elsewhere
 
@@ -41,24 +42,52 @@ class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
 class _StampedEntries:
     """Each entry says what it was compiled from, and is believed on that alone.
 
-    numba's index cannot be trusted for it. The index is written before the entry, and names are
-    reused, so after a failed write or a race it points at older code.
+    numba's own files will not do. Their index points at older code after a failed write or a
+    race, may depend on file times, and is not read from a folder that cannot be written.
     """
 
-    def __init__(self, files: Any, stamp: object) -> None:
-        self._files, self._stamp = files, stamp
+    def __init__(self, function: Callable[..., Any], folders: list[Path], on_kept: OnKept) -> None:
+        self._source, self._name = Path(function.__code__.co_filename), function.__name__
+        self._folders, self._on_kept = folders, on_kept
+        # Taken now, as the files may be edited between the import and the first call.
+        self._stamp = numba.__version__, _source_digests(self._source)
         self.has_vouched = False
 
-    def save(self, key: object, code: object) -> None:
-        self._files.save(key, ((self._stamp, key), code))
+    def _file_name(self, key: object) -> str:
+        """The key has the types and the processor, so entries for several can lie side by side."""
+        identity = ascii((self._source, sys.implementation.cache_tag, key))
+        digest = hashlib.sha256(identity.encode()).hexdigest()
+        return f"{self._source.stem}.{self._name}.{digest[:16]}.nbc"
 
     def load(self, key: object) -> object:
-        entry = self._files.load(key)
-        self.has_vouched = bool(entry) and entry[0] == (self._stamp, key)
-        return entry[1] if self.has_vouched else None
+        for folder in self._folders:
+            with suppress(Exception):  # missing or damaged
+                made_from, code = pickle.loads((folder / self._file_name(key)).read_bytes())
+                if made_from == (self._stamp, key):
+                    self.has_vouched = True
+                    self._on_kept(folder)
+                    return code
+        return None
 
-    def flush(self) -> None:
-        self._files.flush()
+    def save(self, key: object, code: object) -> None:
+        import cloudpickle
+
+        entry = cloudpickle.dumps(((self._stamp, key), code))
+        for folder in self._folders:
+            with suppress(OSError):
+                _write_whole(folder / self._file_name(key), entry)
+                self._on_kept(folder)
+                return
+
+
+def _write_whole(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_suffix(f".{os.urandom(8).hex()}")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def _source_digests(file: Path) -> tuple[str, ...]:
@@ -73,13 +102,15 @@ def _digest(folder: Path) -> str:
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
 
 
-def open_cache(function: Callable[..., Any]) -> _ForgivingCache:
+def open_cache(function: Callable[..., Any], on_kept: OnKept) -> _ForgivingCache:
+    beside_source = Path(function.__code__.co_filename).with_name("__pycache__")
+    chosen = Path(numba.config.CACHE_DIR or beside_source).absolute()
     try:
-        return _ForgivingCache(function)
+        return _ForgivingCache(function, chosen, on_kept)
     except RuntimeError:  # neither the install nor the home folder is writable
         setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_private_temp_folder())
         try:
-            return _ForgivingCache(function)
+            return _ForgivingCache(function, chosen, on_kept)
         finally:
             numba.config.CACHE_DIR = setting
 

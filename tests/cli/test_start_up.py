@@ -1,0 +1,128 @@
+"""What a command imports and compiles. Each test needs a process that has loaded nothing yet."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import wmad_bench
+from tests.samples import ROOT
+from wmad_heur import local_search
+
+MANY_DATES = "tests/harder/dates-n040-k040-release.csv"
+FINE_TIMES = "tests/harder/fine-n020-12-digits.csv"
+MACHINES = "tests/machines/wide-n010-m3-allowed.csv"
+
+
+def python(*arguments, **environment):
+    command, env = [sys.executable, *map(str, arguments)], os.environ | environment
+    return subprocess.run(command, env=env, cwd=ROOT, capture_output=True, text=True)
+
+
+# Counts the signatures of each kernel after `wmad compile`, and again after its arguments have run.
+AFTER_COMPILING = """
+import importlib, pkgutil, sys
+from wmad.solving.compiled import kernels
+from wmad_cli.process import run
+
+def counts():
+    return {f"{k.__module__}.{k.__name__}": len(k.signatures) for k in kernels}
+
+assert run(["compile"]) == 0
+for package in map(importlib.import_module, ["wmad.solving", "wmad_heur", "wmad_exact"]):
+    for module in pkgutil.walk_packages(package.__path__, package.__name__ + "."):
+        importlib.import_module(module.name)
+compiled = counts()
+assert set(compiled.values()) == {1}, compiled
+for command in sys.argv[1:]:
+    assert run(command.split()) == 0
+    assert counts() == compiled, (command, counts().items() - compiled.items())
+"""
+
+
+def test_nothing_is_left_to_compile_after_the_command(tmp_path):
+    commands = [
+        f"solve example --certificate {tmp_path / 'certificate.json'}",
+        "solve example --method milp",
+        *(f"compare {file}" for file in (MANY_DATES, FINE_TIMES)),
+        f"compare {MACHINES} --machines 3",
+        f"solve {MACHINES} --machines 3 --method milp --time-limit 0.2",
+        f"solve {FINE_TIMES} --machines 2 --time-limit 0.2",
+        *(
+            f"solve {file} --method search --iterations {10**19} --time-limit 0.05"
+            for file in ("example", MANY_DATES, f"{MACHINES} --machines 3")
+        ),
+    ]
+    ran = python("-c", AFTER_COMPILING, *commands)
+    assert ran.returncode == 0, ran.stderr
+    assert ran.stdout.startswith("Every solver is compiled, and kept in:\n")
+    assert Path(ran.stdout.splitlines()[1].strip()).is_dir()
+
+
+def test_compile_fails_where_it_would_be_in_vain(tmp_path):
+    ran = python("-m", "wmad", "compile", NUMBA_DISABLE_JIT="1")
+    assert (ran.returncode, ran.stdout) == (2, "")
+    assert "NUMBA_DISABLE_JIT" in ran.stderr
+    (blocked := tmp_path / "a file").touch()
+    ran = python("-m", "wmad", "compile", NUMBA_CACHE_DIR=str(blocked))
+    assert (ran.returncode, ran.stdout) == (2, "")
+    assert f"cannot be written to {blocked}" in ran.stderr
+
+
+KERNEL = """
+from wmad.solving.compiled import cache_folders, kernel, on_compile
+@kernel
+def double(x):
+    return 2 * x
+with on_compile(lambda: print("compiling", end=" ")):
+    print(double(21), *cache_folders())
+"""
+
+
+def test_a_cache_outlasts_new_file_times_and_is_read_where_it_cannot_be_written(tmp_path):
+    script, cache = tmp_path / "script.py", tmp_path / "cache"
+    script.write_text(KERNEL)
+    assert python(script, NUMBA_CACHE_DIR=str(cache)).stdout == f"compiling 42 {cache}\n"
+    os.utime(script, (0, 0))
+    for folder in filter(Path.is_dir, cache.iterdir()):
+        folder.rmdir()
+        folder.touch()  # numba makes these to learn whether it may write, and now it may not
+    assert python(script, NUMBA_CACHE_DIR=str(cache)).stdout == f"42 {cache}\n"
+
+
+MODULES = """
+import atexit, sys, wmad_cli
+atexit.register(lambda: print(*(n for n, m in sys.modules.items() if m), file=sys.stderr))
+wmad_cli.main()
+"""
+
+
+@pytest.mark.parametrize("command", ["solve example", f"compare {MANY_DATES}"])
+def test_one_machine_imports_nothing_for_several_nor_certificates_nor_scipy(command):
+    """What is not imported is not compiled."""
+    ran = python("-c", MODULES, *command.split())
+    imported = set(ran.stderr.split())
+    assert (ran.returncode, "numba" in imported) == (0, True)
+    balancing = "balancing", "curves", "kicks", "rota", "transfers"
+    unwanted = {f"wmad_heur.local_search.{name}" for name in balancing}
+    unwanted |= {"wmad_exact.network.flows.stages", "wmad_exact.certificate", "scipy"}
+    assert not imported & unwanted
+
+
+def test_a_users_heuristic_still_has_scipy(tmp_path):
+    (mine := tmp_path / "mine.py").write_text(
+        "import scipy.linalg\nfrom wmad_heur import h1\ndef mine(instance): return h1(instance)\n"
+    )
+    ran = python("-m", "wmad", "compare", "example", "--heuristic", f"mine={mine}:mine")
+    assert ran.returncode == 0, ran.stderr
+    assert "\nmine " in ran.stdout
+
+
+def test_bench_loads_the_search_that_its_instances_need(monkeypatch):
+    loaded = []
+    for name in ("load_walker", "load_reorderer", "load_balancer"):
+        monkeypatch.setattr(local_search, name, lambda name=name: loaded.append(name))
+    wmad_bench.bench("n4+4-p30-w10-s0.1-m2-seed0", ["search"], seeds=1)  # whose optimum is known
+    assert loaded == ["load_balancer"]

@@ -1,0 +1,35 @@
+"""Compiles the kernels of every method ahead of their use. Importing this loads numba."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from wmad.solving.compiled import cache_folders
+from wmad.solving.deadline import Deadline
+from wmad_exact.certificate import flow
+from wmad_exact.network.flows import stages
+from wmad_exact.network.pairs import prover
+from wmad_exact.network.slots.engines import ArrayEngine, CurveEngine
+from wmad_heur.local_search import load_balancer, load_reorderer, load_walker
+
+LOADERS = (
+    flow.load,  # the quickest goes first, so that a cache that cannot be written is soon found
+    load_walker,
+    load_reorderer,
+    load_balancer,
+    ArrayEngine.load,
+    CurveEngine.load,
+    prover.load_kernels,
+    stages.load_kernels,
+)
+
+
+def compile_all(progress: Callable[[str, int, int], None]) -> list[Path]:
+    """Fill the cache with what it lacks, and give its folders."""
+    folders: set[Path] = set()
+    for done, load in enumerate(LOADERS):
+        progress("kernels", done, len(LOADERS))
+        with Deadline() as deadline:
+            if not deadline.load(load):
+                raise KeyboardInterrupt
+        folders = cache_folders()
+    return sorted(folders)
