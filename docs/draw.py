@@ -72,8 +72,24 @@ def concepts(best: wmad.Schedule) -> Figure:
     return figure
 
 
+def workshop_orders() -> wmad.Instance:
+    return wmad.example(
+        "workshop-orders",
+        start="2027-01-11 08:00",
+        shifts="Mon-Fri 08:00-16:00",
+        closed="2027-01-13",
+        column={"w": "Priority"},
+        weights={"High": 5, "Normal": 2, "Low": 1},
+        ignore="Customer",
+        earliness=0.1,
+    )
+
+
 if __name__ == "__main__":
     optimum = wmad_exact.solve(wmad.example()).schedule
     title = f"optimum: wmad {float(optimum.objective):.2f}"
     wmad.plot_gantt(optimum, title=title, file=FOLDER / "example.png")
     save_picture(concepts(optimum), FOLDER / "concepts.png")
+    plan = wmad_exact.solve(workshop_orders()).schedule
+    title = f"optimum: total {float(plan.objective):.2f}"
+    wmad.plot_gantt(plan, title=title, file=FOLDER / "guides" / "planning.png")

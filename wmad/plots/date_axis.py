@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from itertools import islice, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -24,18 +24,28 @@ _STEPS = (
     *(timedelta(minutes=minutes) for minutes in (1, 5, 15, 60, 120, 240, 720)),
     *(timedelta(days=days) for days in (1, 7, 14, 28, 91, 364, 3640)),
 )
-_MOST_MOMENTS, _MOST_BREAKS, _MOST_OF_A_KIND = 200, 2000, 120
-_BREAKS: dict[str, dict[str, Any]] = {
-    "break or night": {"color": "#999999", "linewidth": 0.5},
-    "closed for a day or more": {"color": "#444444", "linewidth": 2.5, "alpha": 0.45},
-}
+_MOST_MOMENTS, _MOST_BREAKS = 200, 2000
+
+
+class _Pause(NamedTuple):
+    name: str
+    shorter_than: timedelta
+    most: int  # more lines would hide the chart
+    style: dict[str, Any]
+
+
+_PAUSES = (
+    _Pause("break", timedelta(hours=4), 20, {"color": "#AAAAAA", "lw": 0.6, "linestyle": ":"}),
+    _Pause("off shift", _DAY, 70, {"color": "#BBBBBB", "lw": 0.6}),
+    _Pause("closed for a day or more", timedelta.max, 120, {"color": "#BBBBBB", "lw": 3}),
+)
 
 
 class DateAxis(TimeAxis):
     def __init__(self, schedules: Sequence[Schedule], orders: OrderList) -> None:
         super().__init__(schedules, also=[0])
         self._orders, self._calendar = orders, orders.calendar
-        self._shows_clock = True
+        self._step = _STEPS[0]  # between labels, until the room for them is known
         self._breaks = self._marked_breaks()
 
     @property
@@ -46,7 +56,9 @@ class DateAxis(TimeAxis):
 
     def text(self, time: float) -> str:
         moment = self._calendar.start_at(time)
-        return _date_text(moment if self._shows_clock else moment.date())
+        if self._step > 28 * _DAY:
+            return f"{_date_text(moment.date())} {moment.year}"
+        return _date_text(moment if self._step < _DAY else moment.date())
 
     def due_label(self, group: str, instance: Instance) -> Label:
         members = instance.groups[group]  # Friday and Saturday may be one due date
@@ -57,33 +69,31 @@ class DateAxis(TimeAxis):
         return Label(f"due {_date_text(due)}")
 
     def legend_entries(self) -> list[tuple[Handle, Label]]:
-        return [(Line2D([], [], **_BREAKS[kind]), Label(kind)) for kind in self._breaks]
+        return [(Line2D([], [], **kind.style), Label(kind.name)) for kind, _ in self._breaks]
 
     def apply(self, ax: Axes) -> None:
         self._step = self._fitting_step(ax)
-        self._shows_clock = self._step < _DAY
         super().apply(ax)
         if self._step == _DAY:
             days = (self._times_every(_DAY, *span) or [] for span in self.stretches)
             ax.set_xticks([midnight for midnights in days for midnight in midnights], minor=True)
             ax.tick_params("x", which="major", length=0, pad=6)
             ax.tick_params("x", which="minor", length=4)
-        for kind, times in self._breaks.items():
+        for kind, times in self._breaks:
             place: dict[str, Any] = {"transform": ax.get_xaxis_transform(), "zorder": 0.6}
-            ax.vlines(times, 0, 1, gid=kind, **place, **_BREAKS[kind])
+            ax.vlines(times, 0, 1, gid=kind.name, **place, **kind.style)
 
-    def _marked_breaks(self) -> dict[str, list[float]]:
+    def _marked_breaks(self) -> list[tuple[_Pause, list[float]]]:
         """By kind, and without a kind that is too frequent to be seen."""
         every = (each for span in self.stretches for each in self._calendar.breaks(*span))
         found = list(islice(every, _MOST_BREAKS))
-        short, long = _BREAKS
-        kinds = {
-            short: [float(time) for time, pause in found if pause < _DAY],
-            long: [float(time) for time, pause in found if pause >= _DAY],
-        }
-        if len(found) == _MOST_BREAKS:
-            return {}
-        return {kind: times for kind, times in kinds.items() if 0 < len(times) <= _MOST_OF_A_KIND}
+        marked, shortest = [], timedelta()
+        for kind in _PAUSES if len(found) < _MOST_BREAKS else ():
+            times = [float(time) for time, pause in found if shortest <= pause < kind.shorter_than]
+            if 0 < len(times) <= kind.most:
+                marked.append((kind, times))
+            shortest = kind.shorter_than
+        return marked
 
     def _fitting_step(self, ax: Axes) -> timedelta:
         """The shortest whose labels have room. Days may be thinned out rather than become weeks."""
