@@ -146,6 +146,7 @@ def test_a_frame():
     options = WEEK | {"start": pd.Timestamp("2027-01-11 08:00"), "closed": date(2027, 1, 13)}
     instance = wmad.read(frame, **options)
     assert (lengths(instance), due_dates(instance)) == ([1.5, 26], [48, 16])
+    assert wmad.read(frame.assign(due=frame.due.dt.tz_localize("UTC")), **options) == instance
 
 
 def test_the_clock_on_the_wall_ignores_summer_time(read):
@@ -199,6 +200,10 @@ def test_warnings(read, text, options, warning):
         ("p (h),due\n1,2027-01-19", {"unit": "minutes"}, "the table says hours"),
         ("p,due,unit\n1,2027-01-19,min", {"unit": "h"}, "the table says minutes"),
         ("p (weeks),due\n1,2027-01-19", {}, "is in weeks"),
+        ("p (mm:ss),due\n1:30,2027-01-19", {}, "nor in h:mm"),
+        ("p (calendar days),due\n1,2027-01-19", {}, "is not in working"),
+        ("p,due,unit\n1,2027-01-19,m", {}, "give --unit"),
+        ("p (h),due,w\n1,2027-01-19,1-High", {}, "holds words"),
         ("p (h),due\n2 h,2027-01-19", {}, "not a duration"),
         ("p (h),due\n1,01.02.2027", {}, "--date-order dmy"),
         ("p (h),due\n1,19/01/2027\n1,01/19/2027", {}, "in one way"),

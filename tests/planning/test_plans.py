@@ -125,6 +125,16 @@ def test_plans_read_back_between_seconds_and_at_midnight(tmp_path, suffix, lengt
     assert found.starts == schedule.starts
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
+def test_an_order_with_two_deliveries(tmp_path, suffix):
+    (tmp_path / "orders.csv").write_text("Job,p (h),due\nA,1,2027-01-12\nA,2,2027-01-11")
+    instance = wmad.read(tmp_path / "orders.csv", start="2027-01-11")
+    schedule = wmad.Schedule(instance, [30, 4])
+    wmad.write_schedule(schedule, tmp_path / f"plan.{suffix}")
+    assert wmad.read_schedule(tmp_path / f"plan.{suffix}", instance) == schedule
+
+
 def test_the_chart_has_dates_and_marks_closed_time(tmp_path):
     (tmp_path / "orders.csv").write_text("p (h),due\n30,2027-01-15\n30,2027-01-20")
     instance = wmad.read(tmp_path / "orders.csv", start=WEEK[1], shifts=WEEK[3])

@@ -13,7 +13,7 @@ from wmad.worktime.order_list import Cell, OrderList
 def plan_columns(schedule: Schedule, orders: OrderList) -> dict[str, list[Cell]]:
     """In running order."""
     order, calendar = schedule.order, orders.calendar
-    names = {} if "job" in orders.headings else {"job": _names(schedule)}
+    names = _missing_names(schedule, orders)
     machines = {"machine": list[Cell](map(schedule.machine_of, order))}
     added: dict[str, list[Cell]] = {
         **(machines if schedule.instance.machines > 1 else {}),
@@ -68,14 +68,22 @@ def plan_workbook(schedule: Schedule, orders: OrderList) -> bytes:
     return handout_bytes("plan", plan_columns(schedule, orders), marked=late)
 
 
-def _names(schedule: Schedule) -> list[Cell]:
-    return [schedule.instance.jobs[position].name for position in schedule.order]
+def _missing_names(schedule: Schedule, orders: OrderList) -> dict[str, list[Cell]]:
+    """What it takes to tell the jobs apart, beyond the list's own columns."""
+    jobs = [schedule.instance.jobs[position] for position in schedule.order]
+    names: dict[str, list[Cell]] = {"job": [job.name for job in jobs]}
+    if len(set(names["job"])) < len(jobs):
+        names["group"] = [job.group for job in jobs]
+    return {field: cells for field, cells in names.items() if field not in orders.headings}
 
 
 def _own_columns(schedule: Schedule, orders: OrderList, taken: list[str]) -> dict[str, list[Cell]]:
     """The list's. One with a heading that the plan needs is marked as the list's."""
     own: dict[str, list[Cell]] = {}
     for heading, cells in orders.columns.items():
+        field = heading.casefold()
+        if field in ("job", "group") and field in taken and orders.headings.get(field) == heading:
+            continue  # the plan's own says the same
         while heading.casefold() in taken or heading in own:
             heading += " (list)"
         own[heading] = [cells[position] for position in schedule.order]

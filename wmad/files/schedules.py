@@ -64,7 +64,7 @@ def read_schedule(
         if dated := order_list_of(instance):
             from wmad.files.tables import plan_times
 
-            columns = plan_times.find_plan_columns(table, fields, dated)
+            columns = plan_times.find_plan_columns(table, fields, instance, dated)
         else:
             columns = find_columns(table, fields)
         has_times = any(field in columns for field in ("start", "end", "start_at", "end_at"))

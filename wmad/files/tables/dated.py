@@ -12,6 +12,7 @@ from wmad.files.formats.cells import Native, NativeDate, cell_text, column_cells
 from wmad.files.reading import DueDates, Reading
 from wmad.files.tables.calendar import DATE_FIELDS, holds_dates
 from wmad.files.tables.columns import Columns
+from wmad.files.tables.headerless import SKIPPED
 from wmad.files.tables.headings import meaning, time_unit
 from wmad.files.tables.numbers import NumberReader
 from wmad.files.tables.units import check_units
@@ -101,7 +102,7 @@ class DatedTable:
         headings: dict[str, str] = {}
         for column, heading in enumerate(columns.header.cells):
             field, cells = field_in.get(column), column_cells(columns.rows, column)
-            if heading or field:
+            if field or heading not in ("", "_", SKIPPED):
                 name = heading if heading and heading not in kept else f"{heading} ({column + 1})"
                 kept[name] = self._typed(field, cells)
                 headings |= {field: name} if field else {}
@@ -180,7 +181,7 @@ def dates_in(
         if not order and (doubtful := next(filter(read.is_ambiguous, cells), None)):
             with located(column):  # once, and not for every row
                 read(doubtful, None)
-        dates[field] = columns.read(field, _unless_empty(read, order), faults, None)
+        dates[field] = columns.read(field, _cell_reader(read, order), faults, None)
         for cell, when in zip(cells, dates[field], strict=True):
             if when and re.fullmatch(r"\d+([.,]\d+)?", cell):
                 example = f"{cell} is {iso_text(when)}"
@@ -189,8 +190,14 @@ def dates_in(
     return dates
 
 
-def _unless_empty(read: DateReader, order: str | None) -> Callable[[str], date | None]:
-    return lambda cell: read(cell, order) if cell else None
+def _cell_reader(read: DateReader, order: str | None) -> Callable[[str], date | None]:
+    def read_cell(cell: str) -> date | None:
+        when = read(cell, order) if cell else None
+        if isinstance(cell, NativeDate) and isinstance(when, datetime) and when.time() == time():
+            return when.date()  # a timestamp with a time zone
+        return when
+
+    return read_cell
 
 
 def _has_dates(columns: Columns, field: str) -> bool:
@@ -207,18 +214,21 @@ def _texts(given: object) -> list[str]:
 
 
 def _unit(columns: Columns, stated: str | None, given: str | None) -> str:
-    """That of the processing times. `stated` is the one that the table names."""
+    """That of the processing times. `stated` is any that the table names, which must agree."""
+    heading = columns.heading("processing_time")
     choices = f"{', '.join(UNITS[:-1])} or {UNITS[-1]}"
     stated = stated and stated.removeprefix("working ")
     asked = (time_unit(str(given)) or "").removeprefix("working ")
-    column = f"the column {quoted(columns.heading('processing_time'))}"
+    column = f"the column {quoted(heading)}"
+    if re.search(r"(?<![:\w])m(m|in)?:s|calendar", heading, re.IGNORECASE):
+        raise InputError(f"{column} is not in working {choices}, nor in h:mm; convert it")
     if given is not None and asked not in UNITS:
         raise InputError(f"--unit is {choices}, not {quoted(given)}")
     if stated and stated not in UNITS:
         raise InputError(f"{column} is in {stated}; with --start, times are in {choices}")
     if stated and asked and stated != asked:
         raise InputError(f"--unit gives {asked}, but the table says {stated}; leave --unit out")
-    if unit := stated or asked:
+    if unit := asked or (stated if meaning(heading).unit else None):
         return unit
     if all(":" in cell for cell in columns.cells("processing_time") if cell):
         return "hours"

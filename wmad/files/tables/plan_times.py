@@ -24,7 +24,9 @@ from wmad.worktime.order_list import OrderList
 _TIMES = ("start_at", "start", "end_at", "end")  # of which the first that is filled counts
 
 
-def find_plan_columns(table: Table, fields: Sequence[str], orders: OrderList) -> Columns:
+def find_plan_columns(
+    table: Table, fields: Sequence[str], instance: Instance, orders: OrderList
+) -> Columns:
     """The plan's own headings come first, as the list's other columns may look like them."""
     own = {field: orders.headings[field] for field in ("job", "group") if field in orders.headings}
     header = find_layout(table, [*own.values(), "start"]).header.cells
@@ -40,7 +42,8 @@ def find_plan_columns(table: Table, fields: Sequence[str], orders: OrderList) ->
         and heading not in named.values()
         and (meaning(heading).field not in fields or meaning(heading).field in named)
     ]
-    if "group" not in own:  # the groups then only stand for due dates, which may have changed
+    names_repeat = len({job.name for job in instance.jobs}) < len(instance.jobs)
+    if "group" not in own and not names_repeat:  # groups only number the due dates, which change
         fields = [field for field in fields if field != "group"]
         named.pop("group", None)
     columns = find_columns(table, fields, Reading(column=named, ignore=carried))

@@ -1,11 +1,13 @@
 """Checks that a table has the columns that a job needs, and one kind of weight."""
 
+import re
+
 from wmad.errors import InputError, quoted
 from wmad.files.cautions import listed
 from wmad.files.tables.choosing import SEPARATE_WEIGHTS
 from wmad.files.tables.columns import Columns
 
-_NO_WORDS = ("nan", "inf", "infinity")
+_WORD = re.compile(r"^(?![-+]?(nan|inf|infinity)$|#).*?[^\W\deE]", re.IGNORECASE)
 _NO_HEADER = (
     "the table has no header; name its fields in turn with --columns, such as --columns p,w,d"
 )
@@ -58,8 +60,9 @@ def check_weights(columns: Columns, has_share: bool) -> None:
 def check_no_words(columns: Columns) -> None:
     """For a table that is read without --weights."""
     for field in ("weight", "tardiness_weight"):
-        words = list(filter(None, dict.fromkeys(columns.cells(field))))
-        if words and all(word[0].isalpha() and word.casefold() not in _NO_WORDS for word in words):
+        cells = list(filter(None, dict.fromkeys(columns.cells(field))))
+        words = [cell for cell in cells if _WORD.search(cell)]
+        if words and 2 * len(words) >= len(cells):
             raise InputError(
                 f"the column {quoted(columns.heading(field))} holds words ({listed(words)}); "
                 "give each its number with --weights, as in --weights High=5,Normal=2,Low=1"
