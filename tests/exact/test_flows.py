@@ -22,9 +22,14 @@ from tests.samples import (
     overdue,
     two_groups,
 )
+from wmad.solution import Solution
+from wmad.solving.deadline import Deadline
+from wmad.solving.scaled import scale
 from wmad_exact import network
 from wmad_exact.network import flows, pairs, slots
 from wmad_exact.network.flows import ascent, frontier, stages, tree
+from wmad_exact.proof import Allowance, Proof
+from wmad_heur.local_search.start import greedy_solution
 
 SEEDS = int(os.environ.get("WMAD_SEEDS", 150))
 
@@ -47,6 +52,32 @@ def on(instance, machines):
 def test_against_brute_force(unaided):
     for seed in range(SEEDS):
         assert_agrees(on_machines(seed))
+
+
+class JustAboveTheOptimum(Proof):
+    """It feigns an incumbent that makes pruning as tight as it can be, until it meets a better."""
+
+    def __init__(self, part, optimum):
+        super().__init__(greedy_solution(part), on_change=lambda: None)
+        self.optimum, self.least = optimum, optimum + 1
+
+    cost = property(lambda self: self.least)
+
+    def offer(self, *orders):
+        self.least = min(self.least, Solution.of(self.scaled, orders).cost)
+
+    def raise_bound(self, bound):
+        assert bound <= self.optimum
+        super().raise_bound(bound)
+
+
+def test_the_tightest_pruning_leaves_an_optimum(unaided):
+    for seed in range(SEEDS, 2 * SEEDS):
+        instance = on_machines(seed)
+        part = scale(instance)
+        proof = JustAboveTheOptimum(part, oracle.optimum_on_machines(instance) // part.cost_unit)
+        stages.planted_tree(proof, Allowance(Deadline(), 0, 2**26), lambda: False).run()
+        assert proof.cost == proof.bound == proof.optimum
 
 
 def test_the_reference_instances():
@@ -127,6 +158,14 @@ def test_few_jobs_with_fine_times_are_proven(unaided):
     for seed in range(SEEDS // 10):
         instance = finer(on_machines(seed, most_jobs=5), seed)
         assert_proves(instance, "network", oracle.optimum_by_assignments(instance))
+
+
+def test_thirds_from_a_spreadsheet_are_proven_to_the_tolerance():
+    lengths = ["0.3333333333333333", "0.6666666666666666", 1, "1.25"]
+    instance = wmad.from_lists(lengths, [1] * 4, machines=2)
+    result = wmad_exact.solve(instance)
+    assert (result.status, result.note) == ("optimal", "to within a relative 1e-9")
+    assert result.lower_bound < result.schedule.objective == oracle.optimum_by_assignments(instance)
 
 
 def test_rounded_times_give_a_valid_bound(unaided, monkeypatch):

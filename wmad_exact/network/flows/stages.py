@@ -35,13 +35,23 @@ def prove_in_stages(proof: Proof, allowance: Allowance) -> None:
         rounded = None if must_stop() else rounded_proof(proof, step)
         if rounded and (tree := planted_tree(rounded, allowance, must_stop)):
             tree.run(SPLITS_ON_A_GRID)
-    if tree := planted_tree(proof, allowance, must_stop):
+    finest = _within_a_double(proof)
+    if finest and (tree := planted_tree(finest, allowance, must_stop)):
         tree.run()
-    else:
+    if not must_stop():
         proof.obstacle = (
             "the network for several machines cannot hold so many times, so the bound is for "
-            "rounded ones; fewer digits or a larger memory budget may allow a proof"
+            "rounded ones; times with fewer digits may allow a proof"
         )
+
+
+def _within_a_double(proof: Proof) -> Proof | None:
+    """The proof itself, or one whose times have lost only the bits that no double could hold."""
+    excess_bits = proof.scaled.horizon.bit_length() - TIME_BITS
+    if excess_bits <= 0:
+        return proof
+    proof.accept_tolerance()
+    return rounded_proof(proof, step=2 ** (excess_bits + 1))
 
 
 def planted_tree(proof: Proof, allowance: Allowance, must_stop: Callable[[], bool]) -> Tree | None:
