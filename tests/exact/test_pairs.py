@@ -13,8 +13,8 @@ from tests.samples import assert_proves, extreme_instance, mixed_instance, widen
 from wmad.solution import Solution
 from wmad.solving.deadline import Deadline
 from wmad.solving.scaled import scale
-from wmad_exact.network import pairs
-from wmad_exact.network.pairs import building, exchange, growing, jobs, prover, refining, rounded
+from wmad_exact.network import exchange, pairs, rounded
+from wmad_exact.network.pairs import building, growing, jobs, prover, refining
 from wmad_exact.proof import Allowance, Proof
 
 pytestmark = [
