@@ -124,6 +124,7 @@ def test_the_schedule_is_checked(faulty, cause):
         (tiny([0, 2], due_date="1e999999999"), "due_date must be like"),
         (tiny([0, 2], due_date="1/0"), "due_date must be like"),
         (tiny([0, 2], due_date=10**9), "ticks of time pass the limit"),
+        (tiny([0, 2], due_date=10**7), "ticks of time pass the limit of 5,000,000"),
         (tiny([0, 2], setup_time=1), "just these keys"),
         (tiny([0, 2], count=True), "must be an integer"),
         (tiny([0]), "each job needs one start"),
@@ -135,6 +136,15 @@ def test_the_schedule_is_checked(faulty, cause):
 def test_what_the_lemmas_assume_is_checked(faulty, cause):
     with pytest.raises(UnreadableError, match=cause):
         check(faulty)
+
+
+def test_a_case_with_no_arcs_left_needs_a_bound_like_any_other():
+    certificate = tiny([0, 8], value=1, release_date=8)
+    emptying = {"multipliers": [0, 1], "unit": 1, "closes": False}
+    closing = emptying | {"closes": True}
+    assert check(certificate | {"steps": [emptying, closing]}) == 1
+    with pytest.raises(RefusedError, match="step 2 falls short"):
+        check(certificate | {"steps": [emptying, closing | {"unit": 0}]})
 
 
 def test_any_damage_gets_a_clear_error_or_does_no_harm():

@@ -51,6 +51,17 @@ def test_a_refusal_exits_with_1_and_damage_with_2(cli):
     assert ran.err.startswith("error: cut.json: the file cannot be read as JSON")
 
 
+def test_a_lack_of_memory_is_no_refusal(cli, monkeypatch, capfd):
+    def run_out(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(checker, "narrow", run_out)
+    ran = cli("verify", "example", SHIPPED)
+    assert ran.status == checker.main([str(SHIPPED)]) == 2
+    assert "too little memory" in ran.err
+    assert "too little memory" in capfd.readouterr().err
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

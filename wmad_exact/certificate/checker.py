@@ -22,9 +22,11 @@ FORMAT, VERSION = "wmad-certificate", 1
 MAX_BYTES = 50_000_000
 MAX_JOBS = 1_000
 MAX_CUTS = 5
+MAX_HORIZON = 5_000_000
 MAX_ARCS = 50_000_000
 MAX_DIGITS = 100
 MAX_OPEN_CASES = 5_000
+OUT_OF_MEMORY = "there is too little memory to check the certificate"
 
 
 class UnreadableError(Exception):
@@ -203,6 +205,7 @@ def build_network(problem: Problem) -> Network:
     expect(len(cuts) <= MAX_CUTS, f"there are {len(cuts)} cuts, and the limit is {MAX_CUTS}")
     size = f"{len(jobs):,} jobs × {horizon:,} ticks of time"
     expect(len(jobs) * horizon <= MAX_ARCS, f"{size} pass the limit of {MAX_ARCS:,}")
+    expect(horizon <= MAX_HORIZON, f"{horizon:,} ticks of time pass the limit of {MAX_HORIZON:,}")
     layers = []
     for left, right in pairwise([0, *cuts, horizon]):
         layers += interval_layers(jobs, left, right)
@@ -257,7 +260,7 @@ def split(case: list[Layer], job: int, time: int) -> tuple[list[Layer], list[Lay
 def narrow(
     network: Network, case: list[Layer], cutoff: int, multipliers: list[int], unit: Fraction
 ) -> list[Layer]:
-    """The layers that are left to schedules that cost at most the cutoff (lemma 4)."""
+    """The layers left to schedules within the cutoff (lemma 4). Empty if the bound passes it."""
     # From here on, costs are counted in grains / unit.denominator, so that all are whole.
     scale, rewards = unit.denominator, [each * unit.numerator for each in multipliers]
     spare = cutoff * scale - sum(rewards)
@@ -341,11 +344,12 @@ def replay(network: Network, cutoff: int, steps: Any) -> None:
             expect(type(closes) is bool, f"step {count}: closes must be true or false")
             multipliers = [whole(value, f"step {count}: a multiplier") for value in values]
             unit = number(unit, f"step {count}: the unit")
-            left = narrow(network, cases.pop(), cutoff, multipliers, unit)
+            case = cases.pop()
+            left = narrow(network, case, cutoff, multipliers, unit)
             if closes and left:
                 raise RefusedError(f"the bound of step {count} falls short of the value")
             if not closes:
-                cases.append(left)
+                cases.append(left or [layer for layer in case if layer.job is None])
     if cases:
         raise RefusedError(f"the steps end with {len(cases)} of their cases still open")
 
@@ -377,6 +381,9 @@ def main(arguments: list[str]) -> int:
         return 1
     except UnreadableError as error:
         print(f"error: {error}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print(f"error: {OUT_OF_MEMORY}", file=sys.stderr)
         return 2
     count = len(certificate["steps"])
     print(f"optimal: {value}, by a certificate of {count} step{'s' * (count > 1)}")

@@ -41,6 +41,8 @@ def verified(path: PathName, instance: Instance) -> Verified:
             checker.check(certificate)
         except checker.UnreadableError as error:
             raise InputError(str(error)) from None
+        except MemoryError:
+            raise InputError(checker.OUT_OF_MEMORY) from None
         except checker.RefusedError as error:
             raise InfeasibleError(str(error)) from None
         places = _places_of_jobs(instance, certificate["instance"])
