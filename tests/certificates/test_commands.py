@@ -62,6 +62,13 @@ def test_a_lack_of_memory_is_no_refusal(cli, monkeypatch, capfd):
     assert "too little memory" in capfd.readouterr().err
 
 
+@pytest.mark.parametrize("indent", [None, 2])
+def test_a_certificate_is_no_part_of_a_suite(indent, tmp_path):
+    wmad.write_instance(wmad.example(), tmp_path / "jobs.json")
+    (tmp_path / "proof.json").write_text(json.dumps(json.loads(SHIPPED.read_text()), indent=indent))
+    assert len(wmad_bench.load_suite(tmp_path)) == 1
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

@@ -36,7 +36,7 @@ def instance_files(folder: Path) -> list[Path]:
     for path in _entries(folder):
         if path.is_dir() and not path.is_symlink():
             files += instance_files(path)
-        elif path.suffix.lower() in SUFFIXES and kind_of(path) in (None, "suite"):
+        elif path.suffix.lower() in SUFFIXES and not _is_a_record(path):
             files += [] if has_run and path.name.partition(".")[0] in RUN_FILES else [path]
     # Beside OR-Library files, a table of their bounds is no instance.
     has_problems = any(looks_like_orlib(_beginning(path)) for path in files)
@@ -82,6 +82,12 @@ def _file_stems(cases: Sequence[Case]) -> list[str]:
             unique = f"{stem}_{copies}"
         stems[unique.casefold()] = unique
     return list(stems.values())
+
+
+def _is_a_record(path: Path) -> bool:
+    """One of our own files, other than a suite. A certificate is not in JSON Lines."""
+    is_certificate = re.match(r'\s*\{\s*"format"\s*:\s*"wmad-certificate"', _beginning(path))
+    return bool(is_certificate) or kind_of(path) not in (None, "suite")
 
 
 def _entries(folder: Path) -> list[Path]:
