@@ -3,8 +3,8 @@
 import pytest
 
 import wmad
+from wmad.solution import Solution
 from wmad.solving.scaled import scale
-from wmad.solving.timing import time_exactly
 from wmad_exact.network.cutoff import RisingCutoff
 from wmad_exact.proof import Proof
 
@@ -13,7 +13,7 @@ from wmad_exact.proof import Proof
 def proof():
     """Two unit jobs that are due at 0. This order costs 1 + 2 × 10, and the other 10 + 2."""
     instance = wmad.from_lists([1, 1], [0, 0], [1, 10], objective="total")
-    return Proof(time_exactly(scale(instance), [0, 1]), lambda: None)
+    return Proof(Solution.of(scale(instance), [[0, 1]]), lambda: None)
 
 
 def test_each_exhausted_search_raises_the_bound_past_its_cutoff(proof):

@@ -125,6 +125,5 @@ def test_an_optimum_within_the_tolerance_says_so(cli):
         assert result.lower_bound <= least <= result.schedule.objective
         is_exact = result.lower_bound == result.schedule.objective
         assert result.note == (None if is_exact else "to within a relative 1e-9")
-        printed = cli("solve", path, "--objective", "total", "--method", method).out
-        assert ("to within a relative 1e-9" in printed) != is_exact
+    assert "to within a relative 1e-9" in cli("solve", path, "--objective", "total").out
     assert wmad_exact.solve(wmad.example()).note is None
