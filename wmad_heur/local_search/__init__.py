@@ -21,7 +21,7 @@ MOST_CUTS_FOR_SLOTS = 5  # with more, a stack holds too few jobs for Smith's rul
 KICKS_PER_JOB, KICKS_PER_ITERATION = 60, 24
 JOB_KICKS = 40_000_000
 BALANCING_KICKS_PER_JOB = 300
-BALANCING_WORK = 24_000_000  # in jobs looked at
+BALANCING_WORK = 18_000_000  # in jobs looked at
 TIMING_WORK = 10  # to time a machine anew, for each of its jobs
 
 
