@@ -45,7 +45,9 @@ def comparison_lines(comparison: Comparison) -> list[str]:
         for attempt in comparison.attempts
     ]
     header = ["heuristic", exact.schedule.instance.objective_name, *references, "seconds"]
-    lines = [*verdict_lines(exact), "", *table(header, rows, "<>>>>")]
+    lines = verdict_lines(exact)
+    if rows:
+        lines += ["", *table(header, rows, "<>>>>")]
     for reason in dict.fromkeys(comparison.skipped.values()):
         names = ", ".join(name for name, why in comparison.skipped.items() if why == reason)
         lines += ["", f"{names} left out: {reason}"]
