@@ -20,6 +20,11 @@ from wmad_cli.process import run
 JSON_COMMANDS = (
     "solve example --output plan.csv",
     "solve example --method h1",
+    "solve example --machines 2",
+    "solve workshop-orders --start 2027-01-11 --ignore Customer --ignore Priority",
+    "solve example --certificate proof.json",
+    "verify example proof.json",
+    "optima example --certify",
     "compare example",
     "compare crossing-job-out-of-order --time-limit 0",
     "verify example plan.csv",

@@ -1,4 +1,4 @@
-"""The fields of a job beside its name and group. Ticks, hashes and writers all follow this list."""
+"""The fields of a job beside its name and group. Readers, hashes and writers follow this list."""
 
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
@@ -12,16 +12,23 @@ class Field(NamedTuple):
     unit: Literal["time", "weight", "machines"]
     since: int = 1  # the first version of the stored formats that can hold it
     is_used_by: Callable[[Any], object] = lambda job: True
+    is_date: bool = False  # and so, with a calendar, read from one
 
 
 FIELDS = (
     Field("processing_time", "time"),
-    Field("due_date", "time"),
+    Field("due_date", "time", is_date=True),
     Field("earliness_weight", "weight"),
     Field("tardiness_weight", "weight"),
-    Field("release_date", "time", 2, lambda job: job.release_date),
-    Field("due_from", "time", 2, lambda job: job.due_from != job.due_date),
+    Field("release_date", "time", 2, lambda job: job.release_date, is_date=True),
+    Field("due_from", "time", 2, lambda job: job.due_from != job.due_date, is_date=True),
     Field("allowed_machines", "machines", MACHINES_VERSION, lambda job: job.allowed_machines),
+)
+LATEST_VERSION = max(OVERDUE_VERSION, *(field.since for field in FIELDS))
+TIME_FIELDS = tuple(field.name for field in FIELDS if field.unit == "time")
+DATE_FIELDS = tuple(field.name for field in FIELDS if field.is_date)
+OPTIONAL_NUMBERS = tuple(
+    field.name for field in FIELDS if field.since > 1 and field.unit != "machines"
 )
 
 

@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from wmad.errors import InputError, WmadError, located
-from wmad.fields import MACHINES_VERSION
+from wmad.fields import LATEST_VERSION, MACHINES_VERSION
 from wmad.files.atomic import write_text
 from wmad.files.formats.json_table import parse_json
 from wmad.files.formats.source import read_bytes
 from wmad.rational import Number, fraction_text, parse_fraction
 
-VERSIONS = (1, 2, 3)  # a file gets the lowest that can hold it, so that older releases read it
+# A file gets the lowest version that can hold it, so that older releases read it.
+VERSIONS = tuple(range(1, LATEST_VERSION + 1))
 MAX_MEGABYTES = 1024
 Record = dict[str, Any]
 Value = TypeVar("Value")

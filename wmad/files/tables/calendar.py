@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import datetime
 
 from wmad.errors import InputError, quoted
+from wmad.fields import DATE_FIELDS
 from wmad.files.cautions import caution
 from wmad.files.formats.cells import Native
 from wmad.files.reading import CALENDAR_OPTIONS, Reading
@@ -14,7 +15,6 @@ from wmad.files.tables.numbers import as_a_number, looks_like_a_date
 from wmad.job import Job
 from wmad.rational import Number, decimal_text
 
-DATE_FIELDS = ("due_date", "release_date", "due_from")
 _OPTIONS = "--start '2027-01-11 08:00' --shifts 'Mon-Fri 08:00-16:00'"
 _YEARS = range(1990, 2100)
 _DAY_NUMBERS = range(32_874, 73_051)  # of those years, as spreadsheets count

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
 from wmad.errors import Faults, InputError, quoted
+from wmad.fields import OPTIONAL_NUMBERS
 from wmad.files.cautions import as_typed, listed
 from wmad.files.formats.cells import column_cells
 from wmad.files.reading import Reading
@@ -13,7 +14,7 @@ from wmad.files.tables.headings import Meaning, columns_headed, meaning
 from wmad.files.tables.spellings import Rank, Topic
 
 SEPARATE_WEIGHTS = ("earliness_weight", "tardiness_weight")
-_OPTIONAL_NUMBERS = ("weight", *SEPARATE_WEIGHTS, "release_date", "due_from")
+_OPTIONAL_NUMBERS = ("weight", *SEPARATE_WEIGHTS, *OPTIONAL_NUMBERS)
 _WIDEST = 16_384  # as a worksheet
 
 

@@ -7,10 +7,11 @@ from fractions import Fraction
 from typing import cast
 
 from wmad.errors import Faults, InputError, located, quoted
+from wmad.fields import DATE_FIELDS
 from wmad.files.cautions import caution
 from wmad.files.formats.cells import Native, NativeDate, cell_text, column_cells
 from wmad.files.reading import DueDates, Reading
-from wmad.files.tables.calendar import DATE_FIELDS, holds_dates
+from wmad.files.tables.calendar import holds_dates
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.headerless import SKIPPED
 from wmad.files.tables.headings import meaning, time_unit

@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from wmad.errors import Faults, InputError, quoted
+from wmad.fields import OPTIONAL_NUMBERS
 from wmad.files.cautions import caution
 from wmad.files.earliness import with_earliness
 from wmad.files.formats.cells import Row, Table, cell_text
@@ -32,7 +33,7 @@ from wmad.rational import Number
 if TYPE_CHECKING:
     from wmad.files.tables.dated import DatedTable
 
-_NUMBERS = ("processing_time", "weight", *SEPARATE_WEIGHTS, "due_date", "release_date", "due_from")
+_NUMBERS = ("processing_time", "weight", *SEPARATE_WEIGHTS, "due_date", *OPTIONAL_NUMBERS)
 
 
 def instance_in_table(table: Table, reading: Reading) -> InstanceInFile:
@@ -137,7 +138,7 @@ def _jobs(columns: Columns, read_number: NumberReader, due: DueDates | None) -> 
         def convert(cell: str) -> Number | None:
             return checked_quantity(field, read_number(cell)) if cell else None
 
-        return columns.read(field, convert, faults, None) if field in columns else [None] * count
+        return columns.read(field, convert, faults, None)
 
     groups, due_dates = groups_and_due_dates(columns, read_number, due, faults)
     lengths = quantities("processing_time")
@@ -146,22 +147,24 @@ def _jobs(columns: Columns, read_number: NumberReader, due: DueDates | None) -> 
     else:
         only = "tardiness_weight" if "tardiness_weight" in columns else "weight"
         earliness = tardiness = quantities(only) if only in columns else [1] * count
-    releases = [date or 0 for date in optional("release_date")]
-    openings = optional("due_from")
+    extras: dict[str, list[Any]] = {
+        field: optional(field) for field in OPTIONAL_NUMBERS if field in columns
+    }
     names = [str(number) for number in range(1, count + 1)]
     if "job" in columns:
         names = columns.read("job", label, faults, "?")
-    allowed: list[tuple[str, ...]] = [()] * count
     if "machine" in columns:
-        allowed = columns.read("machine", MachineReader(columns.cells("machine")), faults, ())
+        read_machines = MachineReader(columns.cells("machine"))
+        extras["allowed_machines"] = columns.read("machine", read_machines, faults, ())
     faults.raise_any()
-    _check_windows(columns, openings, due_dates)
+    if "due_from" in extras:
+        _check_windows(columns, extras["due_from"], due_dates)
 
-    fields = names, groups, lengths, due_dates, earliness, tardiness, releases, openings
-    jobs = [
-        Job(*values, allowed_machines=machines)
-        for values, machines in zip(zip(*fields, strict=True), allowed, strict=True)
-    ]
+    def filled_extras(row: int) -> dict[str, Any]:
+        return {field: cells[row] for field, cells in extras.items() if cells[row] is not None}
+
+    rows = zip(names, groups, lengths, due_dates, earliness, tardiness, strict=True)
+    jobs = [Job(*values, **filled_extras(row)) for row, values in enumerate(rows)]
     _check_conflicts(columns, jobs)
     return jobs
 

@@ -2,6 +2,8 @@
 
 from enum import Enum, IntEnum, auto
 
+from wmad.fields import OPTIONAL_NUMBERS
+
 
 class Rank(IntEnum):
     """How surely a heading means its field. Of several columns, the lowest rank is taken."""
@@ -12,7 +14,7 @@ class Rank(IntEnum):
     LAST_RESORT = auto()
 
 
-OPTIONAL_CELLS = ("release_date", "due_from", "machine")  # fields that a job may leave empty
+OPTIONAL_CELLS = (*OPTIONAL_NUMBERS, "machine")  # fields that a job may leave empty
 
 _EARLY = "(earliness|early|earlyness)"
 _TARDY = "(tardiness|tardy|lateness|late|delay)"

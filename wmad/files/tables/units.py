@@ -3,12 +3,13 @@
 from collections.abc import Collection, Sequence
 
 from wmad.errors import InputError, quoted
+from wmad.fields import TIME_FIELDS
 from wmad.files.cautions import caution
 from wmad.files.tables.choosing import SEPARATE_WEIGHTS
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.headings import is_unit_column, meaning, time_unit
 
-_TIMES = ("processing_time", "due_date", "release_date", "due_from", "start", "end")
+_TIMES = (*TIME_FIELDS, "start", "end")
 
 
 def check_units(columns: Columns, dated: Collection[str] = ()) -> str | None:

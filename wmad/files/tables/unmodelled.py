@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from wmad.errors import Faults, quoted
+from wmad.fields import OPTIONAL_NUMBERS
 from wmad.files.cautions import as_typed
 from wmad.files.tables.choosing import SEPARATE_WEIGHTS
 from wmad.files.tables.columns import Columns
@@ -46,7 +47,7 @@ _FIELD_OF = {
     Topic.PENALTY: "tardiness_weight",
 }
 _ONLY_ON_MACHINES = (Topic.OPERATION, Topic.SPEED)
-_PER_JOB = ("earliness_weight", "tardiness_weight", "release_date", "due_from")
+_PER_JOB = ("earliness_weight", "tardiness_weight", *OPTIONAL_NUMBERS)
 
 
 def check_unused(columns: Columns, read_number: NumberReader, has_machines: bool) -> None:
