@@ -92,6 +92,7 @@ def test_on_one_machine_when_slots_stall(unaided, monkeypatch):
     monkeypatch.setattr(slots, "new_tree", lambda *_: None)
     monkeypatch.setattr(pairs, "prove", lambda *_: pytest.fail("flows gave up"))
     monkeypatch.setattr(network, "_has_few_cuts", lambda _: True)
+    monkeypatch.setattr(network, "_has_many_ties", lambda _: True)
     monkeypatch.setattr(network, "FIRST_NODES", 10**9)
     for seed in range(SEEDS // 3):
         assert_agrees(mixed_instance(seed, most_jobs=7))

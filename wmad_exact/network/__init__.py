@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 
+from wmad.rational import ratio_keys
 from wmad.solving.scaled import Scaled
 from wmad_exact.network import flows, pairs, slots
 from wmad_exact.proof import Allowance, Proof
@@ -15,7 +16,8 @@ from wmad_exact.proof import Allowance, Proof
 FEW_CUTS, JOBS_PER_CUT = 5, 25  # with fewer of the one or more of the other, slots go first
 FEWEST_JOBS_PER_CUT = 5  # for slots to get a turn at all, where pairs fit
 FIRST_NODES, TURN_GROWTH = 400, 4  # of the slots' tree
-FEWEST_NODES, NODES_PER_SPLIT = 150, 4  # of that tree: before flows, and for a split of theirs
+FEWEST_NODES, NODES_PER_SPLIT = 100, 4  # of that tree: before flows, and for a split of theirs
+JOBS_PER_RATIO = 4
 WORK_PER_NODE_AND_JOB = 3_000  # the arcs of pairs that take as long
 FAVOUR = 8  # how much longer the turns of pairs are, where they go first
 
@@ -50,9 +52,15 @@ def _has_few_cuts(part: Scaled) -> bool:
     return len(part.cuts) <= max(FEW_CUTS, len(part) // JOBS_PER_CUT)
 
 
+def _has_many_ties(part: Scaled) -> bool:
+    """Of Smith's ratios, as with w = p. They stall the slots, and the rules of flows break them."""
+    ratios = set(ratio_keys(part.tardiness_rate, part.processing_time))
+    return JOBS_PER_RATIO * len(ratios) <= len(part)
+
+
 def _nodes_like_a_diagram(part: Scaled) -> int:
     """The nodes of slots that take about half as long as it takes flows to get going."""
-    return max(FEWEST_NODES, part.horizon * (len(part) + 200) // 10_000)
+    return max(FEWEST_NODES, part.horizon * (len(part) + 200) // 15_000)
 
 
 def _turns(proof: Proof, allowance: Allowance) -> Iterator[Callable[[], None]]:
@@ -78,7 +86,7 @@ def _turns(proof: Proof, allowance: Allowance) -> Iterator[Callable[[], None]]:
     if not (suits_slots and slots.fits(part, allowance.bytes)):
         yield partial(pairs.prove, proof, allowance, math.inf)
     nodes = max(FIRST_NODES, len(part) ** 2 // 2) if has_few_cuts else FIRST_NODES
-    suits_flows = has_few_cuts and flows.is_small(part, allowance.bytes)
+    suits_flows = has_few_cuts and _has_many_ties(part) and flows.is_small(part, allowance.bytes)
     if suits_flows:
         yield partial(run_slots, _nodes_like_a_diagram(part))
     while True:
