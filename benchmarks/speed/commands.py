@@ -66,7 +66,7 @@ def start_up() -> Rows:
 
 def _overhead(methods: dict[str, Any]) -> float:
     began = time.perf_counter()
-    results = wmad_bench.bench("paper", **methods)
+    results = wmad_bench.bench("paper", seeds=1, **methods)
     if (results["status"] != "ok").any():
         raise AssertionError(results["cause"].max())
     return float(time.perf_counter() - began - results["seconds"].sum()) / len(results)
