@@ -177,14 +177,14 @@ def test_rounded_times_give_a_valid_bound(unaided, monkeypatch):
         result = wmad_exact.solve(instance, "network")
         optimum = oracle.optimum_on_machines(instance)
         assert result.lower_bound <= optimum <= result.schedule.objective
-        unproven += "rounded" in (result.note or "")
+        unproven += "coarser unit" in (result.note or "")
     assert unproven
 
 
 def test_many_jobs_with_fine_times_get_a_close_bound(monkeypatch):
     monkeypatch.setattr(stages, "MOST_NODES", 100_000)
     result = wmad_exact.solve(finer(on(two_groups(24), 3), 0), "network")
-    assert result.status == "feasible" and "rounded" in result.note
+    assert result.status == "feasible" and "coarser unit" in result.note
     assert result.lower_bound > 0.9 * result.schedule.objective
 
 

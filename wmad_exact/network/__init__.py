@@ -17,7 +17,7 @@ FEW_CUTS, JOBS_PER_CUT = 5, 25  # with fewer of the one or more of the other, sl
 FEWEST_JOBS_PER_CUT = 5  # for slots to get a turn at all, where pairs fit
 FIRST_NODES, TURN_GROWTH = 400, 4  # of the slots' tree
 FEWEST_NODES, NODES_PER_SPLIT = 100, 4  # of that tree: before flows, and for a split of theirs
-JOBS_PER_RATIO = 4
+JOBS_PER_RATIO = 4  # on average, from which flows get a turn
 WORK_PER_NODE_AND_JOB = 3_000  # the arcs of pairs that take as long
 FAVOUR = 8  # how much longer the turns of pairs are, where they go first
 
@@ -59,7 +59,7 @@ def _has_many_ties(part: Scaled) -> bool:
 
 
 def _nodes_like_a_diagram(part: Scaled) -> int:
-    """The nodes of slots that take about half as long as it takes flows to get going."""
+    """The nodes of slots that take about as long as it takes flows to get going."""
     return max(FEWEST_NODES, part.horizon * (len(part) + 200) // 15_000)
 
 

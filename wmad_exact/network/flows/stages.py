@@ -16,7 +16,7 @@ from wmad_exact.network.rounded import rounded_proof
 from wmad_exact.proof import Allowance, Proof
 from wmad_heur.local_search import improve
 
-JOBS_PER_FIRST_ITERATION = 10  # of the local search
+JOBS_PER_ITERATION, PAIRS_PER_ITERATION = 10, 3_000  # of the first local search
 BYTES_PER_NODE = 250  # for the first diagram with its copies and labels, and for the frontier
 FRONTIER_SHARE = 1 / 4  # of the budget
 MOST_NODES = 20_000_000  # so that no pass takes more than a moment
@@ -29,7 +29,9 @@ def prove_in_stages(proof: Proof, allowance: Allowance) -> None:
     def must_stop() -> bool:
         return proof.is_complete or allowance.deadline.passed()
 
-    iterations = 1 + len(proof.scaled) // JOBS_PER_FIRST_ITERATION
+    # With hundreds of jobs the diagram is slow to come, and a time limit may find only this.
+    jobs = len(proof.scaled)
+    iterations = 1 + max(jobs // JOBS_PER_ITERATION, jobs**2 // PAIRS_PER_ITERATION)
     proof.offer(*_improved(allowance, iterations, proof.solution).orders)
     for step in _steps(proof.scaled, proof.cost, _most_times(proof.scaled, allowance)):
         rounded = None if must_stop() else rounded_proof(proof, step)
@@ -40,8 +42,8 @@ def prove_in_stages(proof: Proof, allowance: Allowance) -> None:
         tree.run()
     if not must_stop():
         proof.obstacle = (
-            "the network for several machines cannot hold so many times, so the bound is for "
-            "rounded ones; times with fewer digits may allow a proof"
+            "the network for several machines cannot hold so many jobs × times; "
+            "a coarser unit of time may allow a proof"
         )
 
 
