@@ -49,6 +49,14 @@ def ranking(scaled: Scaled) -> list[int]:
     )
 
 
+def identical_jobs(scaled: Scaled) -> dict[int, list[int]]:
+    """The jobs of each of the part's `kinds` by rank, which is the order in which they may end."""
+    jobs_of: dict[int, list[int]] = {}
+    for job in ranking(scaled):
+        jobs_of.setdefault(scaled.kinds[job], []).append(job)
+    return jobs_of
+
+
 def _rates_by_pair(kinds: list[tuple[int, int]], bits: int) -> tuple[Integers, NDArray[np.bool_]]:
     shape = len(kinds), len(kinds)
     rates, is_rounded = np.zeros((*shape, 2), np.int64), np.zeros(shape, np.bool_)

@@ -5,8 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from wmad.solving.compiled import Floats, Integers
-from wmad.solving.scaled import Scaled
-from wmad_exact.network.exchange import ranking
 from wmad_exact.network.flows.building import Rules
 from wmad_exact.network.flows.diagram import END, KIND, Diagram, Spans
 from wmad_exact.network.flows.flow import Flow
@@ -72,14 +70,6 @@ def _widest(spans: Spans) -> tuple[int, int, int]:
     widths = spans.widths
     side, job = map(int, np.unravel_index(widths.argmax(), widths.shape))
     return side, job, spans.first[side, job] + widths[side, job] // 2
-
-
-def identical_jobs(scaled: Scaled) -> list[list[int]]:
-    """Each set of two or more, by rank."""
-    sets: dict[int, list[int]] = {}
-    for job in ranking(scaled):
-        sets.setdefault(scaled.kinds[job], []).append(job)
-    return [jobs for jobs in sets.values() if len(jobs) > 1]
 
 
 def in_rank_order(spans: Spans, identical: list[list[int]]) -> Spans:

@@ -7,14 +7,9 @@ import numpy as np
 
 from wmad.solution import Solution
 from wmad.solving.compiled import Integers
-from wmad_exact.network.exchange import new_exchange
+from wmad_exact.network.exchange import identical_jobs, new_exchange
 from wmad_exact.network.flows.ascent import Ascent
-from wmad_exact.network.flows.branching import (
-    halves,
-    identical_jobs,
-    in_rank_order,
-    pieces_of,
-)
+from wmad_exact.network.flows.branching import halves, in_rank_order, pieces_of
 from wmad_exact.network.flows.building import Rules, build_diagram
 from wmad_exact.network.flows.diagram import END, KIND, Spans, pruned
 from wmad_exact.network.flows.flow import Flow
@@ -52,7 +47,8 @@ class Tree:
         lengths = usual_length, max(scaled.processing_time)
         self._rules = Rules(jobs, new_exchange(scaled), times, first_end, last_end, *lengths)
         self._limits = np.array([limit] * len(scaled) + [0])  # idle time earns nothing
-        self._kinds, self._identical = machine_kinds(scaled), identical_jobs(scaled)
+        self._kinds = machine_kinds(scaled)
+        self._identical = [jobs for jobs in identical_jobs(scaled).values() if len(jobs) > 1]
         self._least_gap = self._grid.from_cost(1) // 8 + len(scaled)  # for a tie with the cutoff
         self._frontier, self._splits = Frontier(most_bytes), 0
 

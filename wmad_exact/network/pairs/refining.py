@@ -5,7 +5,6 @@ some path through it is within the limit, which is what keeps the graph small.
 """
 
 import math
-from collections import defaultdict
 from functools import partial
 from typing import NamedTuple
 
@@ -14,7 +13,7 @@ import numpy as np
 from wmad.solving.compiled import Floats, Integers, kernel, signed, subroutine
 from wmad.solving.deadline import Deadline
 from wmad.solving.scaled import Scaled
-from wmad_exact.network.exchange import ranking
+from wmad_exact.network.exchange import identical_jobs
 from wmad_exact.network.pairs.graph import Graph, GraphArrays, label_node, set_node
 from wmad_exact.network.pairs.growing import (
     ARCS,
@@ -53,9 +52,7 @@ class Refiner:
 
     def __init__(self, scaled: Scaled, most_bytes: float, deadline: Deadline) -> None:
         self._kinds, self._most_bytes, self._deadline = scaled.kinds, most_bytes, deadline
-        self._twins: dict[int, list[int]] = defaultdict(list)  # in the order in which they may run
-        for job in ranking(scaled):
-            self._twins[scaled.kinds[job]].append(job)
+        self._twins = identical_jobs(scaled)
         self._count = 2
 
     def refine(
