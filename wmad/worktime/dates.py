@@ -7,6 +7,7 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
 from wmad.errors import InputError, quoted
+from wmad.limits import DAY_NUMBERS
 
 ORDERS = {"dmy": "%d %m %Y", "mdy": "%m %d %Y"}
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -15,7 +16,7 @@ MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
     *("july", "august", "september", "october", "november", "december"),
 )
-_DAY_NUMBERS, _DAY_ZERO = range(32_874, 73_051), datetime(1899, 12, 30)  # 1990 to 2099
+_DAY_ZERO = datetime(1899, 12, 30)  # of a spreadsheet's day numbers
 _DAY_AND_CLOCK = re.compile(
     r"(?P<day>.+?)(?:(?:t|,? )(?P<clock>\d\d?:\d\d(?::\d\d(?:\.\d+)?)?) ?(?P<half>[ap]m)?"
     r" ?(?P<offset>z|utc|[+-]\d\d(?::?\d\d)?)?)?"
@@ -148,7 +149,7 @@ def duration_in(text: str) -> timedelta | None:
 
 def _in_digits(text: str) -> date | None:
     """A spreadsheet's day number, or a date such as 20270119."""
-    if re.fullmatch(r"\d{5}([.,]\d+)?", text) and int(text[:5]) in _DAY_NUMBERS:
+    if re.fullmatch(r"\d{5}([.,]\d+)?", text) and int(text[:5]) in DAY_NUMBERS:
         days = float(text.replace(",", "."))
         moment = _to_the_second(_DAY_ZERO + timedelta(days=days))
         return moment.date() if days.is_integer() else moment

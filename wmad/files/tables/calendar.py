@@ -13,11 +13,11 @@ from wmad.files.tables.columns import Columns
 from wmad.files.tables.headings import meaning
 from wmad.files.tables.numbers import as_a_number, looks_like_a_date
 from wmad.job import Job
+from wmad.limits import DAY_NUMBERS
 from wmad.rational import Number, decimal_text
 
 _OPTIONS = "--start '2027-01-11 08:00' --shifts 'Mon-Fri 08:00-16:00'"
 _YEARS = range(1990, 2100)
-_DAY_NUMBERS = range(32_874, 73_051)  # of those years, as spreadsheets count
 _FORMS_BY_DIGITS = {
     6: ["%y%m%d"],
     8: ["%Y%m%d", "%d%m%Y", "%m%d%Y"],
@@ -69,7 +69,7 @@ def tell_of_calendar_dates(columns: Columns, jobs: Sequence[Job]) -> None:
 
 
 def _spells_a_date(time: Number) -> bool:
-    if int(time) in _DAY_NUMBERS:
+    if int(time) in DAY_NUMBERS:
         return True
     digits = str(int(time))
     if len(digits) == 7:  # a day or month has lost its leading zero
