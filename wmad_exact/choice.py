@@ -16,7 +16,7 @@ DEFAULT_MEMORY_GB = 4.0
 PROOF_TIME_LIMIT = 300.0  # in seconds, for the commands and the harness; `solve` itself has none
 
 
-class Prover(NamedTuple):
+class ExactMethod(NamedTuple):
     """An exact method. Its limits give the reason why it cannot take something, or else None."""
 
     prove: Callable[[Proof, Allowance], None]
@@ -29,8 +29,10 @@ class Prover(NamedTuple):
 
 
 PROVERS = {
-    "milp": Prover(milp.prove, lambda part, _: milp.why_badly_scaled(part), milp.why_too_large),
-    "network": Prover(network.prove, network.why_too_large),
+    "milp": ExactMethod(
+        milp.prove, lambda part, _: milp.why_badly_scaled(part), milp.why_too_large
+    ),
+    "network": ExactMethod(network.prove, network.why_too_large),
 }
 METHODS = ("auto", *PROVERS)
 AUTO = "network"  # and past its limits, `search`
