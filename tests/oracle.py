@@ -112,3 +112,77 @@ def optimum_by_assignments(instance):
         return sum(least_cost(tuple(job for job, on in placed if on == m)) for m in machines)
 
     return min(map(cost_of, product(*allowed)))
+
+
+# The wider model: set-ups, times by machine, deadlines and fixed starts
+
+
+def optimum_of_wider(instance):
+    """For up to about 9 jobs, with whole times. None if there is no schedule."""
+    names = [str(number + 1) for number in range(instance.machines)]
+    machines = sorted({name for job in instance.jobs for name in job.allowed_machines}) or names
+    scale = lcm(*(rate.denominator for job in rated_jobs(instance) for rate in job[1:3]))
+    best = [0] + [inf] * (2 ** len(instance.jobs) - 1)
+    for machine in machines:
+        costs = costs_on_machine(instance, machine, scale)
+        best = [
+            min(best[done ^ own] + costs[own] for own in subsets_of(done))
+            for done in range(len(costs))
+        ]
+    return None if best[-1] == inf else Fraction(best[-1], scale)
+
+
+def setup_between(instance, machine, before, job):
+    """From the rules as the manual states them. `before` is None for a machine's first job."""
+    if before is None and job.fixed_start is not None and job.fixed_start <= 0:
+        return 0
+    if before and job.setup_class is not None and before.setup_class == job.setup_class:
+        return 0
+    table = instance.setups[machine] if isinstance(instance.setups, dict) else instance.setups
+    if table is None:
+        return job.setup_time
+    row = table.times[table.classes.index(before.setup_class or before.name)] if before else None
+    return (row or table.start)[table.classes.index(job.setup_class or job.name)]
+
+
+def costs_on_machine(instance, machine, scale):
+    """Each set's optimum on this machine, from its least cost by last job and by time."""
+    jobs, never = instance.jobs, 2**60
+    here = [n for n, job in enumerate(jobs) if machine in (job.allowed_machines or [machine])]
+    length = {n: jobs[n].machine_times.get(machine, jobs[n].processing_time) for n in here}
+    setup = {
+        (before, n): setup_between(
+            instance, machine, None if before is None else jobs[before], jobs[n]
+        )
+        for n in here
+        for before in (None, *here)
+        if before != n
+    }
+    last_date = max(max(0, job.due_date, job.release_date, job.fixed_start or 0) for job in jobs)
+    ends = np.arange(last_date + sum(length.values()) + len(here) * max(setup.values()) + 1)
+    own_cost = {}
+    for n in here:
+        job, (_, alpha, beta, *_), starts = jobs[n], rated_jobs(instance)[n], ends - length[n]
+        early, tardy = (job.due_from - ends).clip(0), (ends - job.due_date).clip(0)
+        may_end = starts >= 0 if job.fixed_start is None else starts == job.fixed_start
+        if job.release_date:
+            may_end &= starts >= job.release_date
+        if job.hard_deadline is not None:
+            may_end &= ends <= job.hard_deadline
+        cost = int(alpha * scale) * early + int(beta * scale) * tardy
+        own_cost[n] = np.where(may_end, cost, never)
+
+    by_time, costs = {}, [0] + [inf] * (2 ** len(jobs) - 1)
+    for subset in sorted(subsets_of(sum(1 << n for n in here)))[1:]:
+        for last in (n for n in here if subset >> n & 1):
+            rest, before_it = subset ^ 1 << last, np.full(len(ends), never)
+            if not rest:
+                before_it[setup[None, last] and setup[None, last] + length[last] :] = 0
+            for before in (n for n in here if rest >> n & 1):
+                gap = setup[before, last] + length[last]
+                before_it[gap:] = np.minimum(before_it[gap:], by_time[rest, before][:-gap])
+            total = np.minimum(never, before_it + own_cost[last])
+            by_time[subset, last] = np.minimum.accumulate(total)
+            if total.min() < never:
+                costs[subset] = min(costs[subset], int(total.min()))
+    return costs

@@ -127,6 +127,61 @@ def on_machines(seed, most_jobs=8):
         return wmad.Instance(jobs, "total", machines)
 
 
+def wider(seed, most_jobs=7):
+    """Whole times, with any mix of set-ups, times by machine, deadlines and fixed starts.
+
+    Set-ups break the triangle inequality, and about a fifth have no schedule.
+    """
+    rng = random.Random(f"wider {seed}")
+    drawn = (mixed_instance(rng.getrandbits(32), most_jobs) for _ in range(2))
+    base = on_machines(seed, most_jobs) if seed % 5 < 3 else max(drawn, key=lambda i: len(i.jobs))
+    jobs, machines, setups = list(base.jobs), base.machine_names, None
+    longest = max(job.processing_time for job in jobs)
+    features = rng.sample(["setups", "times", "deadlines", "fixed"], rng.choice([1, 1, 2, 2, 3, 4]))
+    if "times" in features:
+        times = {
+            job.processing_time: {name: rng.randint(1, longest + 1) for name in machines}
+            for job in jobs
+        }
+        jobs = [replace(job, processing_time=times[job.processing_time]) for job in jobs]
+    if "setups" in features:
+        jobs, setups = _with_setups(rng, jobs, machines, rng.choice([1, longest, 3 * longest]))
+    reach = 2 * sum(job.processing_time for job in jobs) // len(machines) + 2 * longest
+    if "deadlines" in features:
+        odds = rng.choice([0.3, 0.6, 1])
+        for place, job in enumerate(jobs):
+            base_time = rng.choice([job.due_date, job.release_date + job.processing_time])
+            if rng.random() < odds:
+                jobs[place] = replace(job, hard_deadline=base_time + rng.randint(0, reach))
+    if "fixed" in features:
+        for place in rng.sample(range(len(jobs)), min(len(jobs), rng.randint(1, 3))):
+            job = jobs[place]
+            starts = 0, 1 - job.processing_time, job.due_date, *rng.sample(range(reach + 3), 3)
+            release = job.release_date if rng.random() < 0.1 else 0
+            jobs[place] = replace(job, fixed_start=rng.choice(starts), release_date=release)
+    return wmad.Instance(jobs, base.objective_name, len(machines), setups)
+
+
+def _with_setups(rng, jobs, machines, longest):
+    def time():
+        return rng.choice([0, longest, rng.randint(0, longest)])
+
+    def table(names):
+        rows = [[time() * (one != other) for other in names] for one in names]
+        return wmad.Setups(names, rows, rng.choice([None, [time() for _ in names]]))
+
+    classes = rng.choice([[None], "AB", "ABC", ["A", "B", None]])
+    jobs = [replace(job, setup_class=rng.choice(classes)) for job in jobs]
+    names = sorted({job.setup_class or job.name for job in jobs})
+    kind = rng.choice(["column", "column by class", "table", "table", "by machine"])
+    if kind == "column":
+        return [replace(job, setup_time=time()) for job in jobs], None
+    if kind == "column by class":
+        time_of = {name: time() for name in names}
+        return [replace(job, setup_time=time_of[job.setup_class or job.name]) for job in jobs], None
+    return jobs, table(names) if kind == "table" else {name: table(names) for name in machines}
+
+
 def overdue(instance, seed):
     """The instance with its due windows moved earlier, so that some or all lie below 0."""
     rng = random.Random(seed)

@@ -8,6 +8,7 @@ from wmad.instance import Instance
 from wmad.job import Job
 from wmad.plots import plot_gantt
 from wmad.schedule import Schedule
+from wmad.setups import Setups
 from wmad.solution import best_timing
 from wmad.solving.timer import Interrupted
 
@@ -22,6 +23,7 @@ __all__ = [
     "Job",
     "NotApplicableError",
     "Schedule",
+    "Setups",
     "WmadError",
     "best_timing",
     "example",

@@ -1,20 +1,34 @@
 """Defines an instance: jobs in groups with one due date each, the machines and the objective."""
 
 import dataclasses
-from collections import defaultdict
+import itertools
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from functools import cached_property
+from math import lcm
 from operator import attrgetter, index
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Literal, SupportsIndex
 
-from wmad.errors import Faults, InputError, quoted
-from wmad.job import FIELDS, MACHINES_VERSION, OVERDUE_VERSION, Field, Job, machine_names
+from wmad.errors import Faults, InputError, listed, located, quoted
+from wmad.job import (
+    FIELDS,
+    MACHINES_VERSION,
+    OVERDUE_VERSION,
+    WIDER_VERSION,
+    Field,
+    Job,
+    label,
+    machine_names,
+    natural_key,
+)
 from wmad.limits import MAX_MACHINES, check_group_count, check_job_count
 from wmad.rational import Number, as_integers, decimal_text, exact
-from wmad.shop import Shop
+from wmad.setups import Setups, restricted
+from wmad.shop import SetupTable, Shop
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,6 +59,13 @@ class Integers:
         processing_times, due_dates, release_dates, due_from: The times, multiplied by `time_scale`.
         earliness_weights, tardiness_weights: Under wmad, these include each group's divisor.
         allowed_machines: The machines that may run each job, as positions in `machine_names`.
+        hard_deadlines, fixed_starts: These are times too, or None where a job has none.
+        machine_times: Each job's time on each machine, with 0 where it may not run. It is empty for
+            a job that takes its processing time on all its machines.
+        setup_classes: Each job's class, numbered from 0. No set-up lies between jobs of one class.
+        setup_times: The set-up before each job, where there is no table.
+        setup_tables: None, one for all machines, or one for each. A table gives the set-up from the
+            row's class to the column's. Its last row has those before a machine's first job.
         time_scale: It is 1 where the instance's times are whole.
         cost_scale: It is 1 where the times and weights are whole, and the objective is total.
     """
@@ -56,6 +77,12 @@ class Integers:
     release_dates: list[int]
     due_from: list[int]
     allowed_machines: list[tuple[int, ...]]
+    hard_deadlines: list[int | None]
+    fixed_starts: list[int | None]
+    machine_times: list[tuple[int, ...]]
+    setup_classes: list[int]
+    setup_times: list[int]
+    setup_tables: list[list[list[int]]]
     time_scale: int
     cost_scale: int
 
@@ -70,8 +97,10 @@ class Instance:
     Args:
         jobs: At least one. The jobs of a group share their due date, and differ in name.
         objective: "wmad" or "total". By default wmad, or total where a job's two weights differ.
-        machines: How many identical machines there are. If jobs name the machines that may run
-            them, the machines are those that are named.
+        machines: How many machines there are. If jobs name the machines that may run them, the
+            machines are those that are named. There may be more if only fixed jobs name any.
+        setups: A table of set-ups for all machines, or one for each machine's name. It excludes the
+            jobs' own `setup_time`. The instance keeps only the classes that it needs.
 
     Raises:
         InputError: The jobs conflict or pass a limit, or the objective is not defined for them.
@@ -80,18 +109,29 @@ class Instance:
     jobs: tuple[Job, ...]
     objective_name: ObjectiveName
     machines: int
+    _setups: tuple[Setups, ...] = ()  # none, one for all machines, or one for each
     _order_list: "OrderList | None" = dataclasses.field(default=None, compare=False)
 
     def __init__(
-        self, jobs: Iterable[Job], objective: str | None = None, machines: int = 1
+        self,
+        jobs: Iterable[Job],
+        objective: str | None = None,
+        machines: int = 1,
+        setups: Setups | Mapping[str, Setups] | None = None,
     ) -> None:
         given = tuple(jobs)
         _check_jobs(given)
+        if isinstance(setups, Mapping):
+            setups = {label(machine): table for machine, table in setups.items()}
+        given = _with_every_machine_named(given, checked_machine_count(machines), setups)
         named = _named_machines(given)
+        object.__setattr__(self, "machines", _machine_count(machines, named))
+        object.__setattr__(
+            self, "_setups", _needed_setups(given, named or _numbers(self.machines), setups)
+        )
         if len(named) == 1:  # which says nothing, so the instance is that without the name
             given = tuple(replace(job, allowed_machines=()) for job in given)
         object.__setattr__(self, "jobs", given)
-        object.__setattr__(self, "machines", _machine_count(machines, named))
         object.__setattr__(self, "objective_name", self._checked_objective(objective))
 
     def __repr__(self) -> str:
@@ -106,12 +146,20 @@ class Instance:
 
     def __reduce__(self) -> tuple[object, ...]:
         state = {"_order_list": self._order_list} if self._order_list else None
-        return Instance, (self.jobs, self.objective_name, self.machines), state
+        setups = (self.setups,) if self._setups else ()
+        return Instance, (self.jobs, self.objective_name, self.machines, *setups), state
 
     @cached_property
     def machine_names(self) -> tuple[str, ...]:
         """These are the names that the jobs give, in natural order, or else `1`, `2` and on."""
-        return _named_machines(self.jobs) or tuple(map(str, range(1, self.machines + 1)))
+        return _named_machines(self.jobs) or _numbers(self.machines)
+
+    @property
+    def setups(self) -> Setups | dict[str, Setups] | None:
+        """This is the table of set-ups, or one for each machine's name, or None."""
+        if len(self._setups) > 1:
+            return dict(zip(self.machine_names, self._setups, strict=True))
+        return self._setups[0] if self._setups else None
 
     @cached_property
     def groups(self) -> Mapping[str, tuple[int, ...]]:
@@ -155,6 +203,26 @@ class Instance:
         """This is true if some job names the machines that may run it."""
         return "allowed_machines" in self._used_fields
 
+    @property
+    def has_setups(self) -> bool:
+        """This is true if there is a table of set-ups, or some job has a set-up time."""
+        return self._ticks.has_setups
+
+    @property
+    def has_machine_times(self) -> bool:
+        """This is true if some job's processing time depends on its machine."""
+        return self._ticks.has_machine_times
+
+    @property
+    def has_deadlines(self) -> bool:
+        """This is true if some job has a hard deadline."""
+        return "hard_deadline" in self._used_fields
+
+    @property
+    def has_fixed_starts(self) -> bool:
+        """This is true if some job has a fixed start."""
+        return "fixed_start" in self._used_fields
+
     def to_integers(self) -> Integers:
         """Return the same problem in new lists of `int`, which are much faster than fractions."""
         ticks, count = self._ticks, len(self.jobs)
@@ -173,6 +241,12 @@ class Instance:
             release_dates=list(ticks.release_date),
             due_from=list(ticks.due_from),
             allowed_machines=list(ticks.allowed),
+            hard_deadlines=list(ticks.hard_deadline),
+            fixed_starts=list(ticks.fixed_start),
+            machine_times=list(ticks.machine_times),
+            setup_classes=list(ticks.setup_class),
+            setup_times=list(ticks.own_setup),
+            setup_tables=[list(map(list, table)) for table in ticks.setup_tables],
             time_scale=ticks.per_time,
             cost_scale=ticks.per_time * per_weight,
         )
@@ -191,28 +265,9 @@ class Instance:
     def _used_fields(self) -> dict[str, Field]:
         return {field.name: field for field in FIELDS if any(map(field.is_used_by, self.jobs))}
 
-    def _allowed(self) -> list[tuple[int, ...]]:
-        place_of = {name: place for place, name in enumerate(self.machine_names)}
-        places = {
-            names: tuple(place_of[name] for name in names or self.machine_names)
-            for names in {job.allowed_machines for job in self.jobs}
-        }
-        return [places[job.allowed_machines] for job in self.jobs]
-
     @cached_property
     def _ticks(self) -> Ticks:
-        def in_one_unit(unit: str) -> tuple[dict[str, list[int]], int]:
-            names, count = [field.name for field in FIELDS if field.unit == unit], len(self.jobs)
-            values = [value for name in names for value in map(attrgetter(name), self.jobs)]
-            whole, per_unit = as_integers(values)
-            columns = (whole[first : first + count] for first in range(0, len(whole), count))
-            return dict(zip(names, columns, strict=True)), per_unit
-
-        (times, per_time), (weights, per_weight) = in_one_unit("time"), in_one_unit("weight")
-        machines, allowed = range(self.machines), self._allowed()
-        return Ticks(
-            machines, allowed, **times, **weights, per_time=per_time, per_weight=per_weight
-        )
+        return _in_ticks(self)
 
     def _checked_objective(self, objective: str | None) -> ObjectiveName:
         if objective == "total" or (objective is None and not self.is_symmetric):
@@ -251,6 +306,8 @@ def replaced(instance: Instance, **changes: Any) -> Instance:
     """Return the instance with some fields changed and all others kept, like `replace`."""
     values = {field.name: getattr(instance, field.name) for field in fields(instance)} | changes
     order_list, objective = values.pop("_order_list"), values.pop("objective_name")
+    del values["_setups"]
+    values.setdefault("setups", instance.setups)
     changed = Instance(objective=objective, **values)
     object.__setattr__(changed, "_order_list", order_list)
     return changed
@@ -288,7 +345,8 @@ def format_version(instance: Instance) -> int:
 def layout_version(instance: Instance) -> int:
     """Return the lowest version with a place for its fields and machines, whatever their values."""
     for_machines = MACHINES_VERSION if instance.machines > 1 else 1
-    return max(for_machines, *(field.since for field in used_fields(instance)))
+    for_setups = WIDER_VERSION if instance.setups else 1
+    return max(for_machines, for_setups, *(field.since for field in used_fields(instance)))
 
 
 def find_conflicts(jobs: Sequence[Job]) -> Iterable[tuple[int, int, str, str]]:
@@ -321,8 +379,40 @@ def _check_jobs(jobs: Sequence[Job]) -> None:
     faults.raise_any()
 
 
+# Machines
+
+
+def _numbers(count: int) -> tuple[str, ...]:
+    return tuple(map(str, range(1, count + 1)))
+
+
 def _named_machines(jobs: Sequence[Job]) -> tuple[str, ...]:
     return machine_names({name for job in jobs for name in job.allowed_machines})
+
+
+def _with_every_machine_named(jobs: tuple[Job, ...], count: int, setups: object) -> tuple[Job, ...]:
+    """Let the jobs that may run anywhere name the machines that no job names.
+
+    Those are the machines of the tables of set-ups, or the others beside one that has downtime.
+    """
+    named = _named_machines(jobs)
+    if isinstance(setups, Mapping):
+        every = machine_names([*named, *setups])
+        if not named and every == _numbers(count):
+            return jobs
+    elif named and all(job.fixed_start is not None for job in jobs if job.allowed_machines):
+        prefixes = {re.sub("[0-9]+$", "", name) for name in named}
+        is_numbered = len(prefixes) == 1 and not prefixes & set(named)
+        prefix = prefixes.pop() if is_numbered else ""
+        others = (name for number in _numbers(count) if (name := prefix + number) not in named)
+        every = machine_names([*named, *itertools.islice(others, max(0, count - len(named)))])
+    else:
+        return jobs
+    if every == named:
+        return jobs
+    return tuple(
+        job if job.allowed_machines else replace(job, allowed_machines=every) for job in jobs
+    )
 
 
 def _machine_count(count: int, named: Sequence[str]) -> int:
@@ -341,3 +431,123 @@ def checked_machine_count(count: object) -> int:
     if index(count) > MAX_MACHINES:
         raise InputError(f"the input exceeds the limit of {MAX_MACHINES:,} machines")
     return index(count)
+
+
+# Set-ups
+
+
+def class_of(job: Job) -> str:
+    """Return what a table of set-ups calls the job."""
+    return job.setup_class or job.name
+
+
+def _needed_setups(
+    jobs: Sequence[Job], machines: Sequence[str], setups: object
+) -> tuple[Setups, ...]:
+    """Return the tables in the one form that equal problems share."""
+    if setups is None:
+        return ()
+    given = setups.values() if isinstance(setups, Mapping) else [setups]
+    if not all(isinstance(table, Setups) for table in given):
+        raise InputError("set-ups are a Setups, or a dict with one for each machine's name")
+    if any(job.setup_time for job in jobs):
+        raise InputError("a table of set-ups and the jobs' own setup_time exclude each other")
+    uses = Counter(map(class_of, jobs))
+    if shared := {job.name for job in jobs if not job.setup_class and uses[job.name] > 1}:
+        raise InputError(
+            f"a table of set-ups cannot tell which job or class {listed(sorted(shared))} is; "
+            "give each job a setup_class"
+        )
+    if isinstance(setups, Setups):
+        tables = [restricted(setups, sorted(uses, key=natural_key))]
+    else:
+        assert isinstance(setups, Mapping)
+        tables = [_table_on(machine, jobs, setups) for machine in machines]
+    if not any(any(row) for table in tables for row in (table.start, *table.times)):
+        return ()
+    return tuple(tables[:1] if all(table == tables[0] for table in tables) else tables)
+
+
+def _table_on(machine: str, jobs: Sequence[Job], setups: Mapping[str, Setups]) -> Setups:
+    if machine not in setups:
+        raise InputError(f"there is no table of set-ups for machine {quoted(machine)}")
+    classes = {class_of(job) for job in jobs if machine in (job.allowed_machines or [machine])}
+    with located(f"machine {quoted(machine)}"):
+        return restricted(setups[machine], sorted(classes, key=natural_key))
+
+
+# The instance in integers
+
+
+def _in_ticks(instance: Instance) -> Ticks:
+    jobs, used = instance.jobs, instance._used_fields
+
+    def columns(unit: str) -> dict[str, list[Any]]:
+        names = (field.name for field in FIELDS if field.unit == unit)
+        return {name: list(map(attrgetter(name), jobs)) for name in names}
+
+    times, weights = columns("time"), columns("weight")
+    machine_times = [job.machine_times for job in jobs] if "machine_times" in used else []
+    setup_rows = [row for table in instance._setups for row in (table.start, *table.times)]
+    per_time = _least_unit([*times.values(), *map(dict.values, machine_times), *setup_rows])
+    per_weight = _least_unit(weights.values())
+    times["own_setup"] = times.pop("setup_time")
+    by_machine = [
+        tuple(int(each.get(name, 0) * per_time) for name in instance.machine_names) if each else ()
+        for each in machine_times
+    ]
+    classes = _class_numbers(jobs) if instance._setups or "setup_time" in used else [0] * len(jobs)
+    class_names = list(dict.fromkeys(map(class_of, jobs))) if instance._setups else []
+    return Ticks(
+        machines=range(instance.machines),
+        setup_tables=tuple(
+            _table_in_ticks(each, class_names, per_time) for each in instance._setups
+        ),
+        allowed=_allowed_places(instance),
+        machine_times=by_machine or [()] * len(jobs),
+        setup_class=classes,
+        **{name: _whole(column, per_time) for name, column in times.items()},
+        **{name: _whole(column, per_weight) for name, column in weights.items()},
+        per_time=per_time,
+        per_weight=per_weight,
+    )
+
+
+def _least_unit(columns: Iterable[Iterable[Number | None]]) -> int:
+    """Return the least number that makes all these values whole."""
+    values = itertools.chain.from_iterable(columns)
+    return lcm(*{value.denominator for value in values if type(value) is Fraction})
+
+
+def _whole(values: list[Any], factor: int) -> list[Any]:
+    if factor == 1:
+        return values
+    return [value and value.numerator * (factor // value.denominator) for value in values]
+
+
+def _allowed_places(instance: Instance) -> list[tuple[int, ...]]:
+    place_of = {name: place for place, name in enumerate(instance.machine_names)}
+    places = {
+        names: tuple(place_of[name] for name in names or instance.machine_names)
+        for names in {job.allowed_machines for job in instance.jobs}
+    }
+    return [places[job.allowed_machines] for job in instance.jobs]
+
+
+def _class_numbers(jobs: Sequence[Job]) -> list[int]:
+    """Give each class a number as it first appears. A job without a class is one of its own."""
+    numbers: dict[str | int, int] = {}
+    return [
+        numbers.setdefault(job.setup_class or position, len(numbers))
+        for position, job in enumerate(jobs)
+    ]
+
+
+def _table_in_ticks(table: Setups, classes: Sequence[str], per_time: int) -> SetupTable:
+    """Put the classes in this order. One that never runs on the table's machine gets zeros."""
+    place_of = {name: place for place, name in enumerate(table.classes)}
+    absent = len(table.classes)
+    places = [place_of.get(name, absent) for name in classes]
+    rows = [*table.times, (0,) * absent]
+    padded = ((*row, 0) for row in (*(rows[place] for place in places), table.start))
+    return [_whole([row[place] for place in places], per_time) for row in padded]

@@ -1,7 +1,7 @@
 """Defines a job, the list of its fields, and the values that they may have."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
@@ -11,19 +11,22 @@ from wmad.limits import MAX_DIGITS, MAX_NAME_LENGTH
 from wmad.rational import Number, NumberLike, decimal_text, exact
 
 _NUMBERS = ("processing_time", "due_date", "earliness_weight", "tardiness_weight", "release_date")
-_MAY_BE_NEGATIVE = ("due_date", "due_from")
-_LATER_DEFAULTS = (0, None, ())  # of the fields after the first six
+_MAY_BE_NEGATIVE = ("due_date", "due_from", "hard_deadline", "fixed_start")
+_LATER_DEFAULTS = (0, None, (), None, None, 0, None, ())  # of the fields after the first six
 _TOO_LARGE = 10**MAX_DIGITS
 
 MACHINES_VERSION = 3  # of the stored formats: the first that can hold several machines
 OVERDUE_VERSION = 3  # and the first that can hold a date below 0
+WIDER_VERSION = 4  # and set-ups, times by machine, deadlines or fixed starts
+
+_MachineTimes = tuple[tuple[str, Number], ...]
 
 
 class Field(NamedTuple):
     """Readers, hashes and writers follow `FIELDS`, which lists all but a job's name and group."""
 
     name: str  # of the attribute of `Job`, and for a number of its column in a written table
-    unit: Literal["time", "weight", "machines"]
+    unit: Literal["time", "weight", "machines", "class", "times by machine"]
     since: int = 1  # the first version of the stored formats that can hold it
     is_used_by: Callable[[Any], object] = lambda job: True
     is_date: bool = False  # and so, with a calendar, read from one
@@ -37,18 +40,22 @@ FIELDS = (
     Field("release_date", "time", 2, lambda job: job.release_date, is_date=True),
     Field("due_from", "time", 2, lambda job: job.due_from != job.due_date, is_date=True),
     Field("allowed_machines", "machines", MACHINES_VERSION, lambda job: job.allowed_machines),
+    Field("hard_deadline", "time", WIDER_VERSION, lambda job: job.hard_deadline is not None, True),
+    Field("fixed_start", "time", WIDER_VERSION, lambda job: job.fixed_start is not None, True),
+    Field("setup_time", "time", WIDER_VERSION, lambda job: job.setup_time),
+    Field("setup_class", "class", WIDER_VERSION, lambda job: job.setup_class),
+    Field("machine_times", "times by machine", WIDER_VERSION, lambda job: job._machine_times),
 )
 LATEST_VERSION = max(OVERDUE_VERSION, *(field.since for field in FIELDS))
 TIME_FIELDS = tuple(field.name for field in FIELDS if field.unit == "time")
 DATE_FIELDS = tuple(field.name for field in FIELDS if field.is_date)
-OPTIONAL_NUMBERS = tuple(
-    field.name for field in FIELDS if field.since > 1 and field.unit != "machines"
-)
+_NUMBER_FIELDS = tuple(field for field in FIELDS if field.unit in ("time", "weight"))
+OPTIONAL_NUMBERS = tuple(field.name for field in _NUMBER_FIELDS if field.since > 1)
 
 
 def number_fields(version: int) -> list[str]:
     """Return the times and weights that this version of the stored formats holds."""
-    return [field.name for field in FIELDS if field.since <= version and field.unit != "machines"]
+    return [field.name for field in _NUMBER_FIELDS if field.since <= version]
 
 
 class _TheDueDate:
@@ -66,7 +73,9 @@ class Job:
     Args:
         name: Differs from the other names in its group.
         group: The name of its group, whose jobs share their due date.
-        processing_time: Above 0. The weights and the release date are 0 or more.
+        processing_time: Above 0. On unrelated machines, give the time on each machine that may run
+            the job, as in `{"M1": 5, "M2": 12}`. The attribute is then the least of these, and
+            `machine_times` has them all.
         due_date: The job is tardy if it ends later. Below 0, it is overdue from the start.
         earliness_weight: The cost of each unit of time by which it is early.
         tardiness_weight: The cost of each unit of time by which it is tardy.
@@ -75,9 +84,15 @@ class Job:
             due date is its due window.
         allowed_machines: The names of the machines that may run it, in a list or as `"M1, M2"`.
             By default, any may.
+        hard_deadline: It must end by then. By default there is none.
+        fixed_start: It starts exactly then. At 0 or before, it is under way and already set up.
+        setup_time: The set-up before it, unless the job before it has its class.
+        setup_class: Jobs of one class need no set-up between them. By default the job is a class of
+            its own, which a table of set-ups calls by the job's name.
 
     Raises:
-        InputError: A name is empty, a number is out of range, or `due_from` is after the due date.
+        InputError: A name is empty, a number is out of range, `due_from` is after the due date, or
+            a job with a fixed start would end by time 0.
     """
 
     name: str
@@ -90,12 +105,17 @@ class Job:
     # None without a window, so that `dataclasses.replace` can move a due date and not open one.
     _due_from: Number | None
     allowed_machines: tuple[str, ...]
+    hard_deadline: Number | None
+    fixed_start: Number | None
+    setup_time: Number
+    setup_class: str | None
+    _machine_times: _MachineTimes  # empty unless they differ
 
     def __init__(
         self,
         name: str,
         group: str,
-        processing_time: NumberLike,
+        processing_time: NumberLike | Mapping[str, NumberLike],
         due_date: NumberLike,
         earliness_weight: NumberLike = 1,
         tardiness_weight: NumberLike = 1,
@@ -103,7 +123,12 @@ class Job:
         due_from: NumberLike | None = _THE_DUE_DATE,
         *,
         allowed_machines: str | Iterable[object] | None = (),
+        hard_deadline: NumberLike | None = None,
+        fixed_start: NumberLike | None = None,
+        setup_time: NumberLike = 0,
+        setup_class: object = None,
         _due_from: Number | None = None,
+        _machine_times: _MachineTimes = (),
     ) -> None:
         assign = object.__setattr__
         assign(self, "name", name)
@@ -115,24 +140,58 @@ class Job:
         assign(self, "release_date", release_date)
         assign(self, "_due_from", None)
         assign(self, "allowed_machines", ())
+        assign(self, "hard_deadline", None)
+        assign(self, "fixed_start", None)
+        assign(self, "setup_time", 0)
+        assign(self, "setup_class", None)
+        assign(self, "_machine_times", ())
+        if type(allowed_machines) is not tuple or allowed_machines:
+            assign(self, "allowed_machines", self._checked("allowed_machines", allowed_machines))
+        if type(processing_time) is not int and isinstance(processing_time, Mapping):
+            self._take_machine_times(processing_time)
+        elif _machine_times and processing_time == min(time for _, time in _machine_times):
+            self._take_machine_times(dict(_machine_times))  # `replace` has changed another field
         if not self._is_plain():
             for field in ("name", "group", *_NUMBERS):
                 assign(self, field, self._checked(field, getattr(self, field)))
         opening = _due_from if due_from is _THE_DUE_DATE else due_from
         if opening is not None and (opening := self._checked("due_from", opening)) != self.due_date:
             assign(self, "_due_from", opening)
-        if type(allowed_machines) is not tuple or allowed_machines:
-            assign(self, "allowed_machines", self._checked("allowed_machines", allowed_machines))
+        if hard_deadline is not None:
+            assign(self, "hard_deadline", self._checked("hard_deadline", hard_deadline))
+        if fixed_start is not None:
+            assign(self, "fixed_start", self._checked("fixed_start", fixed_start))
+        if type(setup_time) is not int or setup_time:
+            assign(self, "setup_time", self._checked("setup_time", setup_time))
+        if setup_class is not None:
+            assign(self, "setup_class", self._checked("setup_class", setup_class))
+
+    def _take_machine_times(self, given: Mapping[str, NumberLike]) -> None:
+        """Keep the times on the allowed machines. If those are equal, one time says it all."""
+        names = self._checked("allowed_machines", list(given))
+        if len(names) < len(given):
+            raise InputError(f"job {quoted(self.name)} has two times on one machine")
+        time_of = {label(name): self._checked("processing_time", given[name]) for name in given}
+        allowed = tuple(name for name in names if name in (self.allowed_machines or names))
+        if not allowed:
+            raise InputError(f"job {quoted(self.name)} has no time on a machine that may run it")
+        times = [time_of[name] for name in allowed]
+        object.__setattr__(self, "allowed_machines", allowed)
+        object.__setattr__(self, "processing_time", min(times))
+        if min(times) < max(times):
+            object.__setattr__(self, "_machine_times", tuple(zip(allowed, times, strict=True)))
 
     def _checked(self, field: str, value: object) -> Any:
         try:
-            if field in ("name", "group"):
+            if field in ("name", "group", "setup_class"):
                 return label(value)
             if field == "allowed_machines":
                 return machine_names(value)
             number = checked_quantity(field, value)
             if field == "due_from":
                 check_window(number, self.due_date)
+            if field == "fixed_start":
+                check_still_running(number, self.processing_time)
         except InputError as error:
             raise InputError(f"job {quoted(self.name)}, {field}: {error}") from None
         return number
@@ -167,7 +226,9 @@ class Job:
 
     def __repr__(self) -> str:
         fields = ["name", "group", *(field.name for field in FIELDS if field.is_used_by(self))]
-        return f"Job({', '.join(f'{field}={getattr(self, field)!r}' for field in fields)})"
+        values = {field: getattr(self, field) for field in fields}
+        values["processing_time"] = values.pop("machine_times", self.processing_time)
+        return f"Job({', '.join(f'{field}={value!r}' for field, value in values.items())})"
 
     def __str__(self) -> str:
         return f"job {quoted(self.name)} of group {quoted(self.group)}"
@@ -176,6 +237,11 @@ class Job:
     def due_from(self) -> Number:
         """The due window opens at this time, which is the earliest end that costs nothing."""
         return self.due_date if self._due_from is None else self._due_from
+
+    @property
+    def machine_times(self) -> dict[str, Number]:
+        """This maps each allowed machine to the job's time there. It is empty if all are equal."""
+        return dict(self._machine_times)
 
     @property
     def weight(self) -> Number:
@@ -211,6 +277,11 @@ def check_window(due_from: Number, due_date: Number) -> None:
             f"the due window opens at {decimal_text(due_from)}, "
             f"after the due date {decimal_text(due_date)}"
         )
+
+
+def check_still_running(fixed_start: Number, processing_time: Number) -> None:
+    if fixed_start + processing_time <= 0:
+        raise InputError("the job would have ended before the plan starts; leave it out")
 
 
 def label(value: object) -> str:

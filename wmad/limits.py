@@ -5,6 +5,7 @@ from wmad.errors import InputError
 MAX_JOBS = 200_000
 MAX_GROUPS = 1_000  # for wmad, whose exact costs have a divisor for each
 MAX_MACHINES = 1_000
+MAX_CLASSES = 2_000  # in a table of set-ups
 MAX_DIGITS = 30  # of a time or weight, on each side of the decimal point
 MAX_NUMBER_LENGTH = 100  # characters of a written number, and the size of its exponent
 MAX_NAME_LENGTH = 1_000
@@ -28,4 +29,12 @@ def check_group_count(count: int) -> None:
         raise InputError(
             f"the input exceeds the limit of {MAX_GROUPS:,} groups for the objective wmad; "
             "give --objective total, or merge due dates that are close"
+        )
+
+
+def check_class_count(count: int) -> None:
+    if count > MAX_CLASSES:
+        raise InputError(
+            f"the table of set-ups exceeds the limit of {MAX_CLASSES:,} classes; "
+            "give like jobs one setup_class"
         )

@@ -34,8 +34,9 @@ class Schedule:
             needed only where some job has a choice of machines.
 
     Raises:
-        InfeasibleError: Jobs overlap on a machine, one is on a machine that may not run it or
-            starts before its release date or before time 0, or the number of values is wrong.
+        InfeasibleError: Jobs or set-ups overlap on a machine, or the number of values is wrong. Or
+            a job is on a machine that may not run it, starts before its release date or before time
+            0, misses its deadline, or leaves its fixed start.
         InputError: A time is not a number.
     """
 
@@ -90,6 +91,15 @@ class Schedule:
         for position in self.order:
             orders[self.assignment[position]].append(position)
         return tuple(map(tuple, orders))
+
+    @cached_property
+    def setup_times(self) -> tuple[Number, ...]:
+        """These are the set-ups that `instance.jobs` need, each after the job before it."""
+        ticks, setups = ticks_of(self.instance), [0] * len(self.starts)
+        for machine, order in enumerate(self.orders):
+            for previous, job in zip([None, *order], order, strict=False):
+                setups[job] = ticks.setup_time(previous, job, machine)
+        return tuple(from_integers(setups, ticks.per_time))
 
     def machine_of(self, position: int) -> str:
         """Return the name of the machine that runs the job at this position in `instance.jobs`."""
@@ -162,8 +172,10 @@ class Schedule:
         faults, clock, shop = Faults(InfeasibleError), self._clock, ticks_of(self.instance)
         finer = clock.per_time // shop.per_time
         for job in self.order:
-            if clock.starts[job] < (earliest := shop.earliest_start(job)) * finer:
-                faults.add(self._before_release(job, Fraction(earliest, shop.per_time)))
+            latest = shop.latest_end(job, self.assignment[job])
+            is_late = latest is not None and clock.ends[job] > latest * finer
+            if is_late or clock.starts[job] < shop.earliest_start(job) * finer:
+                faults.add(self._out_of_its_time(job))
         for machine, order in enumerate(self.orders):
             for previous, job in zip([None, *order], order, strict=False):
                 setup = shop.setup_time(previous, job, machine)
@@ -172,13 +184,22 @@ class Schedule:
                     faults.add(self._before_free(job, previous, Fraction(setup, shop.per_time)))
         faults.raise_any()
 
-    def _before_release(self, job: int, release: Number) -> str:
-        orders = order_list_of(self.instance)
+    def _out_of_its_time(self, position: int) -> str:
+        job, orders = self.instance.jobs[position], order_list_of(self.instance)
         start_text = orders.start_text if orders else decimal_text
-        limit = f"its release date {start_text(release)}"
-        if self.starts[job] < 0:
+        end_text = orders.end_text if orders else decimal_text
+        start, end = self.starts[position], self.ends[position]
+        if job.fixed_start is not None and start != job.fixed_start:
+            fixed = start_text(job.fixed_start)
+            return f"{job} starts at {start_text(start)}, and not at its fixed start {fixed}"
+        if job.hard_deadline is not None and end > job.hard_deadline:
+            return (
+                f"{job} ends at {end_text(end)}, after its deadline {end_text(job.hard_deadline)}"
+            )
+        limit = f"its release date {start_text(job.release_date)}"
+        if start < 0 and job.fixed_start is None:
             limit = f"the plan starts at {start_text(0)}" if orders else "time 0"
-        return f"{self.instance.jobs[job]} starts at {start_text(self.starts[job])}, before {limit}"
+        return f"{job} starts at {start_text(start)}, before {limit}"
 
     def _before_free(self, job: int, previous: int | None, setup: Number) -> str:
         jobs, orders = self.instance.jobs, order_list_of(self.instance)

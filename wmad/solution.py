@@ -22,7 +22,10 @@ Orders = Sequence[Sequence[int]]  # by machine
 
 @dataclass(frozen=True)
 class Solution:
-    """A solution holds a part's jobs in an order for each machine, timed and costed exactly."""
+    """A solution holds a part's jobs in an order for each machine, timed and costed exactly.
+
+    It may miss a deadline or a fixed start, and then costs more than any that is feasible.
+    """
 
     scaled: Scaled
     timings: tuple[Timing, ...]  # by machine
@@ -47,6 +50,10 @@ class Solution:
     @cached_property
     def cost(self) -> int:
         return sum(timing.cost for timing in self.timings)
+
+    @cached_property
+    def is_feasible(self) -> bool:
+        return not any(timing.overrun for timing in self.timings)
 
     @property
     def orders(self) -> list[list[int]]:
@@ -78,7 +85,7 @@ def best_timing(instance: Instance, order: Order | Iterable[Order]) -> Schedule:
 
     Raises:
         InfeasibleError: The order leaves out a job, repeats one or holds something else, or it
-            does not fit the machines.
+            does not fit the machines. Or it cannot meet a deadline or a fixed start.
     """
     check_supported("best timing", instance)
     return joined_schedule(
@@ -90,7 +97,8 @@ def joined_schedule(instance: Instance, solutions: Iterable[Solution]) -> Schedu
     """Join a solution for each part into one schedule, in the instance's own time.
 
     The parts that share a machine come in time order. A job that does not pay for being early
-    starts as soon as it can, which never costs more.
+    starts as soon as it can, which never costs more. So does each job of an infeasible order, and
+    the `InfeasibleError` then names the jobs that are late even so.
     """
     ticks, count = ticks_of(instance), len(instance.jobs)
     starts, assignment, free_from = [0] * count, [0] * count, [0] * instance.machines
@@ -102,7 +110,9 @@ def joined_schedule(instance: Instance, solutions: Iterable[Solution]) -> Schedu
             for job, end in zip(timing.order, timing.ends, strict=True):
                 position = part.positions[job]
                 length = ticks.time_on(position, machine)
-                if part.earliness_rate[job]:
+                if ticks.is_under_way(position) and last_job[machine] is None:
+                    start = ticks.earliest_start(position)
+                elif part.earliness_rate[job] and not timing.overrun:
                     start = origin + end * unit - length
                 else:
                     setup = ticks.setup_time(last_job[machine], position, machine)

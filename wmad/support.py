@@ -19,17 +19,25 @@ class Feature(Enum):
     RELEASE_DATES = "release dates"
     DUE_WINDOWS = "due windows"
     UNEQUAL_WEIGHTS = "unequal earliness and tardiness weights"
+    SETUPS = "set-ups"
+    MACHINE_TIMES = "times by machine"
+    DEADLINES = "deadlines"
+    FIXED_STARTS = "fixed starts"
 
 
-PARALLEL, ALLOWED, RELEASES, WINDOWS, UNEQUAL = Feature
+PARALLEL, ALLOWED, RELEASES, WINDOWS, UNEQUAL, SETUPS, TIMES, DEADLINES, FIXED = Feature
+_BASIC = {PARALLEL, ALLOWED, RELEASES, WINDOWS, UNEQUAL}
 
 SUPPORTED: Mapping[str, set[Feature]] = {
     "the paper's heuristics": set(),
-    "best timing": {PARALLEL, ALLOWED, RELEASES, WINDOWS, UNEQUAL},
-    "search": {PARALLEL, ALLOWED, RELEASES, WINDOWS, UNEQUAL},
-    "network": {PARALLEL, ALLOWED, RELEASES, WINDOWS, UNEQUAL},
-    "milp": {PARALLEL, ALLOWED, RELEASES, WINDOWS, UNEQUAL},
-    "certificates": {PARALLEL, RELEASES, WINDOWS, UNEQUAL},
+    "best timing": _BASIC | {SETUPS, TIMES, DEADLINES, FIXED},
+    "search": _BASIC,
+    #
+    "network": _BASIC,
+    #
+    "milp": _BASIC,
+    #
+    "certificates": _BASIC - {ALLOWED},
 }
 
 
@@ -46,6 +54,10 @@ _IS_USED_BY: Mapping[Feature, Callable[[Instance], bool]] = {
     RELEASES: lambda instance: instance.has_releases,
     WINDOWS: lambda instance: instance.has_windows,
     UNEQUAL: lambda instance: not instance.is_symmetric,
+    SETUPS: lambda instance: instance.has_setups,
+    TIMES: lambda instance: instance.has_machine_times,
+    DEADLINES: lambda instance: instance.has_deadlines,
+    FIXED: lambda instance: instance.has_fixed_starts,
 }
 
 

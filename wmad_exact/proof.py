@@ -31,7 +31,9 @@ class Allowance:
 class Proof:
     """A proof holds the incumbent and a lower bound, in the part's integer costs.
 
-    Methods hand in orders, never costs, so no rounding in a solver can reach the result.
+    Methods hand in orders, never costs, so no rounding in a solver can reach the result. While the
+    incumbent is infeasible, `cost` is the part's `cost_ceiling`. A bound that reaches it proves
+    that there is no schedule.
     """
 
     def __init__(
@@ -56,7 +58,7 @@ class Proof:
 
     @property
     def cost(self) -> int:
-        return self.solution.cost
+        return self.solution.cost if self.solution.is_feasible else self.scaled.cost_ceiling
 
     @property
     def bound(self) -> int:
@@ -65,7 +67,7 @@ class Proof:
     @property
     def target(self) -> int:
         """The target is the lower bound that completes the proof."""
-        if not self._gap:
+        if not self._gap or not self.solution.is_feasible:
             return self._optimal_from
         fixed = self.scaled.fixed_cost / self.scaled.cost_unit  # a gap is of the whole objective
         within_gap = ceil((self.cost + fixed) / (1 + self._gap) - fixed)
@@ -73,7 +75,8 @@ class Proof:
 
     @property
     def _optimal_from(self) -> int:
-        return self.cost - self.cost // TOLERANCE_DIVISOR if self._accepts_tolerance else self.cost
+        is_tolerant = self._accepts_tolerance and self.solution.is_feasible
+        return self.cost - self.cost // TOLERANCE_DIVISOR if is_tolerant else self.cost
 
     @property
     def is_complete(self) -> bool:
@@ -81,7 +84,11 @@ class Proof:
 
     @property
     def is_optimal(self) -> bool:
-        return self._bound >= self._optimal_from
+        return self.solution.is_feasible and self._bound >= self._optimal_from
+
+    @property
+    def is_infeasible(self) -> bool:
+        return self.is_complete and not self.solution.is_feasible
 
     def offer(self, *orders: Sequence[int]) -> None:
         """Take an order for each machine, if together they cost less than the incumbent."""

@@ -1,5 +1,7 @@
 """Defines what the exact methods report, both at the end and on the way."""
 
+import html
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
@@ -13,29 +15,39 @@ class Result:
     """A result holds what `solve` found.
 
     Attributes:
-        status: `optimal` with a proof, and otherwise `feasible`.
-        schedule: The best schedule that was found.
+        status: `optimal` with a proof, and otherwise `feasible`. With deadlines or fixed starts
+            there may be no schedule. The status is then `infeasible` with a proof of that, and
+            otherwise `unknown`.
+        schedule: The best schedule that was found, or None.
         lower_bound: No schedule costs less.
         method: `network`, `milp`, or `search` where neither could run.
         seconds: The time taken, without imports and compiling.
         note: Why there is no proof; or the tolerance of a proof whose bound is below the objective.
+            If the status is `infeasible`, it names the jobs that conflict.
+        conflict: If the status is `infeasible`, the positions in `instance.jobs` of a few jobs
+            whose deadlines and fixed starts cannot all be met.
     """
 
-    status: Literal["optimal", "feasible"]
-    schedule: Schedule
+    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    schedule: Schedule | None
     lower_bound: Fraction
     method: str
     seconds: float
     note: str | None = None
+    conflict: tuple[int, ...] = ()
 
     @property
     def gap_percent(self) -> float:
         """The gap says how far above the optimum the schedule can be, in percent."""
+        if self.schedule is None:
+            return math.inf
         return gap_above(self.schedule.objective, self.lower_bound)
 
     def _repr_html_(self) -> str:
         from wmad.frames import captioned_table, cost_text
 
+        if self.schedule is None:
+            return f"<p>{self.status}: {html.escape(self.note or '')}</p>"
         cost = f"{self.schedule.instance.objective_name} {cost_text(self.schedule.objective)}"
         if self.status == "optimal":
             verdict = f"proven by {self.method} in {self.seconds:.3f} s"
@@ -52,7 +64,7 @@ class Progress:
     Attributes:
         stage: `compiling` before code is compiled, and `solving` as the schedule or bound improves.
         seconds: The time taken so far, without imports and compiling.
-        objective: The cost of the best schedule so far, or None while compiling.
+        objective: The cost of the best schedule so far, or None while there is none.
         lower_bound: No schedule costs less.
     """
 

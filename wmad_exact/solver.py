@@ -8,6 +8,7 @@ from wmad.errors import located
 from wmad.rational import NumberLike, decimal_text, exact
 from wmad.solution import Solution, joined_schedule
 from wmad.solving.timer import Timer
+from wmad_exact.conflict import conflict_in, conflict_text
 from wmad_exact.methods import DEFAULT_MEMORY_GB, EXACT_METHODS, Plan, plan_proof
 from wmad_exact.proof import TOLERANCE_NOTE, Allowance, Proof
 from wmad_exact.result import Progress, Result
@@ -44,6 +45,7 @@ def solve(
 
     Returns:
         A `Result`. Its status is `optimal` only with a proof, and otherwise its note says why not.
+        The same holds for `infeasible`, where deadlines or fixed starts leave no schedule.
 
     Raises:
         InputError: An option is out of range.
@@ -86,7 +88,15 @@ def solve_until(
     for proof in sorted(totals.proofs, key=lambda proof: len(proof.scaled)):
         if plan.method in EXACT_METHODS and not proof.is_complete and not timer.expired():
             EXACT_METHODS[plan.method].prove(proof, allowance)
+        if proof.is_infeasible:
+            conflict = conflict_in(proof.scaled, allowance)
+            why, seconds = conflict_text(plan.instance, conflict), timer.elapsed - began
+            return Result("infeasible", None, Fraction(0), plan.method, seconds, why, conflict)
     totals.add_capacity_bounds()
+    if totals.objective is None:
+        why = plan.note or _why_unproven(timer, totals.proofs)
+        why = f"no schedule was found that meets every deadline and fixed start, and {why}"
+        return Result("unknown", None, totals.lower_bound, plan.method, timer.elapsed - began, why)
 
     schedule = joined_schedule(plan.instance, [proof.solution for proof in totals.proofs])
     if schedule.objective != totals.objective:
@@ -141,7 +151,9 @@ class _Totals:
         self._report()
 
     @property
-    def objective(self) -> Fraction:
+    def objective(self) -> Fraction | None:
+        if not all(proof.solution.is_feasible for proof in self.proofs):
+            return None
         return self._total([proof.cost for proof in self.proofs])
 
     @property

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from wmad.instance import Instance, allowed_of, ticks_of
+from wmad.instance import Instance, ticks_of
 from wmad.solving.scaled import Scaled, scale
 
 
@@ -22,7 +22,8 @@ def _by_machines(instance: Instance) -> list[Sequence[int]]:
     """Split the jobs into sets that have no allowed machine in common."""
     if not instance.has_allowed_machines:
         return [range(len(instance.jobs))]
-    allowed, pool_of = allowed_of(instance), list(range(instance.machines))
+    allowed = list(map(ticks_of(instance).machines_for, range(len(instance.jobs))))
+    pool_of = list(range(instance.machines))
     for machines in set(allowed):
         joined = {pool_of[machine] for machine in machines}
         if len(joined) > 1:
@@ -37,17 +38,17 @@ def _by_machines(instance: Instance) -> list[Sequence[int]]:
 class _Cluster:
     """A cluster holds some groups of jobs.
 
-    Any order of them has an optimal timing that starts at most `work` before `first_due`, and ends
-    at most `work` after `last_breakpoint`.
+    Any feasible order of them has an optimal timing that starts at most `work` before `first_wish`,
+    and ends at most `work` after `last_breakpoint`.
     """
 
-    first_due: int
+    first_wish: int
     last_breakpoint: int  # 0 or more, as release dates are
     work: int
     positions: list[int]
 
     def runs_into(self, later: "_Cluster") -> bool:
-        return self.last_breakpoint + self.work > later.first_due - later.work
+        return self.last_breakpoint + self.work > later.first_wish - later.work
 
     def absorb(self, later: "_Cluster") -> None:
         self.last_breakpoint = max(self.last_breakpoint, later.last_breakpoint)
@@ -58,21 +59,21 @@ class _Cluster:
 def _by_time(instance: Instance, positions: Sequence[int]) -> list[list[int]]:
     """Split these jobs into clusters that cannot run into each other."""
     ticks, by_group = ticks_of(instance), defaultdict(list)
+    if ticks.has_setups:  # which carry a class over any idle time, from one cluster to the next
+        return [list(positions)]
     for position in positions:
         by_group[instance.jobs[position].group].append(position)
     groups = [
         _Cluster(
-            first_due=max(0, min(ticks.due_from[job] for job in members)),
-            last_breakpoint=max(
-                ticks.due_date[members[0]], *(ticks.release_date[job] for job in members)
-            ),
-            work=sum(ticks.processing_time[job] for job in members),
+            first_wish=max(0, min(map(ticks.first_wish, members))),
+            last_breakpoint=max(0, ticks.due_date[members[0]], *map(ticks.earliest_start, members)),
+            work=sum(ticks.most_work[job] for job in members),
             positions=members,
         )
         for members in by_group.values()
     ]
     clusters: list[_Cluster] = []
-    for group in sorted(groups, key=lambda cluster: cluster.first_due):
+    for group in sorted(groups, key=lambda cluster: cluster.first_wish):
         clusters.append(group)
         while len(clusters) > 1 and clusters[-2].runs_into(clusters[-1]):
             later = clusters.pop()

@@ -1,7 +1,7 @@
 """Scales an instance to small whole numbers, which is all that the methods see."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from functools import cached_property, partial
@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast, get_origin
 from wmad.instance import Instance, ticks_of
 from wmad.job import Job
 from wmad.rational import Number, as_integers, exact, ratio_keys
-from wmad.shop import Shop
+from wmad.shop import SetupTable, Shop
 
 Value = TypeVar("Value")
 
@@ -21,9 +21,9 @@ class Scaled(Shop):
     """A scaled instance holds some jobs, numbered from 0, with integer times and cost rates.
 
     Time t here is `origin + t × time_unit` in the instance, and a cost c is `objective(c)`.
-    The origin leaves room for all the jobs before the first due window, or else no job can start
-    before it, so moving it loses no optimum. A date below 0 is moved up to 0, before which no job
-    ends. That takes the same `fixed_cost` off every schedule.
+    A date below 0 is moved up to 0, before which no job ends. That takes the same `fixed_cost` off
+    every schedule. Of a job that is under way, only the rest is kept. A fixed start is also the
+    job's release date.
     """
 
     positions: Sequence[int]  # of these jobs in `instance.jobs`
@@ -82,7 +82,22 @@ class Scaled(Shop):
     @cached_property
     def horizon(self) -> int:
         """Every order has an optimal timing that ends by this time."""
-        return self.breakpoints[-1] + sum(self.processing_time)
+        return self.breakpoints[-1] + sum(self.most_work)
+
+    @cached_property
+    def cost_ceiling(self) -> int:
+        """Every feasible order costs less than this, so a bound this high proves there is none."""
+        total = 1
+        for job, due_date in enumerate(self.due_date):
+            ends = (self.latest_end(job, machine) for machine in self.machines_for(job))
+            latest = max(self.horizon if end is None else end for end in ends)
+            earliest = self.release_date[job] + self.processing_time[job]
+            total += max(
+                0,
+                self.earliness_rate[job] * (self.due_from[job] - earliest),
+                self.tardiness_rate[job] * (min(latest, self.horizon) - due_date),
+            )
+        return total
 
     @cached_property
     def job_types(self) -> list[int]:
@@ -136,13 +151,25 @@ def scale(instance: Instance, positions: Sequence[int] | None = None) -> Scaled:
     number_of = {machine: number for number, machine in enumerate(machines)}
     renumbered = {each: tuple(number_of[machine] for machine in each) for each in set(allowed)}
 
-    lengths, releases = chosen(ticks.processing_time), chosen(ticks.release_date)
-    due_dates, due_froms = chosen(ticks.due_date), chosen(ticks.due_from)
-    first_due = max(0, min(due_froms))
-    origin = max(first_due - sum(lengths), min(first_due, *releases))
-    marks = {*due_dates, *due_froms, *releases}
-    time_factor = gcd(*set(lengths), *(mark - origin for mark in marks if mark > origin))
-    scaled_time = {mark: max(0, mark - origin) // time_factor for mark in marks}.__getitem__
+    lengths, due_dates = chosen(ticks.processing_time), chosen(ticks.due_date)
+    releases, due_froms = chosen(ticks.release_date), chosen(ticks.due_from)
+    deadlines, fixed_starts = chosen(ticks.hard_deadline), chosen(ticks.fixed_start)
+    machine_times, own_setups = chosen(ticks.machine_times), chosen(ticks.own_setup)
+    for job, start in enumerate(fixed_starts):
+        if start is not None:
+            done, releases[job] = max(0, -start), max(start, releases[job])
+            lengths[job] -= done
+            machine_times[job] = tuple(time and time - done for time in machine_times[job])
+    tables = ticks.setup_tables
+    tables = tuple(_chosen(tables, machines)) if len(tables) > 1 else tables
+
+    origin = _origin(ticks, positions)
+    marks = {*due_dates, *due_froms, *releases, *deadlines, *fixed_starts}
+    after_origin = {mark: max(0, mark - origin) for mark in marks if mark is not None}
+    setup_rows = (row for table in tables for row in table)
+    durations = set(lengths).union(own_setups, *machine_times, *setup_rows)
+    time_factor = gcd(*durations, *after_origin.values())
+    scaled_time = {mark: time // time_factor for mark, time in after_origin.items()}
     time_unit = Fraction(time_factor, ticks.per_time)
 
     groups = [instance.jobs[position].group for position in positions]
@@ -163,9 +190,18 @@ def scale(instance: Instance, positions: Sequence[int] | None = None) -> Scaled:
         machines=machines,
         allowed=[renumbered[each] for each in allowed],
         processing_time=[length // time_factor for length in lengths],
-        release_date=list(map(scaled_time, releases)),
-        due_from=list(map(scaled_time, due_froms)),
-        due_date=list(map(scaled_time, due_dates)),
+        machine_times=[
+            times and tuple(times[machine] // time_factor for machine in machines)
+            for times in machine_times
+        ],
+        setup_tables=tuple(divided(table, time_factor) for table in tables),
+        setup_class=chosen(ticks.setup_class),
+        own_setup=[setup // time_factor for setup in own_setups],
+        release_date=_chosen(scaled_time, releases),
+        hard_deadline=[time if time is None else scaled_time[time] for time in deadlines],
+        fixed_start=[time if time is None else scaled_time[time] for time in fixed_starts],
+        due_from=_chosen(scaled_time, due_froms),
+        due_date=_chosen(scaled_time, due_dates),
         earliness_rate=[rates[key] for key in zip(earliness, groups, strict=True)],
         tardiness_rate=[rates[key] for key in zip(tardiness, groups, strict=True)],
         origin=exact(Fraction(origin, ticks.per_time)),
@@ -175,10 +211,27 @@ def scale(instance: Instance, positions: Sequence[int] | None = None) -> Scaled:
     )
 
 
+def _origin(shop: Shop, jobs: Sequence[int]) -> int:
+    """Return a time from which these jobs have an optimal schedule, if they have any.
+
+    It leaves room for all of them before the first time at which one wishes to end. Or no job can
+    start before it, which is enough only without set-ups, as the first of those begins at time 0.
+    """
+    wishes = map(shop.first_wish, jobs) if shop.has_latest_ends else _chosen(shop.due_from, jobs)
+    first_wish = max(0, min(wishes))
+    first_release = 0 if shop.has_setups else min(_chosen(shop.release_date, jobs))
+    return max(first_wish - sum(_chosen(shop.most_work, jobs)), min(first_wish, first_release))
+
+
+def divided(table: SetupTable, step: int) -> SetupTable:
+    """Return the set-ups in units of this step, rounded down."""
+    return table if step == 1 else [[time // step for time in row] for row in table]
+
+
 def sample() -> Scaled:
     """Return two jobs that cost 1 at best. Running a kernel on them compiles it, or loads it."""
     return scale(Instance([Job("1", "1", 1, 2), Job("2", "1", 1, 2)]))
 
 
-def _chosen(column: Sequence[Value], places: Sequence[int]) -> list[Value]:
+def _chosen(column: Sequence[Value] | Mapping[int, Value], places: Sequence[int]) -> list[Value]:
     return [column[place] for place in places]

@@ -2,8 +2,8 @@
 
 The problem is also known as optimal idle time insertion. Garey, Tarjan and Wilfong (1988) solved it
 with a heap in that time. This form, as dynamic programming over piecewise linear costs, allows
-unequal weights, due windows and release dates. It also gives the dual prices of machine time, which
-the searches and the capacity bound use.
+unequal weights, due windows, release dates, set-ups and deadlines. It also gives the dual prices of
+machine time, which the searches and the capacity bound use.
 """
 
 from dataclasses import dataclass
@@ -18,9 +18,10 @@ class Timing:
 
     scaled: Scaled
     order: list[int]
-    cost: int
+    cost: int  # with an overrun, that plus the part's `cost_ceiling`
     ends: list[int]
     dual_prices: list[int]
+    overrun: int = 0  # the total time by which jobs pass their latest ends, even if none waits
 
 
 class _InOrder(NamedTuple):
@@ -46,9 +47,44 @@ def time_exactly(scaled: Scaled, order: list[int], machine: int = 0) -> Timing:
 
     count = len(order)
     ends, dual_prices = [0] * count, [0] * (count + 1)
+    unavoidable_cost = 0
+    if scaled.has_latest_ends:
+        latest_ends = [scaled.latest_end(job, machine) for job in order]
+        if overrun := _run_early(jobs, latest_ends, ends):
+            return Timing(scaled, order, scaled.cost_ceiling + overrun, ends, dual_prices, overrun)
+        unavoidable_cost = _advance_due_windows(jobs, latest_ends)
     heap, hinges, slopes = ([0] * (2 * count) for _ in range(3))
     cost = time_order(jobs, range(count), ends, dual_prices, heap, hinges, slopes)
-    return Timing(scaled, order, cost, ends, dual_prices)
+    return Timing(scaled, order, cost + unavoidable_cost, ends, dual_prices)
+
+
+def _run_early(jobs: _InOrder, latest_ends: list[int | None], ends: list[int]) -> int:
+    """Fill `ends` with the earliest completion times, and return the total overrun."""
+    end = overrun = 0
+    for place, latest in enumerate(latest_ends):
+        end = ends[place] = max(end, jobs.release_date[place]) + jobs.processing_time[place]
+        if latest is not None:
+            overrun += max(0, end - latest)
+    return overrun
+
+
+def _advance_due_windows(jobs: _InOrder, latest_ends: list[int | None]) -> int:
+    """Move each due window to no later than the job can end, and return the earliness so hidden.
+
+    A job can end no later than the deadlines of all the jobs from it on allow. Up to that time its
+    cost changes only by a constant. No job then wishes to end later, so `time_order`, which delays
+    a job only where that gains, meets the deadlines without knowing of them.
+    """
+    cost, limit = 0, None
+    for place in reversed(range(len(latest_ends))):
+        if (latest := latest_ends[place]) is not None:
+            limit = latest if limit is None else min(limit, latest)
+        if limit is not None:
+            cost += jobs.earliness_rate[place] * max(0, jobs.due_from[place] - limit)
+            jobs.due_from[place] = min(jobs.due_from[place], limit)
+            jobs.due_date[place] = min(jobs.due_date[place], limit)
+            limit -= jobs.processing_time[place]
+    return cost
 
 
 def time_order(
