@@ -31,7 +31,7 @@ _BASIC = {PARALLEL, ALLOWED, RELEASES, WINDOWS, UNEQUAL}
 SUPPORTED: Mapping[str, set[Feature]] = {
     "the paper's heuristics": set(),
     "best timing": _BASIC | {SETUPS, TIMES, DEADLINES, FIXED},
-    "search": _BASIC,
+    "search": _BASIC | {SETUPS, TIMES, DEADLINES, FIXED},
     #
     "network": _BASIC,
     #

@@ -47,6 +47,12 @@ class Scaled(Shop):
         positions = _chosen(self.positions, jobs)
         return replace(self, **cast(Any, columns), positions=positions, fixed_cost=Fraction(0))
 
+    def without_costs(self) -> "Scaled":
+        """Return the part in which every feasible schedule costs 0."""
+        zeros = [0] * len(self)
+        costs = {"earliness_rate": zeros, "tardiness_rate": zeros, "fixed_cost": Fraction(0)}
+        return replace(self, due_from=zeros, due_date=zeros, **cast(Any, costs))
+
     def _by_job(self) -> dict[str, list[Any]]:
         """Return every field that describes the jobs. They are the ones declared as lists."""
         names = (field.name for field in fields(self) if get_origin(field.type) is list)

@@ -5,7 +5,8 @@ Each independent part of an instance starts from a greedy solution (`constructio
 - On one machine, an iterated local search moves jobs between slots (`slot_search`).
 - With many breakpoints, release dates or due windows, a second one goes on from there, and changes
   the sequence itself (`sequence_search`).
-- On identical parallel machines, ruin and recreate takes the place of both (`ruin_and_recreate`).
+- On parallel machines, or with set-ups, deadlines or fixed starts, ruin and recreate takes the
+  place of both (`ruin_and_recreate`).
 
 A search is imported only when a part needs it, so that no other kernels are compiled.
 """
@@ -14,6 +15,7 @@ from collections.abc import Callable
 from operator import attrgetter
 
 from wmad import InputError, Instance, Interrupted, Schedule
+from wmad.errors import located
 from wmad.solution import Solution, joined_schedule
 from wmad.solving.parts import independent_parts
 from wmad.solving.scaled import Scaled, sample
@@ -61,6 +63,8 @@ def search(
 
     Raises:
         InputError: The iterations are below 1, or the time limit is negative.
+        InfeasibleError: It found no schedule that meets every deadline and fixed start. That does
+            not prove that there is none.
         Interrupted: At Ctrl-C. Its `result` is the best schedule so far.
     """
     with Timer(time_limit) as timer:
@@ -80,7 +84,11 @@ def search_until(
     """Search as `search` does, under the caller's timer."""
     parts = independent_parts(instance)
     load_search(timer, parts, on_compile)
-    return joined_schedule(instance, search_parts(timer, instance, parts, seed, iterations))
+    solutions = search_parts(timer, instance, parts, seed, iterations)
+    if timer.interrupted and not all(solution.is_feasible for solution in solutions):
+        raise KeyboardInterrupt
+    with located("the search found no schedule, though there may be one; in its best orders"):
+        return joined_schedule(instance, solutions)
 
 
 def search_parts(
@@ -115,7 +123,7 @@ def improve(
     timer: Timer, start: Solution, seed: int, iterations: int, on_compile: Callable[[], None]
 ) -> Solution:
     """Search briefly from a solution, for a method that needs a good incumbent to begin with."""
-    if len(start.timings) > 1:
+    if not _has_slots(start.scaled):
         timer.load(load_ruin_and_recreate, on_compile)
         return _ruin_and_recreate(timer, start, seed, iterations, len(start.scaled))
     timer.load(load_slot_search, on_compile)
@@ -127,7 +135,7 @@ def improve(
 
 def _search_slots(timer: Timer, start: Solution, seed: int, **budget: int) -> Solution:
     """Search over slots, within a budget that has the keywords of `SlotSearch.run`."""
-    if timer.expired() or len(start.timings) > 1:
+    if timer.expired() or not _has_slots(start.scaled):
         return start
     from wmad_heur.local_search.slot_search import SlotSearch
 
@@ -142,8 +150,6 @@ def _search_sequences(
 ) -> Solution:
     if timer.expired() or not _needs_sequence_search(start.scaled) or start.cost == 0:
         return start
-    if len(start.timings) > 1:
-        return start
     from wmad_heur.local_search.sequence_search import SequenceSearch
 
     count = len(start.scaled)
@@ -156,7 +162,7 @@ def _search_sequences(
 def _ruin_and_recreate(
     timer: Timer, start: Solution, seed: int, iterations: int | None, all_jobs: int
 ) -> Solution:
-    if timer.expired() or len(start.timings) == 1 or start.cost == 0:
+    if timer.expired() or _has_slots(start.scaled) or start.cost == 0:
         return start
     from wmad_heur.local_search.ruin_and_recreate import RuinAndRecreate
 
@@ -166,12 +172,22 @@ def _ruin_and_recreate(
         budget = {"kicks": kicks, "steps": rounds}
     else:
         budget = {"kicks": _KICKS_PER_ITERATION * iterations}
+    if not start.is_feasible:
+        # Under the penalty the search only descends. Without costs it can leave a local optimum.
+        by_overrun = RuinAndRecreate(start.scaled.without_costs(), seed)
+        start = start.or_cheaper(by_overrun.run(timer, start.orders, **budget))
     return start.or_cheaper(RuinAndRecreate(start.scaled, seed).run(timer, start.orders, **budget))
+
+
+def _has_slots(part: Scaled) -> bool:
+    """Say whether Smith's rule orders the jobs between two breakpoints of the only machine."""
+    return len(part.machines) == 1 and part.is_basic
 
 
 def _needs_sequence_search(part: Scaled) -> bool:
     is_plain = part.due_from == part.due_date and not any(part.release_date)
-    return len(part.breakpoints) > _MOST_BREAKPOINTS_FOR_SLOTS or not is_plain
+    has_many_breakpoints = len(part.breakpoints) > _MOST_BREAKPOINTS_FOR_SLOTS
+    return _has_slots(part) and (has_many_breakpoints or not is_plain)
 
 
 # Loading imports numba and the kernels. That takes a moment, and the first time much longer.
@@ -179,12 +195,11 @@ def _needs_sequence_search(part: Scaled) -> bool:
 
 def load_search(timer: Timer, parts: list[Scaled], on_compile: Callable[[], None]) -> None:
     """Load just the kernels that these parts need."""
-    on_one_machine = [part for part in parts if len(part.machines) == 1]
-    if on_one_machine:
+    if any(map(_has_slots, parts)):
         timer.load(load_slot_search, on_compile)
-    if any(map(_needs_sequence_search, on_one_machine)):
+    if any(map(_needs_sequence_search, parts)):
         timer.load(load_sequence_search, on_compile)
-    if len(on_one_machine) < len(parts):
+    if not all(map(_has_slots, parts)):
         timer.load(load_ruin_and_recreate, on_compile)
 
 

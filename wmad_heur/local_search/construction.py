@@ -19,11 +19,15 @@ def greedy_solution(scaled: Scaled) -> Solution:
 
 
 def _assign_to_machines(scaled: Scaled) -> list[list[int]]:
-    """Give each job to the machine with the least work, by due date and then in WSPT order."""
+    """Give each job to the machine that would be done first, by due date and then in WSPT order."""
     shares: list[list[int]] = [[] for _ in scaled.machines]
     work = [0] * len(shares)
     for job in sorted(scaled.tardy_order, key=scaled.due_date.__getitem__):
         machine = min(scaled.machines_for(job), key=work.__getitem__)
+        if scaled.has_machine_times:
+            machine = min((work[m] + scaled.time_on(job, m), m) for m in scaled.machines_for(job))[
+                1
+            ]
         shares[machine].append(job)
         work[machine] += scaled.time_on(job, machine)
     return shares
@@ -45,18 +49,22 @@ def _greedy_order(scaled: Scaled) -> list[int]:
             tardy[date].append(job)
             tardy_work[date] += length
     order = [job for date in range(len(early)) for job in early[date][::-1] + tardy[date]]
-    return _postpone_until_released(scaled, order)
+    return _within_time_windows(scaled, order)
 
 
-def _postpone_until_released(scaled: Scaled, order: list[int]) -> list[int]:
-    """Postpone each job until its release date, so that it does not hold up the jobs behind it."""
-    if not any(scaled.release_date):
+def _within_time_windows(scaled: Scaled, order: list[int]) -> list[int]:
+    """Move each job to a time at which it may run, so that it does not hold up the others."""
+    if not (any(scaled.release_date) or scaled.has_latest_ends):
         return order
-    ends = time_exactly(replace(scaled, release_date=[0] * len(scaled)), order).ends
-    start = {
-        job: max(end - scaled.processing_time[job], scaled.release_date[job])
-        for job, end in zip(order, ends, strict=True)
-    }
+    nothing: list[int | None] = [None] * len(scaled)
+    free = replace(
+        scaled, release_date=[0] * len(scaled), hard_deadline=nothing, fixed_start=nothing
+    )
+    start = {}
+    for job, end in zip(order, time_exactly(free, order).ends, strict=True):
+        latest = scaled.latest_end(job, scaled.machines_for(job)[0])
+        end = end if latest is None else min(end, latest)
+        start[job] = max(end - scaled.processing_time[job], scaled.release_date[job])
     return sorted(order, key=start.__getitem__)
 
 

@@ -1,4 +1,4 @@
-"""Holds an order for each parallel machine, and prices and makes moves between them.
+"""Holds an order for each machine, and prices and makes moves between them.
 
 Each order is a circular, doubly linked list. The nodes are the jobs and then the machines, and a
 machine's node closes the ring of its jobs.
@@ -9,6 +9,8 @@ time. Each tail has one too, in which time runs backward and is negated. Two cur
 under its optimal timing, as in Kramer and Subramanian (2019). What is ours is to keep a curve only
 near the present timing. A price may then be too high, but takes only a few steps however many jobs
 there are.
+
+Passing a latest end is allowed here, but costs a *penalty* for each unit of time.
 """
 
 from collections.abc import Sequence
@@ -21,13 +23,16 @@ from numpy.typing import NDArray
 from wmad.solving.compiled import Floats, Indices, Integers, inlined, signed, subroutine, unsigned
 from wmad.solving.job_arrays import Jobs, cost_at
 from wmad.solving.scaled import Scaled
-from wmad_heur.local_search.common import NOISE, RandomState, draw, time_compiled
+from wmad.solving.shop_arrays import ShopArrays, as_shop, latest_end, setup_time, time_on
+from wmad_heur.local_search.common import NOISE, RandomState, draw, excess_bits, time_compiled
 
 BEFORE, AFTER, MACHINE = range(3)  # the rows of `links`
 NOWHERE = -1  # the machine of a job that is removed
 
 _HEAD, _TAIL = range(2)  # curve 2j + _HEAD is of the jobs up to j; 2j + _TAIL, of those from j on
-_REACH = 1.25  # of a curve around the present timing, in lengths of the longest job
+_REACH = (
+    1.25  # of a curve around the present timing, in lengths of the longest job with its set-ups
+)
 _MOST_HINGES = 24
 
 
@@ -45,42 +50,54 @@ class _HeadTailCurves(NamedTuple):
 class LinkedOrders(NamedTuple):
     """These arrays hold each machine's order, with its timing and its cost curves."""
 
+    shop: ShopArrays
+    penalty: float
     links: Integers  # by row and node
     end: Floats  # by node
     dual_price: Floats  # by node: the cost of one more unit of work just after it
-    cost: Floats  # by machine, like the next two
+    cost: Floats  # by machine, like the next three
     is_stale: Integers  # whether it has changed since it was timed
+    has_stale_curves: Integers
     is_touched: Integers  # whether it has changed in this round
     curves: _HeadTailCurves
     reach: float
     allowed_row: Integers  # by job: its row in the next table
     is_allowed: NDArray[np.bool_]  # by row and machine
     order: Indices  # work space for the timing, like the rest
+    in_order: Jobs
+    places: Indices
     heap: Indices
     scratch: Floats
 
 
-def new_linked_orders(scaled: Scaled, jobs: Jobs) -> LinkedOrders:
+def new_linked_orders(scaled: Scaled, jobs: Jobs, penalty: float = 0.0) -> LinkedOrders:
     count, machines = len(scaled), len(scaled.machines)
     choices = list(map(scaled.machines_for, range(count)))
     rows = {allowed: row for row, allowed in enumerate(dict.fromkeys(choices))}
     is_allowed = np.zeros((len(rows), machines), np.bool_)
     for allowed, row in rows.items():
         is_allowed[row, list(allowed)] = True
+    shop = as_shop(scaled, np.float64, np.inf, excess_bits(scaled.horizon))
+    longest_setup = shop.tables.max() + shop.own_setup.max()
     return LinkedOrders(
+        shop=shop,
+        penalty=penalty,
         links=np.zeros((3, count + machines), np.int64),
         end=np.zeros(count + machines),
         dual_price=np.zeros(count + machines),
         cost=np.zeros(machines),
         is_stale=np.zeros(machines, np.int64),
+        has_stale_curves=np.zeros(machines, np.int64),
         is_touched=np.zeros(machines, np.int64),
         curves=_new_curves(count + machines),
-        reach=_REACH * float(jobs.processing_time.max()),
+        reach=_REACH * float(shop.length.max() + 2 * longest_setup),
         allowed_row=np.array([rows[allowed] for allowed in choices], np.int64),
         is_allowed=is_allowed,
         order=np.zeros(count, np.uint32),
-        heap=np.zeros(2 * count, np.uint32),
-        scratch=np.zeros((4, 2 * count)),
+        in_order=Jobs(*np.zeros((len(jobs), 2 * count))),
+        places=np.arange(2 * count, dtype=np.uint32),
+        heap=np.zeros(4 * count, np.uint32),
+        scratch=np.zeros((4, 4 * count)),
     )
 
 
@@ -122,56 +139,75 @@ def orders_of(links: Integers, count: int) -> list[list[int]]:
 
 @subroutine
 def retime(jobs: Jobs, linked: LinkedOrders) -> float:
-    """Bring times and curves up to date, and return the cost."""
+    """Bring the times up to date, and return the cost."""
     total = 0.0
     for machine in range(len(linked.cost)):
         if linked.is_stale[machine]:
-            linked.is_stale[machine] = 0
+            linked.is_stale[machine], linked.has_stale_curves[machine] = 0, 1
             _time_machine(jobs, linked, machine)
-            _update_curves(jobs, linked, machine)
         total += linked.cost[machine]
     return total
 
 
 @inlined
 def _time_machine(jobs: Jobs, linked: LinkedOrders, machine: int) -> None:
-    ring, size = len(linked.order) + machine, 0
+    shop, ring, size = linked.shop, len(linked.order) + machine, signed(0)
     job = linked.links[AFTER, ring]
     while job != ring:
         linked.order[size] = job
         job, size = linked.links[AFTER, job], size + 1
+    timed, order = jobs, linked.order[:size]
+    if not shop.is_basic:
+        timed, order = linked.in_order, linked.places[: _list_in_order(jobs, linked, machine, size)]
     ends, dual_prices = linked.scratch[0], linked.scratch[1]
     linked.cost[machine] = time_compiled(
-        jobs,
-        linked.order[:size],
-        ends,
-        dual_prices,
-        linked.heap,
-        linked.scratch[2],
-        linked.scratch[3],
+        timed, order, ends, dual_prices, linked.heap, linked.scratch[2], linked.scratch[3]
     )
-    linked.dual_price[ring], end = dual_prices[0], 0.0
-    for place in range(size):
-        job = linked.order[place]
+    linked.dual_price[ring], end, place = dual_prices[0], 0.0, 0
+    for job in linked.order[:size]:
         # Jobs run as early as costs nothing, or the room before them could be out of reach.
-        soonest = max(end, jobs.release_date[job]) + jobs.processing_time[job]
+        at = order[place]
+        soonest = max(end, timed.release_date[at]) + timed.processing_time[at]
         wished = min(ends[place], jobs.due_from[job]) if jobs.earliness_rate[job] else 0.0
         end = linked.end[job] = max(soonest, wished)
-        linked.dual_price[job] = dual_prices[place + 1]
+        place += 1 if shop.is_basic or latest_end(shop, signed(job), machine) == np.inf else 2
+        linked.dual_price[job] = dual_prices[place]
+
+
+@subroutine
+def _list_in_order(jobs: Jobs, linked: LinkedOrders, machine: int, size: int) -> int:
+    """List a machine's jobs with their set-ups as a part of their lengths, and return how many.
+
+    A latest end is listed as one more job, of length 0, that pays the penalty for being tardy.
+    """
+    shop, listed, place = linked.shop, linked.in_order, 0
+    for job in linked.order[:size]:
+        setup = setup_time(shop, linked.links[BEFORE, job], signed(job), machine)
+        listed.processing_time[place] = setup + time_on(shop, signed(job), machine)
+        listed.release_date[place] = jobs.release_date[job] - setup
+        listed.due_from[place], listed.due_date[place] = jobs.due_from[job], jobs.due_date[job]
+        listed.earliness_rate[place] = jobs.earliness_rate[job]
+        listed.tardiness_rate[place] = jobs.tardiness_rate[job]
+        place += 1
+        latest = latest_end(shop, signed(job), machine)
+        if latest < np.inf:
+            listed.processing_time[place] = listed.release_date[place] = 0
+            listed.due_from[place] = listed.due_date[place] = latest
+            listed.earliness_rate[place], listed.tardiness_rate[place] = 0, linked.penalty
+            place += 1
+    return place
 
 
 @inlined
-def _update_curves(jobs: Jobs, linked: LinkedOrders, machine: int) -> None:
-    ring = len(linked.order) + machine
-    for side, onward in ((_HEAD, AFTER), (_TAIL, BEFORE)):
-        last, job, paid = ring, linked.links[onward, ring], 0.0
-        while job != ring:
-            paid += cost_at(jobs, job, linked.end[job])
-            _extend_curve(jobs, linked.curves, side, last, job, linked.end[job], paid, linked.reach)
-            last, job = job, linked.links[onward, job]
+def _own_cost(jobs: Jobs, linked: LinkedOrders, job: int, machine: int, end: float) -> float:
+    """Return what the job costs if it ends then, with its penalty."""
+    cost: float = cost_at(jobs, job, end)
+    if not linked.shop.is_basic:
+        cost += linked.penalty * max(0.0, end - latest_end(linked.shop, job, machine))
+    return cost
 
 
-# Moves. Those that compare prices need times and curves that are up to date.
+# Moves. Those that compare prices need times that are up to date.
 
 
 @inlined
@@ -188,21 +224,28 @@ def insert_cheapest(
 
     `blinks` is the percentage of places that are overlooked at random.
     """
-    links, nodes, length = linked.links, len(linked.end), jobs.processing_time[job]
+    _update_curves(jobs, linked)
+    links, shop, nodes = linked.links, linked.shop, len(linked.end)
     least, best = np.inf, NOWHERE  # the last place of a machine always has a finite price
     node = draw(state, nodes)  # so that ties fall at random
     for _ in range(nodes):
         node = node + 1 if node + 1 < nodes else 0
         at = unsigned(node)
         machine, after = links[MACHINE, at], links[AFTER, at]
-        # This bound rules out most places. It assumes that no job moves by over twice `length`.
-        soonest, latest = linked.end[at] - length, np.inf
+        if machine == NOWHERE:
+            continue
+        length = time_on(shop, job, machine)
+        lead, lag = setup_time(shop, node, job, machine), setup_time(shop, job, after, machine)
+        work = lead + length + lag - setup_time(shop, node, after, machine)
+        # This bound rules out most places. It assumes that no job moves by over twice that work.
+        leeway = 2 * max(work, length)
+        soonest, latest = linked.end[at] + (lead + length - leeway), np.inf
         if after < len(linked.order):
-            latest = linked.end[after] - jobs.processing_time[after] + 2 * length
+            latest = linked.end[after] - time_on(shop, after, machine) - lag + leeway
         own_cost = cost_at(jobs, job, max(soonest, min(latest, jobs.due_date[job])))
-        bound = own_cost + linked.dual_price[at] * length
-        if bound < least and machine != NOWHERE and _may_run(linked, job, machine):
-            added = _joined_cost(jobs, linked.curves, node, job, after) - linked.cost[machine]
+        bound = own_cost + linked.dual_price[at] * work
+        if (bound < least or best == NOWHERE) and _may_run(linked, job, machine):
+            added = _joined_cost(jobs, linked, node, job, after) - linked.cost[machine]
             if added < least and (best == NOWHERE or draw(state, 100) >= blinks):
                 least, best = added, node
     _insert(linked, best, job)
@@ -210,8 +253,73 @@ def insert_cheapest(
 
 
 @subroutine
+def insert_string(
+    jobs: Jobs,
+    linked: LinkedOrders,
+    string: Integers,
+    origin: int,
+    must_move: bool,
+    state: RandomState,
+    blinks: int,
+) -> None:
+    """Insert some jobs, in this order and with none between, where they seem to add least.
+
+    They followed the node `origin`. If they must move, they return only if no other place fits.
+    """
+    links, nodes = linked.links, len(linked.end)
+    least, best, node = np.inf, origin, draw(state, nodes)
+    for _ in range(nodes):
+        node = node + 1 if node + 1 < nodes else 0
+        if not (must_move and node == origin) and links[MACHINE, unsigned(node)] != NOWHERE:
+            added = _string_price(jobs, linked, string, node, least)
+            if added < least and draw(state, 100) >= blinks:
+                least, best = added, node
+    for job in string:
+        _insert(linked, best, job)
+        best = job
+
+
+@inlined
+def _string_price(
+    jobs: Jobs, linked: LinkedOrders, string: Integers, node: int, limit: float
+) -> float:
+    """Estimate what the jobs add after this node, unless that exceeds the limit.
+
+    The head keeps its times, and the tail is delayed as far as it must be.
+    """
+    shop, links, count = linked.shop, linked.links, len(linked.order)
+    machine, after = links[MACHINE, node], links[AFTER, node]
+    end, last, price, earliness = linked.end[node], node, 0.0, 0.0
+    for job in string:
+        if not _may_run(linked, job, machine):
+            return np.inf
+        end = max(end + setup_time(shop, last, job, machine), jobs.release_date[job])
+        end, last = end + time_on(shop, job, machine), job
+        own_cost = _own_cost(jobs, linked, job, machine, end)
+        earliness += own_cost if end < jobs.due_from[job] else 0.0
+        price += own_cost
+    if after >= count:
+        return price - earliness  # as they can wait
+    ready = end + setup_time(shop, last, after, machine)
+    delay = ready + time_on(shop, after, machine) - linked.end[after]
+    if delay <= 0:
+        return float(price + linked.dual_price[node] * delay)
+    if price + linked.dual_price[node] * delay >= limit:
+        return np.inf
+    while after < count and price < limit:
+        end += setup_time(shop, last, after, machine) + time_on(shop, after, machine)
+        if end <= linked.end[after]:
+            break
+        price += _own_cost(jobs, linked, after, machine, end)
+        price -= _own_cost(jobs, linked, after, machine, linked.end[after])
+        last, after = after, links[AFTER, after]
+    return price
+
+
+@subroutine
 def exchange(jobs: Jobs, linked: LinkedOrders, job: int) -> bool:
     """Swap a job with the best one of another machine if that gains, and say whether it did."""
+    _update_curves(jobs, linked)
     links = linked.links
     machine, most, best = links[MACHINE, job], 0.0, signed(NOWHERE)
     for other in range(len(linked.order)):
@@ -236,7 +344,10 @@ def exchange_tails(jobs: Jobs, linked: LinkedOrders, machine: int, there: int) -
 
     This is the 2-opt* move of vehicle routing. Only tails that start at about one time are tried.
     """
-    links, count = linked.links, len(linked.order)
+    links, shop, count = linked.links, linked.shop, len(linked.order)
+    if shop.row[machine] != shop.row[there] or shop.table[machine] != shop.table[there]:
+        return False  # a tail's curve holds only on machines that are alike
+    _update_curves(jobs, linked)
     job, other = links[AFTER, count + machine], links[AFTER, count + there]
     most, best, best_other = 0.0, signed(NOWHERE), signed(NOWHERE)
     while job < count and other < count:
@@ -259,14 +370,17 @@ def exchange_tails(jobs: Jobs, linked: LinkedOrders, machine: int, there: int) -
 @inlined
 def swap_estimate(jobs: Jobs, linked: LinkedOrders, job: int, other: int) -> float:
     """Estimate, by the dual prices, what it would add if each job started when the other does."""
-    change = 0.0
+    shop, links, change = linked.shop, linked.links, 0.0
     for mover, host in ((job, other), (other, job)):
-        surplus = jobs.processing_time[mover] - jobs.processing_time[host]
-        end = max(
-            linked.end[host] + surplus, jobs.release_date[mover] + jobs.processing_time[mover]
-        )
-        change += cost_at(jobs, mover, end) + linked.dual_price[host] * (end - linked.end[host])
-        change -= cost_at(jobs, mover, linked.end[mover])
+        machine, before, after = links[MACHINE, host], links[BEFORE, host], links[AFTER, host]
+        length = time_on(shop, mover, machine)
+        lead = setup_time(shop, before, mover, machine) - setup_time(shop, before, host, machine)
+        lag = setup_time(shop, mover, after, machine) - setup_time(shop, host, after, machine)
+        surplus = lead + length - time_on(shop, host, machine)
+        end = max(linked.end[host] + surplus, jobs.release_date[mover] + length)
+        delay = end + lag - linked.end[host]
+        change += _own_cost(jobs, linked, mover, machine, end) + linked.dual_price[host] * delay
+        change -= _own_cost(jobs, linked, mover, links[MACHINE, mover], linked.end[mover])
     return change
 
 
@@ -278,7 +392,7 @@ def _gain(
     links = linked.links
     gain = (linked.cost[links[MACHINE, job]] + linked.cost[links[MACHINE, other]]) * (1 - NOISE)
     for mover, host, after in ((job, other, after_job), (other, job, after_other)):
-        gain -= _joined_cost(jobs, linked.curves, links[BEFORE, host], mover, after)
+        gain -= _joined_cost(jobs, linked, links[BEFORE, host], mover, after)
     return float(gain)
 
 
@@ -344,43 +458,65 @@ def _link(linked: LinkedOrders, node: int, following: int) -> None:
 # Cost curves
 
 
+@subroutine
+def _update_curves(jobs: Jobs, linked: LinkedOrders) -> None:
+    for machine in range(len(linked.cost)):
+        if linked.has_stale_curves[machine]:
+            linked.has_stale_curves[machine] = 0
+            ring = len(linked.order) + machine
+            for side, onward in ((_HEAD, AFTER), (_TAIL, BEFORE)):
+                last, job, paid = ring, linked.links[onward, ring], 0.0
+                while job != ring:
+                    paid += _own_cost(jobs, linked, job, machine, linked.end[job])
+                    _extend_curve(jobs, linked, side, last, job, paid)
+                    last, job = job, linked.links[onward, job]
+
+
 @inlined
 def _extend_curve(
-    jobs: Jobs,
-    curves: _HeadTailCurves,
-    side: int,
-    last: int,
-    job: int,
-    end: float,
-    paid: float,
-    reach: float,
+    jobs: Jobs, linked: LinkedOrders, side: int, last: int, job: int, paid: float
 ) -> None:
     """Find a job's curve from that of its neighbour `last`. All its jobs now cost `paid`."""
+    shop, curves, reach, machine = (
+        linked.shop,
+        linked.curves,
+        linked.reach,
+        linked.links[MACHINE, job],
+    )
     source, curve = unsigned(2 * last + side), unsigned(2 * job + side)
-    length, release = jobs.processing_time[job], jobs.release_date[job]
+    length, release, end = time_on(shop, job, machine), jobs.release_date[job], linked.end[job]
+    limit = latest_end(shop, job, machine)
+    penalty = linked.penalty if limit < np.inf else 0.0
     if side == _HEAD:
+        shift = length + setup_time(shop, last, job, machine)
         time, lowest, highest = end, release + length, np.inf
         opens, closes = jobs.due_from[job], jobs.due_date[job]
         falling, rising = jobs.earliness_rate[job], jobs.tardiness_rate[job]
     else:
+        shift = length + setup_time(shop, job, last, machine)
         time, lowest, highest = length - end, -np.inf, -release
-        opens, closes = length - jobs.due_date[job], length - jobs.due_from[job]
+        opens, closes, limit = (
+            length - jobs.due_date[job],
+            length - jobs.due_from[job],
+            length - limit,
+        )
         falling, rising = jobs.tardiness_rate[job], jobs.earliness_rate[job]
-    earliest = curves.earliest[curve] = max(curves.earliest[source] + length, lowest, time - reach)
+    earliest = curves.earliest[curve] = max(curves.earliest[source] + shift, lowest, time - reach)
     highest = min(highest, time + reach)
 
     size, beyond = signed(0), 0.0
     for old in range(curves.size[source]):
-        hinge, slope = curves.hinge[source, old] + length, curves.slope[source, old]
+        hinge, slope = curves.hinge[source, old] + shift, curves.slope[source, old]
         if hinge >= highest:
             beyond += slope
         elif hinge > earliest:
             curves.hinge[curve, unsigned(size)], curves.slope[curve, unsigned(size)] = hinge, slope
             size += 1
-    for hinge, slope in ((opens, falling), (closes, rising), (highest, beyond)):
+    for hinge, slope in ((opens, falling), (closes, rising), (limit, penalty), (highest, beyond)):
         if hinge > earliest and slope > 0:
             size = _add_hinge(curves, curve, size, min(highest, hinge), slope)
     # As in the timing, the job's rising cost cancels the slopes of the last hinges.
+    rising += penalty if side == _HEAD else 0.0
     while size > 0 and curves.slope[curve, size - 1] <= rising:
         size -= 1
         rising -= curves.slope[curve, size]
@@ -413,23 +549,25 @@ def _add_hinge(curves: _HeadTailCurves, curve: int, size: int, hinge: float, slo
 
 
 @inlined
-def _joined_cost(jobs: Jobs, curves: _HeadTailCurves, before: int, job: int, after: int) -> float:
+def _joined_cost(jobs: Jobs, linked: LinkedOrders, before: int, job: int, after: int) -> float:
     """Return the least cost of the head up to `before`, this job, and the tail from `after`."""
+    shop, curves, machine = linked.shop, linked.curves, linked.links[MACHINE, before]
     head, tail = unsigned(2 * before + _HEAD), unsigned(2 * after + _TAIL)
-    length, opens, closes = jobs.processing_time[job], jobs.due_from[job], jobs.due_date[job]
-    end, latest = (
-        max(curves.earliest[head], jobs.release_date[job]) + length,
-        -curves.earliest[tail],
-    )
+    opens, closes, limit = jobs.due_from[job], jobs.due_date[job], latest_end(shop, job, machine)
+    length = time_on(shop, job, machine)
+    lead = setup_time(shop, before, job, machine) + length  # from the head's end to the job's
+    lag = setup_time(shop, job, after, machine)
+    end = max(curves.earliest[head] + lead, jobs.release_date[job] + length)
+    latest = -curves.earliest[tail] - lag
     if end > latest:
         return np.inf
     # Delay the job, hinge by hinge, for as long as that gains.
     gain = curves.steepness[head] + jobs.earliness_rate[job]
     in_head, in_tail = 0, curves.size[tail] - 1
     while gain > 0:
-        of_head = curves.hinge[head, in_head] + length if in_head < curves.size[head] else np.inf
-        of_tail = -curves.hinge[tail, in_tail] if in_tail >= 0 else np.inf
-        hinge = min(of_head, of_tail, opens, closes)
+        of_head = curves.hinge[head, in_head] + lead if in_head < curves.size[head] else np.inf
+        of_tail = -curves.hinge[tail, in_tail] - lag if in_tail >= 0 else np.inf
+        hinge = min(of_head, of_tail, opens, closes, limit)
         if hinge == np.inf:
             break
         end = max(end, hinge)
@@ -441,11 +579,14 @@ def _joined_cost(jobs: Jobs, curves: _HeadTailCurves, before: int, job: int, aft
             in_tail -= 1
         elif hinge == opens:
             gain, opens = gain - jobs.earliness_rate[job], np.inf
-        else:
+        elif hinge == closes:
             gain, closes = gain - jobs.tardiness_rate[job], np.inf
+        else:
+            gain, limit = gain - linked.penalty, np.inf
     end = min(end, latest)
-    others = _above_floor(curves, head, end - length) + _above_floor(curves, tail, -end)
-    return float(curves.floor[head] + curves.floor[tail] + others + cost_at(jobs, job, end))
+    others = _above_floor(curves, head, end - lead) + _above_floor(curves, tail, -end - lag)
+    own_cost = _own_cost(jobs, linked, job, machine, end)
+    return float(curves.floor[head] + curves.floor[tail] + others + own_cost)
 
 
 @inlined

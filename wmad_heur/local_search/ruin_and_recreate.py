@@ -1,11 +1,14 @@
-"""Improves a schedule of identical parallel machines by ruin and recreate.
+"""Improves any schedule, on any number of machines, by ruin and recreate.
 
 Ruin and recreate (Schrimpf et al., 2000) removes a few related jobs and inserts each again where it
 adds least. As in Christiaens and Vanden Berghe (2020), an insertion blinks, which means that it
 overlooks a few places at random, and simulated annealing decides whether a result is accepted.
 
 We call one such round a kick. What is ours is that some kicks begin with a swap, and that the jobs
-of a kick then try swaps with other machines. `machine_moves` prices and makes the moves.
+of a kick then try swaps with other machines. With set-ups, most kicks move whole strings of jobs,
+like the block insertions of Subramanian and Farias (2017).
+
+`machine_moves` prices and makes the moves.
 """
 
 import sys
@@ -18,15 +21,24 @@ from wmad.solving.compiled import Floats, Integers, inlined, kernel, signed, sub
 from wmad.solving.job_arrays import Jobs
 from wmad.solving.scaled import Scaled
 from wmad.solving.timer import Timer
-from wmad_heur.local_search.common import NOISE, RandomState, draw, float_jobs, new_random_state
+from wmad_heur.local_search.common import (
+    NOISE,
+    RandomState,
+    draw,
+    excess_bits,
+    float_jobs,
+    new_random_state,
+)
 from wmad_heur.local_search.machine_moves import (
     AFTER,
+    BEFORE,
     MACHINE,
     NOWHERE,
     LinkedOrders,
     exchange,
     exchange_tails,
     insert_cheapest,
+    insert_string,
     links_of,
     may_swap,
     may_swap_tails,
@@ -47,6 +59,8 @@ _TAILS_PERCENT = 5  # of the other kicks, which begin with a swap of two tails
 _RATIO_PERCENT = 30  # of those other kicks, which remove jobs of like ratio
 _NEAR = 8  # how far apart such jobs are, in places of the WSPT order
 _MOST_JOBS_OUT = 7
+_STRING_PERCENT = 80  # of the kicks, which move strings if there are set-ups
+_MOST_STRINGS, _LONGEST_STRING = 3, 15
 
 # Recreate
 _BLINK_PERCENT = 3  # of the places, which are overlooked when a kick's jobs are inserted
@@ -66,6 +80,9 @@ class _Annealing(NamedTuple):
     links: Integers  # of the accepted solution, from which rounds start, and of the best
     cost: Floats  # of each
     chosen: Integers  # the jobs of this round
+    strings: (
+        Integers  # for each: where it begins and ends in `chosen`, and the node that it followed
+    )
     by_ratio: Integers  # the jobs in WSPT order
     random_state: RandomState
 
@@ -85,13 +102,16 @@ class RuinAndRecreate:
 
     def __init__(self, scaled: Scaled, seed: int) -> None:
         self._scaled, self._jobs = scaled, float_jobs(scaled)
-        self._linked = new_linked_orders(scaled, self._jobs)
         rates = np.maximum(self._jobs.earliness_rate, self._jobs.tardiness_rate)
-        self._usual_cost = float(rates.mean() * self._jobs.processing_time.mean())
+        # No gain can then make up for passing a latest end.
+        penalty = float(2 * rates.sum() * (scaled.horizon >> excess_bits(scaled.horizon)) + 1)
+        self._linked = new_linked_orders(scaled, self._jobs, penalty)
+        self._usual_cost = float((rates.mean() or penalty) * self._jobs.processing_time.mean())
         self._annealing = _Annealing(
             links=np.zeros((2, *self._linked.links.shape), np.int64),
             cost=np.zeros(2),
-            chosen=np.zeros(_MOST_JOBS_OUT, np.int64),
+            chosen=np.zeros(_MOST_STRINGS * _LONGEST_STRING, np.int64),
+            strings=np.zeros((_MOST_STRINGS, 3), np.int64),
             by_ratio=np.array(scaled.tardy_order, np.int64),
             random_state=new_random_state(seed),
         )
@@ -153,6 +173,8 @@ def _advance(
         if not rounds.are_kicks:
             size, chosen[0] = 1, number
             remove(linked, number)
+        elif linked.shop.has_setups and draw(state, 100) < _STRING_PERCENT:
+            size = _move_strings(jobs, linked, annealing)
         elif draw(state, 100) < _SWAP_PERCENT:
             retime(jobs, linked)
             size = _swap_promising(jobs, linked, chosen, state)
@@ -162,12 +184,12 @@ def _advance(
         limit = annealing.cost[_ACCEPTED] - temperature * np.log((1 + draw(state, 1024)) / 1024)
         cost = _recreate(jobs, linked, chosen[:size], state, rounds, limit)
         is_as_before = rounds.are_kicks and cost == annealing.cost[_ACCEPTED]
-        if cost < np.inf and not is_as_before:
+        if cost < np.inf and not is_as_before and len(linked.cost) > 1:
             cost = _exchange_all(jobs, linked, chosen[:size], state)
         _accept_or_undo(linked, annealing, cost, cost <= limit)
 
 
-# Ruin. Both ways list in `chosen` the jobs that they moved or removed, and return how many.
+# Ruin. Each way lists in `chosen` the jobs that it moved or removed, and returns how many.
 
 
 @subroutine
@@ -222,6 +244,35 @@ def _swap_promising(jobs: Jobs, linked: LinkedOrders, chosen: Integers, state: R
             chosen[size] = near
             size += 1
     return size
+
+
+@subroutine
+def _move_strings(jobs: Jobs, linked: LinkedOrders, annealing: _Annealing) -> int:
+    """Remove a few strings of jobs, and insert each as a whole. The first must change its place."""
+    links, chosen, strings, state = (
+        linked.links,
+        annealing.chosen,
+        annealing.strings,
+        annealing.random_state,
+    )
+    count, size, taken = len(linked.order), 0, 0
+    for _ in range(1 + draw(state, _MOST_STRINGS)):
+        job = draw(state, count)
+        if links[MACHINE, job] != NOWHERE:
+            strings[taken, 0], strings[taken, 2] = size, links[BEFORE, job]
+            for _ in range(1 + draw(state, 1 + draw(state, _LONGEST_STRING))):
+                if job < count:
+                    remove(linked, job)
+                    chosen[size], job = job, links[AFTER, job]
+                    size += 1
+            strings[taken, 1] = size
+            taken += 1
+    for number in range(taken - 1, -1, -1):
+        retime(jobs, linked)
+        string = chosen[strings[number, 0] : strings[number, 1]]
+        is_forced = number == taken - 1
+        insert_string(jobs, linked, string, strings[number, 2], is_forced, state, _BLINK_PERCENT)
+    return min(size, 1)
 
 
 @subroutine
