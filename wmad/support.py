@@ -33,7 +33,7 @@ SUPPORTED: Mapping[str, set[Feature]] = {
     "best timing": _BASIC | {SETUPS, TIMES, DEADLINES, FIXED},
     "search": _BASIC | {SETUPS, TIMES, DEADLINES, FIXED},
     #
-    "network": _BASIC,
+    "network": _BASIC | {SETUPS, TIMES, DEADLINES, FIXED},
     #
     "milp": _BASIC,
     #

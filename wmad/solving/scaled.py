@@ -90,18 +90,23 @@ class Scaled(Shop):
         """Every order has an optimal timing that ends by this time."""
         return self.breakpoints[-1] + sum(self.most_work)
 
+    def last_end(self, job: int) -> int:
+        """Return the job's latest end on any machine, or the horizon if that is sooner."""
+        if not self.has_latest_end(job):
+            return self.horizon
+        ends = (self.latest_end(job, machine) for machine in self.machines_for(job))
+        return min(self.horizon, max(end for end in ends if end is not None))
+
     @cached_property
     def cost_ceiling(self) -> int:
         """Every feasible order costs less than this, so a bound this high proves there is none."""
         total = 1
         for job, due_date in enumerate(self.due_date):
-            ends = (self.latest_end(job, machine) for machine in self.machines_for(job))
-            latest = max(self.horizon if end is None else end for end in ends)
             earliest = self.release_date[job] + self.processing_time[job]
             total += max(
                 0,
                 self.earliness_rate[job] * (self.due_from[job] - earliest),
-                self.tardiness_rate[job] * (min(latest, self.horizon) - due_date),
+                self.tardiness_rate[job] * (self.last_end(job) - due_date),
             )
         return total
 

@@ -17,6 +17,7 @@ class Timing:
     """A timing holds an order of scaled jobs with its optimal times. The lists go by place."""
 
     scaled: Scaled
+    machine: int
     order: list[int]
     cost: int  # with an overrun, that plus the part's `cost_ceiling`
     ends: list[int]
@@ -51,11 +52,13 @@ def time_exactly(scaled: Scaled, order: list[int], machine: int = 0) -> Timing:
     if scaled.has_latest_ends:
         latest_ends = [scaled.latest_end(job, machine) for job in order]
         if overrun := _run_early(jobs, latest_ends, ends):
-            return Timing(scaled, order, scaled.cost_ceiling + overrun, ends, dual_prices, overrun)
+            return Timing(
+                scaled, machine, order, scaled.cost_ceiling + overrun, ends, dual_prices, overrun
+            )
         unavoidable_cost = _advance_due_windows(jobs, latest_ends)
     heap, hinges, slopes = ([0] * (2 * count) for _ in range(3))
     cost = time_order(jobs, range(count), ends, dual_prices, heap, hinges, slopes)
-    return Timing(scaled, order, cost + unavoidable_cost, ends, dual_prices)
+    return Timing(scaled, machine, order, cost + unavoidable_cost, ends, dual_prices)
 
 
 def _run_early(jobs: _InOrder, latest_ends: list[int | None], ends: list[int]) -> int:

@@ -5,7 +5,8 @@ subtracted from the cost of running it. For any multipliers, their sum plus each
 path is a lower bound: the Lagrangian bound. Reduced-cost fixing then removes each arc that lies
 only on paths whose bound exceeds the *cutoff*, the highest cost that is still sought.
 
-Parallel machines get the decision `diagram`. On one machine, `slots` suits few breakpoints and any
+The decision `diagram` takes any part. One machine with no set-ups or latest ends has two faster
+networks: `slots` suits few breakpoints and any
 unit of time, while `sublimation` suits many breakpoints but needs a node for each unit of time.
 Where one network stalls, the others get a turn. Importing this package loads no numba.
 """
@@ -35,11 +36,12 @@ SUBLIMATION_FACTOR = 8  # how much longer its turns are where it goes first
 
 def why_too_large(part: Scaled, budget: float) -> str | None:
     """Return the reason why no network can hold the part in this many bytes, or None."""
-    if len(part.machines) > 1:
+    if _needs_diagram(part):
         if diagram.fits(part, budget):
             return None
+        kind = "on several machines" if len(part.machines) > 1 else "with set-ups or deadlines"
         return (
-            f"{len(part):,} jobs on several machines are too many for the network, which takes "
+            f"{len(part):,} jobs {kind} are too many for the network, which takes "
             f"{diagram.MOST_JOBS:,} at most, and fewer with little memory"
         )
     if slots.fits(part, budget) or sublimation.fits(part, budget):
@@ -51,13 +53,17 @@ def why_too_large(part: Scaled, budget: float) -> str | None:
 
 
 def prove(proof: Proof, allowance: Allowance) -> None:
-    if len(proof.scaled.machines) > 1:
+    if _needs_diagram(proof.scaled):
         diagram.prove(proof, allowance)
         return
     for take_turn in _turns(proof, allowance):
         take_turn()
         if proof.is_complete or allowance.timer.expired():
             return
+
+
+def _needs_diagram(part: Scaled) -> bool:
+    return len(part.machines) > 1 or not part.is_basic
 
 
 def _turns(proof: Proof, allowance: Allowance) -> Iterator[Callable[[], None]]:

@@ -60,5 +60,7 @@ def affordable_ends(scaled: Scaled, incumbent_cost: int) -> tuple[list[int], lis
     for job, length in enumerate(scaled.processing_time):
         earliest = scaled.due_from[job] - reach(scaled.earliness_rate[job])
         first.append(max(earliest, scaled.release_date[job] + length))
-        last.append(min(scaled.due_date[job] + reach(scaled.tardiness_rate[job]), scaled.horizon))
+        last.append(
+            min(scaled.due_date[job] + reach(scaled.tardiness_rate[job]), scaled.last_end(job))
+        )
     return first, last

@@ -2,7 +2,8 @@
 
 Two neighbours are ruled out if they would cost less the other way round. Ties go by one fixed
 ranking of the jobs, with idle time last. The rules are thus those of an instance whose costs are
-perturbed a very little, and its optimum obeys them all at once.
+perturbed a very little, and its optimum obeys them all at once. With set-ups, the rules hold
+within each of the `families`, and for its lengths and release dates.
 """
 
 from itertools import combinations_with_replacement
@@ -17,6 +18,7 @@ from wmad.solving.job_arrays import Jobs
 from wmad.solving.scaled import Scaled
 
 PRODUCT_BITS = 60  # of a rate times a length
+NEVER = 2**62  # the latest end of a job that has none
 
 
 class Interchange(NamedTuple):
@@ -26,6 +28,7 @@ class Interchange(NamedTuple):
     """
 
     rank: Integers
+    latest_end: Integers
     pays_early: NDArray[np.bool_]
     rate_class: Integers  # by job: the index of its two rates in the next arrays
     rates: Integers  # by a job's class and its partner's: its earliness and tardiness rates
@@ -35,15 +38,21 @@ class Interchange(NamedTuple):
 def new_interchange(scaled: Scaled) -> Interchange:
     pairs = list(zip(scaled.earliness_rate, scaled.tardiness_rate, strict=True))
     classes = {pair: index for index, pair in enumerate(dict.fromkeys(pairs))}
-    rate_bits = PRODUCT_BITS - max(scaled.processing_time).bit_length()
+    rate_bits = PRODUCT_BITS - max(scaled.most_work).bit_length()
     rates, is_rounded = _rates_by_pair(list(classes), rate_bits)
     return Interchange(
         rank=np.argsort(_ranking(scaled)).astype(np.int64),
+        latest_end=latest_ends_on(scaled, 0),
         pays_early=np.array([rate > 0 for rate in scaled.earliness_rate]),
         rate_class=np.array([classes[pair] for pair in pairs], np.int64),
         rates=rates,
         is_rounded=is_rounded,
     )
+
+
+def latest_ends_on(scaled: Scaled, machine: int) -> Integers:
+    ends = (scaled.latest_end(job, machine) for job in range(len(scaled)))
+    return np.array([NEVER if end is None else min(end, NEVER) for end in ends], np.int64)
 
 
 def identical_jobs(scaled: Scaled) -> dict[int, list[int]]:
@@ -56,9 +65,16 @@ def identical_jobs(scaled: Scaled) -> dict[int, list[int]]:
 
 def _ranking(scaled: Scaled) -> list[int]:
     """Order the jobs by due date, as neighbours that tie would go if they were a little later."""
-    return sorted(
-        range(len(scaled)), key=lambda job: (scaled.due_date[job], scaled.processing_time[job])
-    )
+
+    def key(job: int) -> tuple[int, int, int]:
+        deadline = scaled.hard_deadline[job]
+        return (
+            scaled.due_date[job],
+            NEVER if deadline is None else deadline,
+            scaled.processing_time[job],
+        )
+
+    return sorted(range(len(scaled)), key=key)
 
 
 def _rates_by_pair(classes: list[tuple[int, int]], bits: int) -> tuple[Integers, NDArray[np.bool_]]:
@@ -88,6 +104,8 @@ def may_follow(jobs: Jobs, interchange: Interchange, first: int, second: int, ti
     if first == second or time - first_length < jobs.release_date[second]:
         return first != second
     finish = time + second_length
+    if finish > interchange.latest_end[first]:
+        return True
     first_class, second_class = interchange.rate_class[first], interchange.rate_class[second]
     # What each job pays for running second, and not first.
     first_early, first_tardy = _outside_due_window(jobs, first, time, finish)
@@ -110,8 +128,9 @@ def may_wait_before(jobs: Jobs, interchange: Interchange, job: int, end: int) ->
 
 @subroutine
 def may_wait_after(jobs: Jobs, interchange: Interchange, job: int, end: int) -> bool:
-    """Say whether idle time may follow the job: it would not gain by ending later."""
-    return not (interchange.pays_early[job] and end < jobs.due_from[job])
+    """Say whether idle time may follow the job: it cannot end later, or would not gain by it."""
+    wish = min(jobs.due_from[job], interchange.latest_end[job])
+    return not (interchange.pays_early[job] and end < wish)
 
 
 @inlined

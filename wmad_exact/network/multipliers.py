@@ -15,7 +15,11 @@ def first_multipliers(timing: Timing, grid: CostGrid, limits: Integers) -> Integ
     scaled, values = timing.scaled, np.zeros_like(limits)
     for place, (job, end) in enumerate(zip(timing.order, timing.ends, strict=True)):
         cost = python_cost_at(scaled, job, end)
-        time_price = scaled.processing_time[job] * sum(timing.dual_prices[place : place + 2]) // 2
+        previous = timing.order[place - 1] if place else None
+        work = scaled.setup_time(previous, job, timing.machine) + scaled.time_on(
+            job, timing.machine
+        )
+        time_price = work * sum(timing.dual_prices[place : place + 2]) // 2
         values[job] = min(int(limits[job]), grid.from_cost(cost + time_price))
     return values
 

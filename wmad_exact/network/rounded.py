@@ -1,35 +1,30 @@
 """Relaxes a part by rounding its times, so that bounds on the rounded part hold for the true one.
 
-Round each completion time of a schedule down to a multiple of the step. With processing times and
-release dates rounded down too, that is still a schedule. With due windows widened, it costs no
-more.
+Round each completion time of a schedule down to a multiple of the step. With processing times,
+set-ups, release dates and deadlines rounded down too, that is still a schedule. With due windows
+widened, it costs no more.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
 
 from wmad.solution import Solution
+from wmad.solving.scaled import Scaled, divided
 from wmad_exact.proof import Proof
 
 
 def rounded_proof(proof: Proof, step: int) -> Proof | None:
     """Return a proof of the rounded part, which hands its bounds and orders on to the true proof.
 
-    Return None if the rounded part leaves nothing to prove.
+    Return None if the rounded part leaves nothing to prove. Do so too if a job is shorter than the
+    step and there are set-ups, as leaving a job out can lengthen those.
     """
     part = proof.scaled
     kept = [job for job in chain(*proof.solution.orders) if part.processing_time[job] >= step]
-    if not kept:
+    if not kept or (part.has_setups and len(kept) < len(part)):
         return None
-    rounded_part = replace(
-        part.only(kept),
-        processing_time=[part.processing_time[job] // step for job in kept],
-        release_date=[part.release_date[job] // step for job in kept],
-        due_from=[max(0, (part.due_from[job] + 1) // step - 1) for job in kept],
-        due_date=[-(-part.due_date[job] // step) for job in kept],
-        time_unit=part.time_unit * step,
-        cost_unit=part.cost_unit * step,
-    )
+    rounded_part = _rounded(part.only(kept), step)
 
     def hand_on() -> None:
         # Jobs shorter than the step were left out. They go where the incumbent has them.
@@ -42,7 +37,7 @@ def rounded_proof(proof: Proof, step: int) -> Proof | None:
             )
         ]
         proof.offer(*(sorted(order, key=end.__getitem__) for order in orders))
-        proof.raise_bound(rounded.bound * step)
+        proof.raise_bound(proof.cost if rounded.is_infeasible else rounded.bound * step)
 
     number_of = {job: number for number, job in enumerate(kept)}
     first_orders = [
@@ -50,3 +45,26 @@ def rounded_proof(proof: Proof, step: int) -> Proof | None:
     ]
     rounded = Proof(Solution.of(rounded_part, first_orders), on_change=hand_on)
     return None if rounded.is_complete else rounded
+
+
+def _rounded(part: Scaled, step: int) -> Scaled:
+    def down(times: Iterable[int]) -> list[int]:
+        return [time // step for time in times]
+
+    # A fixed start becomes a release date and a deadline, as rounding its end can move it.
+    jobs = range(len(part))
+    latest_ends = [part.last_end(job) // step if part.has_latest_end(job) else None for job in jobs]
+    return replace(
+        part,
+        processing_time=down(part.processing_time),
+        machine_times=[tuple(down(times)) for times in part.machine_times],
+        setup_tables=tuple(divided(table, step) for table in part.setup_tables),
+        own_setup=down(part.own_setup),
+        release_date=down(part.release_date),
+        hard_deadline=latest_ends,
+        fixed_start=[0 if part.is_under_way(job) else None for job in jobs],
+        due_from=[max(0, (time + 1) // step - 1) for time in part.due_from],
+        due_date=[-(-time // step) for time in part.due_date],
+        time_unit=part.time_unit * step,
+        cost_unit=part.cost_unit * step,
+    )

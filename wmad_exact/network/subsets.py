@@ -1,15 +1,17 @@
 """Solves a few jobs by dynamic programming over subsets, as Held and Karp (1962) did.
 
 The least cost of a set on one machine is a piecewise linear function of the time by which it ends.
-We keep that *curve* in exact integers, so its size does not depend on the unit of time. A second
-dynamic program then shares out the sets among the machines.
+We keep that *curve* in exact integers, so its size does not depend on the unit of time. With
+set-ups, a set has a curve for each class of its last job. A second dynamic program then shares out
+the sets among the machines.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from wmad.solving.scaled import Scaled
-from wmad_exact.network.machine_types import machine_types
+from wmad_exact.network.machine_types import MachineType, machine_types
 from wmad_exact.proof import Proof
 
 MOST_JOBS = 12
@@ -39,37 +41,53 @@ _Curve = list[_Piece]  # in time order and with no gap, up to the horizon
 def prove(proof: Proof, must_stop: Callable[[], bool]) -> None:
     """Complete the proof, unless it must stop. A set is a number with a bit for each job."""
     part = proof.scaled
-    curves = {0: [_Piece(0, part.horizon, 0, 0, ())]}
-    for jobs in range(1, 2 ** len(part)):
-        if must_stop():
-            return
-        # A curve never rises, so the pieces that cost too much are its first ones.
-        curve = _curve_of(part, jobs, curves)
-        if curve := [piece for piece in curve if piece.at(piece.last) < proof.cost]:
-            curves[jobs] = curve
-    costs = {jobs: curve[-1].at(part.horizon) for jobs, curve in curves.items()}
 
-    # For each set that the machines so far can run: its least cost, and the share of each.
-    everything = 2 ** len(part) - 1
-    best: dict[int, tuple[int, dict[int, int]]] = {0: (0, {})}
+    # For each set that the machines so far can run: its least cost, and the order of each.
+    best: dict[int, tuple[int, dict[int, _Order]]] = {0: (0, {})}
     for machine_type in machine_types(part):
+        cheapest = _cheapest_orders(part, machine_type, proof.cost, must_stop)
         allowed = sum(1 << job for job in machine_type.jobs)
         for machine in machine_type.machines:
-            for done, (cost, shares) in list(best.items()):
+            for done, (cost, orders) in list(best.items()):
                 if must_stop():
                     return
                 for own in _subsets_of(allowed & ~done):
-                    if own in costs:
+                    if own in cheapest:
+                        own_cost, order = cheapest[own]
                         to_beat = best[done | own][0] if done | own in best else proof.cost
-                        if cost + costs[own] < to_beat:
-                            best[done | own] = cost + costs[own], shares | {machine: own}
+                        if cost + own_cost < to_beat:
+                            best[done | own] = cost + own_cost, orders | {machine: order}
 
-    if everything in best:
-        cost, shares = best[everything]
-        proof.offer(*(curves[shares.get(each, 0)][-1].order for each in range(len(part.machines))))
+    if (everything := 2 ** len(part) - 1) in best:
+        cost, orders = best[everything]
+        proof.offer(*(orders.get(machine, ()) for machine in range(len(part.machines))))
         if proof.cost != cost:
             raise AssertionError("the best orders do not cost what their sets do")
     proof.raise_bound(proof.cost)
+
+
+def _cheapest_orders(
+    part: Scaled, machine_type: MachineType, limit: int, must_stop: Callable[[], bool]
+) -> dict[int, tuple[int, _Order]]:
+    """Return the least cost and the order of each set that one machine can run below the limit."""
+    machine, curves = machine_type.machines[0], {0: [[_Piece(0, part.horizon, 0, 0, ())]]}
+    cheapest = {}
+    for jobs in sorted(_subsets_of(sum(1 << job for job in machine_type.jobs))):
+        if must_stop():
+            break
+        by_class: dict[int, _Curve] = defaultdict(list)
+        for job in (job for job in machine_type.jobs if jobs >> job & 1):
+            for others in curves.get(jobs ^ 1 << job, ()):
+                curve = _least_so_far(_followed_by(part, machine, others, job), part.horizon)
+                by_class[part.setup_class[job]] = _lower_of(by_class[part.setup_class[job]], curve)
+        # A curve never rises, so the pieces that cost too much are its first ones.
+        kept = (
+            [each for each in curve if each.at(each.last) < limit] for curve in by_class.values()
+        )
+        if useful := list(filter(None, kept)):
+            curves[jobs] = useful
+            cheapest[jobs] = min((curve[-1].at(part.horizon), curve[-1].order) for curve in useful)
+    return cheapest
 
 
 def _subsets_of(jobs: int) -> Iterator[int]:
@@ -80,18 +98,13 @@ def _subsets_of(jobs: int) -> Iterator[int]:
         subset = (subset - 1) & jobs
 
 
-def _curve_of(part: Scaled, jobs: int, curves: dict[int, _Curve]) -> _Curve:
-    """Return the least cost of running the jobs by each time, over the choice of the last job."""
-    curve: _Curve = []
-    for job in range(len(part)):
-        if jobs >> job & 1 and (others := curves.get(jobs ^ 1 << job)):
-            curve = _lower_of(curve, _least_so_far(_followed_by(part, others, job)))
-    return curve
-
-
-def _followed_by(part: Scaled, curve: _Curve, job: int) -> Iterator[_Piece]:
+def _followed_by(part: Scaled, machine: int, curve: _Curve, job: int) -> Iterator[_Piece]:
     """Yield the cost of running the job after those of the curve, by the time at which it ends."""
-    length, opens, due = part.processing_time[job], part.due_from[job], part.due_date[job]
+    order, length = curve[0].order, part.time_on(job, machine)
+    shift = part.setup_time(order[-1] if order else None, job, machine) + length
+    earliest, latest = part.release_date[job] + length, part.latest_end(job, machine)
+    latest = part.horizon if latest is None else min(latest, part.horizon)
+    opens, due = part.due_from[job], part.due_date[job]
     early, tardy = part.earliness_rate[job], part.tardiness_rate[job]
     own_pieces = (
         (0, opens - 1, early * opens, -early),
@@ -100,14 +113,14 @@ def _followed_by(part: Scaled, curve: _Curve, job: int) -> Iterator[_Piece]:
     )
     for piece in curve:
         for own_first, own_last, own_base, own_slope in own_pieces:
-            first = max(own_first, piece.first + length, part.release_date[job] + length)
-            last = min(own_last, piece.last + length)
+            first = max(own_first, piece.first + shift, earliest)
+            last = min(own_last, piece.last + shift, latest)
             if first <= last:
-                base, order = piece.at(-length) + own_base, (*piece.order, job)
+                base, order = piece.at(-shift) + own_base, (*piece.order, job)
                 yield _Piece(first, last, base, piece.slope + own_slope, order)
 
 
-def _least_so_far(pieces: Iterator[_Piece]) -> _Curve:
+def _least_so_far(pieces: Iterator[_Piece], horizon: int) -> _Curve:
     """Turn the cost of ending at each time into the cost of ending by that time."""
     curve: _Curve = []
     for piece in pieces:
@@ -119,6 +132,8 @@ def _least_so_far(pieces: Iterator[_Piece]) -> _Curve:
             _add_lower(curve, level, piece, first, last)
         else:
             curve.append(piece)
+    if curve and (last := curve[-1].last) < horizon:  # which a deadline can cause
+        curve.append(_Piece(last + 1, horizon, curve[-1].at(last), 0, curve[-1].order))
     return curve
 
 

@@ -21,11 +21,10 @@ from wmad_exact.network import subsets
 from wmad_exact.network.arithmetic import UNREACHED, as_multipliers
 from wmad_exact.network.diagram.building import (
     TIME_BITS,
-    PathRules,
+    KernelNumbers,
     build_diagram,
     fit_numbers,
     needed_times,
-    possible_ends,
     time_range,
 )
 from wmad_exact.network.diagram.paths import (
@@ -38,7 +37,7 @@ from wmad_exact.network.diagram.paths import (
     fix_by_reduced_cost,
 )
 from wmad_exact.network.diagram.smoothing import Flow, SmoothedDual, smooth_flow
-from wmad_exact.network.interchange import identical_jobs, new_interchange
+from wmad_exact.network.interchange import identical_jobs
 from wmad_exact.network.machine_types import dealt_out, machine_types
 from wmad_exact.network.multipliers import first_multipliers, length_metric
 from wmad_exact.network.rounded import rounded_proof
@@ -102,6 +101,8 @@ def prove_in_stages(proof: Proof, allowance: Allowance) -> None:
     jobs = len(proof.scaled)
     iterations = 1 + max(jobs // JOBS_PER_ITERATION, jobs**2 // PAIRS_PER_ITERATION)
     proof.offer(*_improved(allowance, iterations, proof.solution).orders)
+    if not proof.solution.is_feasible and proof.cost > 1:
+        _seek_any_schedule(proof, allowance)
     if jobs <= subsets.MOST_JOBS:
         _prove_few_jobs(proof, allowance, must_stop)
         return
@@ -114,16 +115,28 @@ def prove_in_stages(proof: Proof, allowance: Allowance) -> None:
         tree.run()
     if not must_stop():
         proof.obstacle = (
-            "the network for several machines cannot hold so many jobs × times; "
+            "the decision diagram cannot hold so many jobs × times; "
             "a coarser unit of time may allow a proof"
         )
+
+
+def _seek_any_schedule(proof: Proof, allowance: Allowance) -> None:
+    """Find a first schedule, or prove that there is none. Without costs, far more jobs tie."""
+    costless = Proof(Solution.of(proof.scaled.without_costs(), proof.solution.orders), lambda: None)
+    prove_in_stages(costless, allowance)
+    if costless.is_infeasible:
+        proof.raise_bound(proof.cost)
+    else:
+        found = Solution.of(proof.scaled, costless.solution.orders)
+        proof.offer(*_improved(allowance, len(proof.scaled), found).orders)
 
 
 def _prove_few_jobs(proof: Proof, allowance: Allowance, must_stop: Callable[[], bool]) -> None:
     """Try a small diagram, which is mostly quicker, and then the subsets, which take any times."""
     is_small = needed_times(proof.scaled, proof.cost, TIMES_BEFORE_SUBSETS) is not None
     if is_small and (tree := build_tree(proof, allowance, must_stop)):
-        tree.run(BRANCHINGS_BEFORE_SUBSETS)
+        # The subsets take longer by the square of the classes.
+        tree.run(BRANCHINGS_BEFORE_SUBSETS * len(set(proof.scaled.setup_class)) ** 2)
     subsets.prove(proof, must_stop)
 
 
@@ -153,8 +166,14 @@ def _steps(part: Scaled, incumbent_cost: int, most_times: int) -> Iterator[int]:
 
 
 def _most_times(part: Scaled, allowance: Allowance) -> int:
-    choices = sum(len(machine_type.jobs) for machine_type in machine_types(part))
-    return max(1, _most_nodes(allowance) // (NODES_PER_CHOICE * choices))
+    nodes = 0  # for each time
+    for jobs, _ in machine_types(part):
+        nodes += NODES_PER_CHOICE * len(jobs)
+        if part.has_setups:
+            nodes += NODES_PER_CHOICE * len(jobs)
+        if part.setup_tables:
+            nodes += len({part.setup_class[job] for job in jobs}) ** 2
+    return max(1, _most_nodes(allowance) // nodes)
 
 
 def _most_nodes(allowance: Allowance) -> int:
@@ -181,28 +200,30 @@ class DiagramTree:
     ) -> None:
         scaled, self._proof = proof.scaled, proof
         self._improve, self._must_stop = improve, must_stop
-        jobs, self._grid, limit = fit_numbers(scaled, times, proof.cost)
-        first_end, last_end = np.array(possible_ends(scaled, proof.cost), np.int64)
-        usual_length = sum(scaled.processing_time) // len(scaled)
-        lengths = usual_length, max(scaled.processing_time)
-        self._rules = PathRules(jobs, new_interchange(scaled), times, first_end, last_end, *lengths)
-        self._limits = np.array([limit] * len(scaled) + [0])  # idle time has no multiplier
-        self._types = machine_types(scaled)
-        self._identical = [jobs for jobs in identical_jobs(scaled).values() if len(jobs) > 1]
+        self._numbers = fit_numbers(scaled, times, proof.cost)
+        self._grid, self._types = self._numbers.grid, machine_types(scaled)
+        self._limits = np.array([self._numbers.limit] * len(scaled) + [0])  # none for idle time
+        # With times by machine, the order of identical jobs could contradict that of other ties.
+        identical = identical_jobs(scaled).values()
+        self._identical = [
+            jobs for jobs in identical if jobs[1:] and not scaled.machine_times[jobs[0]]
+        ]
         self._least_gap = self._grid.from_cost(1) // 8 + len(scaled)  # for a tie with the cutoff
         self._open_nodes, self._branchings = _OpenNodes(most_bytes), 0
 
     def build_root(self, most_nodes: int) -> bool:
         """Build the root. Return False if its diagram needs more nodes, or if it must stop."""
-        rules, timings = self._rules, self._proof.solution.timings
-        diagram = build_diagram(rules, self._types, most_nodes, self._must_stop)
+        scaled, numbers, timings = self._proof.scaled, self._numbers, self._proof.solution.timings
+        diagram = build_diagram(scaled, numbers, self._types, most_nodes, self._must_stop)
         if diagram is None:
             return False
-        last = np.repeat([[len(rules.times)], [len(self._types) - 1]], len(self._limits), axis=1)
+        last = np.repeat([[len(numbers.times)], [len(self._types) - 1]], len(self._limits), axis=1)
         by_machine = [first_multipliers(each, self._grid, self._limits) for each in timings]
-        lengths = rules.jobs.processing_time
+        lengths = numbers.jobs.processing_time
         metric = np.pad(length_metric(lengths) / lengths.mean(), (0, 1))
-        smoothing = max(1, FIRST_SMOOTHING * self._cutoff / len(lengths))
+        smoothing = max(
+            1, FIRST_SMOOTHING * (self._cutoff or self._grid.from_cost(1)) / len(lengths)
+        )
         dual = SmoothedDual(np.sum(by_machine, axis=0, dtype=float), smoothing, metric, metric)
         root = _TreeNode(0, diagram, Domains(np.zeros_like(last), last), dual)
         self._open_nodes.add(root, parent=root)
@@ -271,11 +292,11 @@ class DiagramTree:
         if self._branchings == BRANCHINGS_BEFORE_TOLERANCE and not self._grid.is_exact:
             self._proof.accept_tolerance()
         pieces = _fractional_schedule(node.diagram, flow)
-        both = _children(self._rules, node.domains, pieces, node.dual.multipliers)
+        both = _children(self._numbers, node.domains, pieces, node.dual.multipliers)
         return [node._replace(domains=child) for child in both]
 
     def _orders_at(self, places: Integers) -> list[list[int]]:
-        ends = self._rules.times[places[END, :-1]].tolist()
+        ends = self._numbers.times[places[END, :-1]].tolist()
         return dealt_out(self._proof.scaled, self._types, ends, places[TYPE].tolist())
 
     def _repair(self, node: _TreeNode, flow: Flow) -> bool:
@@ -349,10 +370,10 @@ def _fractional_schedule(diagram: Diagram, flow: Flow) -> _FractionalSchedule:
 
 
 def _children(
-    rules: PathRules, domains: Domains, pieces: _FractionalSchedule, multipliers: Floats
+    numbers: KernelNumbers, domains: Domains, pieces: _FractionalSchedule, multipliers: Floats
 ) -> list[Domains]:
     """Return two strictly smaller domains that cover these. Some job must have two values left."""
-    side, job, last_value = _most_scattered(rules, pieces, multipliers) or _widest(domains)
+    side, job, last_value = _most_scattered(numbers, pieces, multipliers) or _widest(domains)
     first, last = domains.first.copy(), domains.last.copy()
     last[side, job] = np.clip(last_value, first[side, job], last[side, job] - 1)
     first[side, job] = last[side, job] + 1
@@ -360,17 +381,18 @@ def _children(
 
 
 def _most_scattered(
-    rules: PathRules, pieces: _FractionalSchedule, multipliers: Floats
+    numbers: KernelNumbers, pieces: _FractionalSchedule, multipliers: Floats
 ) -> tuple[int, int, int] | None:
     """Choose the job whose pieces are most scattered in cost, and branch on it at their mean.
 
     Return END or TYPE, the job, and the last value of the first child. Early costs count as
     negative, so that the line on which the pieces lie rises with time.
     """
-    job, jobs = pieces.job, rules.jobs
-    end, worth = rules.times[pieces.place[END]], np.abs(multipliers[job]) + 1
+    job, jobs = pieces.job, numbers.jobs
+    end, worth = numbers.times[pieces.place[END]], np.abs(multipliers[job]) + 1
     own_cost = np.where(end < jobs.due_from[job], -pieces.cost, pieces.cost)
-    time_price = worth * (end - rules.times[0]) / rules.usual_length
+    usual_length = jobs.processing_time.sum() // len(jobs.processing_time)
+    time_price = worth * (end - numbers.times[0]) / usual_length
     lines = own_cost + TIME_WEIGHT * time_price, TYPE_WEIGHT * worth * pieces.place[TYPE]
     best, choice = 0.0, None
     for side, line in enumerate(lines):

@@ -2,6 +2,9 @@
 
 At each time, the jobs that may start are sorted by urgency. Those that may follow a given job are
 mostly the less urgent ones, so the chains of nodes that offer them share their tails.
+
+With set-ups, each family of jobs has its own chains, and waits on its own. A job's chain ends in a
+tree of choices, which leads past a set-up to the chain of each other family.
 """
 
 from collections.abc import Callable
@@ -11,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from wmad.shop import START
 from wmad.solving.compiled import (
     Floats,
     Indices,
@@ -25,7 +29,15 @@ from wmad.solving.job_arrays import Jobs, as_jobs, cost_at
 from wmad.solving.scaled import Scaled
 from wmad_exact.network.arithmetic import PATH_BITS, CostGrid, affordable_ends
 from wmad_exact.network.diagram.paths import DEAD_END, FINISH, FIRST_NODE, NODE, Diagram, Nodes
-from wmad_exact.network.interchange import Interchange, may_follow, may_wait_after, may_wait_before
+from wmad_exact.network.families import families_on
+from wmad_exact.network.interchange import (
+    Interchange,
+    latest_ends_on,
+    may_follow,
+    may_wait_after,
+    may_wait_before,
+    new_interchange,
+)
 from wmad_exact.network.machine_types import MachineType
 
 PAIRS_PER_CALL = 20_000_000  # of neighbours that are tried between two looks at the timer
@@ -39,128 +51,280 @@ FINEST_SHIFT = 24  # finer multipliers gain nothing, and this leaves a small cos
 ROUNDED_DOWN = 1 - Fraction(1, 2**50)  # more than a rate and its product can gain by rounding
 
 
-class PathRules(NamedTuple):
-    """These rules decide the paths of one machine type. Idle time is the job after the last."""
+AT_ONCE, AT_LEISURE = range(2)  # whether a machine may wait after a set-up
 
-    jobs: Jobs
+
+class _PathRules(NamedTuple):
+    """These rules decide the paths of one machine type.
+
+    A *choice* is a job, or else waiting in one family. Those are numbered after the jobs.
+    """
+
+    jobs: Jobs  # with the lengths and release dates of the families
     interchange: Interchange
+    family: Integers  # by choice
+    setups: Integers  # by two families
     times: Integers
     first_end: Integers
     last_end: Integers
     usual_length: int
     longest: int
-    machine_type: int = 0
+    machine_type: int
 
 
 class _DiagramDraft(NamedTuple):
     """A draft holds the nodes so far, and the work space of the kernel that adds to them."""
 
     nodes: Nodes
-    entry: Indices  # by time and job: where a path goes on after that job has ended then
+    counts: Integers  # of the nodes: in all, and before those of this time
+    entry: Indices  # by time and choice: where a path goes on after that has ended then
+    ready: Indices  # by AT_ONCE or AT_LEISURE, time and family: where it does after a set-up
     may_be_next: NDArray[np.bool_]  # now, by the job that ends and the one that starts
-    order: Integers  # the jobs by rising urgency
+    order: Integers  # the machine's choices, by family and then by rising urgency
     urgency: Floats
-    end: Integers  # by job: the index of its end, if it starts now
-    starters: Indices  # the jobs that may start now, in that order
-    newest: Indices  # by job: its last node of those made for this time
-    older: Indices  # by node made for this time: the one before it with the same job
+    end: Integers  # by choice: the index of its end, if it starts now
+    starters: Indices  # the choices that may start now, in that order
+    first_starter: Integers  # by family
+    newest: Indices  # by choice: its last node of those made for this time
+    older: Indices  # by node made for this time: the one before it with the same choice
+    tree: Integers  # by AT_ONCE or AT_LEISURE: a binary heap of nodes, whose leaves are families
+    tree_children: Integers  # that each of those nodes was made with
 
 
 class KernelNumbers(NamedTuple):
     jobs: Jobs  # with whole times, and rates in floats
+    times: Integers
     grid: CostGrid
     limit: int  # of a multiplier's size
+    incumbent_cost: int
 
 
 def build_diagram(
-    rules: PathRules, types: list[MachineType], most_nodes: int, must_stop: Callable[[], bool]
+    scaled: Scaled,
+    numbers: KernelNumbers,
+    types: list[MachineType],
+    most_nodes: int,
+    must_stop: Callable[[], bool],
 ) -> Diagram | None:
     """Return the diagram, or None if it must stop or needs more than `most_nodes`."""
-    choices, times = len(rules.first_end) + 1, len(rules.times)
-    nodes = np.zeros(min(most_nodes, FIRST_NODE + len(types) * times * choices**2), NODE)
-    times_per_call = 1 + PAIRS_PER_CALL // choices**2
+    times, interchange = len(numbers.times), new_interchange(scaled)
+    per_time = _most_nodes_per_time(len(scaled), len(scaled) if scaled.has_setups else 1)
+    nodes = np.zeros(min(most_nodes, FIRST_NODE + len(types) * (times + 1) * per_time), NODE)
     count, sources = FIRST_NODE, []
     for number, machine_type in enumerate(types):
-        last_end = np.full_like(rules.last_end, -1)
-        last_end[machine_type.jobs] = rules.last_end[machine_type.jobs]
-        own_rules = rules._replace(last_end=last_end, machine_type=number)
-        draft = _new_draft(nodes, choices, times)
+        rules = _path_rules(scaled, numbers, interchange, machine_type, number)
+        draft = _new_draft(rules, machine_type.jobs, nodes, count)
+        times_per_call = 1 + PAIRS_PER_CALL // len(draft.order) ** 2
         for stop in range(times, 0, -times_per_call):
-            count = _add_times(own_rules, draft, max(0, stop - times_per_call), stop, count)
-            if not count or must_stop():
+            source = _add_times(rules, draft, max(0, stop - times_per_call), stop)
+            if source < 0 or must_stop():
                 return None
-        sources.append(draft.entry[0, -1])
+        count = draft.counts[0]
+        sources.append(source)
     machines = [len(machine_type.machines) for machine_type in types]
     return Diagram(nodes[:count], np.array(sources, np.int64), np.array(machines, np.int64))
 
 
-def _new_draft(nodes: Nodes, choices: int, times: int) -> _DiagramDraft:
+def _most_nodes_per_time(jobs: int, families: int) -> int:
+    """Count a chain after each choice and each set-up, and two trees for each family."""
+    return (jobs + 4) * (jobs + families) + 2 * families**2
+
+
+def _path_rules(
+    scaled: Scaled,
+    numbers: KernelNumbers,
+    interchange: Interchange,
+    machine_type: MachineType,
+    number: int,
+) -> _PathRules:
+    machine, jobs = machine_type.machines[0], machine_type.jobs
+    families, latest_end = families_on(scaled, machine, jobs), latest_ends_on(scaled, machine)
+    first_end, last_end = np.array(possible_ends(scaled, numbers.incumbent_cost), np.int64)
+    return _PathRules(
+        jobs=numbers.jobs._replace(
+            processing_time=families.length, release_date=families.release_date
+        ),
+        interchange=interchange._replace(latest_end=latest_end),
+        family=np.append(families.of_job, np.arange(len(families.setups[START]))),
+        setups=families.setups,
+        times=numbers.times,
+        first_end=np.maximum(first_end, families.release_date + families.length),
+        last_end=np.minimum(last_end, latest_end),
+        usual_length=int(families.length.sum()) // len(scaled),
+        longest=int(families.length.max()),
+        machine_type=number,
+    )
+
+
+def _new_draft(rules: _PathRules, jobs: list[int], nodes: Nodes, count: int) -> _DiagramDraft:
+    idle, choices, times = len(rules.first_end), len(rules.family), len(rules.times)
+    families = choices - idle
     entry = np.full((times + 1, choices), DEAD_END, np.uint32)
-    entry[times, -1] = FINISH
+    entry[times, idle:] = FINISH
+    order = np.array([*jobs, *range(idle, choices)], np.int64)
     return _DiagramDraft(
         nodes,
-        entry,
-        may_be_next=np.ones((choices, choices), np.bool_),
-        order=np.arange(choices, dtype=np.int64),
+        counts=np.array([count, count], np.int64),
+        entry=entry,
+        ready=np.full((2, times, families), DEAD_END, np.uint32),
+        may_be_next=np.ones((idle + 1, idle + 1), np.bool_),
+        order=order[np.argsort(rules.family[order], kind="stable")],
         urgency=np.zeros(choices),
         end=np.full(choices, times - 1, np.int64),
         starters=np.zeros(choices, np.uint32),
+        first_starter=np.zeros(families + 1, np.int64),
         newest=np.zeros(choices, np.uint32),
-        older=np.zeros(choices**2, np.uint32),
+        older=np.zeros(_most_nodes_per_time(len(jobs), families), np.uint32),
+        tree=np.full((2, 2 * families), DEAD_END, np.int64),
+        tree_children=np.full((2, 2 * families), DEAD_END, np.int64),
     )
 
 
 @kernel
-def _add_times(rules: PathRules, draft: _DiagramDraft, start: int, stop: int, count: int) -> int:
-    """Add the nodes that start at these times. Return the new count, or 0 if they do not fit."""
-    idle, nodes = len(rules.first_end), draft.nodes
+def _add_times(rules: _PathRules, draft: _DiagramDraft, start: int, stop: int) -> int:
+    """Add the nodes that start at these times, and return -1 if they do not fit.
+
+    After the first time, return the source.
+    """
+    idle, families = len(rules.first_end), rules.setups.shape[1]
+    has_setups = families > 1 or rules.setups[START, 0] > 0
     for now in range(stop - 1, start - 1, -1):
-        if count + len(draft.older) > len(nodes):
-            return 0
-        time, first_here = rules.times[now], count
+        if draft.counts[0] + len(draft.older) > len(draft.nodes):
+            return -1
+        time, draft.counts[1] = rules.times[now], draft.counts[0]
         _judge_neighbours(rules, draft, now)
         _sort_by_urgency(rules, draft, time)
-        starters = _list_starters(rules, draft, now)
-        for before in range(idle + 1):
-            if before < idle and not rules.first_end[before] <= time <= rules.last_end[before]:
-                continue
-            chain = signed(DEAD_END)
-            for job in draft.starters[:starters]:
-                if not draft.may_be_next[unsigned(before), job]:
-                    continue
-                index = signed(draft.newest[job])
-                while index and nodes[unsigned(index)]["otherwise"] != chain:
-                    index = signed(draft.older[index - first_here])
-                if not index:
-                    index, count = count, count + 1
-                    _fill_node(rules, draft, index, signed(job), chain)
-                    draft.older[index - first_here], draft.newest[job] = draft.newest[job], index
-                chain = index
-            draft.entry[now, before] = chain
-    return count
+        _list_starters(rules, draft, now)
+        for family in range(families if has_setups else 0):
+            for pace in (AT_ONCE, AT_LEISURE):
+                draft.ready[pace, now, family] = _chain_after_setup(rules, draft, family, pace)
+        for before in draft.order:
+            if before >= idle or rules.first_end[before] <= time <= rules.last_end[before]:
+                rest = signed(DEAD_END)
+                if before < idle and families > 1:
+                    pace = signed(draft.may_be_next[before, idle])
+                    rest = _change_of_family(rules, draft, rules.family[before], pace, now)
+                draft.entry[now, before] = _chain_after(rules, draft, before, rest)
+    return _source(rules, draft) if start == 0 else 0
+
+
+@inlined
+def _chain_after(rules: _PathRules, draft: _DiagramDraft, before: int, chain: int) -> int:
+    """Put before the chain those choices of its family that may follow `before`."""
+    idle, family = unsigned(len(rules.first_end)), rules.family[before]
+    may_be_next = draft.may_be_next[min(unsigned(before), idle)]
+    for choice in draft.starters[draft.first_starter[family] : draft.first_starter[family + 1]]:
+        if may_be_next[min(unsigned(choice), idle)]:
+            chain = _node_for(rules, draft, signed(choice), chain)
+    return chain
 
 
 @subroutine
-def _judge_neighbours(rules: PathRules, draft: _DiagramDraft, now: int) -> None:
+def _chain_after_setup(rules: _PathRules, draft: _DiagramDraft, family: int, pace: int) -> int:
+    chain = signed(DEAD_END)
+    for choice in draft.starters[draft.first_starter[family] : draft.first_starter[family + 1]]:
+        if choice < len(rules.first_end) or pace == AT_LEISURE:
+            chain = _node_for(rules, draft, signed(choice), chain)
+    return chain
+
+
+@inlined
+def _node_for(rules: _PathRules, draft: _DiagramDraft, choice: int, otherwise: int) -> int:
+    """Find or add the node that starts this choice now, or else leads to `otherwise`."""
+    at, first_here = unsigned(choice), draft.counts[1]
+    index = signed(draft.newest[at])
+    while index and draft.nodes[unsigned(index)]["otherwise"] != otherwise:
+        index = signed(draft.older[unsigned(index - first_here)])
+    if not index:
+        end = draft.end[at]
+        index = _add_node(rules, draft, choice, end, signed(draft.entry[end, at]), otherwise)
+        draft.older[index - first_here], draft.newest[at] = draft.newest[at], index
+    return index
+
+
+@subroutine
+def _add_node(
+    rules: _PathRules, draft: _DiagramDraft, choice: int, end: int, then: int, otherwise: int
+) -> int:
+    index, idle = draft.counts[0], len(rules.first_end)
+    draft.counts[0] += 1
+    node = draft.nodes[index]
+    node["then"], node["otherwise"] = then, otherwise
+    node["end"], node["job"], node["machine_type"] = end, min(choice, idle), rules.machine_type
+    if choice < idle:
+        node["cost"] = cost_at(rules.jobs, choice, rules.times[end])  # rounded down
+    return int(index)
+
+
+@subroutine
+def _change_of_family(
+    rules: _PathRules, draft: _DiagramDraft, family: int, pace: int, now: int
+) -> int:
+    """Return the choice of any other family, after its set-up."""
+    families, times = rules.setups.shape[1], rules.times
+    for other in range(families):
+        setup = rules.setups[family, other]
+        is_listed = now + setup < len(times) and times[now + setup] == times[now] + setup
+        leaf = draft.ready[pace, now + setup, other] if is_listed and other != family else DEAD_END
+        draft.tree[pace, families + other] = leaf
+    return _root_of_tree(rules, draft, pace)
+
+
+@subroutine
+def _source(rules: _PathRules, draft: _DiagramDraft) -> int:
+    """Return the choice of any family after its first set-up, or of no job at all."""
+    idle, families, times = len(rules.first_end), rules.setups.shape[1], rules.times
+    for family in range(families):
+        setup, now = rules.setups[START, family], 0
+        while now < len(times) and times[now] < setup:
+            now += 1
+        leaf = signed(FINISH)
+        if now < len(times) and 0 < setup == times[now]:
+            leaf = signed(draft.ready[AT_LEISURE, now, family])
+        elif now < len(times):
+            leaf = signed(draft.entry[now, idle + family])
+        draft.tree[AT_LEISURE, families + family] = leaf
+    return _root_of_tree(rules, draft, signed(AT_LEISURE))
+
+
+@subroutine
+def _root_of_tree(rules: _PathRules, draft: _DiagramDraft, pace: int) -> int:
+    """Join the leaves by nodes that only choose. Where nothing has changed, the last ones serve."""
+    tree, children = draft.tree[pace], draft.tree_children[pace]
+    for place in range(len(tree) // 2 - 1, 0, -1):
+        left, right = tree[2 * place], tree[2 * place + 1]
+        if left == DEAD_END or right == DEAD_END:
+            tree[place] = max(left, right)
+        elif left != children[2 * place] or right != children[2 * place + 1]:
+            tree[place] = _add_node(rules, draft, len(rules.first_end), signed(0), left, right)
+        children[2 * place], children[2 * place + 1] = left, right
+    return int(tree[1])
+
+
+@subroutine
+def _judge_neighbours(rules: _PathRules, draft: _DiagramDraft, now: int) -> None:
     """Update which job may follow which. A verdict can change only near a date of either job."""
     jobs, time, idle = rules.jobs, rules.times[now], len(rules.first_end)
     is_first = now == len(rules.times) - 1
     near_from = time - rules.longest
     near_to = rules.times[now if is_first else now + 1] + rules.longest
-    for job in range(idle):
-        if (
+    for job in draft.order:
+        if job < idle and (
             is_first
             or near_from <= jobs.release_date[job] <= near_to
             or near_from <= jobs.due_from[job] <= near_to
             or near_from <= jobs.due_date[job] <= near_to
+            or near_from <= rules.interchange.latest_end[job] <= near_to
         ):
-            for other in range(idle + 1):
-                draft.may_be_next[job, other] = _may_be_next(
-                    jobs, rules.interchange, job, other, time
-                )
-                draft.may_be_next[other, job] = _may_be_next(
-                    jobs, rules.interchange, other, job, time
-                )
+            for choice in draft.order:
+                if rules.family[choice] == rules.family[job]:
+                    other = min(choice, idle)
+                    draft.may_be_next[job, other] = _may_be_next(
+                        jobs, rules.interchange, job, other, time
+                    )
+                    draft.may_be_next[other, job] = _may_be_next(
+                        jobs, rules.interchange, other, job, time
+                    )
 
 
 @inlined
@@ -174,8 +338,8 @@ def _may_be_next(jobs: Jobs, interchange: Interchange, first: int, second: int, 
 
 
 @subroutine
-def _sort_by_urgency(rules: PathRules, draft: _DiagramDraft, time: int) -> None:
-    """Sort the jobs by the slope of their cost, divided by their length.
+def _sort_by_urgency(rules: _PathRules, draft: _DiagramDraft, time: int) -> None:
+    """Sort each family by the slope of a job's cost, divided by its length.
 
     Any order gives the same paths, but this one gives few nodes. It changes little from one time to
     the next, which suits insertion sort.
@@ -196,40 +360,32 @@ def _sort_by_urgency(rules: PathRules, draft: _DiagramDraft, time: int) -> None:
 
 
 @inlined
-def _is_more_urgent(rules: PathRules, urgency: Floats, job: int, other: int) -> bool:
+def _is_more_urgent(rules: _PathRules, urgency: Floats, job: int, other: int) -> bool:
     idle, rank = len(rules.first_end), rules.interchange.rank
+    if rules.family[job] != rules.family[other]:
+        return False
     if urgency[job] != urgency[other]:
         return bool(urgency[job] > urgency[other])
-    return other == idle or (job != idle and bool(rank[job] < rank[other]))
+    return other >= idle or (job < idle and bool(rank[job] < rank[other]))
 
 
 @subroutine
-def _list_starters(rules: PathRules, draft: _DiagramDraft, now: int) -> int:
-    """List the jobs that can start now and lead on to the finish, and return their number."""
+def _list_starters(rules: _PathRules, draft: _DiagramDraft, now: int) -> None:
+    """List the choices that can start now and lead on to the finish."""
     count, idle, times = 0, len(rules.first_end), rules.times
-    draft.end[idle] = now + 1
-    for job in draft.order:
-        if job != idle:
-            end = times[now] + rules.jobs.processing_time[job]
-            while times[draft.end[job]] > end:
-                draft.end[job] -= 1
-            if times[draft.end[job]] != end:
-                continue
-        if draft.entry[draft.end[job], job] != DEAD_END:
-            draft.starters[count], draft.newest[job] = job, 0
+    for choice in draft.order:
+        is_listed = True
+        if choice >= idle:
+            draft.end[choice] = now + 1
+        else:
+            end = times[now] + rules.jobs.processing_time[choice]
+            while times[draft.end[choice]] > end:
+                draft.end[choice] -= 1
+            is_listed = times[draft.end[choice]] == end
+        if is_listed and draft.entry[draft.end[choice], choice] != DEAD_END:
+            draft.starters[count], draft.newest[choice] = choice, 0
             count += 1
-    return count
-
-
-@subroutine
-def _fill_node(
-    rules: PathRules, draft: _DiagramDraft, index: int, job: int, otherwise: int
-) -> None:
-    node, end = draft.nodes[index], draft.end[job]
-    node["then"], node["otherwise"] = draft.entry[end, job], otherwise
-    node["end"], node["job"], node["machine_type"] = end, job, rules.machine_type
-    if job < len(rules.first_end):
-        node["cost"] = cost_at(rules.jobs, job, rules.times[end])  # rounded down
+        draft.first_starter[rules.family[choice] + 1] = count
 
 
 # The times that the diagram needs
@@ -250,15 +406,21 @@ def needed_times(scaled: Scaled, incumbent_cost: int, most: int) -> Integers | N
 def _breakpoints_and_sums(scaled: Scaled, first: int, last: int, most: int) -> Integers | None:
     """Return the times that are 0 or a breakpoint ± a sum of lengths, or None if too many.
 
-    These are enough, as each block of jobs without idle time is held at a breakpoint or at 0.
+    These are enough, as each block of jobs without idle time is held at one of those or at a
+    latest end. With set-ups or times by machine, any sum up to the total work is taken.
     """
     sums = np.zeros(1, np.int64)
-    for length in scaled.processing_time:
-        sums = np.union1d(sums, sums[sums + length <= last - first] + length)
-        if len(sums) > most:
-            return None
+    if scaled.has_setups or scaled.has_machine_times:
+        sums = np.arange(min(sum(scaled.most_work), most) + 1, dtype=np.int64)
+    else:
+        for length in scaled.processing_time:
+            if len(sums) <= most:
+                sums = np.union1d(sums, sums[sums + length <= last - first] + length)
+    if len(sums) > most:
+        return None
     times = np.zeros(0, np.int64)
-    for breakpoint in (0, *scaled.breakpoints):
+    deadlines = (time for time in scaled.hard_deadline if time and time <= scaled.horizon)
+    for breakpoint in {0, *scaled.breakpoints, *deadlines}:
         around = np.concatenate([breakpoint - sums, breakpoint + sums])
         times = np.union1d(times, around[(first <= around) & (around <= last)])
         if len(times) > most:
@@ -269,21 +431,24 @@ def _breakpoints_and_sums(scaled: Scaled, first: int, last: int, most: int) -> I
 def time_range(scaled: Scaled, incumbent_cost: int) -> tuple[int, int]:
     """Return the earliest possible start and the latest possible end."""
     first_end, last_end = possible_ends(scaled, incumbent_cost)
-    starts = (end - length for end, length in zip(first_end, scaled.processing_time, strict=True))
-    return min(starts), max(last_end)
+    starts = (end - work for end, work in zip(first_end, scaled.most_work, strict=True))
+    first = max(0, min(starts))
+    return first, max(first, *last_end)
 
 
 def possible_ends(scaled: Scaled, incumbent_cost: int) -> tuple[list[int], list[int]]:
-    """Return each job's completion window. Outside it, the job gains by changing machines."""
+    """Return each job's completion window. Outside it, some job gains by changing machines."""
     first_end, last_end = affordable_ends(scaled, incumbent_cost)
-    work, all_pay_early = sum(scaled.processing_time), all(scaled.earliness_rate)
-    first_due, last_wait = min(scaled.due_from), _last_wait(scaled)
-    for job, length in enumerate(scaled.processing_time):
-        others_work = (work - length) // len(scaled.machines_for(job))  # on each of its machines
-        last_end[job] = min(last_end[job], last_wait + others_work + length)
-        if all_pay_early:
+    work, first_due, last_wait = sum(scaled.most_work), min(scaled.due_from), _last_wait(scaled)
+    all_wait, latest_ends = all(scaled.earliness_rate) and scaled.is_basic, []
+    for job, own_work in enumerate(scaled.most_work):
+        others_work = (work - own_work) // len(scaled.machines_for(job))  # on each of its machines
+        latest_ends.append(min(scaled.last_end(job), last_wait + others_work + own_work))
+        if all_wait:
             first_end[job] = max(first_end[job], first_due - others_work)
-    return first_end, last_end
+    if scaled.has_setups or scaled.has_machine_times:  # only a machine's last job is free to leave
+        latest_ends = [max(latest_ends)] * len(scaled)
+    return first_end, list(map(min, last_end, latest_ends))
 
 
 def _last_wait(scaled: Scaled) -> int:
@@ -318,4 +483,4 @@ def fit_numbers(scaled: Scaled, times: Integers, incumbent_cost: int) -> KernelN
     jobs = as_jobs(scaled, np.int64, lambda _: 0)._replace(
         earliness_rate=rates.earliness_rate, tardiness_rate=rates.tardiness_rate
     )
-    return KernelNumbers(jobs, grid, 2**limit_bits)
+    return KernelNumbers(jobs, times, grid, 2**limit_bits, incumbent_cost)
