@@ -1,7 +1,7 @@
 """Turns an order of jobs for each machine into the cheapest schedule with those orders."""
 
 import operator
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -67,6 +67,14 @@ class Solution:
             for job, end in zip(timing.order, timing.ends, strict=True):
                 ends[job] = end
         return ends
+
+    def late_positions(self) -> Iterator[int]:
+        """Yield the jobs that pass their latest ends, as positions in `instance.jobs`."""
+        for timing in self.timings:
+            for job, end in zip(timing.order, timing.ends, strict=True):
+                latest = self.scaled.latest_end(job, timing.machine)
+                if latest is not None and end > latest:
+                    yield self.scaled.positions[job]
 
     def or_cheaper(self, orders: Orders) -> "Solution":
         return min(self, self.of(self.scaled, orders), key=lambda solution: solution.cost)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from wmad import InputError, Instance, Interrupted, Schedule
-from wmad.errors import located
+from wmad.errors import listed, located
 from wmad.rational import NumberLike, decimal_text, exact
 from wmad.solution import Solution, joined_schedule
 from wmad.solving.timer import Timer
@@ -94,8 +94,11 @@ def solve_until(
             return Result("infeasible", None, Fraction(0), plan.method, seconds, why, conflict)
     totals.add_capacity_bounds()
     if totals.objective is None:
-        why = plan.note or _why_unproven(timer, totals.proofs)
-        why = f"no schedule was found that meets every deadline and fixed start, and {why}"
+        late = (job for proof in totals.proofs for job in proof.solution.late_positions())
+        why = (
+            f"{plan.note or _why_unproven(timer, totals.proofs)}; the best orders that were found "
+            f"are too late for {listed(plan.instance.jobs[position].name for position in late)}"
+        )
         return Result("unknown", None, totals.lower_bound, plan.method, timer.elapsed - began, why)
 
     schedule = joined_schedule(plan.instance, [proof.solution for proof in totals.proofs])

@@ -17,7 +17,7 @@ from tests.samples import ROOT, assert_proves, extreme_instance, on_machines, ov
 from wmad.solving.scaled import scale
 from wmad.solving.timer import Timer
 from wmad_exact.network import subsets
-from wmad_exact.network.diagram import branch_and_bound
+from wmad_exact.network.diagram import branch_and_bound, stages
 
 SEEDS = int(os.environ.get("WMAD_SEEDS", 150))
 
@@ -29,7 +29,7 @@ def unaided(without_search, monkeypatch):
 
 @pytest.fixture
 def without_diagram(monkeypatch):
-    monkeypatch.setattr(branch_and_bound, "build_tree", lambda *_: None)
+    monkeypatch.setattr(stages, "build_tree", lambda *_: None)
 
 
 def test_whole_times(without_diagram):

@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any, Self
 
 from wmad.errors import InputError
@@ -32,11 +32,12 @@ class Timer:
     swallow one. A second Ctrl-C raises as usual.
     """
 
-    def __init__(self, time_limit: float | None = None) -> None:
+    def __init__(self, time_limit: float | None = None, within: "Timer | None" = None) -> None:
+        """Start the clock. It expires no later than a timer that it runs `within`."""
         if time_limit is not None and not time_limit >= 0:
             raise InputError(f"a time limit is 0 or more seconds, not {time_limit}")
         self.time_limit = math.inf if time_limit is None else time_limit
-        self.interrupted = False
+        self.interrupted, self._within = False, within
         self._catches_interrupts = False
         self._start = time.perf_counter()
 
@@ -68,17 +69,21 @@ class Timer:
             with self.stopped():
                 from wmad.solving.compiled import watching_compiler
 
-                with watching_compiler(on_compile, give_up=lambda: self.interrupted):
+                with watching_compiler(on_compile, give_up=self._is_interrupted):
                     load_code()
                     _loaded.add(load_code)
         return not self.expired()
+
+    def _is_interrupted(self) -> bool:
+        return self.interrupted or bool(self._within and self._within._is_interrupted())
 
     @contextmanager
     def stopped(self) -> Iterator[None]:
         """Stop the clock for the time inside the block."""
         began = time.perf_counter()
         try:
-            yield
+            with self._within.stopped() if self._within else nullcontext():
+                yield
         finally:
             self._start += time.perf_counter() - began
 
@@ -88,7 +93,8 @@ class Timer:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self.time_limit - self.elapsed)
+        own = 0.0 if self.interrupted else max(0.0, self.time_limit - self.elapsed)
+        return min(own, self._within.remaining) if self._within else own
 
     def expired(self) -> bool:
         return self.remaining == 0

@@ -35,7 +35,7 @@ def families_on(scaled: Scaled, machine: int, jobs: list[int]) -> Families:
     between, released = _setups_between(scaled, machine, jobs), release_date[jobs]
     first = np.array([scaled.setup_time(None, job, machine) for job in jobs], np.int64)
     np.fill_diagonal(between, np.maximum(first, released))  # a first job has that long to set up
-    least = between.min(axis=0)
+    least = between.min(axis=0) if len(jobs) > 1 else first  # never more than a real set-up
     between -= least
     np.fill_diagonal(between, 0)
     first = np.where(first > released, first - least, 0)

@@ -1,11 +1,11 @@
-"""Proves optima on parallel machines, with a decision diagram of one machine's schedules.
+"""Proves the optimum of any part, with a decision diagram of one machine's schedules.
 
 Each machine takes a path through the diagram, as in Kowalczyk and Leus (2018), who price columns
 with such a diagram. We solve no linear program: BFGS maximises a smoothed Lagrangian bound, and
 reduced-cost fixing shrinks the diagram as that bound rises.
 
-`building` makes the diagram, `paths` bounds it in integers, `smoothing` finds the multipliers, and
-`branch_and_bound` runs the search.
+`building` makes the diagram, `paths` bounds it in integers, `smoothing` finds the multipliers,
+`branch_and_bound` runs the search, and `stages` decides what to search.
 """
 
 from dataclasses import replace
@@ -35,7 +35,7 @@ def is_small(part: Scaled, budget: float) -> bool:
 
 def prove(proof: Proof, allowance: Allowance) -> None:
     if allowance.load(_load):
-        from wmad_exact.network.diagram.branch_and_bound import prove_in_stages
+        from wmad_exact.network.diagram.stages import prove_in_stages
 
         prove_in_stages(proof, replace(allowance, bytes=max(allowance.bytes, LEAST_BYTES)))
 

@@ -7,7 +7,7 @@ any other node is one of the diagram.
 import heapq
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -17,15 +17,12 @@ import numpy as np
 from wmad.solution import Solution
 from wmad.solving.compiled import Floats, Integers
 from wmad.solving.scaled import Scaled, sample
-from wmad_exact.network import subsets
 from wmad_exact.network.arithmetic import UNREACHED, as_multipliers
 from wmad_exact.network.diagram.building import (
-    TIME_BITS,
     KernelNumbers,
     build_diagram,
     fit_numbers,
     needed_times,
-    time_range,
 )
 from wmad_exact.network.diagram.paths import (
     END,
@@ -40,15 +37,8 @@ from wmad_exact.network.diagram.smoothing import Flow, SmoothedDual, smooth_flow
 from wmad_exact.network.interchange import identical_jobs
 from wmad_exact.network.machine_types import dealt_out, machine_types
 from wmad_exact.network.multipliers import first_multipliers, length_metric
-from wmad_exact.network.rounded import rounded_proof
 from wmad_exact.proof import Allowance, Proof
 from wmad_heur.local_search import improve
-
-# The stages
-JOBS_PER_ITERATION, PAIRS_PER_ITERATION = 10, 3_000  # of the first local search
-FIRST_STEPS_PER_JOB, GRID_REFINEMENT = 25, 8
-BRANCHINGS_ON_A_GRID = 20
-TIMES_BEFORE_SUBSETS, BRANCHINGS_BEFORE_SUBSETS = 50_000, 100
 
 # Memory
 BYTES_PER_NODE = 250  # for the first diagram with its copies and labels, and for the open nodes
@@ -91,81 +81,7 @@ class _FractionalSchedule(NamedTuple):
     cost: Floats
 
 
-def prove_in_stages(proof: Proof, allowance: Allowance) -> None:
-    """Bound the part on coarse grids of time, and then prove it on its own times if they fit."""
-
-    def must_stop() -> bool:
-        return proof.is_complete or allowance.timer.expired()
-
-    # With hundreds of jobs the diagram is slow to come, and a time limit may find only this.
-    jobs = len(proof.scaled)
-    iterations = 1 + max(jobs // JOBS_PER_ITERATION, jobs**2 // PAIRS_PER_ITERATION)
-    proof.offer(*_improved(allowance, iterations, proof.solution).orders)
-    if not proof.solution.is_feasible and proof.cost > 1:
-        _seek_any_schedule(proof, allowance)
-    if jobs <= subsets.MOST_JOBS:
-        _prove_few_jobs(proof, allowance, must_stop)
-        return
-    for step in _steps(proof.scaled, proof.cost, _most_times(proof.scaled, allowance)):
-        rounded = None if must_stop() else rounded_proof(proof, step)
-        if rounded and (tree := build_tree(rounded, allowance, must_stop)):
-            tree.run(BRANCHINGS_ON_A_GRID)
-    finest = _within_a_double(proof)
-    if finest and (tree := build_tree(finest, allowance, must_stop)):
-        tree.run()
-    if not must_stop():
-        proof.obstacle = (
-            "the decision diagram cannot hold so many jobs × times; "
-            "a coarser unit of time may allow a proof"
-        )
-
-
-def _seek_any_schedule(proof: Proof, allowance: Allowance) -> None:
-    """Find a first schedule, or prove that there is none. Without costs, far more jobs tie."""
-    costless = Proof(Solution.of(proof.scaled.without_costs(), proof.solution.orders), lambda: None)
-    prove_in_stages(costless, allowance)
-    if costless.is_infeasible:
-        proof.raise_bound(proof.cost)
-    else:
-        found = Solution.of(proof.scaled, costless.solution.orders)
-        proof.offer(*_improved(allowance, len(proof.scaled), found).orders)
-
-
-def _prove_few_jobs(proof: Proof, allowance: Allowance, must_stop: Callable[[], bool]) -> None:
-    """Try a small diagram, which is mostly quicker, and then the subsets, which take any times."""
-    is_small = needed_times(proof.scaled, proof.cost, TIMES_BEFORE_SUBSETS) is not None
-    if is_small and (tree := build_tree(proof, allowance, must_stop)):
-        # The subsets take longer by the square of the classes.
-        tree.run(BRANCHINGS_BEFORE_SUBSETS * len(set(proof.scaled.setup_class)) ** 2)
-    subsets.prove(proof, must_stop)
-
-
-def _within_a_double(proof: Proof) -> Proof | None:
-    """Return the proof, or one whose times have lost only the bits that no double could hold."""
-    excess_bits = proof.scaled.horizon.bit_length() - TIME_BITS
-    if excess_bits <= 0:
-        return proof
-    proof.accept_tolerance()
-    return rounded_proof(proof, step=2 ** (excess_bits + 1))
-
-
-def _steps(part: Scaled, incumbent_cost: int, most_times: int) -> Iterator[int]:
-    """Yield ever finer steps to round the times to, while that saves much or is the only way."""
-    first, last = time_range(part, incumbent_cost)
-    times = needed_times(part, incumbent_cost, most_times)
-    if times is None:
-        finest = 2 + max(2 * (last - first) // most_times, part.horizon >> (TIME_BITS - 1))
-    else:
-        finest = GRID_REFINEMENT * (1 + (last - first) // len(times))
-    step = sum(part.processing_time) // (len(part) * FIRST_STEPS_PER_JOB)
-    while step > finest:
-        yield step
-        step //= GRID_REFINEMENT
-    if times is None:
-        yield finest
-
-
-def _most_times(part: Scaled, allowance: Allowance) -> int:
+def most_times_in(part: Scaled, allowance: Allowance) -> int:
     nodes = 0  # for each time
     for jobs, _ in machine_types(part):
         nodes += NODES_PER_CHOICE * len(jobs)
@@ -180,7 +96,7 @@ def _most_nodes(allowance: Allowance) -> int:
     return min(MOST_NODES, int(allowance.bytes / BYTES_PER_NODE))
 
 
-def _improved(allowance: Allowance, iterations: int, start: Solution) -> Solution:
+def improved(allowance: Allowance, iterations: int, start: Solution) -> Solution:
     return improve(allowance.timer, start, allowance.seed, iterations, allowance.on_compile)
 
 
@@ -313,11 +229,11 @@ def build_tree(
     proof: Proof, allowance: Allowance, must_stop: Callable[[], bool]
 ) -> DiagramTree | None:
     """Return a tree with its root, or None if it must stop or the diagram is too large."""
-    most_times = _most_times(proof.scaled, allowance)
+    most_times = most_times_in(proof.scaled, allowance)
     times = None if must_stop() else needed_times(proof.scaled, proof.cost, most_times)
     if times is None:
         return None
-    repair = partial(_improved, allowance, 1)
+    repair = partial(improved, allowance, 1)
     tree = DiagramTree(proof, times, repair, must_stop, OPEN_NODES_SHARE * allowance.bytes)
     return tree if tree.build_root(_most_nodes(allowance)) else None
 
