@@ -1,5 +1,6 @@
 """Makes DataFrames of exact values, and shows them in a notebook."""
 
+import math
 from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
@@ -18,9 +19,9 @@ def exact_frame(columns: Mapping[str, Sequence[Any]]) -> pd.DataFrame:
 
 
 def _series(values: Sequence[Any]) -> "pd.Series[Any]":
-    if isinstance(values[0], str):
+    if any(isinstance(value, str) for value in values):
         return pd.Series(values)
-    numbers = list(map(plain, values))
+    numbers = [math.nan if value is None else plain(value) for value in values]
     if any(isinstance(number, str) for number in numbers):
         return pd.Series(values, dtype=object)
     return pd.Series(numbers)

@@ -119,8 +119,8 @@ class Schedule:
 
         Its columns are `job`, `group`, `start`, `end`, `due_date`, `earliness`, `tardiness` and
         `cost`. Times are exact, in fractions where floats cannot hold them. Costs are floats.
-        With several machines, `machine` comes after `group`. With a calendar, `start_at` and
-        `end_at` follow, as timestamps.
+        With several machines, `machine` comes after `group`. With set-ups, `setup` comes after
+        `end`. With a calendar, `start_at` and `end_at` follow, as timestamps.
         """
         from wmad.frames import exact_frame
 
@@ -224,6 +224,11 @@ def timetable(schedule: Schedule) -> dict[str, list[Any]]:
         **(machines if schedule.instance.machines > 1 else {}),
         "start": [schedule.starts[position] for position in order],
         "end": [schedule.ends[position] for position in order],
+        **(
+            {"setup": [schedule.setup_times[position] for position in order]}
+            if schedule.instance.has_setups
+            else {}
+        ),
     }
 
 

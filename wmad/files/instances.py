@@ -7,10 +7,11 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
-from wmad.errors import InputError, caution, quoted, reading_from
+from wmad.errors import InputError, as_typed, caution, quoted, reading_from
 from wmad.files.atomic import PathName
+from wmad.files.cicirello import SetupProblem, looks_like_cicirello, parse_cicirello, setup_problem
 from wmad.files.formats.table import Row, Table, cell_text
 from wmad.files.orlib import (
     TardinessFile,
@@ -30,21 +31,25 @@ from wmad.files.reading import (
 )
 from wmad.files.tables.cells import display_name, frame_table, read_bytes, table_in, text_in
 from wmad.files.tables.checks import check_columns
-from wmad.files.tables.columns import SEPARATE_WEIGHTS, Columns, find_job_columns
+from wmad.files.tables.columns import ON_MACHINE, SEPARATE_WEIGHTS, Columns, find_job_columns
 from wmad.files.tables.jobs import make_instance
 from wmad.files.tables.layout import find_layout
+from wmad.files.tables.machine_times import check_machines_confirmed
 from wmad.files.tables.machines import exact_cell
 from wmad.files.tables.numbers import NumberReader
+from wmad.files.tables.setup_layout import holds_setups
+from wmad.files.tables.setup_sources import setups_beside
 from wmad.files.tables.values import convert_cells, number_reader, read_values
 from wmad.instance import Instance
-from wmad.job import machine_names
+from wmad.job import label, machine_names
 from wmad.rational import NumberLike
+from wmad.setups import Setups
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-_Content = Table | TardinessFile | list[list[Triple]]
+_Content = Table | TardinessFile | SetupProblem | list[list[Triple]]
 
 
 @takes_reading_options
@@ -52,7 +57,8 @@ def read(source: "PathName | pd.DataFrame", **reading: Unpack[Reading]) -> Insta
     """Read an instance. Each guess, and whatever goes unused, is told in an `InputWarning`.
 
     Args:
-        source: A DataFrame, or a CSV, text, xlsx, JSON or OR-Library file. "-" is standard input.
+        source: A DataFrame, or a CSV, text, xlsx, JSON, OR-Library or Cicirello file. "-" is
+            standard input.
 
     Returns:
         The instance.
@@ -87,7 +93,7 @@ def read_all(path: PathName, reading: Reading) -> list[InstanceInFile]:
 
 
 def from_lists(
-    processing_times: Iterable[NumberLike],
+    processing_times: Iterable[NumberLike | Mapping[str, NumberLike]],
     due_dates: Iterable[NumberLike],
     weights: Iterable[NumberLike] | None = None,
     *,
@@ -100,11 +106,16 @@ def from_lists(
     objective: str | None = None,
     machines: int = 1,
     allowed_machines: Iterable[object] | None = None,
+    hard_deadlines: Iterable[NumberLike | None] | None = None,
+    fixed_starts: Iterable[NumberLike | None] | None = None,
+    setup_times: Iterable[NumberLike | None] | None = None,
+    setup_classes: Iterable[object] | None = None,
+    setups: "Setups | Mapping[str, Setups] | PathName | pd.DataFrame | None" = None,
 ) -> Instance:
     """Make an instance from lists with one value for each job. The defaults are those of a file.
 
     Args:
-        processing_times: Each above 0.
+        processing_times: Each above 0, or by machine, as in `{"M1": 5, "M2": 12}`.
         due_dates: The jobs of a group share theirs.
         weights: What a unit of earliness or tardiness costs. By default 1.
         earliness_weights: With `tardiness_weights`, in place of `weights`.
@@ -117,6 +128,11 @@ def from_lists(
         machines: How many identical machines there are, unless `allowed_machines` names them.
         allowed_machines: For each job, the machines that may run it, in a list or as `"M1, M2"`.
             None allows any.
+        hard_deadlines: The times by which the jobs must end, with None for a job without one.
+        fixed_starts: The times at which the jobs must start, with None for a job that is free.
+        setup_times: The set-up before each job, unless the job before it has its class.
+        setup_classes: Names of classes. None makes a job a class of its own.
+        setups: A table of set-ups as `read` takes it, in place of `setup_times`.
 
     Returns:
         The instance.
@@ -124,8 +140,14 @@ def from_lists(
     Raises:
         InputError: The lists differ in length, or a value is faulty. Row 1 is the first job.
     """
+    optional = {
+        "hard_deadline": hard_deadlines,
+        "fixed_start": fixed_starts,
+        "setup_time": setup_times,
+        "setup_class": setup_classes,
+    }
     given = {
-        "processing_time": processing_times,
+        **_lengths_by_field(list(processing_times)),
         "weight": weights,
         "earliness_weight": earliness_weights,
         "tardiness_weight": tardiness_weights,
@@ -138,9 +160,15 @@ def from_lists(
     lists = {field: list(values) for field, values in given.items() if values is not None}
     if allowed_machines is not None:
         lists["machine"] = [exact_cell(machine_names(each)) for each in allowed_machines]
-    reading = Reading(objective=objective, machines=machines)
+    for field, values in optional.items():
+        if values is not None:
+            lists[field] = ["" if each is None or each != each else each for each in values]  # NaN
+    reading = Reading(objective=objective, machines=machines, setups=setups)
     read_number = NumberReader([], None, ".", fractions=True)
-    return make_instance(convert_cells(_columns_of(lists), read_number, reading), reading)
+    columns = _columns_of(lists)
+    if machines != 1:
+        check_machines_confirmed(columns, reading)
+    return make_instance(Table([]), convert_cells(columns, read_number, reading), reading)
 
 
 def example(name: str = "paper-example", **reading: Unpack[Reading]) -> Instance:
@@ -166,7 +194,12 @@ def example(name: str = "paper-example", **reading: Unpack[Reading]) -> Instance
 def _content(path: PathName, reading: Reading) -> _Content:
     data = read_bytes(path)
     text = text_in(data, reading.get("encoding"))
+    if reading.get("setups") is None and (beside := setups_beside(Path(path))):
+        option = f"--setups {as_typed(str(beside))}"
+        caution(f"the set-ups beside this file are not used; to use them, give {option}")
     if text is not None and not reading.get("columns"):
+        if looks_like_cicirello(text):
+            return parse_cicirello(text)
         if looks_like_orlib(text):
             return parse_orlib(text)
         if problems := parse_tardiness(text):
@@ -177,7 +210,7 @@ def _content(path: PathName, reading: Reading) -> _Content:
 def _only_instance(content: _Content, reading: Reading) -> InstanceInFile:
     if misfit := _misfit_options(content, reading):
         raise InputError(misfit)
-    if not isinstance(content, Table):
+    if not isinstance(content, Table | SetupProblem):
         check_one_is_chosen(content, reading)
     return _instances(content, reading)[0]
 
@@ -185,6 +218,8 @@ def _only_instance(content: _Content, reading: Reading) -> InstanceInFile:
 def _instances(content: _Content, reading: Reading) -> list[InstanceInFile]:
     if isinstance(content, Table):
         return [_instance_in_table(content, reading)]
+    if isinstance(content, SetupProblem):
+        return [setup_problem(content, reading)]
     if isinstance(content, TardinessFile):
         return tardiness_problems(content, reading)
     if reading.get("earliness") is not None:
@@ -194,13 +229,35 @@ def _instances(content: _Content, reading: Reading) -> list[InstanceInFile]:
 
 def _instance_in_table(table: Table, reading: Reading) -> InstanceInFile:
     """Take a table from its cells, by way of its layout, columns and values, to its jobs."""
-    layout = find_layout(table, reading)
-    columns = find_job_columns(layout, reading)
-    read_number = number_reader(columns, table.delimiter, reading)
-    check_columns(columns, read_number, reading)
+    try:
+        columns = find_job_columns(find_layout(table, reading), reading)
+        read_number = number_reader(columns, table.delimiter, reading)
+        check_columns(columns, read_number, reading)
+    except InputError:
+        if holds_setups(table.rows) or (table.setups and not table.rows):
+            raise InputError(
+                "this is a table of set-ups; give it with --setups, beside the jobs"
+            ) from None
+        raise
     values = read_values(columns, read_number, reading)
-    instance = make_instance(values, reading)
+    instance = make_instance(table, values, reading)
     return InstanceInFile(instance, ignored_columns=(*columns.unused, *columns.ignored))
+
+
+def _lengths_by_field(lengths: Sequence[Any]) -> dict[str, Sequence[Any]]:
+    """Give each machine that some job names a list of times. A plain time holds on all."""
+    by_machine = [
+        {label(name): time for name, time in each.items()} if isinstance(each, Mapping) else None
+        for each in lengths
+    ]
+    pairs = list(zip(lengths, by_machine, strict=True))
+    lists: dict[str, Sequence[Any]] = {
+        "processing_time": [each if times is None else "" for each, times in pairs]
+    }
+    for name in machine_names({name for times in by_machine for name in times or ()}):
+        on_it = [each if times is None else times.get(name, "") for each, times in pairs]
+        lists[ON_MACHINE + name] = on_it
+    return lists
 
 
 def _columns_of(lists: Mapping[str, Sequence[object]]) -> Columns:
@@ -230,6 +287,12 @@ def _misfit_options(content: _Content, reading: Reading) -> str | None:
             return "--index is for OR-Library files; this is none, or it is cut off or changed"
         if given & {"index", "h", "h_from"}:
             return "--index, --h and --h-from are for OR-Library files, and this is a table"
+    elif isinstance(content, SetupProblem):
+        given -= {"objective", "earliness", "machines", "encoding", "decimal"}
+        if flags := [f"--{option.replace('_', '-')}" for option in sorted(given)]:
+            return f"a file of Cicirello's has no use for {', '.join(flags)}"
+    elif "setups" in given:
+        return "--setups is for tables, and this is an OR-Library file"
     elif given & {"weights", *CALENDAR_OPTIONS}:
         return "--weights and a calendar are for tables, and this is an OR-Library file"
     elif reading.get("column") or reading.get("ignore"):

@@ -188,7 +188,7 @@ def tardiness_problems(file: TardinessFile, reading: Reading) -> list[InstanceIn
     machines, design, found = machines_asked(reading), _design_of(file), []
     for index in _indices(len(file.problems), reading):
         with located(f"problem {index}"):
-            jobs = _tardiness_jobs(file.problems[index - 1], machines)
+            jobs = tardiness_jobs(file.problems[index - 1], machines)
             instance = Instance(jobs, objective or "total", machines)
         rdd, tf = design[index - 1] if design else (None, None)
         found.append(InstanceInFile(with_earliness(instance, reading), index, rdd=rdd, tf=tf))
@@ -211,14 +211,14 @@ def _design_of(file: TardinessFile) -> list[tuple[float, float]] | None:
     return [(rdd / 10, tf / 10) for rdd, tf in design]
 
 
-def _tardiness_jobs(problem: TardinessProblem, machines: int) -> list[Job]:
+def tardiness_jobs(problem: TardinessProblem, machines: int, first: int = 1) -> list[Job]:
     """Make the jobs. Equal due dates form a group, numbered by date as in a table."""
     dates = [date // machines for date in problem.due_dates]
     group_of = {date: str(number) for number, date in enumerate(sorted(set(dates)), start=1)}
     rows = zip(problem.processing_times, problem.weights, dates, strict=True)
     return [
         Job(str(number), group_of[date], length, date, 0, weight)
-        for number, (length, weight, date) in enumerate(rows, start=1)
+        for number, (length, weight, date) in enumerate(rows, start=first)
     ]
 
 

@@ -32,8 +32,10 @@ def plan_columns(schedule: Schedule, orders: OrderList) -> dict[str, list[Cell]]
     order, calendar = schedule.order, orders.calendar
     names = _missing_names(schedule, orders)
     machines = {"machine": list[Cell](map(schedule.machine_of, order))}
+    setups = [_number(round(Fraction(schedule.setup_times[job]), 4)) for job in order]
     added: dict[str, list[Cell]] = {
         **(machines if schedule.instance.machines > 1 else {}),
+        **({f"setup ({orders.unit_symbol})": list(setups)} if schedule.instance.has_setups else {}),
         "start": [calendar.start_at(schedule.starts[job]) for job in order],
         "end": [calendar.end_at(schedule.ends[job]) for job in order],
         f"lateness ({orders.unit_symbol})": [
@@ -54,6 +56,8 @@ def plan_records(
         record: dict[str, object] = {"job": job.name, "group": job.group}
         if schedule.instance.machines > 1:
             record["machine"] = schedule.machine_of(position)
+        if schedule.instance.has_setups:
+            record["setup"] = _number(schedule.setup_times[position])
         record |= {
             "start": _number(start),
             "end": _number(end),
@@ -157,9 +161,13 @@ def plan_starts(
     instance: Instance,
     orders: OrderList,
     positions: Sequence[int],
+    lengths: Sequence[Number],
     read_number: NumberReader,
 ) -> list[Number]:
-    """Return each job's start in working time. `positions` holds the job of each row."""
+    """Return each job's start in working time.
+
+    `positions` holds the job of each row, and `lengths` each job's time on its machine.
+    """
     faults, calendar = Faults(), orders.calendar
     fields = [field for field in _TIME_COLUMNS if field in columns]
     dated = [f for f in fields if holds_dates(columns.cells(f), in_digits=f"{f}_at" not in fields)]
@@ -176,14 +184,14 @@ def plan_starts(
         for field in fields:
             if (value := given[field][index]) is not None:
                 time = calendar.time_at(beginning(value)) if isinstance(value, date) else value
-                implied[field] = time - job.processing_time * field.startswith("end")
+                implied[field] = time - lengths[position] * field.startswith("end")
         if not implied:
             raise InputError(f"{columns.place(row, fields[0])}: the cell is empty")
         first, start = next(iter(implied.items()))
         starts[position] = start = _unrounded(start, instance, second)
         with located(columns.place(row, first)):
             calendar.check_reach(start)
-        running = f"{orders.start_text(start)} to {orders.end_text(start + job.processing_time)}"
+        running = f"{orders.start_text(start)} to {orders.end_text(start + lengths[position])}"
         if stale := [field for field, time in implied.items() if not _is_near(time, start, second)]:
             caution(
                 f"{columns.place(row, stale[0])} does not fit {columns.heading(first)!r}, "
@@ -198,17 +206,30 @@ def plan_starts(
 
 
 def joined_up(
-    starts: Sequence[Number], assignment: Sequence[int], instance: Instance, orders: OrderList
+    starts: Sequence[Number],
+    lengths: Sequence[Number],
+    assignment: Sequence[int],
+    instance: Instance,
+    orders: OrderList,
 ) -> list[Number]:
-    """Move a start to the end before it if they are within a second, as dates are no finer."""
+    """Move a start to a limit on it if they are within a second, as dates are no finer."""
     second = Fraction(1, orders.calendar.unit_seconds)
-    mended, free_from = list(starts), dict[int, Number]()
+    mended, last_on, ticks = list(starts), dict[int, int](), ticks_of(instance)
     for position in sorted(range(len(starts)), key=starts.__getitem__):
-        job = instance.jobs[position]
-        free = max(free_from.get(assignment[position], 0), job.release_date)
-        if _is_near(free, starts[position], second):
-            mended[position] = free
-        free_from[assignment[position]] = mended[position] + job.processing_time
+        job, machine = instance.jobs[position], assignment[position]
+        previous, last_on[machine] = last_on.get(machine), position
+        setup = Fraction(ticks.setup_time(previous, position, machine), ticks.per_time)
+        free = 0 if previous is None else mended[previous] + lengths[previous]
+        limits = [
+            max(free + setup, job.release_date) if job.fixed_start is None else job.fixed_start
+        ]
+        if (
+            job.hard_deadline is not None
+            and starts[position] + lengths[position] > job.hard_deadline
+        ):
+            limits.append(job.hard_deadline - lengths[position])
+        near = (limit for limit in limits if _is_near(limit, starts[position], second))
+        mended[position] = exact(next(near, starts[position]))
     return mended
 
 

@@ -10,11 +10,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import wraps
+from os import PathLike
 from typing import Annotated, Any, NamedTuple, TypedDict, TypeVar, cast
 
 from wmad.errors import InputError, located, quoted
 from wmad.instance import Instance, checked_machine_count, replaced
 from wmad.rational import NumberLike, exact
+from wmad.setups import Setups
 
 DueDates = Sequence[NumberLike | date] | Mapping[str, NumberLike | date]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -56,10 +58,18 @@ class Reading(TypedDict, total=False):
         int | None,
         Option(
             "N",
-            "How many identical machines there are, unless the table names or counts them.",
+            "How many machines there are, unless the table names or counts them.",
             PROBLEM,
             typed_as=int,
             default=1,
+        ),
+    ]
+    setups: Annotated[
+        str | PathLike[str] | Setups | Mapping[str, Setups] | Any,  # or a DataFrame
+        Option(
+            "FILE",
+            "A matrix or a list of set-up times, in a file or in a sheet of the jobs' workbook.",
+            PROBLEM,
         ),
     ]
     due: Annotated[

@@ -16,9 +16,9 @@ from wmad.files.tables.layout import headed_layout
 from wmad.files.tables.names import as_seen
 from wmad.files.tables.numbers import NumberReader, as_a_number
 from wmad.files.tables.vocabulary import Rank
-from wmad.instance import Instance, allowed_of, order_list_of
+from wmad.instance import Instance, allowed_of, order_list_of, ticks_of
 from wmad.job import natural_key
-from wmad.rational import Number, decimal_text
+from wmad.rational import Number, decimal_text, from_integers
 from wmad.schedule import Schedule
 from wmad.solution import best_timing
 
@@ -73,13 +73,16 @@ def schedule_in(
     assignment = _assignment(columns, instance, positions)
 
     if _has_times(columns):
+        ticks = ticks_of(instance)
+        in_ticks = map(ticks.time_on, range(len(assignment)), assignment)
+        lengths = from_integers(in_ticks, ticks.per_time)
         if dated:
             from wmad.files.plans import joined_up, plan_starts
 
-            starts = plan_starts(columns, instance, dated, positions, read_number)
-            starts = joined_up(starts, assignment, instance, dated)
+            starts = plan_starts(columns, instance, dated, positions, lengths, read_number)
+            starts = joined_up(starts, lengths, assignment, instance, dated)
         else:
-            starts = _starts(columns, instance, positions, times)
+            starts = _starts(columns, instance, positions, lengths, times)
         if not retime:
             return Schedule(instance, starts, assignment)
         positions.sort(key=starts.__getitem__)
@@ -199,7 +202,8 @@ def _assignment(columns: Columns, instance: Instance, positions: list[int]) -> l
         raise InfeasibleError(f"{gaps}; each job needs its machine")
     names = list(instance.machine_names)
     cells = _as_spelt(columns.cells("machine"), names)
-    if not instance.has_allowed_machines and not set(cells) <= set(names):
+    are_alike = not (instance.has_allowed_machines or isinstance(instance.setups, dict))
+    if are_alike and not set(cells) <= set(names):
         # Machines that are only counted are alike, so a plan may call them anything.
         names = sorted(set(cells), key=natural_key)
         if len(names) > instance.machines:
@@ -244,18 +248,23 @@ def _as_spelt(cells: list[str], names: list[str]) -> list[str]:
 
 
 def _starts(
-    columns: Columns, instance: Instance, positions: list[int], times: dict[str, list[Number]]
+    columns: Columns,
+    instance: Instance,
+    positions: list[int],
+    lengths: list[Number],
+    times: dict[str, list[Number]],
 ) -> list[Number]:
     faults, starts = Faults(InfeasibleError), list[Number]([0] * len(positions))
     for index, position in enumerate(positions):
-        job = instance.jobs[position]
+        job, length = instance.jobs[position], lengths[position]
         start = times["start"][index] if "start" in times else None
         end = times["end"][index] if "end" in times else None
         if start is None:
-            start = times["end"][index] - job.processing_time
-        elif end is not None and end - start != job.processing_time:
-            lengths = f"{decimal_text(job.processing_time)}, not {decimal_text(end - start)}"
-            faults.add(f"{columns.place(columns.rows[index], 'end')}: {job} takes {lengths}")
+            start = times["end"][index] - length
+        elif end is not None and end - start != length:
+            where = " on this machine" if job.machine_times else ""
+            both = f"{decimal_text(length)}{where}, not {decimal_text(end - start)}"
+            faults.add(f"{columns.place(columns.rows[index], 'end')}: {job} takes {both}")
         starts[position] = start
     faults.raise_any()
     return starts

@@ -10,23 +10,35 @@ from wmad.errors import InputError
 from wmad.files.atomic import PathName, checked_suffix, write_bytes, write_text
 from wmad.files.formats.text import as_csv_text, csv_text
 from wmad.files.tables.checks import mostly_lone_jobs
-from wmad.files.tables.layout import MACHINE_COUNT, OWN_HEADER, number_text
+from wmad.files.tables.columns import ON_MACHINE
+from wmad.files.tables.layout import (
+    MACHINE_COUNT,
+    OWN_HEADER,
+    SETUP_AFTER,
+    SETUP_FIRST,
+    number_text,
+)
 from wmad.files.tables.machines import machine_cells
-from wmad.instance import Instance, order_list_of, used_fields
+from wmad.instance import Instance, class_of, order_list_of, used_fields
+from wmad.job import Job
+from wmad.limits import MAX_CELLS
 from wmad.rational import Number, plain
 from wmad.schedule import Schedule, timetable
+from wmad.setups import Setups
 
 
 def write_instance(instance: Instance, path: PathName) -> None:
     """Write an instance, whole or not at all, so that `read` gives an equal one.
 
     Args:
-        instance: What to write. Release dates, due windows and machines get columns only where
-            they are used, and the objective where the jobs alone would leave it in doubt.
+        instance: What to write. A field beyond the first six gets a column only where it is used,
+            and the objective where the jobs alone would leave it in doubt. A table of set-ups
+            becomes further columns, or a key in JSON.
         path: A file name that ends in `.csv`, `.json` or `.xlsx`.
 
     Raises:
-        InputError: The suffix is another, or the file cannot be written.
+        InputError: The suffix is another, the file cannot be written, or the columns of set-ups
+            would pass the limit on cells.
     """
     suffix = checked_suffix(path, "an instance", ".csv", ".json", ".xlsx")
     if len({unicodedata.normalize("NFC", name) for name in instance.groups}) < len(instance.groups):
@@ -36,7 +48,8 @@ def write_instance(instance: Instance, path: PathName) -> None:
     elif suffix == ".json":
         jobs = (json.dumps(job, ensure_ascii=False) for job in _records(_job_columns(instance)))
         machines = f'"machines": {instance.machines}, ' if _needs_a_count(instance) else ""
-        opening = f'{{"objective": "{instance.objective_name}", {machines}"jobs": [\n'
+        setups = _setups_key(instance)
+        opening = f'{{"objective": "{instance.objective_name}", {machines}{setups}"jobs": [\n'
         write_text(path, opening + ",\n".join(jobs) + "\n]}\n")
     else:
         _write_workbook(path, "jobs", _typed_rows(instance_columns(instance)))
@@ -49,8 +62,9 @@ def schedule_format(path: PathName) -> str:
 def write_schedule(schedule: Schedule, path: PathName) -> None:
     """Write the columns `job`, `group`, `start` and `end` in running order, whole or not at all.
 
-    With several machines, `machine` comes after `group`. For a list that was read with a calendar,
-    it is a plan: the list's own columns, the machine, the start and end as dates, and the lateness.
+    With several machines, `machine` comes after `group`. With set-ups, `setup` has the one before
+    each job. For a list that was read with a calendar, it is a plan: the list's own columns, the
+    machine, the set-up, the start and end as dates, and the lateness.
 
     Args:
         schedule: What to write. Its times are never rounded, but dates are to the second.
@@ -107,7 +121,7 @@ def _columns_with_count(instance: Instance) -> dict[str, list[Any]]:
     columns = _job_columns(instance)
     if _needs_a_count(instance):
         columns[MACHINE_COUNT] = [instance.machines] * len(instance.jobs)
-    return columns
+    return columns | _setup_columns(instance, len(columns))
 
 
 def _job_columns(instance: Instance) -> dict[str, list[Any]]:
@@ -119,11 +133,57 @@ def _job_columns(instance: Instance) -> dict[str, list[Any]]:
     }
     if instance.has_allowed_machines:
         columns["machine"] = machine_cells(columns.pop("allowed_machines"))
+    if columns.pop("machine_times", None):
+        for machine in instance.machine_names:
+            columns[ON_MACHINE + machine] = [_time_on(job, machine) for job in instance.jobs]
+    if "setup_class" in columns and not instance.has_setups:  # or reading would ask for set-ups
+        columns["setup_time"] = [0] * len(instance.jobs)
     return columns
 
 
+def _time_on(job: Job, machine: str) -> Number | None:
+    if machine not in (job.allowed_machines or [machine]):
+        return None
+    return job.machine_times.get(machine, job.processing_time)
+
+
+def _setup_columns(instance: Instance, width: int) -> dict[str, list[Any]]:
+    """Return each job's set-up as a machine's first job, and after each class."""
+    setups, classes = instance.setups or {}, list(map(class_of, instance.jobs))
+    tables = {"": setups} if isinstance(setups, Setups) else {f" on {m}": setups[m] for m in setups}
+    count = sum(len(table.classes) + 1 for table in tables.values())
+    if tables and (len(classes) + 1) * (width + count + 1) > MAX_CELLS:
+        raise InputError(
+            f"with its set-ups, one table of these jobs exceeds the limit of {MAX_CELLS:,} cells; "
+            "write the instance as .json"
+        )
+    columns = {}
+    for where, table in tables.items():
+        place_of = {name: place for place, name in enumerate(table.classes)}
+        places = list(map(place_of.get, classes))
+        headings = [SETUP_FIRST, *(f"{SETUP_AFTER} {name}" for name in table.classes)]
+        for heading, row in zip(headings, (table.start, *table.times), strict=True):
+            columns[heading + where] = [None if place is None else row[place] for place in places]
+    if len(columns) < count:
+        raise InputError("the names of classes and machines run together; write .json")
+    return columns
+
+
+def _setups_key(instance: Instance) -> str:
+    def entry(table: Setups) -> dict[str, object]:
+        times = [list(map(_typed, row)) for row in table.times]
+        return {"classes": table.classes, "start": list(map(_typed, table.start)), "times": times}
+
+    if (setups := instance.setups) is None:
+        return ""
+    value = entry(setups) if isinstance(setups, Setups) else {m: entry(setups[m]) for m in setups}
+    return f'"setups": {json.dumps(value, ensure_ascii=False, separators=(",", ":"))},\n'
+
+
 def _needs_a_count(instance: Instance) -> bool:
-    return instance.machines > 1 and not instance.has_allowed_machines
+    """Say whether to count the machines. Beside times by machine, that rules out a flow shop."""
+    is_unnamed = instance.machines > 1 and not instance.has_allowed_machines
+    return is_unnamed or instance.has_machine_times
 
 
 def _write_workbook(path: PathName, sheet: str, rows: list[Sequence[object]]) -> None:
@@ -138,7 +198,9 @@ def _records(columns: dict[str, list[Any]]) -> list[dict[str, object]]:
 
 
 def _csv(columns: dict[str, list[Any]]) -> str:
-    def text(value: str | Number) -> str:
+    def text(value: str | Number | None) -> str:
+        if value is None:
+            return ""
         return as_csv_text(value) if isinstance(value, str) else number_text(value)
 
     cells = (map(text, values) for values in columns.values())
@@ -147,12 +209,12 @@ def _csv(columns: dict[str, list[Any]]) -> str:
 
 def _typed_rows(columns: dict[str, list[Any]]) -> list[Sequence[object]]:
     """Return rows for a format whose numbers are doubles. What a double cannot hold is text."""
-
-    def typed(value: str | Number) -> object:
-        if isinstance(value, str):
-            return value
-        number = plain(value)
-        return number_text(value) if isinstance(number, str) else number
-
-    cells = (map(typed, values) for values in columns.values())
+    cells = (map(_typed, values) for values in columns.values())
     return [list(columns), *zip(*cells, strict=True)]
+
+
+def _typed(value: str | Number | None) -> object:
+    if value is None or isinstance(value, str):
+        return value
+    number = plain(value)
+    return number_text(value) if isinstance(number, str) else number

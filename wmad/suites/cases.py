@@ -13,6 +13,7 @@ from wmad.errors import InputError, InputWarning, caution, located, quoted, warn
 from wmad.files.atomic import PathName
 from wmad.files.instances import data_folder, example_paths, path_or_example, read_all, read_one
 from wmad.files.reading import Reading, machines_asked, with_earliness
+from wmad.files.tables.setup_sources import setups_beside
 from wmad.instance import Instance, replaced
 from wmad.rational import exact
 from wmad.suites import folders, names
@@ -95,7 +96,8 @@ class _Finder:
         if text == "-" or names.exists(str(path_or_example(text))):
             return self.at_path(text)
         if paths := names.matching_paths(text):
-            return [case for path in paths for case in self.at_path(path)]
+            finders = self._with_own_setups(list(map(Path, paths)))
+            return [c for p in paths if Path(p) in finders for c in finders[Path(p)].at_path(p)]
         for suite, name in names.splits(text):
             if shipped := self._shipped(suite):
                 return self._one_in_suite(shipped, name)
@@ -108,10 +110,29 @@ class _Finder:
             return self._in_file(str(path_or_example(path)), Path(path).name)
         return [
             case
-            for file in folders.instance_files(Path(path))
+            for file, finder in self._with_own_setups(folders.instance_files(Path(path))).items()
             if self.reading.get("columns") or not folders.holds_published_values(file)
-            for case in self._in_file(str(file), file.relative_to(path).as_posix())
+            for case in finder._in_file(str(file), file.relative_to(path).as_posix())
         ]
+
+    def _with_own_setups(self, files: list[Path]) -> dict[Path, "_Finder"]:
+        """Give each file `NAME` the table `NAME-setups` beside it, and drop what holds no jobs."""
+        given, encoding = self.reading.get("setups"), self.reading.get("encoding")
+        own = {file: table for file in files if (table := setups_beside(file, encoding))}
+        tables = {table.resolve() for table in own.values()}
+        shared = Path(given).resolve() if isinstance(given, str | PathLike) else None
+        if shared and shared.suffix != ".xlsx":  # which may hold jobs too
+            tables.add(shared)
+        for file, table in own.items():
+            if given is not None and table.resolve() != shared:
+                raise InputError(f"{file} has its own set-ups in {table.name}; leave --setups out")
+        return {
+            file: replace(self, reading=self.reading | Reading(setups=own[file]))
+            if file in own
+            else self
+            for file in files
+            if file.resolve() not in tables and not folders.lists_optima(file)
+        }
 
     def with_options(self, case: Case) -> Case:
         """Apply the options that change the problem. Shipped optima then no longer hold."""
@@ -193,7 +214,8 @@ class _Finder:
 
     def _one_at_path(self, path: Path, name: str) -> list[Case]:
         if path.is_dir():
-            cases = self.find(f"{path}/{name}")
+            finder = self._with_own_setups([path / name]).get(path / name, self)
+            cases = finder.find(f"{path}/{name}")
             return [replace(cases[0], name=name)] if len(cases) == 1 else cases
         if kind_of(path) == "suite":
             return self._one_in_suite(path, name)

@@ -6,12 +6,14 @@ from pathlib import Path
 
 from wmad.errors import InputError
 from wmad.files.atomic import check_writable, if_interrupted, writing
+from wmad.files.cicirello import looks_like_cicirello
 from wmad.files.orlib import PROBLEMS, looks_like_orlib
+from wmad.files.tables.headings import header_score
+from wmad.files.tables.setup_sources import TABLE_SUFFIXES
 from wmad.files.writing import write_instance
 from wmad.suites.case import Case
 from wmad.suites.records import kind_of
 
-_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json", ".jsonl")
 WRITTEN_FORMATS = ("csv", "json", "xlsx")
 _RUN_FILES = (
     "results",
@@ -36,11 +38,19 @@ def instance_files(folder: Path) -> list[Path]:
     for path in _entries(folder):
         if path.is_dir() and not path.is_symlink():
             files += instance_files(path)
-        elif path.suffix.lower() in _SUFFIXES and not _is_a_record(path):
+        elif path.suffix == ".instance":
+            files += [path] if looks_like_cicirello(_beginning(path)) else []
+        elif path.suffix.lower() in TABLE_SUFFIXES and not _is_a_record(path):
             files += [] if has_run and path.name.partition(".")[0] in _RUN_FILES else [path]
     # Beside OR-Library files, a table of their bounds is no instance.
     has_problems = any(looks_like_orlib(_beginning(path)) for path in files)
     return [path for path in files if not (has_problems and path.name == "bounds.csv")]
+
+
+def lists_optima(path: Path) -> bool:
+    """Say whether this is a table of instances and their optima, and not one of jobs."""
+    headings = _beginning(path).partition("\n")[0].split(",")
+    return headings[0] == "instance" and "optimum" in headings and not header_score(headings)
 
 
 def is_without_instances(name: str) -> bool:
@@ -80,7 +90,9 @@ def _file_stems(cases: Sequence[Case]) -> list[str]:
     """Return names that stay inside the folder, and differ even where case is ignored."""
     stems: dict[str, str] = {}
     for case in cases:
-        name = re.sub(r"\.(csv|tsv|txt|xlsx|json)(?=#|$)", "", case.name, flags=re.IGNORECASE)
+        name = re.sub(
+            r"\.(csv|tsv|txt|xlsx|json|instance)(?=#|$)", "", case.name, flags=re.IGNORECASE
+        )
         stem = re.sub(r"[^\w.+-]+", "-", name).strip(".-")[:_LONGEST_STEM] or "instance"
         unique, copies = stem, 1
         while unique.casefold() in stems:

@@ -3,10 +3,10 @@
 import datetime
 import numbers
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from wmad.errors import InputError, quoted
 from wmad.limits import MAX_CELLS, MAX_JOBS, MAX_LINES, check_job_count
@@ -70,6 +70,9 @@ class Table:
     objective: str | None = None  # if the file names one
     extras: Mapping[str, list[str]] = field(default_factory=dict)  # JSON keys beside the jobs
     has_header: bool = False  # for certain, as the format keeps headings apart from values
+    setups: Mapping[str, Any] | None = None  # the JSON key of that name
+    sheets: Mapping[str, Callable[[], "Table"]] = field(default_factory=dict)  # of its workbook
+    setup_sheets: tuple[str, ...] = ()  # those that plainly hold set-ups
 
 
 def column_cells(rows: Iterable[Row], column: int) -> list[str]:

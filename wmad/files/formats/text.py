@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain
@@ -22,6 +23,7 @@ _MARKS = (
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _BINARY = "this is a binary file, not a table; save it as CSV, xlsx or JSON"
 _SAMPLE = 100_000
+_WIDE = 100  # cells in a row
 
 DELIMITERS = ",;\t| "  # the space stands for any white space
 FORMULA_STARTS = tuple("=+-@'\t\r")
@@ -137,7 +139,9 @@ def _rows(text: str, delimiter: str, at_spaces: SpaceSplitter) -> Iterator[Row]:
     try:
         records = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         for number, cells in enumerate(records, start=1):
-            yield Row(number, list(map(str.strip, cells)))
+            stripped = map(str.strip, cells)
+            # The millions of cells in a matrix have few different texts.
+            yield Row(number, list(map(sys.intern, stripped) if len(cells) > _WIDE else stripped))
     except (csv.Error, ValueError):
         raise InputError(
             f"row {number + 1}: a cell is far too long, or a quotation mark is never closed"

@@ -7,6 +7,9 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from itertools import chain, islice, pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, NamedTuple
@@ -32,11 +35,14 @@ from wmad.files.tables.headings import (
 )
 from wmad.files.tables.json_shapes import json_table
 from wmad.files.tables.layout import is_marked
+from wmad.files.tables.setup_layout import holds_setups
 from wmad.files.tables.vocabulary import Rank
 from wmad.limits import MAX_FILE_MEGABYTES, check_job_count
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from wmad.files.formats.xlsx import Workbook
 
 
 STANDARD_INPUT = "-"
@@ -122,19 +128,34 @@ def _sheet_table(data: bytes, reading: Reading | None) -> Table:
     if sheet is not None:
         if sheet not in book.sheets:
             raise InputError(f"there is no sheet {quoted(sheet)}, only {listed(book.sheets)}")
-        return book.table(sheet)
+        return _with_other_sheets(book, sheet)
     if not book.visible_sheets:
         raise InputError("the workbook shows no sheet of cells")
     beginnings = {name: book.first_rows(name, HEADER_SEARCH_ROWS) for name in book.visible_sheets}
     chosen, *rivals = _sheets_with_a_table(beginnings)
+    if rivals or (reading or Reading()).get("setups") is not None:
+        of_jobs = {name: rows for name, rows in beginnings.items() if not holds_setups(rows)}
+        chosen, *rivals = _sheets_with_a_table(of_jobs or beginnings)
     if rivals:
         advice = "keep only one in the file" if reading is None else "choose one with --sheet"
         raise InputError(f"the sheets {listed([chosen, *rivals])} each hold a table; {advice}")
-    table = book.table(chosen)
-    if others := [name for name, rows in beginnings.items() if rows and name != chosen]:
+    table = book.table(chosen) if reading is None else _with_other_sheets(book, chosen)
+    read = (chosen, *table.setup_sheets)  # or told of with the set-ups
+    if others := [name for name, rows in beginnings.items() if rows and name not in read]:
         advice = "" if reading is None else "; confirm that with --sheet"
         caution(f"only the sheet {quoted(chosen)} is read, not {listed(others)}{advice}")
     return table
+
+
+def _with_other_sheets(book: "Workbook", sheet: str) -> Table:
+    """Read the sheet of jobs, and note which of the others hold set-ups."""
+    table, with_setups = book.table(sheet), []
+    for name in book.visible_sheets:
+        with suppress(InputError):  # a sheet that is too large matters only if it is asked for
+            if name != sheet and holds_setups(book.first_rows(name, HEADER_SEARCH_ROWS)):
+                with_setups.append(name)
+    sheets = {name: partial(book.table, name) for name in book.sheets}
+    return replace(table, sheets=sheets, setup_sheets=tuple(with_setups))
 
 
 def _sheets_with_a_table(beginnings: dict[str, list[Row]]) -> list[str]:

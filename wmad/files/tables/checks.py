@@ -11,9 +11,10 @@ from datetime import datetime
 from wmad.errors import Faults, InputError, as_typed, caution, listed, quoted
 from wmad.files.formats.table import Native
 from wmad.files.reading import CALENDAR_OPTIONS, Reading, machines_asked
-from wmad.files.tables.columns import SEPARATE_WEIGHTS, Columns
+from wmad.files.tables.columns import SEPARATE_WEIGHTS, Columns, other_than_nothing
 from wmad.files.tables.headings import is_numeric, is_per_piece, is_unit_column, meaning, time_unit
 from wmad.files.tables.layout import is_own
+from wmad.files.tables.machine_times import check_machines_confirmed
 from wmad.files.tables.machines import ONE_OPERATION
 from wmad.files.tables.numbers import NumberReader, as_a_number, looks_like_a_date
 from wmad.files.tables.vocabulary import Topic
@@ -27,35 +28,39 @@ _NO_HEADER = (
     "the table has no header; name its fields in turn with --columns, such as --columns p,w,d"
 )
 
-_NOTHING = re.compile(r"[\s\[\]{}()'\"0.,;:–—-]*|none|null|nan|n/?a|no|n|false|없음", re.IGNORECASE)
 _SEVERAL = re.compile(r"[,;|+&]|\s(or|and)\s|\d\s*[/ ]\s*\D?\d")
 
 _CONSEQUENCES = {
-    Topic.SET_UP: "gives set-ups, which wmad does not model; add those that do not depend on the "
-    "order to the processing times",
+    Topic.SET_UP: "may give set-ups; if it has the time before each job, {naming}; name a column "
+    "of classes with --column setup_class=HEADING, and a table of set-ups with --setups",
     Topic.LAG: "gives a time that passes after a job, which wmad does not model",
     Topic.PRECEDENCE: "makes jobs wait for one another, which wmad does not model",
-    Topic.STAGE: f"belongs to one of several machines or stages, and {ONE_OPERATION}",
+    Topic.STAGE: f"belongs to one of several machines or stages, and {ONE_OPERATION}; if each job "
+    "runs on one machine, name the times on each as in --column 'processing_time M1=HEADING'",
     Topic.OPERATION: f"may number the operations of a job, and {ONE_OPERATION}",
-    Topic.SPEED: "gives several speeds, and wmad does not model times that differ by machine",
+    Topic.SPEED: "gives several speeds; give times that differ by machine in columns such as "
+    "'processing_time M1'",
     Topic.MACHINE_COUNT: "may count several machines that a job needs at once, which wmad does "
     "not model; if it names those that may run the job, {naming}",
     Topic.MACHINE: "may name several machines; if they are those that may run the job, {naming}",
-    Topic.DOWNTIME: "gives times when the machine stops, which wmad does not model",
+    Topic.DOWNTIME: "gives times when the machine stops; make each stop a job with a fixed_start "
+    "and weights of 0",
     Topic.PREEMPTION: "lets jobs be interrupted, which wmad does not model",
     Topic.REJECTION: "lets jobs be left out, which wmad does not model",
     Topic.COMPRESSION: "lets processing times vary, which wmad does not model",
     Topic.QUANTITY: "is a quantity, and the processing time is for one piece; put their product "
     "in a column, and name it with --column processing_time=HEADING",
-    Topic.DEADLINE: "is a deadline beside the due date, which wmad does not model",
+    Topic.DEADLINE: "may be a deadline beside the due date; if no job may end later, {naming}",
     Topic.RELEASE: "may hold release dates; if so, {naming}",
     Topic.WINDOW: "may belong to a due window; if it opens one, {naming}",
     Topic.PENALTY: "may be a cost of earliness or tardiness; if only lateness costs, {naming} and "
     "--earliness 0, or else name both with --column earliness_weight=HEADING and "
     "--column tardiness_weight=HEADING",
 }
-# These topics are modelled, so a column about one is harmless once another holds the field.
+# These topics are modelled, so the user may name a column about one.
 _FIELD_OF = {
+    Topic.SET_UP: "setup_time",
+    Topic.DEADLINE: "hard_deadline",
     Topic.RELEASE: "release_date",
     Topic.WINDOW: "due_from",
     Topic.PENALTY: "tardiness_weight",
@@ -84,6 +89,7 @@ def check_columns(columns: Columns, read_number: NumberReader, reading: Reading)
     """Check that the table has what a job needs, and that no unused column changes the problem."""
     names_machines = len(set(columns.cells("machine"))) > 1
     has_machines = machines_asked(reading) > 1 or bool(columns.stated_machines) or names_machines
+    check_machines_confirmed(columns, reading)
     _check_unused(columns, read_number, has_machines)
     _check_header(columns, has_due_dates=reading.get("due") is not None)
     _check_weights(columns, has_share=reading.get("earliness") is not None)
@@ -105,7 +111,7 @@ def _check_header(columns: Columns, has_due_dates: bool) -> None:
         in_turn = "" if columns.named else ", or all columns in turn with --columns"
         return f"{columns.missing(field)}; name it with --column {field}=HEADING{in_turn}"
 
-    if "processing_time" not in columns:
+    if "processing_time" not in columns and not columns.machine_fields:
         raise InputError(_NO_HEADER if columns.lacks_a_header else missing("processing_time"))
     if "due_date" not in columns and not has_due_dates:
         raise InputError(f"{missing('due_date')}; or give the dates with --due")
@@ -177,8 +183,8 @@ def _consequence(
     is_beside_the_jobs = heading not in columns.header.cells
     each = meaning(heading.rpartition(".")[2] if is_beside_the_jobs else heading)
     if is_beside_the_jobs and each.is_sure and each.field in _PER_JOB and each.field not in columns:
-        has_values = bool(_other_than_nothing(cells))
-        return f"may be meant as {each.field}; if so, give it with each job" if has_values else None
+        has_values = bool(other_than_nothing(cells))
+        return _beside_the_jobs(each.field) if has_values else None
     if not each.topic or not _matters(each.topic, cells, columns, read_number):
         return None
     if each.topic in (Topic.MACHINE, Topic.MACHINE_COUNT):
@@ -191,8 +197,13 @@ def _consequence(
         return _CONSEQUENCES[each.topic]
     field = _FIELD_OF[each.topic]
     if is_beside_the_jobs:  # where --column does not reach
-        return f"may be meant as {field}; if so, give it with each job"
+        return _beside_the_jobs(field)
     return _CONSEQUENCES[each.topic].format(naming=columns.how_to_name(field, heading))
+
+
+def _beside_the_jobs(field: str | None) -> str:
+    table = ", or give a table of set-ups with --setups" * (field == "setup_time")
+    return f"may be meant as {field}; if so, give it with each job{table}"
 
 
 def _matters(
@@ -200,7 +211,7 @@ def _matters(
 ) -> bool:
     """Say whether these values change the problem. One machine or set-ups of 0 do not."""
     number = read_number.or_none
-    values = _other_than_nothing(cells)
+    values = other_than_nothing(cells)
     match topic:
         case Topic.MACHINE | Topic.MACHINE_COUNT:
             names = values | ({"0"} & set(cells))
@@ -236,16 +247,12 @@ def _matters(
 def _times_are_per_piece(columns: Columns) -> bool:
     unit_columns = filter(is_unit_column, columns.unused)
     units = {cell for heading in unit_columns for cell in columns.unused[heading] if "/" in cell}
-    return any(map(is_per_piece, [columns.heading("processing_time"), *units]))
+    return any(map(is_per_piece, [*map(columns.heading, columns.length_fields), *units]))
 
 
 def _holds_numbers(cell: str) -> bool:
     is_list = cell.startswith(("[", "(", "{"))
     return is_numeric(cell) or looks_like_a_date(cell) or (is_list and any(map(str.isdigit, cell)))
-
-
-def _other_than_nothing(cells: Sequence[str]) -> set[str]:
-    return {cell for cell in set(cells) if not _NOTHING.fullmatch(cell)}
 
 
 # Units, which must agree since nothing is converted
@@ -259,7 +266,8 @@ def check_units(columns: Columns, dated: Collection[str] = ()) -> str | None:
         for unit in map(time_unit, dict.fromkeys(columns.unused[heading]))
         if unit
     }
-    unit = _check_alike(columns, [each for each in _TIMES if each not in dated], "times", in_cells)
+    fields = [each for each in (*columns.length_fields, *_TIMES) if each not in dated]
+    unit = _check_alike(columns, fields, "times", in_cells)
     _check_alike(columns, SEPARATE_WEIGHTS, "both weights", {})
     return unit
 
@@ -270,7 +278,7 @@ def _check_alike(
     known, unknown = dict(stated), dict[str, str]()  # a heading for each unit
     for field in filter(columns.__contains__, fields):
         heading = columns.heading(field)
-        each = meaning(heading)
+        each = columns.meaning(field)
         if field == "due_from" and each.field == "due_date" and each.unit == "minutes":
             continue  # the "min" of d_min
         if each.unit:
@@ -306,7 +314,7 @@ def _check_undated(columns: Columns, reading: Reading) -> None:
     for option in CALENDAR_OPTIONS:
         if reading.get(option) is not None:
             raise InputError(f"--{option.replace('_', '-')} needs a start, as in {_A_CALENDAR}")
-    for field in (*DATE_FIELDS, "processing_time"):
+    for field in (*DATE_FIELDS, *columns.length_fields, "setup_time"):
         for row, cell in zip(columns.rows[:_SAMPLE], columns.cells(field), strict=False):
             if looks_like_a_date(cell) and not (isinstance(cell, Native) and "/" in cell):
                 raise InputError(
@@ -328,7 +336,10 @@ def check_clocks(columns: Columns, dated: Collection[str]) -> None:
 
 def tell_of_calendar_dates(columns: Columns, jobs: Sequence[Job]) -> None:
     """Warn of times that spell dates, lie far beyond all the work and have no unit."""
-    work = sum(job.processing_time for job in jobs)
+    work = sum(
+        max(job.machine_times.values(), default=job.processing_time) + job.setup_time
+        for job in jobs
+    )
     for field in DATE_FIELDS:
         if field not in columns or meaning(heading := columns.heading(field)).unit:
             continue

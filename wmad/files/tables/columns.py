@@ -11,15 +11,32 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import NamedTuple, TypeVar
 
 from wmad.errors import Faults, InputError, as_typed, caution, listed, quoted
 from wmad.files.formats.table import Merged, Row, Unreadable, column_cells
 from wmad.files.reading import Reading, named_in_turn, names_to_ignore
-from wmad.files.tables.headings import Meaning, columns_headed, is_numeric, is_total_label, meaning
-from wmad.files.tables.layout import MACHINE_COUNT, SKIPPED, Counts, Layout, is_own
-from wmad.files.tables.vocabulary import OPTIONAL_CELLS, Rank, Topic
+from wmad.files.tables.headings import (
+    Meaning,
+    columns_headed,
+    is_blank,
+    is_numeric,
+    is_total_label,
+    machine_in,
+    meaning,
+    without_machine,
+)
+from wmad.files.tables.layout import (
+    MACHINE_COUNT,
+    SKIPPED,
+    Counts,
+    Layout,
+    is_own,
+    own_setup_columns,
+)
+from wmad.files.tables.numbers import as_a_number
+from wmad.files.tables.vocabulary import OPTIONAL_CELLS, WIDER_FIELDS, Rank, Topic
 from wmad.job import DATE_FIELDS, OPTIONAL_NUMBERS
 from wmad.limits import check_job_count
 
@@ -32,6 +49,9 @@ NUMBER_FIELDS = ("processing_time", "weight", *SEPARATE_WEIGHTS, "due_date", *OP
 _OPTIONAL_NUMBERS = ("weight", *SEPARATE_WEIGHTS, *OPTIONAL_NUMBERS)
 _WIDEST = 16_384  # as a worksheet
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?\s?([AaPp][Mm])?")
+_NOTHING = re.compile(r"[\s\[\]{}()'\"0.,;:–—-]*|none|null|nan|n/?a|no|n|false|없음", re.IGNORECASE)
+
+ON_MACHINE = "processing_time "  # and a machine's name make the field of the times on it
 
 
 class StatedCount(NamedTuple):
@@ -78,6 +98,21 @@ class Columns:
     @cached_property
     def _by_field(self) -> dict[str, list[str]]:
         return {field: column_cells(self.rows, index) for field, index in self.index.items()}
+
+    @cached_property
+    def machine_fields(self) -> dict[str, str]:
+        """This maps each machine that has a column of processing times to that field."""
+        return {f.removeprefix(ON_MACHINE): f for f in self.index if f.startswith(ON_MACHINE)}
+
+    @property
+    def length_fields(self) -> list[str]:
+        """These hold the processing times, or the least of each job where both are given."""
+        by_machine = [] if "processing_time" in self else list(self.machine_fields.values())
+        return by_machine or ["processing_time"]
+
+    def meaning(self, field: str) -> Meaning:
+        heading = self.heading(field)
+        return meaning(without_machine(heading) if field.startswith(ON_MACHINE) else heading)
 
     def having_used(self, headings: Sequence[str]) -> "Columns":
         unused = {key: cells for key, cells in self.unused.items() if key not in headings}
@@ -164,7 +199,7 @@ class Columns:
 def find_job_columns(layout: Layout, reading: Reading) -> Columns:
     """Find the columns of an instance, and what the table says of its number of machines."""
     columns = find_columns(
-        layout, ("job", "group", *NUMBER_FIELDS, "machine", "objective"), reading
+        layout, ("job", "group", *NUMBER_FIELDS, "machine", "setup_class", "objective"), reading
     )
     check_job_count(len(columns.rows))
     stated = _stated_counts(columns)
@@ -183,13 +218,15 @@ def find_columns(layout: Layout, fields: Sequence[str], reading: Reading | None 
     ignored_columns, ignored_entries = _ignored(layout, names_to_ignore(options))
     if both := ignored_columns.intersection(named.values()):
         raise InputError(f"the column {quoted(headings[min(both)])} is both named and ignored")
-    left_out = ignored_columns | skipped
+    left_out = ignored_columns | skipped | set(own_setup_columns(layout.header))
+    if "processing_time" in fields:
+        named = _machine_columns(layout, named, left_out) | named
 
     clocks = _clock_columns(layout, named, left_out) if "due_date" in fields else {}
     index = _choose_columns(layout, fields, named, {*left_out, *clocks.values()}, reading)
-    layout = _with_merged_cells_filled(layout, index)
+    layout = _with_blanks_emptied(_with_merged_cells_filled(layout, index), index)
     empty = _empty_fields(layout, index)
-    chosen = (field for field in index if field not in {*named, *empty, "job"})
+    chosen = (field for field in index if field not in {*named, *empty, "job", "hard_deadline"})
     entries = {key: cells for key, cells in layout.entries.items() if key not in ignored_entries}
     columns = Columns(
         layout.header,
@@ -296,7 +333,7 @@ def _with_merged_cells_filled(layout: Layout, index: Mapping[str, int]) -> Layou
     """Give each row the value of a merged cell, unless that is a name or a processing time."""
     if layout.is_transposed or not any(Merged in map(type, row.cells) for row in layout.rows):
         return layout
-    unshared = index.get("job"), index.get("processing_time")
+    unshared = [index[f] for f in index if f == "job" or f.startswith("processing_time")]
     rows = layout.rows[:1]
     for number, cells in layout.rows[1:]:
         filled = list(cells)
@@ -307,10 +344,29 @@ def _with_merged_cells_filled(layout: Layout, index: Mapping[str, int]) -> Layou
     return replace(layout, rows=rows)
 
 
+def _with_blanks_emptied(layout: Layout, index: Mapping[str, int]) -> Layout:
+    """Empty the cells such as `-` that say that a job has no deadline, or no time on a machine."""
+    columns = {index[f] for f in index if f in WIDER_FIELDS or f.startswith(ON_MACHINE)}
+    if not columns or is_own(layout.header):
+        return layout
+
+    def emptied(column: int, cell: str) -> str:
+        is_a_name = column == index.get("setup_class") and any(map(str.isalpha, cell))
+        return "" if column in columns and is_blank(cell) and not is_a_name else cell
+
+    rows = [Row(number, list(starmap(emptied, enumerate(cells)))) for number, cells in layout.rows]
+    return replace(layout, rows=rows)
+
+
+def other_than_nothing(cells: Sequence[str]) -> set[str]:
+    return {cell for cell in set(cells) if not _NOTHING.fullmatch(cell)}
+
+
 def _ignored(layout: Layout, names: Sequence[str]) -> tuple[set[int], list[str]]:
     """Return the columns and the entries beside them that `--ignore` names."""
     headings, keys = layout.header.cells, list(layout.entries)
     keys += [layout.counts.name] if layout.counts else []
+    keys += ["setups"] * bool(layout.table.setups) + list(layout.table.setup_sheets)
     columns, ignored_keys = set[int](), list[str]()
     for name in names:
         found = columns_headed(name, headings)
@@ -368,6 +424,9 @@ def _check_widths(columns: Columns, delimiter: str | None) -> None:
 def _field_named(name: str, fields: Sequence[str], option: str) -> str:
     """Return the field that an option names, in any of its usual spellings."""
     field = meaning(str(name)).field
+    machine = machine_in(str(name)) if "processing_time" in fields else None
+    if machine and (field is None or str(name).startswith(ON_MACHINE)):
+        return ON_MACHINE + machine
     if field is None or field not in fields or meaning(str(name)).rank is Rank.LAST_RESORT:
         choices = ", ".join(field for field in fields if field != "objective")
         raise InputError(f"{option}: {quoted(name)} is not a field; the fields are {choices}")
@@ -392,6 +451,38 @@ def _named_columns(
                 f"the headings are {listed(filter(None, headings))}"
             )
         index[field] = found[0]
+    return index
+
+
+def _machine_columns(
+    layout: Layout, named: Mapping[str, int], ignored: Collection[int]
+) -> dict[str, int]:
+    """Find columns such as `processing_time M1`, where no other holds the processing times."""
+    taken = {*ignored, *named.values()}
+    headings = {c: each for c, each in enumerate(layout.header.cells[:_WIDEST]) if c not in taken}
+    is_counted = MACHINE_COUNT in headings.values() or "machines" in layout.table.extras
+    if is_own(layout.header) and is_counted:
+        return {each: c for c, each in headings.items() if each.startswith(ON_MACHINE)}
+    has_named = any(field.startswith(ON_MACHINE) for field in named)
+    if "processing_time" in named:
+        if has_named:
+            raise InputError("name one processing time, or one for each machine, but not both")
+        return {}
+    machines = {c: name for c, each in headings.items() if (name := machine_in(each))}
+    topics = {meaning(headings[column]).topic for column in machines}
+    # A lone letter passes for a unit or a symbol, as in "processing_time D".
+    has_plain = any(
+        meaning(each).field == "processing_time" and len(machines.get(column, "")) != 1
+        for column, each in headings.items()
+        if meaning(each).rank < Rank.LAST_RESORT or Topic.STAGE not in topics
+    )
+    is_lone = len(machines) < 2 and Topic.STAGE not in topics
+    if not has_named and (has_plain or is_lone or topics & {Topic.COMPRESSION, Topic.SET_UP}):
+        return {}
+    index = dict(named)
+    for column, machine in machines.items():
+        if index.setdefault(ON_MACHINE + machine, column) != column:
+            raise InputError(f"two columns give the times on {quoted(machine)}; leave one out")
     return index
 
 
@@ -425,6 +516,7 @@ def _choose_columns(
     has_due_dates = reading is not None and reading.get("due") is not None
     has_share = reading is not None and reading.get("earliness") is not None
     has_words = reading is not None and reading.get("weights") is not None
+    has_machine_times = not is_own(layout.header) and any(f.startswith(ON_MACHINE) for f in named)
     headings = layout.header.cells[:_WIDEST]
     meanings = {
         column: meaning(heading)
@@ -434,8 +526,12 @@ def _choose_columns(
     for column, each in list(meanings.items()):
         is_needless = has_due_dates and each.field == "due_date" and each.rank is Rank.LAST_RESORT
         may_be_words = has_words and each.field == "weight"
+        is_needless |= has_machine_times and each.field == "processing_time"
         if is_needless or not (may_be_words or _suits(each, layout, column)):
             del meanings[column]
+    if reading is None or reading.get("setups") is None:
+        _drop_empty_setups(layout, meanings, named)
+    _tell_deadline_from_due_date(layout, meanings, named)
     _pair_min_with_max(headings, meanings)
     _drop_doubtful_weights(meanings, named, has_share)
     candidates, wanted = defaultdict(list), set(fields) - set(named)
@@ -461,7 +557,50 @@ def _rivalry(field: str, first: str, second: str, has_options: bool) -> str:
         return fault
     if first.split() == second.split():  # --ignore would take both
         return f"{fault}, or name all columns in turn with --columns, with - for one to skip"
-    return f"{fault}, or leave it out, as with --ignore {as_typed(second)}"
+    fault += f", or leave it out, as with --ignore {as_typed(second)}"
+    if field == "processing_time":
+        fault += "; for times by machine, name each as in --column 'processing_time M1=HEADING'"
+    return fault
+
+
+def _drop_empty_setups(
+    layout: Layout, meanings: dict[int, Meaning], named: Collection[str]
+) -> None:
+    """Leave a column of classes that names none unused, and one of zeros with no classes."""
+    has_classes = "setup_class" in named
+    for field in ("setup_class", "setup_time"):
+        for column in [column for column, each in meanings.items() if each.field == field]:
+            is_ours = is_own(layout.header) and field == "setup_class"
+            if has_classes or is_ours or other_than_nothing(column_cells(layout.rows, column)):
+                has_classes |= field == "setup_class"
+            else:
+                del meanings[column]
+
+
+def _tell_deadline_from_due_date(
+    layout: Layout, meanings: dict[int, Meaning], named: Mapping[str, int]
+) -> None:
+    """Make `deadline` a hard deadline beside a due date, unless it only repeats that."""
+    dates = {column: each for column, each in meanings.items() if each.field == "due_date"}
+    due = named.get("due_date", next((c for c, each in dates.items() if each.is_sure), None))
+    for column, each in dates.items():
+        if due is None or each.is_sure or each.topic is not Topic.DEADLINE:
+            continue
+        heading = layout.header.cells[column]
+        if each.rank is not Rank.GUESS:  # such as "latest finish", which is refused if it matters
+            continue
+        cells = column_cells(layout.rows, column)
+        values = other_than_nothing(cells)
+        if any(
+            cell in values and (as_a_number(cell) or cell) != (as_a_number(date) or date)
+            for cell, date in zip(cells, column_cells(layout.rows, due), strict=True)
+        ):
+            meanings[column] = each._replace(field="hard_deadline")
+        elif values:
+            caution(
+                f"the column {quoted(heading)} only repeats the due dates, so a job may end "
+                f"later; to forbid that, give --column hard_deadline={as_typed(heading)}"
+            )
 
 
 def _pair_min_with_max(headings: Sequence[str], meanings: dict[int, Meaning]) -> None:
@@ -507,8 +646,11 @@ def _suits(each: Meaning, layout: Layout, column: int) -> bool:
     if each.field == "job" and each.rank is Rank.LAST_RESORT:
         names = column_cells(layout.rows, column)
         return all(names) and len(set(names)) == len(names)
-    if each.field in _OPTIONAL_NUMBERS and each.rank is not Rank.STANDARD:
+    is_in_doubt = each.rank is not Rank.STANDARD or each.field in WIDER_FIELDS
+    if each.field in _OPTIONAL_NUMBERS and is_in_doubt:
         cells = column_cells(layout.rows, column)
+        if each.field == "setup_time" and any(cell.startswith(("[", "{")) for cell in cells):
+            return False  # the rows of a matrix
         is_text = any(cells) and not any(re.search(r"[\d=#]", cell) for cell in cells)
         return not is_text  # such as "ready" with yes and no
     return True

@@ -23,7 +23,8 @@ from wmad.worktime.dates import ORDERS, DateReader, beginning, duration_in, endi
 from wmad.worktime.order_list import Cell, OrderList
 
 _NOISE = Fraction(1, 1000)  # in seconds
-_NAMES = ("job", "group", "machine")
+_NAMES = ("job", "group", "machine", "setup_class")
+_LAST_MOMENTS = {"due_date": "due date", "hard_deadline": "deadline"}  # for which a day is its end
 _AMOUNT = re.compile(r"(\d[\d.,]*|[.,]\d+)\s*([^\W\d_]++)\.?")
 _AMOUNTS = re.compile(rf"(?:{_AMOUNT.pattern}\s*)+")
 
@@ -44,7 +45,9 @@ class DatedTable:
             now = datetime.now().replace(second=0, microsecond=0)
             start = now if given.casefold() == "now" else beginning(self._option_date(given))
         self._read_date = DateReader(start.year)
-        unit = _unit(columns, check_units(columns, self._fields), reading.get("unit"))
+        stated = check_units(columns, [*self._fields, "setup_time"])  # which is converted
+        named = _named_unit(columns, stated, reading.get("unit"))
+        unit, self._has_unit = named or "hours", named is not None
         shifts, closed = _texts(reading.get("shifts")), _texts(reading.get("closed"))
         self.calendar = calendar_for(start, shifts, closed, unit, self._option_date)
         for doubt in twelve_hour_doubts(shifts):
@@ -52,20 +55,40 @@ class DatedTable:
 
     def length(self, cell: str) -> Number:
         """Read a processing time, in the calendar's unit."""
-        unit = self.calendar.unit_seconds
+        return self._duration(cell, self._read_number)
+
+    def _duration(self, cell: str, read_number: NumberReader) -> Number:
         if (duration := duration_in(cell)) is not None:
             seconds = Fraction(exact(duration.total_seconds()))
         elif isinstance(cell, NativeDate):
             raise InputError(f"{quoted(cell)} is a date; give the cell the format [h]:mm")
         elif amounts := _amounts_in(cell):
-            seconds = sum((self._seconds(cell, *amount) for amount in amounts), Fraction(0))
+            parts = (self._seconds(cell, read_number(number), unit) for number, unit in amounts)
+            seconds = sum(parts, Fraction(0))
         elif ":" in cell or re.search(r"\d ?[^\W\deE]", cell):
             raise InputError(f"{quoted(cell)} is not a duration, such as 1.5, 1:30 or 90 min")
         else:
-            seconds = Fraction(self._read_number(cell) * unit)
+            seconds = Fraction(read_number(cell) * self.calendar.unit_seconds)
+        return self._in_unit(seconds)
+
+    def _in_unit(self, seconds: Fraction) -> Number:
         # A spreadsheet holds 20 minutes as 0.333333333333333 hours.
         is_whole = seconds >= 1 and abs(seconds - round(seconds)) < _NOISE
-        return exact(Fraction(round(seconds) if is_whole else seconds, unit))
+        return exact(Fraction(round(seconds) if is_whole else seconds, self.calendar.unit_seconds))
+
+    def setup_reader(self, unit: str | None, read_number: NumberReader) -> Callable[[str], Number]:
+        """Make the reader of set-ups. Plain numbers are in their heading's `unit`, if any."""
+        unit = unit and unit.removeprefix("working ")
+
+        def read(cell: str) -> Number:
+            if ":" in cell or re.search(r"\d ?[^\W\deE]", cell):
+                return self._duration(cell, read_number)
+            number = read_number(cell)
+            if number and not (unit or self._has_unit):
+                raise InputError(f"{quoted(cell)} has no unit; give --unit")
+            return self._in_unit(self._seconds(cell, number, unit or self.calendar.unit))
+
+        return read
 
     def working_times(self, columns: Columns, faults: Faults) -> dict[str, list[Number | None]]:
         """Return the fields that hold dates, in working time. An empty cell gives None."""
@@ -102,7 +125,9 @@ class DatedTable:
         work = _busiest_machine(jobs, machines)
         last_end = max(job.release_date + job.processing_time for job in jobs)
         dates = [job.due_date for job in jobs]
-        for time_in_plan in (work, last_end, max(dates), min(job.due_from for job in jobs)):
+        fixed = [job.fixed_start for job in jobs if job.fixed_start is not None]
+        first = min(min(job.due_from, job.hard_deadline or 0) for job in jobs)
+        for time_in_plan in (work, last_end, max(dates), first, *fixed):
             self.calendar.check_reach(time_in_plan)
         field_in = {column: field for field, column in columns.index.items()}
         kept: dict[str, list[Cell]] = {}
@@ -117,7 +142,7 @@ class DatedTable:
             kept[headings["group"]] = [job.group for job in jobs]
         return OrderList(self.calendar, kept, headings, self._order)
 
-    def _seconds(self, cell: str, number: str, unit: str) -> Fraction:
+    def _seconds(self, cell: str, number: Number, unit: str) -> Fraction:
         """Return the length of one amount in this cell, such as 90 minutes."""
         if unit not in UNIT_SECONDS and unit != self.calendar.unit:
             raise InputError(
@@ -125,7 +150,7 @@ class DatedTable:
                 "or give --unit days for working days"
             )
         unit_seconds = UNIT_SECONDS.get(unit, self.calendar.unit_seconds)
-        return Fraction(self._read_number(number) * unit_seconds)
+        return Fraction(number * unit_seconds)
 
     def _add_clock_times(self, columns: Columns, field: str, faults: Faults) -> None:
         """Join the days of a field to the clock times that another column has for them."""
@@ -149,7 +174,7 @@ class DatedTable:
         return self._read_date(text, self._order)
 
     def _time(self, field: str, when: date) -> Number:
-        moment = ending(when) if field == "due_date" else beginning(when)
+        moment = ending(when) if field in _LAST_MOMENTS else beginning(when)
         if not self.calendar.is_in_reach(moment):
             raise InputError(f"{iso_text(when)} is more than {MOST_YEARS} years from the start")
         working_time = self.calendar.time_at(moment)
@@ -164,7 +189,8 @@ class DatedTable:
             if isinstance(cell, NativeDate):
                 moment = datetime.fromisoformat(cell).replace(tzinfo=None)
                 return moment if "T" in cell else moment.date()
-            if field == "processing_time" and (duration := duration_in(cell)):
+            is_length = field and field.startswith(("processing_time", "setup_time"))
+            if is_length and (duration := duration_in(cell)):
                 return duration
             is_number = field or (isinstance(cell, Native) and not re.match(r"0\d|\d{16}", cell))
             number = self._read_number.or_none(cell) if is_number else None
@@ -181,29 +207,46 @@ class DatedTable:
             heading = columns.heading(field)
             if field not in self._fields and not meaning(heading).unit:
                 caution(f"the column {quoted(heading)} is read as working {unit} from the start")
-        short = (cell for cell in columns.cells("processing_time") if cell.count(":") == 1)
+        lengths = (*columns.length_fields, "setup_time")
+        short = (cell for each in lengths for cell in columns.cells(each) if cell.count(":") == 1)
         if unit in ("minutes", "seconds") and (cell := next(short, None)):
             caution(f"{quoted(cell)} is read as hours and minutes; with seconds, write 0:01:30")
-        due = list(filter(None, self._dates.get("due_date", [])))
-        moments = [when for when in due if isinstance(when, datetime)]
-        days = [when for when in due if not isinstance(when, datetime)]
-        if moments and days:
-            caution(f"a due date with no clock time, such as {days[0]}, means the end of that day")
-        if midnight := self._first_midnight(columns):
-            caution(
-                f"the due date {iso_text(midnight)} is at midnight, the beginning of its day; "
-                "for the end of the day, leave the clock time out"
-            )
+        for field, name in _LAST_MOMENTS.items():
+            self._tell_of_whole_days(columns, field, name)
         self._tell_of_swapped_dates(columns)
+        self._tell_of_closed_starts(columns)
+        due = list(filter(None, self._dates.get("due_date", [])))
         oldest = min(due, key=beginning, default=None)
         if oldest and self.calendar.start - beginning(oldest) > timedelta(days=366):
             caution(f"the due date {iso_text(oldest)} is more than a year before the start")
 
-    def _first_midnight(self, columns: Columns) -> datetime | None:
-        """Find a due date at 00:00, which many programs write for a day with no clock time."""
-        clock_column = columns.clocks.get("due_date", columns.index.get("due_date", 0))
+    def _tell_of_whole_days(self, columns: Columns, field: str, name: str) -> None:
+        dates = list(filter(None, self._dates.get(field, [])))
+        days = [when for when in dates if not isinstance(when, datetime)]
+        if 0 < len(days) < len(dates):
+            caution(f"a {name} with no clock time, such as {days[0]}, means the end of that day")
+        if midnight := self._first_midnight(columns, field):
+            caution(
+                f"the {name} {iso_text(midnight)} is at midnight, the beginning of its day; "
+                "for the end of the day, leave the clock time out"
+            )
+
+    def _tell_of_closed_starts(self, columns: Columns) -> None:
+        for row, when in zip(columns.rows, self._dates.get("fixed_start", []), strict=False):
+            if isinstance(when, datetime):
+                opening = self.calendar.start_at(self.calendar.time_at(when))
+                if opening > when:
+                    caution(
+                        f"{columns.place(row, 'fixed_start')}: {iso_text(when)} is closed, "
+                        f"so the job starts at {iso_text(opening)}",
+                        topic="closed fixed starts",
+                    )
+
+    def _first_midnight(self, columns: Columns, field: str) -> datetime | None:
+        """Find a date at 00:00, which many programs write for a day with no clock time."""
+        clock_column = columns.clocks.get(field, columns.index.get(field, 0))
         cells = column_cells(columns.rows, clock_column)
-        for when, cell in zip(self._dates.get("due_date", []), cells, strict=False):
+        for when, cell in zip(self._dates.get(field, []), cells, strict=False):
             if isinstance(when, datetime) and when.time() == time() and "24:00" not in cell:
                 return when
         return None
@@ -308,9 +351,13 @@ def _texts(given: object) -> list[str]:
     return list(map(cell_text, cast("Iterable[object]", given)))
 
 
-def _unit(columns: Columns, stated: str | None, given: str | None) -> str:
-    """Return the unit of the processing times. It must agree with any that the table `stated`."""
-    heading = columns.heading("processing_time")
+def _named_unit(columns: Columns, stated: str | None, given: str | None) -> str | None:
+    """Return the unit of the processing times, or None if each cell has its own.
+
+    It must agree with any that the table `stated`.
+    """
+    fields = columns.length_fields
+    heading = columns.heading(fields[0])
     choices = f"{', '.join(UNITS[:-1])} or {UNITS[-1]}"
     stated = stated and stated.removeprefix("working ")
     asked = (time_unit(str(given)) or "").removeprefix("working ")
@@ -323,8 +370,8 @@ def _unit(columns: Columns, stated: str | None, given: str | None) -> str:
         raise InputError(f"{column} is in {stated}; with --start, times are in {choices}")
     if stated and asked and stated != asked:
         raise InputError(f"--unit gives {asked}, but the table says {stated}; leave --unit out")
-    if unit := asked or (stated if meaning(heading).unit else None):
+    if unit := asked or (stated if any(columns.meaning(f).unit for f in fields) else None):
         return unit
-    if all(":" in cell or _amounts_in(cell) for cell in columns.cells("processing_time") if cell):
-        return "hours"
+    if all(":" in cell or _amounts_in(cell) for f in fields for cell in columns.cells(f) if cell):
+        return None
     raise InputError(f"{column} names no unit; give --unit {choices}")

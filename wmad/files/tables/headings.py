@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from wmad.files.formats.table import Row
 from wmad.files.tables import vocabulary
-from wmad.files.tables.vocabulary import Rank, Topic
+from wmad.files.tables.vocabulary import SETUP_FIELDS, WIDER_FIELDS, Rank, Topic
 
 HEADER_SEARCH_ROWS = 100
 _BRACKETS = re.compile(r"[(\[【〔]([^()\[\]【】〔〕]*)[)\]】〕]")
@@ -19,6 +19,12 @@ _DIVISOR = re.compile(r"(?:/|\b(?:per|pro|je)\s)\s*(?:\d+\s*)?([^\W\d]+)")
 _TOTAL_LABEL = re.compile(rf"(?<!\w)({'|'.join(vocabulary.TOTALS.split())})(?!\w)")
 _WHOLE_JOBS = ("job", "task", "order", "batch", "lot", "los", "작업")
 _MENTIONS_ONLY = re.compile(r"(time|duration|^p)_(.*_)?(incl|excl|with|plus_|no_).*set|포함|제외")
+_ON_MACHINE = re.compile(
+    r"(?:processing[\s_-]?times?|duration|p|가공시간)[\s_:.-]+(?:on\s+)?"
+    r"(?P<machine>[^\s(\[][^(\[]*?)\s*(?P<note>[(\[].*)?",
+    re.IGNORECASE,
+)
+_BLANK = re.compile(r"[-–—]*|none|null|nan|n/?a|no|false|없음", re.IGNORECASE)
 
 
 class Meaning(NamedTuple):
@@ -61,7 +67,7 @@ def meaning(heading: str) -> Meaning:
         topic = None  # as in "duration (incl. set-up)"
     is_mass = any(_any_of(vocabulary.MASS_UNITS).fullmatch(note) for note in notes)
     is_length = any(_any_of(vocabulary.LENGTH_UNITS).fullmatch(note) for note in notes)
-    if topic is Topic.SET_UP or is_length:
+    if (topic is Topic.SET_UP and field not in SETUP_FIELDS) or is_length:
         field = None
     if field is None or is_mass:
         rank = Rank.LAST_RESORT
@@ -77,6 +83,23 @@ def _may_be_a_unit(note: str, words: list[str]) -> bool:
         field != "job" and rank <= Rank.SYNONYM for field, rank in map(_spelt, forms)
     )
     return any(map(str.isalpha, note)) and not names_a_field
+
+
+def machine_in(heading: str) -> str | None:
+    """Return the machine in a heading such as `processing_time M1` or `Duration on saw (min)`."""
+    found = _ON_MACHINE.fullmatch(heading[:200])
+    return found["machine"] if found else None
+
+
+def without_machine(heading: str) -> str:
+    """Take the machine out of such a heading, where `D` or `H` would pass for a unit."""
+    found = _ON_MACHINE.fullmatch(heading[:200])
+    return f"processing_time {found['note'] or ''}" if found else heading
+
+
+def is_blank(cell: str) -> bool:
+    """Say whether a cell is empty, or says that it has no value."""
+    return bool(_BLANK.fullmatch(cell))
 
 
 def is_per_piece(heading: str) -> bool:
@@ -110,7 +133,9 @@ def header_score(cells: Sequence[str]) -> int:
     """Count the different fields that a row names."""
     meanings = (meaning(cell) for cell in cells[:200] if cell and not cell.isdigit())
     fields = {each.field for each in meanings if each.rank < Rank.LAST_RESORT}
-    return len(fields - {"objective", "machine"})  # which titles name too
+    if sum(machine_in(cell) is not None for cell in cells[:200]) > 1:
+        fields.add("processing_time")
+    return len(fields - {"objective", "machine", *WIDER_FIELDS})  # which titles name too
 
 
 def best_header(rows: Sequence[Row], named: Collection[str] = ()) -> tuple[int, int]:

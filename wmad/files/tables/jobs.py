@@ -3,18 +3,21 @@
 from collections.abc import Sequence
 
 from wmad.errors import Faults, InputError, caution, quoted
+from wmad.files.formats.table import Table
 from wmad.files.reading import Reading, machines_asked, with_earliness
 from wmad.files.tables.checks import tell_of_calendar_dates, tell_of_guesses, tell_of_lost_weights
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.layout import is_own
 from wmad.files.tables.machines import machine_count, tell_of_machine_names
+from wmad.files.tables.names import tell_of_look_alikes
+from wmad.files.tables.setups import find_setups
 from wmad.files.tables.values import Values
 from wmad.instance import Instance, find_conflicts, replaced
 from wmad.job import Job, check_window
 from wmad.rational import Number
 
 
-def make_instance(values: Values, reading: Reading) -> Instance:
+def make_instance(table: Table, values: Values, reading: Reading) -> Instance:
     """Make the instance, and warn of whatever was guessed on the way to it."""
     columns, dated, jobs = values.columns, values.dated, _jobs(values)
     if dated:
@@ -22,18 +25,21 @@ def make_instance(values: Values, reading: Reading) -> Instance:
     if "machine" in columns and not (is_own(columns.header) or columns.is_from_lists):
         tell_of_machine_names(columns, values.by_field["allowed_machines"])
     machines = machine_count(machines_asked(reading), jobs, columns)
+    setups = find_setups(table, values, jobs, machines, reading)
+    if setups is None and not (is_own(columns.header) or columns.is_from_lists):
+        tell_of_look_alikes(filter(None, columns.cells("setup_class")), "classes")
 
     objective = reading.get("objective") or columns.objective
     has_share = reading.get("earliness") is not None
     chosen = "total" if has_share or (dated and not objective) else objective
-    instance = with_earliness(Instance(jobs, chosen, machines), reading)
+    instance = with_earliness(Instance(jobs, chosen, machines, setups), reading)
     tell_of_guesses(columns)
     if chosen is None:
         tell_of_lost_weights(instance, has_groups="group" in columns)
     if has_share and objective and objective != instance.objective_name:
         caution("the file names the objective wmad, but with --earliness it is total")
     if dated:
-        return replaced(instance, _order_list=dated.order_list(columns, jobs, machines))
+        return replaced(instance, _order_list=dated.order_list(columns, jobs, instance.machines))
     if not columns.is_from_lists:
         tell_of_calendar_dates(columns, jobs)
     return instance

@@ -11,7 +11,12 @@ from wmad.files.tables.vocabulary import Rank, Topic
 
 def json_table(text: str) -> Table:
     """Read a JSON document as a table. Row 1 is the first job, as JSON has no header."""
-    table, beside = _table_and_rest(parse_json(text, keep_number_text=True))
+    document = parse_json(text, keep_number_text=True)
+    if _is_setups(document):
+        return Table([], setups=document)
+    has_setups = isinstance(document, dict) and _is_setups(document.get("setups"))
+    setups = document.pop("setups") if has_setups else None
+    table, beside = _table_and_rest(document)
     objective = beside.pop("objective") if beside.get("objective") in ("wmad", "total") else None
     rows = json_rows(table)
     cells = (Row(number, [cell_text(value) for value in row]) for number, row in enumerate(rows))
@@ -21,7 +26,20 @@ def json_table(text: str) -> Table:
         objective=objective,
         extras=_cells_by_key(beside),
         has_header=bool(table) and isinstance(table[0], dict),
+        setups=setups,
     )
+
+
+def _is_setups(value: Any) -> bool:
+    """Say whether this has the arguments of `Setups`, for all machines or for each."""
+
+    def is_table(each: Any) -> bool:
+        if not isinstance(each, dict) or set(each) - {"start"} != {"classes", "times"}:
+            return False
+        return all(isinstance(entry, list) for entry in each.values())
+
+    is_by_machine = isinstance(value, dict) and bool(value) and all(map(is_table, value.values()))
+    return is_by_machine or is_table(value)
 
 
 def _table_and_rest(document: Any) -> tuple[Any, dict[str, Any]]:

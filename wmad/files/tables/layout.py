@@ -8,7 +8,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import takewhile, zip_longest
+from itertools import count, takewhile, zip_longest
 from typing import NamedTuple
 
 from wmad.errors import Faults, InputError, caution, quoted
@@ -21,10 +21,11 @@ from wmad.files.tables.headings import (
     columns_headed,
     header_score,
     is_numeric,
+    machine_in,
     meaning,
     time_unit,
 )
-from wmad.files.tables.vocabulary import OPTIONAL_CELLS, Topic
+from wmad.files.tables.vocabulary import OPTIONAL_CELLS, WIDER_FIELDS, Topic
 from wmad.limits import MAX_NUMBER_LENGTH
 from wmad.rational import Number, decimal_text, fraction_text, parse_fraction
 
@@ -45,6 +46,8 @@ OWN_HEADER = (
     "due_date",
 )
 MACHINE_COUNT = "machine_count"  # the heading of a column that gives it in every row
+# These begin the headings of the columns that hold a table of set-ups.
+SETUP_FIRST, SETUP_AFTER = "setup_first", "setup_after"
 
 
 class Counts(NamedTuple):
@@ -248,6 +251,8 @@ def _transposed_rows(table: Table, header: Row, named: Collection[str]) -> list[
     def known(cells: Sequence[str]) -> int:
         return sum(
             bool(header_score([cell]) or any(columns_headed(name, [cell]) for name in named))
+            or meaning(cell).field in WIDER_FIELDS
+            or (machine_in(cell) is not None and meaning(cell).topic is Topic.STAGE)
             for cell in cells[:200]
         )
 
@@ -296,9 +301,9 @@ def _with_whole_headings(lines: Sequence[list[str]]) -> list[list[str]]:
     counts = [len(list(takewhile(is_numeric, reversed(words)))) for words in lines]
     most = max(counts, default=0)
     whole = []
-    for words, count in zip(lines, counts, strict=True):
-        first_value = len(words) - (count or most)
-        if count or first_value > 0:
+    for words, values in zip(lines, counts, strict=True):
+        first_value = len(words) - (values or most)
+        if values or first_value > 0:
             whole.append([" ".join(words[:first_value]), *words[first_value:]])
     return whole
 
@@ -487,6 +492,14 @@ def is_own(header: Row) -> bool:
     return tuple(header.cells[: len(OWN_HEADER)]) == OWN_HEADER
 
 
+def own_setup_columns(header: Row) -> list[int]:
+    """Return the columns in which wmad wrote a table of set-ups."""
+    first_words = [heading.partition(" ")[0] for heading in header.cells]
+    if not is_own(header) or SETUP_FIRST not in first_words:
+        return []
+    return [c for c, word in enumerate(first_words) if word in (SETUP_FIRST, SETUP_AFTER)]
+
+
 def _without_guards(table: Table) -> Table:
     """Take off the apostrophes that guard text, if the table is a plan that wmad wrote."""
     last_headings = ",".join(table.rows[0].cells[-3:]) if table.rows else ""
@@ -503,9 +516,15 @@ def _as_before_writing(layout: Layout) -> Layout:
         text = "".join(row.cells)
         if "/" not in text and "'" not in text:
             return row
-        names = [from_csv_text(name) if layout.table.delimiter else name for name in row.cells[:2]]
-        return Row(row.number, [*names, *map(_marked_if_fraction, row.cells[2:])])
+        return Row(row.number, list(map(restored_cell, count(), row.cells)))
 
+    def restored_cell(column: int, cell: str) -> str:
+        if column not in names:
+            return _marked_if_fraction(cell)
+        return from_csv_text(cell) if layout.table.delimiter else cell
+
+    headings = enumerate(layout.header.cells)
+    names = {0, 1, *(column for column, heading in headings if heading == "setup_class")}
     return replace(layout, rows=list(map(restored, layout.rows)))
 
 

@@ -19,7 +19,8 @@ _NO_NAME = re.compile(
     re.IGNORECASE,
 )
 
-ONE_OPERATION = "wmad models neither several operations to a job nor times that differ by machine"
+ONE_OPERATION = "wmad does not model several operations to a job"
+_BY_MACHINE = "times that differ by machine go in columns such as 'processing_time M1'"
 
 _ANY = re.compile(r"[-–—*]*|any|all|none|null|nan|n/a|전체|모두|없음", re.IGNORECASE)
 _DITTO = re.compile(r"""-?["“”„〃]+-?|''|ditto|dito|same|idem|상동""", re.IGNORECASE)
@@ -32,7 +33,15 @@ _NUMBERED = re.compile(r"(\D*)\d+")
 def machine_count(asked: int, jobs: Sequence[Job], columns: Columns) -> int:
     """Return the count on which all sources agree. `asked` is the option, where 1 says nothing."""
     count, source = asked, f"--machines gives {asked}" if asked > 1 else None
-    if named := machine_names({name for job in jobs for name in job.allowed_machines}):
+    named = machine_names({name for job in jobs for name in job.allowed_machines})
+    # Downtime on one machine, or a job under way on it, does not say how many others there are.
+    only_fixed_name = all(job.fixed_start is not None for job in jobs if job.allowed_machines)
+    most = max([asked, *(each.machines for each in columns.stated_machines)])
+    has_others = only_fixed_name and not all(job.allowed_machines for job in jobs)
+    if columns.machine_fields:
+        count = len(columns.machine_fields)
+        source = f"there are times on {count}"
+    elif named and not (has_others and most > len(named)):
         column = f"the column {quoted(columns.heading('machine'))}"
         count, source = len(named), f"{column} names {len(named)}"
         if asked not in (1, count):
@@ -50,7 +59,7 @@ def machine_count(asked: int, jobs: Sequence[Job], columns: Columns) -> int:
                 f"{each.place} seems to count {each.machines} machines, but {source}; "
                 f"to solve without it, give --ignore {as_typed(each.name)}"
             )
-    return count
+    return len(named) if columns.machine_fields and named else count  # no job may need one of them
 
 
 def tell_of_machine_names(columns: Columns, allowed: Sequence[tuple[str, ...]]) -> None:
@@ -63,7 +72,9 @@ def tell_of_machine_names(columns: Columns, allowed: Sequence[tuple[str, ...]]) 
     filled = list(filter(None, allowed))
     names_each_once = filled == [(name,) for name in names]
     looks_merged = names_each_once and allowed[0] and 1 < len(filled) < len(allowed) - 1
-    if looks_merged and (gaps := columns.gaps("machine")):
+    pairs = zip(allowed, columns.cells("fixed_start"), strict=True)
+    are_all_fixed = all(start for machines, start in pairs if machines)
+    if looks_merged and not are_all_fixed and (gaps := columns.gaps("machine")):
         caution(
             f"{gaps}, so such a job may run on any machine; write 'any' there, or its machine",
             topic="gaps in machine",
@@ -83,11 +94,12 @@ def check_one_operation(columns: Columns) -> None:
             faults.add(
                 f"{columns.place(row, 'machine')}: job {quoted(name)} is on another machine in "
                 f"{columns.row_name(columns.rows[first])}, and {ONE_OPERATION}; "
-                "give each job one row, with the machines that may run it in one cell"
+                "give each job one row, with the machines that may run it in one cell; "
+                f"{_BY_MACHINE}"
             )
         elif lengths[index].startswith(("[", "{")):
             place = columns.place(row, "processing_time")
-            faults.add(f"{place}: the job has a list of times, and {ONE_OPERATION}")
+            faults.add(f"{place}: the job has a list of times, and {ONE_OPERATION}; {_BY_MACHINE}")
     faults.raise_any()
 
 
@@ -143,6 +155,7 @@ class MachineReader:
             raise InputError(
                 f"{quoted(cell)} is no plain list of machines, and {ONE_OPERATION}; "
                 'list those that may run the job as M1, M2, or give an odd name as ["name"]'
+                f"; {_BY_MACHINE}"
             )
         return machine_names(names if is_exact else [self._spelling[_key(n)] for n in names])
 

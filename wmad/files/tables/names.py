@@ -2,9 +2,12 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Iterable
 
 from wmad.errors import caution, quoted
+from wmad.files.tables.numbers import as_a_number
+from wmad.rational import Number
 
 # Cyrillic and Greek letters whose capitals look like Latin ones.
 _LATIN = str.maketrans("авекмнорстхαβεζηικμνορτχ", "abekmhopctxabezhikmnoptx")
@@ -16,6 +19,21 @@ def as_seen(name: str) -> str:
         visible = "".join(each for each in name if unicodedata.category(each) != "Cf")
         name = unicodedata.normalize("NFC", visible)
     return " ".join(name.split())
+
+
+def loosely(name: str) -> Number | str:
+    """Return what stays of a name in any letter case, and when a program saves `1` as `1.0`."""
+    number = as_a_number(name)
+    return as_seen(name).casefold() if number is None else number
+
+
+def spelt_as(names: Iterable[str], known: Iterable[str]) -> dict[str, str]:
+    """Map each name to itself if it is known, or else to the only known one that is like it."""
+    exactly, alike = set(known), defaultdict(list)
+    for name in exactly:
+        alike[loosely(name)].append(name)
+    found = {name: [name] if name in exactly else alike[loosely(name)] for name in names}
+    return {name: matches[0] for name, matches in found.items() if len(matches) == 1}
 
 
 def tell_of_look_alikes(names: Iterable[str], kind: str) -> None:

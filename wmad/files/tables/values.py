@@ -15,9 +15,10 @@ from typing import TYPE_CHECKING, Any
 from wmad.errors import Faults, InputError, caution, listed, located, quoted
 from wmad.files.formats.table import Row, cell_text
 from wmad.files.reading import DueDates, Reading
-from wmad.files.tables.columns import NUMBER_FIELDS, SEPARATE_WEIGHTS, Columns, filled_down
+from wmad.files.tables.columns import NUMBER_FIELDS, SEPARATE_WEIGHTS, Columns, Value, filled_down
 from wmad.files.tables.headings import total_labels_in
 from wmad.files.tables.layout import is_own
+from wmad.files.tables.machine_times import read_machine_times
 from wmad.files.tables.machines import MachineReader, check_one_operation
 from wmad.files.tables.names import tell_of_look_alikes
 from wmad.files.tables.numbers import NumberReader, as_a_number
@@ -40,7 +41,8 @@ class Values:
 
 def number_reader(columns: Columns, delimiter: str | None, reading: Reading) -> NumberReader:
     """Make the reader for a table's numbers, which share their decimal mark."""
-    cells = chain.from_iterable(columns.cells(field) for field in NUMBER_FIELDS if field in columns)
+    fields = (*NUMBER_FIELDS, *columns.machine_fields.values())
+    cells = chain.from_iterable(columns.cells(field) for field in fields if field in columns)
     return NumberReader(cells, delimiter, reading.get("decimal"))
 
 
@@ -64,7 +66,10 @@ def convert_cells(
     dates = dated.working_times(columns, faults) if dated else {}
     for field in filter(columns.__contains__, ("due_date", *OPTIONAL_NUMBERS)):
         if field not in dates:
-            dates[field] = columns.read(field, _optional(_checked(field, read_number)), faults, 0)
+            read: Callable[[str], Number] = read_number
+            if dated and field == "setup_time":
+                read = dated.setup_reader(columns.meaning(field).unit, read_number)
+            dates[field] = columns.read(field, _optional(_checked(field, read)), faults, 0)
 
     due = dated.due_dates(reading.get("due")) if dated else reading.get("due")
     groups, due_dates = _groups_and_due_dates(columns, dates.pop("due_date", []), due, faults)
@@ -72,7 +77,9 @@ def convert_cells(
     by_field: dict[str, Sequence[Any]] = {
         "group": groups,
         "due_date": due_dates,
-        "processing_time": columns.read("processing_time", read_length, faults, 1),
+        "processing_time": []
+        if columns.machine_fields
+        else columns.read("processing_time", read_length, faults, 1),
         **_weights(columns, read_number, reading.get("weights"), faults),
         **dates,
         "name": [str(number) for number in range(1, count + 1)],
@@ -82,6 +89,13 @@ def convert_cells(
     if "machine" in columns:
         read_machines = MachineReader(columns.cells("machine"))
         by_field["allowed_machines"] = columns.read("machine", read_machines, faults, ())
+    if columns.machine_fields:
+        allowed = by_field.get("allowed_machines", [()] * count)
+        by_field["processing_time"], by_field["allowed_machines"] = read_machine_times(
+            columns, _optional(read_length), allowed, faults
+        )
+    if "setup_class" in columns:
+        by_field["setup_class"] = columns.read("setup_class", _optional(label), faults, None)
     faults.raise_any()
     return Values(columns, by_field, dated)
 
@@ -90,7 +104,7 @@ def _checked(field: str, read: Callable[[str], Number]) -> Callable[[str], Numbe
     return lambda cell: checked_quantity(field, read(cell))
 
 
-def _optional(read: Callable[[str], Number]) -> Callable[[str], Number | None]:
+def _optional(read: Callable[[str], Value]) -> Callable[[str], Value | None]:
     return lambda cell: read(cell) if cell else None
 
 
@@ -119,7 +133,11 @@ def _without_totals(columns: Columns, read_number: Callable[[str], Number]) -> C
         return 0 < own == sum(above)
 
     rows = columns.rows
-    always_filled = columns.index.keys() - {*OPTIONAL_CELLS, "objective"}
+    always_filled = columns.index.keys() - {
+        *OPTIONAL_CELLS,
+        *columns.machine_fields.values(),
+        "objective",
+    }
     if is_own(columns.header) and all(all(columns.cells(field)) for field in always_filled):
         return columns
     labelled = ([row.cells[0] for row in rows], columns.cells("job"), columns.cells("group"))
@@ -129,7 +147,8 @@ def _without_totals(columns: Columns, read_number: Callable[[str], Number]) -> C
     if not suspects and not is_last_nameless:
         return columns
 
-    lengths = list(map(number, columns.cells("processing_time")))
+    by_field = (map(number, columns.cells(field)) for field in columns.length_fields)
+    lengths = list(map(sum, zip(*by_field, strict=True)))
     faults, totals = Faults(), set[int]()
     work: Number = 0  # of the jobs above, and then of those since the last total
     recent_work: Number = 0
@@ -144,8 +163,9 @@ def _without_totals(columns: Columns, read_number: Callable[[str], Number]) -> C
                 continue
             if signs == 2:
                 faults.add(
-                    f"{columns.place(row, 'processing_time')}: this may be a row of totals or a "
-                    "job; delete the row, or give the job another name and fill in all its cells"
+                    f"{columns.place(row, columns.length_fields[0])}: this may be a row of totals "
+                    "or a job; delete the row, or give the job another name and fill in all its "
+                    "cells"
                 )
         work, recent_work = work + lengths[index], recent_work + lengths[index]
     faults.raise_any()

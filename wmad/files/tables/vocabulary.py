@@ -14,7 +14,9 @@ class Rank(IntEnum):
     LAST_RESORT = auto()
 
 
-OPTIONAL_CELLS = (*OPTIONAL_NUMBERS, "machine")  # fields that a job may leave empty
+OPTIONAL_CELLS = (*OPTIONAL_NUMBERS, "machine", "setup_class")  # that a job may leave empty
+SETUP_FIELDS = ("setup_time", "setup_class")
+WIDER_FIELDS = ("hard_deadline", "fixed_start", *SETUP_FIELDS)
 
 _EARLY = "(earliness|early|earlyness)"
 _TARDY = "(tardiness|tardy|lateness|late|delay)"
@@ -39,6 +41,10 @@ FIELDS = {
         "due_date": "duedates? d dj due duetime 납기 공통납기",
         "release_date": "releasedate",
         "due_from": "duefrom",
+        "hard_deadline": f"harddeadlines?{_WHEN}",
+        "fixed_start": f"fixedstarts?{_WHEN}",
+        "setup_time": "setuptimes?",
+        "setup_class": "setupclass(es)?",
         "machine": "machine (allowed|eligible)machines?",
         "start": "starts? starttime begin 시작 시작시간",
         "end": "ends? endtime finish finishtime completion completiontime 완료 완료시간",
@@ -64,6 +70,8 @@ FIELDS = {
         "due_from": f"""(earliest|early|min|minimum|lower){_DUE} dmin
             (d|{_DUE})(earliest|early|lower|lowerbound|lb|from|start)
             {_WINDOW}(start|begin|open|from|lower|min) startof{_WINDOW} 납기(하한|시작) 최조납기""",
+        "setup_time": "setupduration (셋업|준비)시간",
+        "setup_class": "setup(family|group)",
         "machine": """machine(id|no|number|name|code) assignedmachine
             (기계|설비)(명|번호|코드)? 호기""",
     },
@@ -76,6 +84,7 @@ FIELDS = {
             (e|ear|earl)(w|pen|{_PRICE}) [wc]e""",
         "tardiness_weight": f"(backlog|backorder){_PRICE} (t|tar|tard)(w|pen|{_PRICE}) [wc]t",
         "due_date": "deadline",
+        "setup_time": "setup",
         "release_date": f"(available|availability){_WHEN}",
         "due_from": f"earliest(finish|completion|end|delivery){_WHEN}",
     },
