@@ -162,6 +162,19 @@ def wider(seed, most_jobs=7):
     return wmad.Instance(jobs, base.objective_name, len(machines), setups)
 
 
+def wider_references():
+    """The name, the instance and the optimum of each file, or None if it has no schedule."""
+    folder = ROOT / "tests" / "data" / "wider"
+    for row in csv.DictReader((folder / "expected.csv").read_text().splitlines()):
+        table = folder / row["instance"].replace(".csv", "-setups.csv")
+        options = {"objective": row["objective"], "machines": int(row["machines"])}
+        instance = wmad.read(
+            folder / row["instance"], setups=table if table.exists() else None, **options
+        )
+        optimum = None if row["optimum"] == "infeasible" else Fraction(row["optimum"])
+        yield row["instance"], instance, optimum
+
+
 def _with_setups(rng, jobs, machines, longest):
     def time():
         return rng.choice([0, longest, rng.randint(0, longest)])

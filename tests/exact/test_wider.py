@@ -1,10 +1,8 @@
 """`network` on set-ups, times by machine, deadlines and fixed starts, mostly with no search."""
 
-import csv
 import os
 import random
 from dataclasses import replace
-from fractions import Fraction
 
 import pytest
 
@@ -12,7 +10,7 @@ import wmad
 import wmad_exact
 from tests import oracle
 from tests.exact.test_diagram import JustAboveTheOptimum, unaided  # noqa: F401
-from tests.samples import ROOT, wider
+from tests.samples import wider, wider_references
 from wmad.instance import replaced
 from wmad.solving.scaled import scale
 from wmad.solving.timer import Timer
@@ -26,7 +24,6 @@ from wmad_heur.local_search.construction import greedy_solution
 
 FIRST = int(os.environ.get("WMAD_FIRST_SEED", 0))
 SEEDS = range(FIRST, FIRST + int(os.environ.get("WMAD_SEEDS", 200)))
-FOLDER = ROOT / "tests" / "data" / "wider"
 
 
 def assert_settles(instance, optimum):
@@ -79,17 +76,9 @@ def test_rounded_times_never_bound_above_the_optimum():
     assert rounded_some
 
 
-@pytest.mark.parametrize(
-    "row",
-    list(csv.DictReader((FOLDER / "expected.csv").read_text().splitlines())),
-    ids=lambda row: row["instance"],
-)
-def test_the_reference_instances(row):
-    table = FOLDER / row["instance"].replace(".csv", "-setups.csv")
-    options = {"setups": table} if table.exists() else {}
-    path, machines = FOLDER / row["instance"], int(row["machines"])
-    instance = wmad.read(path, objective=row["objective"], machines=machines, **options)
-    assert_settles(instance, None if row["optimum"] == "infeasible" else Fraction(row["optimum"]))
+def test_the_reference_instances():
+    for _, instance, optimum in wider_references():
+        assert_settles(instance, optimum)
 
 
 def binding_only(instance, positions):

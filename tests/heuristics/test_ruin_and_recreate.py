@@ -1,4 +1,4 @@
-"""Tests ruin and recreate, the search on identical parallel machines."""
+"""Tests ruin and recreate, the search on parallel machines and on the wider model."""
 
 import csv
 import signal
@@ -14,7 +14,15 @@ import pytest
 import wmad
 import wmad_heur
 from tests import oracle
-from tests.samples import ROOT, extreme_instance, on_machines, random_solution, two_groups
+from tests.samples import (
+    ROOT,
+    extreme_instance,
+    on_machines,
+    random_solution,
+    two_groups,
+    wider,
+    wider_references,
+)
 from wmad.solution import Solution
 from wmad.solving.scaled import scale
 from wmad.solving.timer import Timer
@@ -55,6 +63,23 @@ def test_it_is_near_the_stored_optima():
         gaps.append(found / Fraction(row["optimum"]) - 1 if found else 0)
     assert 0 <= min(gaps) <= max(gaps) <= 0.01
     assert sum(gaps) / len(gaps) <= 0.001
+
+
+def test_it_solves_small_instances_of_the_wider_model():
+    for seed in range(150):
+        instance = wider(seed, most_jobs=6)
+        if (optimum := oracle.optimum_of_wider(instance)) is None:
+            with pytest.raises(wmad.InfeasibleError, match=r"the search found no schedule.* job '"):
+                wmad_heur.search(instance)
+        else:
+            assert wmad_heur.search(instance).objective == optimum, seed
+
+
+def test_it_is_near_the_stored_optima_of_the_wider_model():
+    pairs = [(instance, optimum) for _, instance, optimum in wider_references() if optimum]
+    gaps = [wmad_heur.search(instance).objective / optimum - 1 for instance, optimum in pairs]
+    assert min(gaps) >= 0
+    assert sum(gaps) / len(gaps) <= 0.002
 
 
 def test_two_machines_swap_tails_where_that_gains():

@@ -172,11 +172,15 @@ def _ruin_and_recreate(
         budget = {"kicks": kicks, "steps": rounds}
     else:
         budget = {"kicks": _KICKS_PER_ITERATION * iterations}
-    if not start.is_feasible:
-        # Under the penalty the search only descends. Without costs it can leave a local optimum.
-        by_overrun = RuinAndRecreate(start.scaled.without_costs(), seed)
-        start = start.or_cheaper(by_overrun.run(timer, start.orders, **budget))
-    return start.or_cheaper(RuinAndRecreate(start.scaled, seed).run(timer, start.orders, **budget))
+    part = start.scaled
+    if part.has_latest_ends:
+        # Good schedules often lie beyond infeasible ones, which a strict search never visits.
+        budget["kicks"] = 2 * budget["kicks"] // 3
+        orders = RuinAndRecreate(part, seed, is_strict=False).run(timer, start.orders, **budget)
+        if not Solution.of(part, orders).is_feasible:
+            orders = RuinAndRecreate(part.without_costs(), seed).run(timer, orders, **budget)
+        start = start.or_cheaper(orders)
+    return start.or_cheaper(RuinAndRecreate(part, seed).run(timer, start.orders, **budget))
 
 
 def _has_slots(part: Scaled) -> bool:

@@ -70,6 +70,8 @@ _TAIL_PARTNERS = 3  # machines with which one tries to swap tails
 _FIRST_TEMPERATURE, _LAST_TEMPERATURE = 1.0, 0.008
 _ABANDON_MARGIN = 1.5  # a kick is abandoned once it misses acceptance by more
 _KICKS_PER_JOB_TO_COOL = 400  # a shorter search starts cooler
+_WIDER_FIRST, _WIDER_LAST = 4, 12  # times hotter where the shop is not basic, and moves cost more
+_MILD_PENALTY = 0.3  # of the sum of the rates
 
 _ACCEPTED, _BEST = range(2)  # the two solutions that are kept
 
@@ -100,11 +102,12 @@ class _Rounds(NamedTuple):
 class RuinAndRecreate:
     """This search can be run again and again, from any order for each machine of a part."""
 
-    def __init__(self, scaled: Scaled, seed: int) -> None:
+    def __init__(self, scaled: Scaled, seed: int, is_strict: bool = True) -> None:
+        """Prepare a search. Unless it is strict, a gain can make up for passing a latest end."""
         self._scaled, self._jobs = scaled, float_jobs(scaled)
         rates = np.maximum(self._jobs.earliness_rate, self._jobs.tardiness_rate)
-        # No gain can then make up for passing a latest end.
-        penalty = float(2 * rates.sum() * (scaled.horizon >> excess_bits(scaled.horizon)) + 1)
+        horizon = scaled.horizon >> excess_bits(scaled.horizon)
+        penalty = 1 + float(rates.sum()) * (2 * horizon if is_strict else _MILD_PENALTY)
         self._linked = new_linked_orders(scaled, self._jobs, penalty)
         self._usual_cost = float((rates.mean() or penalty) * self._jobs.processing_time.mean())
         self._annealing = _Annealing(
@@ -142,6 +145,10 @@ class RuinAndRecreate:
         # Where most jobs cost nothing, the usual cost would be too coarse a measure.
         last_temperature = _LAST_TEMPERATURE * min(usual, cost / count)
         first_temperature = _FIRST_TEMPERATURE * min(usual, cost / count**0.5)
+        margin = _ABANDON_MARGIN * usual
+        if not self._scaled.is_basic:
+            first_temperature, margin = _WIDER_FIRST * first_temperature, _WIDER_FIRST * margin
+            last_temperature *= _WIDER_LAST
         first_temperature = max(
             last_temperature, first_temperature * min(1, kicks / (_KICKS_PER_JOB_TO_COOL * count))
         )
@@ -150,7 +157,7 @@ class RuinAndRecreate:
             True,
             first_temperature,
             last_temperature / (first_temperature or 1),
-            _ABANDON_MARGIN * usual,
+            margin,
         )
 
     def _run_rounds(self, timer: Timer, rounds: _Rounds) -> None:
