@@ -85,11 +85,17 @@ def workshop_orders() -> wmad.Instance:
     )
 
 
+def optimum_of(instance: wmad.Instance) -> wmad.Schedule:
+    schedule = wmad_exact.solve(instance).schedule
+    assert schedule
+    return schedule
+
+
 if __name__ == "__main__":
-    optimum = wmad_exact.solve(wmad.example()).schedule
+    optimum = optimum_of(wmad.example())
     title = f"optimum: wmad {float(optimum.objective):.2f}"
     wmad.plot_gantt(optimum, title=title, file=FOLDER / "example.png")
     save_picture(concepts(optimum), FOLDER / "concepts.png")
-    plan = wmad_exact.solve(workshop_orders()).schedule
+    plan = optimum_of(workshop_orders())
     title = f"optimum: total {float(plan.objective):.2f}"
     wmad.plot_gantt(plan, title=title, file=FOLDER / "guides" / "planning.png")

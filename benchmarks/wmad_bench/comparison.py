@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from wmad import Schedule
+from wmad import InfeasibleError, Instance, Schedule
 from wmad.rational import gap_above, gap_below
 from wmad.solving.timer import Timer
 from wmad.suites.case import Case
 from wmad_bench.entrants import as_shipped
-from wmad_bench.results.rows import Outcome, judge
+from wmad_bench.results.rows import Outcome, judge, left_out
 from wmad_bench.running.messages import FAILURES, Method
-from wmad_bench.running.plan import plan
+from wmad_bench.running.plan import Run, plan
 from wmad_bench.running.runners import local_runner
 from wmad_bench.running.settings import Settings
 from wmad_exact import Progress, Result
@@ -25,6 +25,7 @@ from wmad_heur.paper import RULES, why_not_applicable
 class Comparison:
     """A comparison holds what each method found for one instance."""
 
+    instance: Instance
     exact: Result
     attempts: list[Attempt]
     skipped: dict[str, str]  # the reason, by heuristic
@@ -32,10 +33,10 @@ class Comparison:
     timer: Timer  # which knows whether Ctrl-C stopped the run
 
     @property
-    def best(self) -> Schedule:
+    def best(self) -> Schedule | None:
         """This is the optimum or, without a proof, the best schedule of any method."""
         schedules = [self.exact.schedule, *(attempt.schedule for attempt in self.attempts)]
-        return min(schedules, key=lambda schedule: schedule.objective)
+        return min(filter(None, schedules), key=lambda schedule: schedule.objective, default=None)
 
     @property
     def is_proven(self) -> bool:
@@ -43,7 +44,7 @@ class Comparison:
 
     def gap_to_best(self, attempt: Attempt) -> float:
         gap = gap_above if self.is_proven else gap_below
-        return gap(attempt.schedule.objective, self.best.objective)
+        return gap(attempt.schedule.objective, (self.best or attempt.schedule).objective)
 
     def gap_to_bound(self, attempt: Attempt) -> float:
         return gap_above(attempt.schedule.objective, self.exact.lower_bound)
@@ -73,19 +74,38 @@ def compare_methods(
     failed = {name: o for name, o in outcomes.items() if o.status in FAILURES}
 
     on_compile = partial(progress, Progress("compiling"))
-    with Timer(PROOF_TIME_LIMIT if time_limit is None else time_limit) as timer:
+    limit = PROOF_TIME_LIMIT if time_limit is None else time_limit
+    with Timer(limit) as timer:
         for name in built_in:
             if name in RULES and (reason := why_not_applicable(instance)):
                 skipped[name] = reason
             elif timer.expired():
                 skipped[name] = "the run stopped first"
             else:
-                attempts.append(attempt_until(timer, instance, name, retime, seed, on_compile))
+                try:
+                    attempts.append(attempt_until(timer, instance, name, retime, seed, on_compile))
+                except InfeasibleError as error:
+                    run, cause = Run(case, name, seed, limit), str(error).split("\n")[0]
+                    failed[name] = Outcome(run, "infeasible", cause, None)
         ours = {each.method: each.schedule for each in attempts if each.method in built_in}
         exact = solve_until(timer, proof_plan, seed, progress, searched=ours.get("search"))
     names = [method.name for method in methods]
     attempts.sort(key=lambda attempt: names.index(attempt.method))
-    return Comparison(exact, attempts, skipped, failed, timer)
+    if exact.status == "infeasible":
+        skipped |= {name: left_out(outcome.run).cause for name, outcome in failed.items()}
+        failed = {}
+    return Comparison(instance, _with_incumbent(exact, attempts), attempts, skipped, failed, timer)
+
+
+def _with_incumbent(exact: Result, attempts: Sequence[Attempt]) -> Result:
+    """Give a result that has no schedule the best heuristic's, since one is then known."""
+    if exact.schedule or not attempts:
+        return exact
+    if exact.status == "infeasible":
+        raise AssertionError("a heuristic has a schedule where there was proven to be none")
+    best = min(attempts, key=lambda attempt: attempt.schedule.objective)
+    note = f"{exact.method} stopped with only a bound"
+    return Result("feasible", best.schedule, exact.lower_bound, best.method, best.seconds, note)
 
 
 def _outcomes(

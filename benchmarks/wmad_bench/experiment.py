@@ -37,7 +37,7 @@ def paper_experiment(seed: int = 0, progress: OnProgress = no_progress) -> pd.Da
         for reading in _READINGS:
             rivals = (reading, "h2", "h3")
             for rival, wins in zip(rivals, win_shares(values[r] for r in rivals), strict=True):
-                gap = gap_above(values[rival], optima[name].schedule.objective)
+                gap = gap_above(values[rival], optima[name].value)
                 rows.append((spacing, reading, rival, _data_set_name(ranges), wins, gap))
     keys = ["spacing", "reading", "heuristic"]
     runs = pd.DataFrame(rows, columns=[*keys, "data_set", "wins", "gap"])

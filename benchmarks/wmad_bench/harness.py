@@ -17,7 +17,7 @@ from wmad_bench.report.provenance import call_text, facts_of
 from wmad_bench.results.imported import Results
 from wmad_bench.results.journal import Journal, open_journal
 from wmad_bench.results.notes import failure_notes, optimum_notes, outlier_notes
-from wmad_bench.results.rows import Outcome, as_frame, judge, result_rows
+from wmad_bench.results.rows import Outcome, as_frame, judge, left_out, result_rows
 from wmad_bench.running.heuristics import Heuristic, Heuristics
 from wmad_bench.running.plan import PlannedRun, plan
 from wmad_bench.running.programs import Programs
@@ -97,7 +97,8 @@ def bench(
         A row for each instance, heuristic and seed. A run that fails is a row with its cause.
         `attrs["reused"]` says how many rows came from an earlier run. `attrs["notes"]` names
         the optima that are unproven or have a tolerance, a small optimum that decides a mean gap,
-        and the methods that always failed.
+        and the methods that always failed. It also names each infeasible instance, whose runs are
+        skipped.
 
     Raises:
         InputError: If an input or option is wrong, or a heuristic or program cannot be loaded.
@@ -158,12 +159,16 @@ def run_all(
         stores, limit = Stores(settings.optima_file), settings.proof_seconds
         cluster = runner if address else None
         optima = known_optima(cases, stores, limit, settings.workers, progress, cluster)
+        futile = [each for each in runs if optima[each.run.case.name].is_infeasible]
+        runs = [each for each in runs if not optima[each.run.case.name].is_infeasible]
         outcomes, reused = _outcomes(runner, runs, optima, journal, progress)
+    outcomes += (left_out(each.run) for each in futile)
     for imported in entrants.imported:
         outcomes += imported.outcomes(cases, optima, settings.run_limit)
     place_of = {case.name: place for place, case in enumerate(cases)}
     outcomes.sort(key=lambda outcome: place_of[outcome.run.case.name])
-    return Scores(outcomes, optima, reused, list(optimum_notes(optima, limit, "--proof-limit")))
+    notes = optimum_notes(cases, optima, limit, "--proof-limit")
+    return Scores(outcomes, optima, reused, list(notes))
 
 
 def _outcomes(

@@ -1,5 +1,6 @@
 """Proves the optima that are not stored yet, and verifies or certifies the stored ones."""
 
+import math
 import warnings
 from collections.abc import Iterator
 from contextlib import nullcontext
@@ -9,12 +10,12 @@ from typing import TYPE_CHECKING, Unpack
 from wmad import InputError, InputWarning
 from wmad.files.atomic import PathName
 from wmad.files.reading import Reading
-from wmad.rational import bound_float, fraction_text
+from wmad.rational import bound_float, float_below, fraction_text
 from wmad.suites.case import Case
 from wmad.suites.cases import Sources, load_cases
 from wmad.suites.records import restored
 from wmad_bench import solutions
-from wmad_bench.results.notes import optimum_notes
+from wmad_bench.results.notes import conflict_note, optimum_notes
 from wmad_bench.running.messages import Answer, ProofTask
 from wmad_bench.running.proof_run import prove
 from wmad_bench.running.runners import Runner, local_runner
@@ -62,6 +63,8 @@ def optima(
         The rows. Their status is `optimal`, `feasible` where this run found no proof, or `wrong`
         where it contradicts the store, which is then left as it was. A `note` gives the tolerance
         of a proof, or why none is possible. `attrs["notes"]` sums that up, with what to do.
+        Without a schedule, the status is `infeasible` if there is proven to be none, and the note
+        names the jobs that conflict. Otherwise it is `unknown`.
 
     Raises:
         InputError: If an input or option is wrong, or the method cannot take an instance.
@@ -70,7 +73,7 @@ def optima(
 
     cases, stores = load_cases(suites, reading), Stores(optima_file)
     known = stores.by_name(cases)
-    wanted = [c for c in cases if verify or c.name not in known or not known[c.name].is_proven]
+    wanted = [c for c in cases if verify or c.name not in known or not known[c.name].is_settled]
     stores.check_writable(wanted)
     statuses = {}
     for case, new in _prove_each(wanted, method, time_limit, workers, progress):
@@ -78,29 +81,36 @@ def optima(
         if old and old.contradicts(new):
             statuses[case.name], known[case.name] = "wrong", new
         else:
-            statuses[case.name] = "optimal" if new.is_proven else "feasible"
+            statuses[case.name] = new.status
             known[case.name] = stores.put(case, old.merged(new) if old else new)
+            if new.status == "unknown" and known[case.name].schedule:
+                statuses[case.name] = "feasible"
     found = pd.DataFrame(_optimum_row(c, known[c.name], statuses.get(c.name)) for c in cases)
     if certify:
         stored = [known[case.name] for case in cases]
         found = found.join(certificate_columns(stored, time_limit, workers, progress))
-    found.attrs["notes"] = list(optimum_notes(known, time_limit, "--time-limit"))
+    found.attrs["notes"] = list(optimum_notes(cases, known, time_limit, "--time-limit"))
     return found
 
 
 def _optimum_row(case: Case, optimum: Optimum, new_status: str | None) -> dict[str, object]:
     """Make an instance's row. `new_status` is None unless it was solved in this run."""
-    objective = optimum.schedule.objective
+    if optimum.schedule:
+        objective, text = float(optimum.value), fraction_text(optimum.value)
+        bound = bound_float(optimum.lower_bound, optimum.value)
+    else:
+        objective, text = math.nan, None
+        bound = math.inf if optimum.is_infeasible else float_below(optimum.lower_bound)
     return {
         "instance": case.name,
         "jobs": len(case.instance.jobs),
-        "status": new_status or "optimal",
-        "objective": float(objective),
-        "objective_exact": fraction_text(objective),
-        "lower_bound": bound_float(optimum.lower_bound, objective),
+        "status": new_status or optimum.status,
+        "objective": objective,
+        "objective_exact": text,
+        "lower_bound": bound,
         "methods": " ".join(optimum.methods),
         "solved_now": new_status is not None,
-        "note": optimum.note or None,
+        "note": conflict_note(case, optimum) or optimum.note or None,
         "machines": case.instance.machines,
     }
 
@@ -120,7 +130,7 @@ def known_optima(
     known = stores.by_name(cases)
     missing = [case for case in cases if case.name not in known]
     stores.check_writable(missing)
-    unproven = [case for case in cases if case.name in known and not known[case.name].is_proven]
+    unproven = [case for case in cases if case.name in known and not known[case.name].is_settled]
     again = [case for case in unproven if known[case.name].tried_seconds < time_limit]
     wanted = missing + _storable(again, stores)
     for case, new in _prove_each(wanted, "auto", time_limit, workers, progress, cluster):
@@ -163,11 +173,12 @@ def _prove_each(
             progress("proving", 0, len(tasks))
         for done, (index, answer) in enumerate(answers, start=1):
             case, methods = cases[index], (answer.proven_by,) if answer.proven_by else ()
-            if not answer.solution:
+            if answer.status != "ok":
                 raise InputError(f"{case.name}: {answer.cause}")
-            schedule = solutions.schedule_in(answer.solution, case.instance)
-            bound = Fraction(restored(answer.lower_bound))
-            yield case, Optimum(schedule, bound, methods, tried_seconds, answer.cause)
+            found = answer.solution
+            schedule = solutions.schedule_in(found, case.instance) if found else None
+            bound, conflict = Fraction(restored(answer.lower_bound)), tuple(answer.conflict)
+            yield case, Optimum(schedule, bound, methods, tried_seconds, answer.cause, conflict)
             progress("proving", done, len(tasks))
 
 
@@ -183,17 +194,20 @@ def certificate_columns(
     """
     import pandas as pd
 
-    tasks = [
-        ProofTask(each.schedule.instance, "", time_limit if each.is_proven else 0, each.schedule)
-        for each in optima
-    ]
-    answers: dict[int, Answer] = {}
+    places, tasks, answers = [], [], {}
+    for place, each in enumerate(optima):
+        if each.schedule:
+            seconds = time_limit if each.is_proven else 0
+            places.append(place)
+            tasks.append(ProofTask(each.schedule.instance, "", seconds, each.schedule))
+        else:
+            answers[place] = Answer("not_applicable", "there is no schedule to certify")
     with local_runner(workers) as runner:
-        progress("certifying", 0, len(tasks))
+        progress("certifying", 0, len(optima))
         here = enumerate(prove(task, progress) for task in tasks)
         for index, answer in here if workers == 1 else runner(tasks):
-            answers[index] = answer
-            progress("certifying", len(answers), len(tasks))
+            answers[places[index]] = answer
+            progress("certifying", len(answers), len(optima))
     rows = [_certificate_row(answers[index], optimum) for index, optimum in enumerate(optima)]
     types = {"certificate_steps": "Int64", "certificate_bytes": "Int64", "check_seconds": "float"}
     return pd.DataFrame(rows).astype(types)

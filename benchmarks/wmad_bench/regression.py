@@ -81,7 +81,7 @@ def check(
         `max_mean_gap`, `on_mean` or `significance`, each heuristic also has a row with the status
         `mean`, which holds the test's `p_value`.
         `attrs["feasibility_only"]` lists the heuristics whose quality nothing checked, and
-        `attrs["notes"]` names the optima that are unproven or have a tolerance.
+        `attrs["notes"]` names infeasible instances, and optima that are not exact or not proven.
 
     Raises:
         InputError: If an input or option is wrong, or a heuristic or program cannot be loaded.
@@ -196,11 +196,13 @@ def _by_label(checked: list[Checked]) -> dict[str, list[Checked]]:
 def _run_rows(
     checked: list[Checked], optima: Mapping[str, Optimum], criteria: Criteria, may_skip: set[str]
 ) -> Iterator[tuple[object, ...]]:
+    has_work = not all(optimum.is_infeasible for optimum in optima.values())
     for outcome, known in checked:
         run, status = outcome.run, outcome.status
+        is_excused = run.label in may_skip or (has_work and optima[run.case.name].is_infeasible)
         if outcome.objective is not None:
             cause = "; ".join(criteria.against_run(outcome.objective, known, optima[run.case.name]))
-        elif status == "not_applicable" and known is None and run.label in may_skip:
+        elif status == "not_applicable" and known is None and is_excused:
             cause = ""
         else:
             cause = f"{status}: {outcome.cause}"

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
-from wmad import InputError, InputWarning, Schedule, WmadError
+from wmad import InputError, InputWarning, Instance, Schedule, WmadError
 from wmad.errors import quoted
 from wmad.files.atomic import PathName, check_writable
 from wmad.files.instances import data_folder
+from wmad.instance import ticks_of
+from wmad.job import WIDER_VERSION
 from wmad.rational import fraction_text, parse_fraction
 from wmad.suites import records
 from wmad.suites.case import Case
@@ -22,43 +24,73 @@ FILE_NAME = "wmad-optima.jsonl"
 
 @dataclass(frozen=True)
 class Optimum:
-    """An incumbent and a lower bound make an optimum, once some method has proven it."""
+    """An incumbent and a lower bound make an optimum, once some method has proven it.
 
-    schedule: Schedule
+    With deadlines or fixed starts there may be no incumbent. A proof then says that none exists.
+    """
+
+    schedule: Schedule | None
     lower_bound: Fraction
     methods: tuple[str, ...]
     # Without a proof:
     tried_seconds: float = 0  # the longest time limit that a whole try has had
     obstacle: str = ""  # why that try could not succeed in any time
+    # With a proof that there is no schedule:
+    conflict: tuple[int, ...] = ()  # as in `Result`
+
+    @property
+    def status(self) -> str:
+        """The status is what `Result.status` would be."""
+        if self.schedule:
+            return "optimal" if self.methods else "feasible"
+        return "infeasible" if self.methods else "unknown"
 
     @property
     def is_proven(self) -> bool:
+        return self.status == "optimal"
+
+    @property
+    def is_infeasible(self) -> bool:
+        return self.status == "infeasible"
+
+    @property
+    def is_settled(self) -> bool:
         return bool(self.methods)
 
     @property
+    def value(self) -> Fraction:
+        """This is the cost of the incumbent, which must exist."""
+        assert self.schedule
+        return self.schedule.objective
+
+    @property
     def has_tolerance(self) -> bool:
-        return self.is_proven and self.lower_bound < self.schedule.objective
+        return self.is_proven and self.lower_bound < self.value
 
     @property
     def note(self) -> str:
-        if self.is_proven:
+        if self.is_settled:
             return TOLERANCE_NOTE if self.has_tolerance else ""
         return self.obstacle
 
+    def rules_out(self, cost: Fraction) -> bool:
+        """Say whether what is proven leaves no schedule of this cost."""
+        return self.is_infeasible or cost < self.lower_bound
+
     def contradicts(self, other: "Optimum") -> bool:
-        """Say whether either one's schedule costs less than the other's lower bound."""
-        return (
-            self.schedule.objective < other.lower_bound
-            or other.schedule.objective < self.lower_bound
-        )
+        """Say whether either one rules out the other's schedule."""
+        pairs = (self, other), (other, self)
+        return any(first.schedule and second.rules_out(first.value) for first, second in pairs)
 
     def merged(self, other: "Optimum") -> "Optimum":
         """Combine the better schedule with the better bound."""
-        best = min(self.schedule, other.schedule, key=lambda schedule: schedule.objective)
+        schedules = filter(None, (self.schedule, other.schedule))
+        best = min(schedules, key=lambda schedule: schedule.objective, default=None)
         methods = tuple(sorted({*self.methods, *other.methods}))
         bound = max(self.lower_bound, other.lower_bound)
         longest = max(other, self, key=lambda optimum: optimum.tried_seconds)
-        return Optimum(best, bound, methods, longest.tried_seconds, longest.obstacle)
+        conflict = min(filter(None, (self.conflict, other.conflict)), key=len, default=())
+        return Optimum(best, bound, methods, longest.tried_seconds, longest.obstacle, conflict)
 
 
 class Store:
@@ -73,17 +105,18 @@ class Store:
             return None
         record = self._records[case.hash]
         try:
-            schedule = solutions.schedule_in(record, case.instance)
-            value, bound = parse_fraction(record["value"]), parse_fraction(record["lower_bound"])
-            methods = tuple(map(str, record["methods"]))
-            tried_seconds = float(record.get("tried_seconds", 0))
-            obstacle = "" if methods else str(record.get("note", ""))
-            optimum = Optimum(schedule, bound, methods, tried_seconds, obstacle)
+            optimum = _optimum(record, case.instance)
+            value = parse_fraction(record["value"]) if optimum.schedule else None
         except (WmadError, KeyError, TypeError, ValueError, AttributeError) as error:
             raise self._edited(case, str(error).split("\n")[0]) from None
-        if schedule.objective != value:
-            costs = f"{fraction_text(schedule.objective)}, not {fraction_text(value)}"
+        if value is None:
+            if not _may_lack_a_schedule(optimum, case.instance):
+                raise self._edited(case, "it has no value, and no conflict that fits the instance")
+            return optimum
+        if optimum.value != value:
+            costs = f"{fraction_text(optimum.value)}, not {fraction_text(value)}"
             raise self._edited(case, f"its schedule costs {costs}")
+        bound = optimum.lower_bound
         if bound > value or (optimum.is_proven and (value - bound) * TOLERANCE_DIVISOR > value):
             raise self._edited(case, "its lower bound does not fit its value")
         return optimum
@@ -101,8 +134,10 @@ class Store:
                 optimum = known.merged(optimum)
             self._records[case.hash] = _record(case, optimum)
             ordered = sorted(self._records.values(), key=lambda r: (r["name"], r["hash"]))
+            # A wider instance's optimum is an ordinary line. Only one without a value is new.
+            version = 1 if all(each.get("value") for each in ordered) else WIDER_VERSION
             with sharing.kept_shared(self.path):
-                records.write_records(self.path, "optima", ordered)
+                records.write_records(self.path, "optima", ordered, version)
         return optimum
 
     def _read(self) -> dict[str, Record]:
@@ -117,20 +152,42 @@ class Store:
         )
 
 
+def _optimum(record: Record, instance: Instance) -> Optimum:
+    has_schedule = record["value"] is not None or "starts" in record
+    methods = tuple(map(str, record["methods"]))
+    return Optimum(
+        solutions.schedule_in(record, instance) if has_schedule else None,
+        parse_fraction(record["lower_bound"]),
+        methods,
+        float(record.get("tried_seconds", 0)),
+        "" if methods else str(record.get("note", "")),
+        tuple(map(int, record.get("conflict", ()))),
+    )
+
+
+def _may_lack_a_schedule(optimum: Optimum, instance: Instance) -> bool:
+    """Check what can be checked without solving again."""
+    are_jobs = all(0 <= job < len(instance.jobs) for job in optimum.conflict)
+    has_reason = bool(optimum.conflict) == optimum.is_infeasible
+    return ticks_of(instance).has_latest_ends and are_jobs and has_reason
+
+
 def _record(case: Case, optimum: Optimum) -> Record:
     record: Record = {
         "name": case.name,
         "hash": case.hash,
         **records.machines_record(case.instance.machines),
-        "value": fraction_text(optimum.schedule.objective),
+        "value": fraction_text(optimum.value) if optimum.schedule else None,
         "lower_bound": fraction_text(optimum.lower_bound),
         "methods": list(optimum.methods),
     }
     if optimum.note:
         record["note"] = optimum.note
-    if not optimum.is_proven:
+    if not optimum.is_settled:
         record["tried_seconds"] = optimum.tried_seconds
-    return record | solutions.of_schedule(optimum.schedule)
+    if optimum.is_infeasible:
+        record["conflict"] = list(optimum.conflict)
+    return record | (solutions.of_schedule(optimum.schedule) if optimum.schedule else {})
 
 
 class Stores:
@@ -148,7 +205,9 @@ class Stores:
         if not found and any(store.has_other_version_of(case) for store in stores):
             message = f"{quoted(case.name)} differs from the instance whose optimum is stored"
             warnings.warn(f"{message}, so it is solved anew", InputWarning, stacklevel=1)
-        return max(found, key=lambda o: (o.is_proven, o.lower_bound, o.tried_seconds), default=None)
+        return max(
+            found, key=lambda o: (o.is_settled, o.lower_bound, o.tried_seconds), default=None
+        )
 
     def by_name(self, cases: list[Case]) -> dict[str, Optimum]:
         """Return what is stored for these cases."""

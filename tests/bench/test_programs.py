@@ -16,7 +16,7 @@ from tests.bench.conftest import cost_of
 from wmad import Instance, Job
 from wmad.solving.child_process import ChildProcess
 from wmad_bench.running import changes
-from wmad_bench.running.program_run import numbers_text
+from wmad_bench.running.numbers_file import numbers_text
 from wmad_bench.running.programs import resolve_programs
 
 PYTHON = [sys.executable, "-S", "-u"]

@@ -87,13 +87,15 @@ def test_a_bound_rounds_down_and_a_gap_up():
     assert "the lower bound 53.6666," in result._repr_html_()
     assert gap_lines(later, Optimum(best, bound, ()))[0].endswith("at least 16.66%")
     assert text_below(0, ".2f") == "0.00"
-    record = outcome_record(Result("feasible", best, Fraction(5, 3), "network", 0))
+    record = outcome_record(Result("feasible", best, Fraction(5, 3), "network", 0), best.instance)
     assert record["lower_bound"] == 1.6666666666666665 < 5 / 3
 
 
 def test_a_bound_that_meets_the_objective_equals_it_in_json():
     schedule = wmad.best_timing(wmad.from_lists([1, 2], [0, 0], [2, 1]), [0, 1])
-    record = outcome_record(Result("optimal", schedule, schedule.objective, "network", 0))
+    record = outcome_record(
+        Result("optimal", schedule, schedule.objective, "network", 0), schedule.instance
+    )
     assert record["lower_bound"] == record["objective"] != float_below(schedule.objective)
 
 

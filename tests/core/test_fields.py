@@ -12,7 +12,7 @@ from wmad.solving.scaled import scale
 from wmad.suites.case import Case
 from wmad.suites.records import write_suite
 from wmad_bench import load_suite
-from wmad_bench.running.program_run import numbers_text
+from wmad_bench.running.numbers_file import numbers_text
 
 FIRST, *OTHERS = (wmad.Job("a", "1", 3, 9), wmad.Job("b", "2", 4, 9), wmad.Job("c", "2", 5, 9))
 BASE = wmad.Instance([FIRST, *OTHERS], "total")

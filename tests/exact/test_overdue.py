@@ -15,7 +15,7 @@ from tests.samples import assert_proves, mixed_instance, on_machines, overdue, t
 from wmad.solving.parts import independent_parts
 from wmad.suites.case import Case
 from wmad.suites.records import read_suite, write_suite
-from wmad_bench.running.program_run import numbers_text
+from wmad_bench.running.numbers_file import numbers_text
 
 AWKWARD = wmad.from_lists(
     ["0.5", 2, 3, 1],

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from wmad.errors import InputError
 from wmad.files.atomic import PathName, checked_suffix, write_bytes
+from wmad.job import Job
 from wmad.schedule import Schedule
 
 if TYPE_CHECKING:
@@ -26,8 +27,10 @@ def plot_gantt(
     """Draw a schedule as a Gantt chart.
 
     Each machine has a row. Jobs are coloured by group, idle time is hatched, and the bar above a
-    job is its cost. Where there are release dates, due windows or many due dates, each job has a
-    lane that shows them. With a calendar, the axis has dates, and lines mark where work stops.
+    job is its cost. A set-up is a thin bar directly before its job. A job with a fixed start has a
+    black frame, and downtime is pale grey. Where there are release dates, due windows, deadlines or
+    many due dates, each job has a lane that shows them. With a calendar, the axis has dates, and
+    lines mark where work stops.
 
     Args:
         schedule: What to draw.
@@ -60,6 +63,11 @@ def plot_gantt(
     if file is not None:
         save_picture(ax.figure.figure, file)  # the whole figure, also from a subfigure
     return ax
+
+
+def is_downtime(job: Job) -> bool:
+    """Say whether the job only blocks a machine, so that its due date is not worth showing."""
+    return job.fixed_start is not None and not job.earliness_weight and not job.tardiness_weight
 
 
 def checked_size(size: Size) -> Size:

@@ -15,9 +15,10 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from numpy.typing import ArrayLike, NDArray
 
 from wmad.instance import Instance
+from wmad.plots import is_downtime
 from wmad.plots.style import FONT_SIZE, Handle, extent
 from wmad.plots.text import POINTS_PER_INCH, Label, text_width
-from wmad.rational import decimal_text
+from wmad.rational import Number, decimal_text
 from wmad.schedule import Schedule
 from wmad.worktime.dates import MONTHS, WEEKDAYS, ending
 from wmad.worktime.order_list import OrderList
@@ -163,17 +164,26 @@ def _through(
     return np.asarray(np.interp(given, old, new) + given - np.clip(given, old[0], old[-1]))
 
 
+def setup_starts(schedule: Schedule) -> Sequence[Number]:
+    """Return when each job's set-up begins, if it is done directly before the job."""
+    if not schedule.instance.has_setups:
+        return schedule.starts
+    pairs = zip(schedule.starts, schedule.setup_times, strict=True)
+    return [start - setup for start, setup in pairs]
+
+
 def _busy_stretches(
     schedules: Sequence[Schedule], also: Sequence[int]
 ) -> list[tuple[float, float]]:
     """Group jobs and dates into stretches, which part where more than all the work fits between."""
-    jobs = schedules[0].instance.jobs
+    jobs = [job for job in schedules[0].instance.jobs if not is_downtime(job)]
     dates = {date for job in jobs for date in (job.due_date, job.due_from)}
+    dates |= {job.hard_deadline for job in jobs if job.hard_deadline is not None}
     dates |= {job.release_date for job in jobs if job.release_date}.union(also)
-    spans = [np.array([(date, date) for date in dates], dtype=float)]
-    spans += [np.array([each.starts, each.ends], dtype=float).T for each in schedules]
+    spans = [np.array([(date, date) for date in dates], dtype=float).reshape(-1, 2)]
+    spans += [np.array([setup_starts(each), each.ends], dtype=float).T for each in schedules]
     starts, ends = np.sort(np.concatenate(spans), axis=0).T
-    work = float(sum(job.processing_time for job in jobs))
+    work = float(sum(schedules[0].ends) - sum(setup_starts(schedules[0])))
     breaks = np.flatnonzero(starts[1:] - ends[:-1] > work)
     firsts, lasts = starts[np.r_[0, breaks + 1]], ends[np.r_[breaks, -1]]
     return list(zip(firsts.tolist(), lasts.tolist(), strict=True))

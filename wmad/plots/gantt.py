@@ -1,6 +1,6 @@
 """Draws a Gantt chart: a row of jobs for each machine, with each job's cost standing above.
 
-Where there are release dates, due windows or many due dates, each job also has a lane below.
+With release dates, due windows, deadlines or many due dates, each job also has a lane below.
 """
 
 import math
@@ -18,8 +18,8 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
 from wmad.instance import Instance, order_list_of
-from wmad.plots import Size
-from wmad.plots.axes import DateAxis, TimeAxis
+from wmad.plots import Size, is_downtime
+from wmad.plots.axes import DateAxis, TimeAxis, setup_starts
 from wmad.plots.gantt_layout import (
     TIME_AXIS,
     TITLE_PAD,
@@ -47,6 +47,11 @@ _IDLE_STYLE: dict[str, Any] = {
     "hatch": "////",
     "linewidth": 0,
 }
+_SETUP_STYLE: dict[str, Any] = {"facecolor": "#333333", "linewidth": 0}
+_FIXED_STYLE: dict[str, Any] = {"facecolor": "none", "edgecolor": "black", "linewidth": 1.1}
+_PLAN_START_STYLE: dict[str, Any] = {"color": "black", "linewidth": 0.8}
+_DOWNTIME_COLOUR, _DEADLINE_COLOUR = "#D9D9D9", "#B00020"
+_SETUP_SHARE = 0.4  # of the height of a job's box
 _BOX_SHARE = 0.88  # of the height of its row
 _WINDOW_ALPHA, _RELEASE_COLOUR = 0.28, "#444444"
 
@@ -54,6 +59,8 @@ _NARROW = 330  # in points, the width of a panel below which jobs are named in t
 _COSTLIEST = 5  # how many jobs are named above their cost
 _COSTLY_NAME_EMS = 10
 _MACHINE_NAME_SHARE = 0.15  # of the figure's width
+
+_Floats = NDArray[np.float64]
 
 
 def stacked_figure(schedules: Mapping[str, Schedule], size: Size | None = None) -> Figure:
@@ -119,8 +126,11 @@ class GanttChart:
         point = self._tallest / bars if bands.costs else 1.0  # as a cost
         ax.set_ylim(-(bands.rows + bands.lanes) * point, bands.costs * point)
 
-        colour_of = {group: colour(index) for index, group in enumerate(self._instance.groups)}
-        colours = [colour_of[job.group] for job in self._instance.jobs]
+        colour_of = {group: colour(index) for index, group in enumerate(_groups(self._instance))}
+        colours = [
+            _DOWNTIME_COLOUR if is_downtime(job) else colour_of[job.group]
+            for job in self._instance.jobs
+        ]
         starts, ends = np.array([schedule.starts, schedule.ends], dtype=float)
         middles = (starts + ends) / 2
         widths = time_axis.points(ax, ends) - time_axis.points(ax, starts)
@@ -146,8 +156,11 @@ class GanttChart:
         machines = _MachineLabels(self._instance.machine_names, ax.figure.figure.get_figwidth())
         machines.name_rows(ax, row_middles, row)
         before, after = np.array(_waits(schedule), dtype=int).reshape(-1, 2).T
-        idle = ends[before], starts[after], levels[after] - half_box, levels[after] + half_box
+        busy_from = np.array(setup_starts(schedule), dtype=float)
+        idle = ends[before], busy_from[after], levels[after] - half_box, levels[after] + half_box
         _boxes(ax, *idle, **_IDLE_STYLE)
+        _draw_setups(ax, busy_from, starts, levels, _SETUP_SHARE * half_box)
+        _draw_fixed_starts(ax, self._instance, np.array(box))
         _draw_due_dates(ax, self._instance)
         if bands.lanes:
             _draw_lanes(ax, schedule, colours, -bands.rows * point, 0.97 * bands.lanes * point)
@@ -178,8 +191,35 @@ def _title(title: str, schedule: Schedule) -> Label:
 
 def _draw_due_dates(ax: Axes, instance: Instance) -> None:
     if not _has_many_dates(instance):
-        for index, members in enumerate(instance.groups.values()):
-            ax.axvline(float(instance.jobs[members[0]].due_date), **_due_date_style(index))
+        for index, group in enumerate(_groups(instance)):
+            due_date = instance.jobs[instance.groups[group][0]].due_date
+            ax.axvline(float(due_date), **_due_date_style(index))
+
+
+def _draw_setups(ax: Axes, starts: _Floats, ends: _Floats, levels: _Floats, half: float) -> None:
+    if (needed := starts < ends).any():
+        bars = starts[needed], ends[needed], levels[needed] - half, levels[needed] + half
+        _boxes(ax, *bars, zorder=2.5, gid="set-ups", **_SETUP_STYLE)
+
+
+def _draw_fixed_starts(ax: Axes, instance: Instance, sides: _Floats) -> None:
+    """Frame the fixed jobs, and mark time 0 if one began before it. `sides` are of all boxes."""
+    if fixed := _fixed_jobs(instance):
+        _boxes(ax, *sides[:, fixed], zorder=2.6, gid="fixed starts", **_FIXED_STYLE)
+    if _began_earlier(instance):
+        ax.axvline(0, gid="plan start", **_PLAN_START_STYLE)
+
+
+def _draw_deadlines(ax: Axes, schedule: Schedule, middles: _Floats, thickness: float) -> None:
+    """Mark each deadline in its job's lane, with a line for the time to spare."""
+    jobs = schedule.instance.jobs
+    marked = [position for position, job in enumerate(jobs) if job.hard_deadline is not None]
+    deadlines = np.array([jobs[job].hard_deadline for job in marked], dtype=float)
+    ends = np.array(schedule.ends, dtype=float)[marked]
+    width = max(0.15, 0.6 * thickness)
+    ax.hlines(middles[marked], ends, deadlines, _DEADLINE_COLOUR, ":", linewidth=width, zorder=0.4)
+    marks: dict[str, Any] = {"marker": "<", "linewidths": 0, "zorder": 3.1, "gid": "deadlines"}
+    ax.scatter(deadlines, middles[marked], max(4, 24 * thickness), _DEADLINE_COLOUR, **marks)
 
 
 def _draw_lanes(ax: Axes, schedule: Schedule, colours: list[str], top: float, depth: float) -> None:
@@ -190,6 +230,8 @@ def _draw_lanes(ax: Axes, schedule: Schedule, colours: list[str], top: float, de
     starts, ends = np.array([schedule.starts, schedule.ends], dtype=float)
     dates = [(job.release_date, job.due_from, job.due_date) for job in jobs]
     releases, openings, due_dates = np.array(dates, dtype=float).T
+    downtime = list(map(is_downtime, jobs))
+    openings[downtime] = due_dates[downtime] = np.nan  # which is not drawn
     windows = openings, due_dates, middles - height / 2, middles + height / 2
     _boxes(ax, *windows, facecolor=colours, alpha=_WINDOW_ALPHA, linewidth=0, gid="windows")
     released = releases > 0
@@ -209,6 +251,8 @@ def _draw_lanes(ax: Axes, schedule: Schedule, colours: list[str], top: float, de
     )
     bars = starts, ends, middles - height / 3, middles + height / 3
     _boxes(ax, *bars, facecolor=colours, edgecolor=colours, linewidth=0.4 * thickness)
+    if schedule.instance.has_deadlines:
+        _draw_deadlines(ax, schedule, middles, thickness)
     if _has_many_dates(schedule.instance):
         ax.hlines(middles, ends, due_dates, colors=colours, linewidth=0.4, zorder=0.5)
         ax.scatter(
@@ -231,7 +275,7 @@ def _legend_entries(schedules: Sequence[Schedule], axis: TimeAxis) -> list[tuple
         diamond = Line2D([], [], color="#777777", marker="D", markersize=4, linewidth=0.4)
         entries.append((diamond, Label("due date, in the job's own lane")))
     else:
-        for index, group in enumerate(instance.groups):
+        for index, group in enumerate(_groups(instance)):
             swatch = Line2D([], [], color=colour(index), marker="s", markersize=6, linestyle="")
             line = Line2D([], [], **_due_date_style(index))
             entries.append(((line, swatch), axis.due_label(group, instance)))
@@ -242,12 +286,45 @@ def _legend_entries(schedules: Sequence[Schedule], axis: TimeAxis) -> list[tuple
     if instance.has_releases:
         mark = Line2D([], [], color=_RELEASE_COLOUR, marker=">", markersize=4, linewidth=0.6)
         entries.append((mark, Label("release date")))
-    return entries + axis.legend_entries()
+    return entries + _shop_entries(schedules) + axis.legend_entries()
+
+
+def _shop_entries(schedules: Sequence[Schedule]) -> list[tuple[Handle, Label]]:
+    instance = schedules[0].instance
+    entries: list[tuple[Handle, Label]] = []
+    if instance.has_setups and any(any(each.setup_times) for each in schedules):
+        bar = Line2D([], [], color=_SETUP_STYLE["facecolor"], linewidth=3, solid_capstyle="butt")
+        entries.append((bar, Label("set-up")))
+    if instance.has_deadlines:
+        mark = Line2D([], [], color=_DEADLINE_COLOUR, marker="<", markersize=5, linestyle="")
+        entries.append((mark, Label("deadline")))
+    if _fixed_jobs(instance):
+        entries.append((Patch(**_FIXED_STYLE), Label("fixed start")))
+    if any(map(is_downtime, instance.jobs)):
+        entries.append((Patch(facecolor=_DOWNTIME_COLOUR), Label("downtime")))
+    if _began_earlier(instance):
+        entries.append((Line2D([], [], **_PLAN_START_STYLE), Label("start of the plan")))
+    return entries
+
+
+def _groups(instance: Instance) -> list[str]:
+    """Return the groups that get a colour and a due date. One of mere downtime does not."""
+    with_work = {job.group for job in instance.jobs if not is_downtime(job)}
+    return [group for group in instance.groups if group in with_work]
+
+
+def _fixed_jobs(instance: Instance) -> list[int]:
+    jobs = enumerate(instance.jobs)
+    return [place for place, job in jobs if job.fixed_start is not None and not is_downtime(job)]
+
+
+def _began_earlier(instance: Instance) -> bool:
+    return any((job.fixed_start or 0) < 0 for job in instance.jobs)
 
 
 def _has_many_dates(instance: Instance) -> bool:
     """Say whether there are more due dates than colours can tell apart."""
-    return len(instance.groups) > len(COLOURS)
+    return len(_groups(instance)) > len(COLOURS)
 
 
 def _due_date_style(index: int) -> dict[str, Any]:
@@ -255,17 +332,19 @@ def _due_date_style(index: int) -> dict[str, Any]:
 
 
 def _has_lanes(instance: Instance) -> bool:
-    return instance.has_releases or instance.has_windows or _has_many_dates(instance)
+    has_own_times = instance.has_releases or instance.has_windows or instance.has_deadlines
+    return has_own_times or _has_many_dates(instance)
 
 
-def _costs(schedule: Schedule) -> NDArray[np.float64]:
+def _costs(schedule: Schedule) -> _Floats:
     return np.array([float(schedule.cost_of(position)) for position in range(len(schedule.starts))])
 
 
 def _waits(schedule: Schedule) -> list[tuple[int, int]]:
     """Return the pairs of jobs between which a machine stands idle."""
     neighbours = chain.from_iterable(map(pairwise, schedule.orders))
-    return [(i, j) for i, j in neighbours if schedule.ends[i] < schedule.starts[j]]
+    busy_from = setup_starts(schedule)
+    return [(i, j) for i, j in neighbours if schedule.ends[i] < busy_from[j]]
 
 
 def _boxes(
@@ -288,8 +367,8 @@ class _JobLabels:
     def name_boxes(
         self,
         ax: Axes,
-        centres: NDArray[np.float64],
-        widths: NDArray[np.float64],
+        centres: _Floats,
+        widths: _Floats,
         height: float,
         colours: Sequence[str],
     ) -> None:
@@ -318,9 +397,9 @@ class _JobLabels:
     def name_costliest(
         self,
         ax: Axes,
-        costs: NDArray[np.float64],
-        middles: NDArray[np.float64],
-        places: NDArray[np.float64],
+        costs: _Floats,
+        middles: _Floats,
+        places: _Floats,
         width: float,
     ) -> None:
         """Name the costliest jobs with their shares of the objective, however narrow they are.
@@ -374,7 +453,7 @@ class _MachineLabels:
         self._labels = [short_names.fit(name, room, FONT_SIZE) or "" for name in names]
         self.width = max((text_width(label, FONT_SIZE) for label in self._labels), default=0)
 
-    def name_rows(self, ax: Axes, middles: NDArray[np.float64], height: float) -> None:
+    def name_rows(self, ax: Axes, middles: _Floats, height: float) -> None:
         """Name every row, or every second, fifth and so on. A row is `height` points high."""
         if not self._labels:
             return

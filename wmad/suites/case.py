@@ -2,14 +2,14 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 
-from wmad.instance import Instance, allowed_of, format_version
-from wmad.job import number_fields
-from wmad.rational import fraction_text
+from wmad.instance import Instance, allowed_of, format_version, replaced, ticks_of
+from wmad.job import WIDER_VERSION, number_fields
+from wmad.rational import Number, fraction_text
 
 
 @dataclass(frozen=True)
@@ -32,21 +32,26 @@ class Case:
 
     @cached_property
     def hash(self) -> str:
-        """The hash covers the objective, the jobs' groups and numbers, and the machines.
+        """The hash covers the objective, the jobs' groups and numbers, machines and set-ups.
 
         It does not cover names.
         """
-        jobs, fields = self.instance.jobs, number_fields(format_version(self.instance))
-        groups = {group: index for index, group in enumerate(self.instance.groups)}
+        instance = without_needless_classes(self.instance)
+        version = format_version(instance)
+        fields = number_fields(version)
+        groups = {group: index for index, group in enumerate(instance.groups)}
         rows = [
-            [groups[job.group], *(fraction_text(getattr(job, field)) for field in fields)]
-            for job in jobs
+            [groups[job.group], *(_hashed(getattr(job, field)) for field in fields)]
+            for job in instance.jobs
         ]
-        content: list[object] = [self.instance.objective_name, rows]
-        if self.instance.machines > 1:
-            everywhere = tuple(range(self.instance.machines))
-            allowed = [() if each == everywhere else each for each in allowed_of(self.instance)]
-            content += [self.instance.machines, allowed]
+        content: list[object] = [instance.objective_name, rows]
+        if instance.machines > 1:
+            everywhere = tuple(range(instance.machines))
+            allowed = [() if each == everywhere else each for each in allowed_of(instance)]
+            content += [instance.machines, allowed]
+        if version >= WIDER_VERSION:
+            ticks = ticks_of(instance)  # which has numbers for the classes and the machines
+            content += [ticks.per_time, ticks.machine_times, ticks.setup_class, ticks.setup_tables]
         text = json.dumps(content, separators=(",", ":"))
         return hashlib.sha256(text.encode()).hexdigest()[:32]
 
@@ -60,3 +65,14 @@ class Case:
         gap = Fraction(max(job.due_date for job in jobs) - min(job.due_date for job in jobs), gaps)
         tenths = -(-10 * gap // work)  # a design rounds the gap down to a whole number
         return tenths / 10 if tenths * work // 10 == gap else round(float(gap / work), 2)
+
+
+def without_needless_classes(instance: Instance) -> Instance:
+    """Drop the jobs' classes if there are no set-ups, as they are then only names."""
+    if any(job.setup_class for job in instance.jobs) and not instance.has_setups:
+        return replaced(instance, jobs=[replace(job, setup_class=None) for job in instance.jobs])
+    return instance
+
+
+def _hashed(value: Number | None) -> str | None:
+    return None if value is None else fraction_text(value)

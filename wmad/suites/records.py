@@ -16,11 +16,13 @@ from wmad.files.tables.cells import read_bytes
 from wmad.instance import Instance, format_version
 from wmad.job import LATEST_VERSION, MACHINES_VERSION, Job, number_fields
 from wmad.rational import Number, fraction_text, parse_fraction
+from wmad.setups import Setups
 from wmad.suites.case import Case
 
 # A file gets the lowest version that can hold it, so that older releases read it.
 _VERSIONS = tuple(range(1, LATEST_VERSION + 1))
 _MAX_MEGABYTES = 1024
+_NUMBERS = number_fields(LATEST_VERSION)  # a job's row in an older version is the start of these
 Record = dict[str, Any]
 Value = TypeVar("Value")
 
@@ -116,8 +118,8 @@ def read_suite(path: Path, only: str | None = None) -> list[Case]:
 
 def _record(name: str, instance: Instance) -> Record:
     fields = number_fields(format_version(instance))
-    jobs = [
-        [job.name, job.group, *(stored(getattr(job, field)) for field in fields)]
+    rows = [
+        [job.name, job.group, *_converted(stored, (getattr(job, field) for field in fields))]
         for job in instance.jobs
     ]
     digest = Case(name, instance).hash
@@ -125,22 +127,57 @@ def _record(name: str, instance: Instance) -> Record:
         "name": name,
         "hash": digest,
         "objective": instance.objective_name,
-        "jobs": jobs,
+        "jobs": rows,
         **machines_record(instance.machines),
     }
     if instance.has_allowed_machines:
         record["allowed_machines"] = [job.allowed_machines for job in instance.jobs]
+    if instance.has_machine_times:
+        times = (job.machine_times.values() for job in instance.jobs)
+        record["machine_times"] = [_converted(stored, each) for each in times]
+    if any(classes := [job.setup_class for job in instance.jobs]):
+        record["setup_classes"] = classes
+    if isinstance(setups := instance.setups, Setups):
+        record["setups"] = _table_record(setups)
+    elif setups:
+        record["machine_setups"] = {machine: _table_record(setups[machine]) for machine in setups}
     return record
+
+
+def _table_record(table: Setups) -> Record:
+    times = [_converted(stored, row) for row in table.times]
+    return {"classes": table.classes, "times": times, "start": _converted(stored, table.start)}
 
 
 def _case(record: Record) -> Case:
     rows = record["jobs"]
-    allowed = record.get("allowed_machines", [()] * len(rows))
-    jobs = (
-        Job(name, group, *map(restored, numbers), allowed_machines=machines)
-        for (name, group, *numbers), machines in zip(rows, allowed, strict=True)
-    )
-    case = Case(str(record["name"]), Instance(jobs, record["objective"], record.get("machines", 1)))
+    keys = "allowed_machines", "machine_times", "setup_classes"
+    columns = (record.get(key, [None] * len(rows)) for key in keys)
+    jobs = [_job(*parts) for parts in zip(rows, *columns, strict=True)]
+    by_machine = {name: _table(each) for name, each in record.get("machine_setups", {}).items()}
+    setups = _table(record["setups"]) if "setups" in record else by_machine or None
+    instance = Instance(jobs, record["objective"], record.get("machines", 1), setups)
+    case = Case(str(record["name"]), instance)
     if case.hash != record["hash"]:
         raise InputError(f"instance {quoted(case.name)} was edited: it no longer has its hash")
     return case
+
+
+def _job(
+    row: list[Any], allowed: list[str] | None, times: list[Any] | None, setup_class: str | None
+) -> Job:
+    name, group, *numbers = row
+    values = dict(zip(_NUMBERS[: len(numbers)], _converted(restored, numbers), strict=True))
+    if times:
+        values["processing_time"] = dict(zip(allowed or (), map(restored, times), strict=True))
+    return Job(name, group, **values, allowed_machines=allowed or (), setup_class=setup_class)
+
+
+def _table(record: Record) -> Setups:
+    times = (map(restored, row) for row in record["times"])
+    return Setups(record["classes"], times, map(restored, record["start"]))
+
+
+def _converted(convert: Callable[[Any], object], numbers: Iterable[object]) -> list[Any]:
+    """Convert each number. None stays, for a job without a deadline or a fixed start."""
+    return [None if number is None else convert(number) for number in numbers]

@@ -46,6 +46,8 @@ def _check_place_of_checker(path: Path) -> None:
 
 def write_certificate(path: Path, result: Result, timer: Timer, with_checker: bool) -> Certified:
     """Make and write a certificate for the result, or say why there is none."""
+    if result.schedule is None:
+        return _none_written("there is no schedule to certify")
     if result.status != "optimal":
         return _none_written("the optimum is not proven")
     try:

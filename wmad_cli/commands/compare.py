@@ -6,11 +6,11 @@ from wmad.files.reading import Reading
 from wmad.suites.cases import open_case
 from wmad_bench.running.settings import RUN_TIME_LIMIT
 from wmad_cli import options as o
-from wmad_cli.commands import exit_if_interrupted
+from wmad_cli.commands import exit_if_interrupted, exit_if_none
 from wmad_cli.options import harness
 from wmad_cli.options.outputs import PlotSize, check_outputs, saving
 from wmad_cli.options.reading import reads_instances
-from wmad_cli.views.results import instance_lines
+from wmad_cli.views.results import conflict_lines, instance_lines
 from wmad_cli.views.terminal import live_line, show, show_json
 from wmad_cli.views.trace import show_trace
 from wmad_exact.methods import DEFAULT_MEMORY_GB, PROOF_TIME_LIMIT
@@ -70,5 +70,7 @@ def compare(
             ignored = {"ignored_columns": case.ignored_columns}
             show_json(view.comparison_record(found) | ignored)
         else:
-            show(*instance_lines(case.instance), *view.comparison_lines(found))
+            conflict = conflict_lines(found.exact, case.instance)
+            show(*conflict, *instance_lines(case.instance), *view.comparison_lines(found))
     exit_if_interrupted(found.timer)
+    exit_if_none(found.best)

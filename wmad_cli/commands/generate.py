@@ -11,7 +11,7 @@ from wmad_bench.generator import generated_csv
 from wmad_cli import options as o
 from wmad_cli.views.terminal import show
 
-_SIZE, _NUMBERS = "What to make", "Times and weights"
+_SIZE, _NUMBERS, _SHOP = "What to make", "Times and weights", "Set-ups and deadlines"
 
 
 def generate(
@@ -56,6 +56,22 @@ def generate(
             "--machines", "N", "How many machines. Shares are then of the work for each.", _SIZE
         ),
     ] = 1,
+    unrelated: Annotated[
+        bool, o.option("--unrelated", None, "Draw each job's time for each machine.", _SIZE)
+    ] = False,
+    setup_max: Annotated[
+        int, o.option("--setup-max", "N", "Set-ups are from 1 to this. With 0, none.", _SHOP)
+    ] = 0,
+    classes: Annotated[
+        int | None,
+        o.option("--classes", "N", "How many set-up classes. By default, one for each job.", _SHOP),
+    ] = None,
+    deadlines: Annotated[
+        int, o.option("--deadlines", "N", "How many jobs have a hard deadline.", _SHOP)
+    ] = 0,
+    fixed_starts: Annotated[
+        int, o.option("--fixed-starts", "N", "How many jobs have a fixed start.", _SHOP)
+    ] = 0,
     seed: Annotated[int, o.option("--seed", "N", "The random seed.", _SIZE)] = 0,
     count: Annotated[
         int, o.option("--count", "N", "How many instances, for the seeds from --seed on.", _SIZE)
@@ -76,6 +92,7 @@ def generate(
     Examples:
       wmad generate --jobs 5,5,5 --count 4 --out mine
       wmad generate --release 0.8 --window 0.05 --output jobs.csv
+      wmad generate --machines 2 --setup-max 50 --classes 5 --output shop.jsonl
     """
     sizes = jobs.split(",")
     if not all(size.strip().isdecimal() and len(size) < 20 for size in sizes):
@@ -92,6 +109,11 @@ def generate(
         release=release,
         window=window,
         machines=machines,
+        unrelated=unrelated,
+        setup_max=setup_max,
+        classes=classes,
+        deadlines=deadlines,
+        fixed_starts=fixed_starts,
         seed=seed,
         count=count,
     )

@@ -1,5 +1,6 @@
 """Defines `wmad optima`, which proves and stores the optima of a suite."""
 
+import math
 from typing import TYPE_CHECKING, Annotated, Unpack
 
 import typer
@@ -79,7 +80,8 @@ def optima(
     lacking = found[found["certificate"].isin(["unfinished", "refuted"])] if certify else found[:0]
     for row in lacking.to_dict("records"):
         tell(f"failed: {row['instance']}: no certificate: {row['certificate_note']}")
-    if "wrong" in counts or (verify and "feasible" in counts) or len(lacking):
+    failing = ["wrong", "infeasible", "unknown", *["feasible"] * verify]
+    if found["status"].isin(failing).any() or len(lacking):
         raise typer.Exit(1)
 
 
@@ -88,7 +90,8 @@ def _table(found: "pd.DataFrame") -> list[str]:
     proofs = [column for column in ("methods", "certificate") if column in found]
     header = ["instance", *sizes, "status", "objective", "lower_bound", *proofs]
     cells = found[header].assign(
-        objective=found["objective"].map(figure), lower_bound=found["lower_bound"].map(bound_figure)
+        objective=["-" if math.isnan(cost) else figure(cost) for cost in found["objective"]],
+        lower_bound=["-" if math.isinf(low) else bound_figure(low) for low in found["lower_bound"]],
     )
     align = "<" + ">" * len(sizes) + "<>>" + "<" * len(proofs)
     return fitted_table(header, cells.astype(str).to_numpy().tolist(), align)

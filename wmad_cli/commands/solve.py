@@ -1,25 +1,26 @@
 """Defines `wmad solve`, which finds a schedule for one instance."""
 
+from fractions import Fraction
 from pathlib import Path
 from typing import Annotated, Unpack
 
-import wmad_exact
-from wmad import InputError
+from wmad import InfeasibleError, InputError, Instance
 from wmad.errors import quoted
 from wmad.files.reading import Reading
 from wmad.solving.timer import Timer
 from wmad.suites.cases import open_case
 from wmad_cli import options as o
-from wmad_cli.commands import exit_if_interrupted
+from wmad_cli.commands import exit_if_interrupted, exit_if_none
 from wmad_cli.options.outputs import PlotSize, check_outputs, saving
 from wmad_cli.options.reading import reads_instances
 from wmad_cli.views import results as views
 from wmad_cli.views.terminal import live_line, say_compiling, show, show_json, tell
 from wmad_cli.views.trace import show_trace
+from wmad_exact import Result
 from wmad_exact.methods import DEFAULT_MEMORY_GB, METHODS, PROOF_TIME_LIMIT, plan_proof
 from wmad_exact.solver import solve_until
 from wmad_heur import HEURISTICS
-from wmad_heur.attempt import attempt_until
+from wmad_heur.attempt import Attempt, attempt_until
 from wmad_heur.paper import RULES
 
 _ALL_METHODS = (*METHODS, *HEURISTICS)
@@ -95,28 +96,45 @@ def solve(
 
         certifying.check_request(certificate, instance, file, output, with_checker)
     with live_line() as progress, Timer(time_limit) as timer:
-        found = (
-            solve_until(timer, plan_proof(instance, method, memory_gb), seed, progress, gap)
-            if method in METHODS
-            else attempt_until(timer, instance, method, retime, seed, say_compiling, iterations)
-        )
-        if certificate and isinstance(found, wmad_exact.Result):
+        found: Result | Attempt
+        if method in METHODS:
+            found = solve_until(timer, plan_proof(instance, method, memory_gb), seed, progress, gap)
+        else:
+            found = _attempt(timer, instance, method, retime, seed, iterations)
+        if certificate and isinstance(found, Result):
             certified = certifying.write_certificate(certificate, found, timer, with_checker)
     schedule = found.schedule
-    with saving(schedule, output, plot, {views.outcome_title(found): schedule}, plot_size):
+    charts = {views.outcome_title(found): schedule} if schedule else {}
+    with saving(schedule, output, plot, charts, plot_size):
         if trace:
             show_trace(instance, [method], json)
         if json:
-            record = views.outcome_record(found) | (certified.record if certified else {})
+            record = views.outcome_record(found, instance) | (certified.record if certified else {})
+            if method not in METHODS:
+                record["lower_bound"] = None
             show_json(record | {"ignored_columns": case.ignored_columns})
-            if isinstance(found, wmad_exact.Result) and found.status != "optimal":
-                tell(f"not proven: {found.note}")
+            if isinstance(found, Result) and found.status != "optimal":
+                tell(f"{'not proven' if schedule else found.status}: {found.note}")
             if certified and not certified.is_written:
                 tell(*certified.lines)
         else:
-            lines = [*views.schedule_lines(schedule), "", *views.instance_lines(instance)]
+            lines = [*views.schedule_lines(schedule), ""] if schedule else []
+            lines += views.conflict_lines(found, instance) if isinstance(found, Result) else []
+            lines += views.instance_lines(instance)
             show(*lines, *views.verdict_lines(found), *(certified.lines if certified else ()))
     exit_if_interrupted(timer)
+    exit_if_none(schedule)
+
+
+def _attempt(
+    timer: Timer, instance: Instance, method: str, retime: bool, seed: int, iterations: int | None
+) -> Attempt | Result:
+    """Run a heuristic. If it finds no schedule, that proves nothing."""
+    try:
+        return attempt_until(timer, instance, method, retime, seed, say_compiling, iterations)
+    except InfeasibleError as error:
+        note = "; ".join(str(error).split("\n")[:2])
+        return Result("unknown", None, Fraction(0), method, timer.elapsed, note)
 
 
 def _check_method(

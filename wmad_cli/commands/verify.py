@@ -106,7 +106,7 @@ def verify(
             optimum = certain if has_proof else _optimum(case, schedule, timer)
             record |= views.gap_record(schedule, optimum)
             verdict += views.gap_lines(schedule, optimum)
-            if optimum.is_proven:
+            if optimum.is_proven and optimum.schedule:
                 charts[views.chart_title("proven optimum", optimum.schedule)] = optimum.schedule
     with saving(schedule, output, plot, charts, plot_size):
         if json:
@@ -138,5 +138,5 @@ def _optimum(case: Case, schedule: Schedule, timer: Timer) -> Optimum:
     with live_line() as progress:
         plan = plan_proof(case.instance, "auto", DEFAULT_MEMORY_GB)
         result = solve_until(timer, plan, 0, progress)
-    best = min(result.schedule, schedule, key=lambda each: each.objective)
+    best = min(result.schedule or schedule, schedule, key=lambda each: each.objective)
     return Optimum(best, result.lower_bound, (result.method,) if result.status == "optimal" else ())

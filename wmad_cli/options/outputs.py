@@ -15,6 +15,7 @@ from wmad.plots import Size, checked_size, picture_format, save_picture
 from wmad.solving.timer import Timer
 from wmad.suites.names import possible_files
 from wmad_cli.options import option
+from wmad_cli.views.terminal import tell
 
 PlotSize = Annotated[
     str | None, option("--plot-size", "WxH", "A plot's width and height in inches, such as 6x2.5.")
@@ -45,7 +46,7 @@ def check_outputs(
 
 @contextmanager
 def saving(
-    schedule: Schedule,
+    schedule: Schedule | None,
     output: Path | None,
     plot: Path | None,
     charts: Mapping[str, Schedule],
@@ -54,7 +55,13 @@ def saving(
     """Write the files after the block has printed, and also if a closed pipe stopped it.
 
     A first Ctrl-C waits for them, since they may hold a long run's result. A second one does not.
+    Without a schedule, the files are left as they are.
     """
+    if schedule is None:
+        yield
+        for path in filter(None, (output, plot)):
+            tell(f"{path} was not written, as there is no schedule to put in it")
+        return
     try:
         yield
     finally:

@@ -21,7 +21,7 @@ def comparison_record(comparison: Comparison) -> dict[str, object]:
         for attempt in comparison.attempts
     ]
     return {
-        "exact": outcome_record(exact),
+        "exact": outcome_record(exact, comparison.instance),
         "heuristics": heuristics,
         "skipped": comparison.skipped,
         "failed": {
@@ -44,7 +44,7 @@ def comparison_lines(comparison: Comparison) -> list[str]:
         ]
         for attempt in comparison.attempts
     ]
-    header = ["heuristic", exact.schedule.instance.objective_name, *gaps, "seconds"]
+    header = ["heuristic", comparison.instance.objective_name, *gaps, "seconds"]
     lines = verdict_lines(exact)
     if rows:
         lines += ["", *fitted_table(header, rows, "<>>>>")]
@@ -62,4 +62,4 @@ def comparison_charts(comparison: Comparison) -> dict[str, Schedule]:
     for attempt in comparison.attempts:
         gap = percent(comparison.gap_to_best(attempt), is_least=not comparison.is_proven)
         charts[f"{outcome_title(attempt)}, {gap_name} {gap}"] = attempt.schedule
-    return charts | {outcome_title(exact) + caveat: exact.schedule}
+    return charts | ({outcome_title(exact) + caveat: exact.schedule} if exact.schedule else {})

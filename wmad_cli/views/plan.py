@@ -1,8 +1,11 @@
 """Presents the schedule of an order list, with its dates and its late orders."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Sequence
 
 from wmad import Instance, Schedule
+from wmad.instance import ticks_of
+from wmad.plots import is_downtime
 from wmad.rational import Number
 from wmad.schedule import lateness_of
 from wmad.worktime.dates import iso_text
@@ -13,16 +16,22 @@ def plan_header(instance: Instance, orders: OrderList) -> tuple[list[str], list[
     """Return the headings of the columns of names, and those of the columns of times."""
     names = ["job", *["group"] * ("group" in orders.headings)]
     names += ["machine"] * (instance.machines > 1)
-    return names, ["start", "end", "due", _lateness_heading(orders)]
+    setup = [_setup_heading(orders)] * instance.has_setups
+    return names, [*setup, "start", "end", "due", _lateness_heading(orders)]
 
 
 def plan_cells(schedule: Schedule, position: int, orders: OrderList) -> dict[str, str]:
-    return {
+    job = schedule.instance.jobs[position]
+    cells = {
         "start": orders.start_text(schedule.starts[position]),
         "end": orders.end_text(schedule.ends[position]),
-        "due": iso_text(orders.due_at(position, schedule.instance.jobs[position].due_date)),
-        _lateness_heading(orders): _amount(lateness_of(schedule, position)),
     }
+    if schedule.instance.has_setups:
+        cells[_setup_heading(orders)] = _amount(schedule.setup_times[position])
+    if not is_downtime(job):
+        cells["due"] = iso_text(orders.due_at(position, job.due_date))
+        cells[_lateness_heading(orders)] = _amount(lateness_of(schedule, position))
+    return cells
 
 
 def calendar_line(orders: OrderList) -> str:
@@ -32,13 +41,14 @@ def calendar_line(orders: OrderList) -> str:
 
 def late_line(schedule: Schedule, orders: OrderList) -> str:
     jobs = schedule.instance.jobs
-    late = {job: time for job in range(len(jobs)) if (time := lateness_of(schedule, job)) > 0}
+    real = [position for position, job in enumerate(jobs) if not is_downtime(job)]
+    late = {job: time for job in real if (time := lateness_of(schedule, job)) > 0}
     if not late:
         return "no order is late"
     worst = max(late, key=late.__getitem__)
     total = _amount(sum(late.values()))
     unit = orders.calendar.unit.removesuffix("s" if total == "1" else "")
-    count = f"{len(late):,} of {len(jobs):,} orders"
+    count = f"{len(late):,} of {len(real):,} orders"
     if len(late) == 1:
         return f"{count} is late, by {total} working {unit}: {jobs[worst].name}"
     most = f"{jobs[worst].name} most, by {_amount(late[worst])}"
@@ -51,30 +61,39 @@ def earliness_advice(schedule: Schedule) -> list[str]:
     That is so if earliness and lateness cost the same, and some machine's jobs would be less late
     without idle time, in their present order or in the order of their due dates.
     """
-    jobs = schedule.instance.jobs
+    shop = ticks_of(schedule.instance)
     if not schedule.instance.is_symmetric:
         return []
 
-    def cost(position: int, end: Number) -> Number:
-        return jobs[position].tardiness_weight * max(0, end - jobs[position].due_date)
+    def cost(job: int, end: Number) -> Number:
+        return shop.tardiness_weight[job] * max(0, end - shop.due_date[job])
 
-    def cost_without_waiting(order: Iterable[int]) -> Number:
-        end: Number = 0
+    def cost_without_waiting(order: Sequence[int], machine: int) -> Number | float:
+        end = 0
         total: Number = 0
-        for position in order:
-            end = max(end, jobs[position].release_date) + jobs[position].processing_time
-            total += cost(position, end)
+        for previous, job in zip([None, *order], order, strict=False):
+            start = shop.earliest_start(job)
+            if previous is not None or not shop.is_under_way(job):
+                start = max(start, end + shop.setup_time(previous, job, machine))
+            end = start + shop.time_on(job, machine)
+            if (latest := shop.latest_end(job, machine)) is not None and end > latest:
+                return math.inf
+            total += cost(job, end)
         return total
 
-    for order in schedule.orders:
-        by_due_date = sorted(order, key=lambda position: jobs[position].due_date)
-        least = min(map(cost_without_waiting, (order, by_due_date)))
-        if least < sum(cost(position, schedule.ends[position]) for position in order):
+    for machine, order in enumerate(schedule.orders):
+        by_due_date = sorted(order, key=shop.due_date.__getitem__)
+        least = min(cost_without_waiting(each, machine) for each in (order, by_due_date))
+        if least < sum(cost(job, schedule.ends[job] * shop.per_time) for job in order):
             return [
                 "orders are later than they need be, as being early costs as much as being late;",
                 "if it costs less, give its share, such as --earliness 0.1",
             ]
     return []
+
+
+def _setup_heading(orders: OrderList) -> str:
+    return f"set-up ({orders.unit_symbol})"
 
 
 def _lateness_heading(orders: OrderList) -> str:

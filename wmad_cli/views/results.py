@@ -7,8 +7,17 @@ from typing import TYPE_CHECKING
 
 from wmad import Instance, Schedule
 from wmad.files.writing import schedule_records
-from wmad.instance import describe, order_list_of
-from wmad.rational import bound_float, decimal_text, fraction_text, gap_above, gap_below
+from wmad.instance import describe, order_list_of, ticks_of
+from wmad.plots import is_downtime
+from wmad.rational import (
+    bound_float,
+    decimal_text,
+    float_below,
+    fraction_text,
+    gap_above,
+    gap_below,
+    plain,
+)
 from wmad.schedule import lateness_of
 from wmad_cli.views.terminal import bound_figure, figure, is_on_screen, listing, percent
 from wmad_exact import Result
@@ -27,31 +36,59 @@ _MOST_MACHINES = 8  # that are named
 
 
 def objective_record(schedule: Schedule) -> dict[str, object]:
-    machines = schedule.instance.machines
+    return _objective_record(schedule.instance, schedule.objective)
+
+
+def _objective_record(instance: Instance, cost: Fraction | None) -> dict[str, object]:
     return {
-        **({"machines": machines} if machines > 1 else {}),
-        "objective_name": schedule.instance.objective_name,
-        "objective": float(schedule.objective),
-        "objective_exact": fraction_text(schedule.objective),
+        **({"machines": instance.machines} if instance.machines > 1 else {}),
+        "objective_name": instance.objective_name,
+        "objective": None if cost is None else float(cost),
+        "objective_exact": None if cost is None else fraction_text(cost),
     }
 
 
-def outcome_record(outcome: Result | Attempt) -> dict[str, object]:
-    cost = outcome.schedule.objective
-    proof = outcome if isinstance(outcome, Result) else None
-    return {
+def outcome_record(outcome: Result | Attempt, instance: Instance) -> dict[str, object]:
+    """Return the same keys for an instance whatever the status, with null for what is lacking."""
+    schedule, proof = outcome.schedule, outcome if isinstance(outcome, Result) else None
+    record = {
         "method": outcome.method,
         "status": proof.status if proof else "feasible",
-        **objective_record(outcome.schedule),
-        "lower_bound": bound_float(proof.lower_bound, cost) if proof else None,
+        **_objective_record(instance, schedule.objective if schedule else None),
+        "lower_bound": _lower_bound(proof) if proof else None,
         "seconds": outcome.seconds,
         "note": proof.note if proof else None,
-        "schedule": schedule_records(outcome.schedule),
+        "schedule": schedule_records(schedule) if schedule else None,
     }
+    if instance.has_deadlines or instance.has_fixed_starts:
+        conflict = proof.conflict if proof else ()
+        record["conflict"] = [_conflict_record(instance, position) for position in conflict]
+    return record
+
+
+def _lower_bound(result: Result) -> float | None:
+    if result.schedule:
+        return bound_float(result.lower_bound, result.schedule.objective)
+    return float_below(result.lower_bound) if result.status == "unknown" else None
+
+
+def _conflict_record(instance: Instance, position: int) -> dict[str, object]:
+    job, orders = instance.jobs[position], order_list_of(instance)
+    deadline, start = job.hard_deadline, job.fixed_start
+    record: dict[str, object] = {
+        "job": job.name,
+        "group": job.group,
+        "hard_deadline": None if deadline is None else plain(deadline),
+        "fixed_start": None if start is None else plain(start),
+    }
+    if orders:
+        record["hard_deadline_at"] = None if deadline is None else orders.end_text(deadline)
+        record["fixed_start_at"] = None if start is None else orders.start_text(start)
+    return record
 
 
 def gap_record(schedule: Schedule, optimum: "Optimum") -> dict[str, object]:
-    best, is_proven = optimum.schedule.objective, optimum.is_proven
+    best, is_proven = optimum.value, optimum.is_proven
     gap = (gap_above if is_proven else gap_below)(schedule.objective, best)
     return {
         "proven": is_proven,
@@ -71,7 +108,7 @@ def gap_record(schedule: Schedule, optimum: "Optimum") -> dict[str, object]:
 
 def instance_lines(instance: Instance) -> list[str]:
     """Describe the instance: how its column of machines was read, its size and its calendar."""
-    lines = [*_machine_lines(instance), describe(instance)]
+    lines = [*_machine_lines(instance), describe(instance), *_shop_lines(instance)]
     if orders := order_list_of(instance):
         from wmad_cli.views.plan import calendar_line
 
@@ -85,6 +122,8 @@ def _machine_lines(instance: Instance) -> list[str]:
     names = instance.machine_names
     if len(names) > _MOST_MACHINES:
         names = (*names[: _MOST_MACHINES - 2], "...", names[-1])
+    if instance.has_machine_times:
+        return [f"each job has its own time on the machines that may run it: {', '.join(names)}"]
     counts = Counter(min(len(job.allowed_machines), 2) for job in instance.jobs)
     kinds = {1: "on one machine", 2: "on one of several", 0: "on any"}
     jobs = [f"{counts[size]:,} {kind}" for size, kind in kinds.items() if counts[size]]
@@ -94,33 +133,84 @@ def _machine_lines(instance: Instance) -> list[str]:
     ]
 
 
+def _shop_lines(instance: Instance) -> list[str]:
+    """Count the set-up classes, deadlines and fixed starts, so that a misread column shows."""
+    jobs, kinds = instance.jobs, []
+    if instance.has_setups:
+        classes = max(ticks_of(instance).setup_class) + 1
+        kinds.append(f"set-ups for {classes:,} class{'es' * (classes > 1)}")
+    counts = {
+        "deadline": sum(job.hard_deadline is not None for job in jobs),
+        "fixed start": sum(job.fixed_start is not None for job in jobs),
+    }
+    kinds += [f"{count:,} {kind}{'s' * (count > 1)}" for kind, count in counts.items() if count]
+    return [f"with {', '.join(kinds)}"] if kinds else []
+
+
 def verdict_lines(outcome: Result | Attempt) -> list[str]:
-    if order_list_of(outcome.schedule.instance):
+    schedule = outcome.schedule
+    if schedule is None:
+        assert isinstance(outcome, Result)
+        return _lines_without_schedule(outcome)
+    if order_list_of(schedule.instance):
         from wmad_cli.views.plan import earliness_advice
 
-        return [*_status_lines(outcome), *earliness_advice(outcome.schedule)]
-    return _status_lines(outcome)
+        return [*_status_lines(outcome, schedule), *earliness_advice(schedule)]
+    return _status_lines(outcome, schedule)
 
 
-def _status_lines(outcome: Result | Attempt) -> list[str]:
-    value, time = exact_figure(outcome.schedule.objective), f"{outcome.seconds:.3f} s"
+def _status_lines(outcome: Result | Attempt, schedule: Schedule) -> list[str]:
+    value, time = exact_figure(schedule.objective), f"{outcome.seconds:.3f} s"
     if isinstance(outcome, Attempt):
         return [f"feasible: {value}, by the heuristic {outcome.method} in {time}"]
     if outcome.status == "optimal":
-        tolerance = _tolerance(outcome.schedule, outcome.lower_bound)
+        tolerance = _tolerance(schedule.objective, outcome.lower_bound)
         return [f"optimal: {value}{tolerance}, proven by {outcome.method} in {time}"]
     return [
         f"feasible: {value}, by {outcome.method} in {time}",
-        _bound_line(outcome.schedule, outcome.lower_bound),
+        _bound_line(schedule, outcome.lower_bound),
         f"not proven: {outcome.note}",
     ]
 
 
+def _lines_without_schedule(result: Result) -> list[str]:
+    by_whom = f"by {result.method} in {result.seconds:.3f} s"
+    if result.status == "infeasible":
+        return [f"infeasible: {result.note}", f"proven {by_whom}"]
+    return [f"unknown: no schedule, and no proof that there is none, {by_whom}", result.note or ""]
+
+
+def conflict_lines(result: Result, instance: Instance) -> list[str]:
+    """Lay out the jobs that conflict, with an empty line below, or nothing if none is known."""
+    if not result.conflict:
+        return []
+    cells = [_limit_cells(instance, position) for position in result.conflict]
+    limits = [heading for heading in cells[0] if any(each[heading] for each in cells)]
+    jobs = [instance.jobs[position] for position in result.conflict]
+    rows = [
+        [job.name, job.group, *(each[heading] for heading in limits)]
+        for job, each in zip(jobs, cells, strict=True)
+    ]
+    return [*listing(["job", "group", *limits], rows, "<<" + ">" * len(limits), keys=2), ""]
+
+
+def _limit_cells(instance: Instance, position: int) -> dict[str, str]:
+    """Return the times that a job must keep to, as dates where there is a calendar."""
+    job, orders = instance.jobs[position], order_list_of(instance)
+    start_text = orders.start_text if orders else decimal_text
+    end_text = orders.end_text if orders else decimal_text
+    return {
+        "release": start_text(job.release_date) if job.release_date else "",
+        "fixed start": "" if job.fixed_start is None else start_text(job.fixed_start),
+        "deadline": "" if job.hard_deadline is None else end_text(job.hard_deadline),
+    }
+
+
 def gap_lines(schedule: Schedule, optimum: "Optimum") -> list[str]:
-    best = optimum.schedule.objective
+    best = optimum.value
     if optimum.is_proven:
         gap = percent(gap_above(schedule.objective, best))
-        tolerance = _tolerance(optimum.schedule, optimum.lower_bound)
+        tolerance = _tolerance(best, optimum.lower_bound)
         return [f"optimum: {exact_figure(best)}{tolerance}, so the gap is {gap}"]
     gap = percent(gap_below(schedule.objective, best), is_least=True)
     return [
@@ -137,8 +227,8 @@ def exact_figure(value: Fraction) -> str:
     return f"{figure(value)} ({text})" if len(text) <= 60 else figure(value)
 
 
-def _tolerance(proven: Schedule, lower_bound: Fraction) -> str:
-    return f" {TOLERANCE_NOTE}" if lower_bound < proven.objective else ""
+def _tolerance(proven: Fraction, lower_bound: Fraction) -> str:
+    return f" {TOLERANCE_NOTE}" if lower_bound < proven else ""
 
 
 def _bound_line(schedule: Schedule, lower_bound: Fraction) -> str:
@@ -162,7 +252,8 @@ def schedule_lines(schedule: Schedule) -> list[str]:
         )
         return [*lines, "", plan.late_line(schedule, orders)]
     names = ["job", "group", *["machine"] * (instance.machines > 1)]
-    times = [*["release"] * instance.has_releases, "start", "end"]
+    times = ["release"] * instance.has_releases + ["set-up"] * instance.has_setups
+    times += ["start", "end"]
     times += [*["due from"] * instance.has_windows, "due", "lateness", "cost"]
     return _job_lines(schedule, names, times, lambda job: _time_cells(schedule, job))
 
@@ -174,12 +265,14 @@ def _job_lines(
     time_cells: Callable[[int], dict[str, str]],
 ) -> list[str]:
     """Lay out a row for each job. A terminal gets only the two ends of a long schedule."""
-    order, header, align = schedule.order, names + times, "<" * len(names) + ">" * len(times)
+    instance, order = schedule.instance, schedule.order
+    times = [*times, *["deadline"] * instance.has_deadlines, *["fixed"] * instance.has_fixed_starts]
+    header, align = names + times, "<" * len(names) + ">" * len(times)
     keys = 1 + ("group" in names)
 
     def rows(positions: Sequence[int]) -> list[list[str]]:
-        cells = (_name_cells(schedule, job) | time_cells(job) for job in positions)
-        return [[each[heading] for heading in header] for each in cells]
+        cells = (_shared_cells(schedule, job) | time_cells(job) for job in positions)
+        return [[each.get(heading, "") for heading in header] for each in cells]
 
     if len(order) <= _MOST_ROWS or not is_on_screen():
         return listing(header, rows(order), align, keys)
@@ -189,9 +282,15 @@ def _job_lines(
     return [*lines, f"{left_out:,} jobs are not shown; --output FILE writes them all"]
 
 
-def _name_cells(schedule: Schedule, position: int) -> dict[str, str]:
+def _shared_cells(schedule: Schedule, position: int) -> dict[str, str]:
+    """Return the cells that a schedule has both with and without a calendar."""
     job = schedule.instance.jobs[position]
-    return {"job": job.name, "group": job.group, "machine": schedule.machine_of(position)}
+    cells = {"job": job.name, "group": job.group, "machine": schedule.machine_of(position)}
+    if job.hard_deadline is not None:
+        cells["deadline"] = _limit_cells(schedule.instance, position)["deadline"]
+    if job.fixed_start is not None:
+        cells["fixed"] = "downtime" if is_downtime(job) else "yes"
+    return cells
 
 
 def _time_cells(schedule: Schedule, position: int) -> dict[str, str]:
@@ -200,10 +299,12 @@ def _time_cells(schedule: Schedule, position: int) -> dict[str, str]:
         "release": job.release_date,
         "start": schedule.starts[position],
         "end": end,
-        "due from": job.due_from,
-        "due": job.due_date,
-        "lateness": lateness_of(schedule, position),
     }
+    if schedule.instance.has_setups:
+        times["set-up"] = schedule.setup_times[position]
+    if not is_downtime(job):
+        lateness = lateness_of(schedule, position)
+        times |= {"due from": job.due_from, "due": job.due_date, "lateness": lateness}
     cells = {heading: decimal_text(time) for heading, time in times.items()}
     return cells | {"cost": figure(schedule.cost_of(position))}
 
@@ -216,5 +317,6 @@ def chart_title(name: str, schedule: Schedule) -> str:
 
 
 def outcome_title(outcome: Result | Attempt) -> str:
+    assert outcome.schedule
     is_optimal = isinstance(outcome, Result) and outcome.status == "optimal"
     return chart_title("optimum" if is_optimal else outcome.method, outcome.schedule)

@@ -222,7 +222,7 @@ def primal_gaps(
     outcome: Outcome, optimum: Optimum, moments: NDArray[np.float64]
 ) -> NDArray[np.float64]:
     """Return the latest answer's gap in percent at each moment. It is 100 before the first."""
-    improvements, best = outcome.improvements, optimum.schedule.objective
+    improvements, best = outcome.improvements, optimum.value
     gaps = [100.0, *(100 * primal_gap(objective, best) for _, objective in improvements)]
     answers = np.searchsorted([seconds for seconds, _ in improvements], moments, side="right")
     return np.array(gaps)[answers]

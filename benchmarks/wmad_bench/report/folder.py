@@ -105,12 +105,13 @@ def _worst_cases(
     for outcome in outcomes:
         name, label = outcome.run.case.name, outcome.run.label
         if outcome.status == "ok" and outcome.schedule and optima[name].is_proven:
-            gap = gap_above(outcome.schedule.objective, optima[name].schedule.objective)
+            gap = gap_above(outcome.schedule.objective, optima[name].value)
             if gap > worst.get(label, (0,))[0]:
                 worst[label] = gap, name, outcome.schedule
     cases = []
     for number, (label, (gap, name, schedule)) in enumerate(worst.items(), start=1):
         best = optima[name].schedule
+        assert best
         percent = "infinite" if math.isinf(gap) else f"{gap_text(gap)}%"
         schedules = {
             f"{label}: {figure_text(schedule.objective)}, gap {percent}": schedule,

@@ -232,9 +232,12 @@ def _known(frame: pd.DataFrame) -> dict[str, list[str]]:
     columns = {"instance": list(frame["instance"])}
     if frame["machines"].gt(1).any():
         columns["machines"] = _cells(frame["machines"])
-    if frame["optimum"].notna().any():
-        columns["optimum"] = _cells(frame["optimum"])
-    if frame["optimum"].isna().any():
+    is_infeasible = frame["lower_bound"] == math.inf
+    is_settled = frame["optimum"].notna() | is_infeasible
+    if is_settled.any():
+        cells = zip(_cells(frame["optimum"]), is_infeasible, strict=True)
+        columns["optimum"] = ["infeasible" if has_none else cell for cell, has_none in cells]
+    if not is_settled.all():
         columns["best known"] = _cells(frame["best_known"])
     return columns
 

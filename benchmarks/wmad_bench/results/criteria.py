@@ -49,7 +49,7 @@ class Criteria:
             yield f"its gap to the {name} is {_percent(gap)}, above {self.max_gap:g}%"
         if self.significance:
             return
-        is_in_the_mean = self.on_mean and best.schedule.objective > 0
+        is_in_the_mean = self.on_mean and _reference(best) > 0
         if known is not None and value > known and not is_in_the_mean:
             yield f"worse than its baseline: {_both(value, known)}"
         elif known is None and self.needs_baseline:
@@ -70,7 +70,7 @@ class Criteria:
         if self.max_mean_gap is not None:
             yield from _above(self.max_mean_gap, [(name, v) for name, v, _ in values], optima)
         if self.on_mean and not self.significance:
-            best = {name: optima[name].schedule.objective for name, _, _ in values}
+            best = {name: _reference(optima[name]) for name, _, _ in values}
             # Two infinite means would tie, so `against_run` compares where the optimum is 0.
             pairs = [(n, v, known) for n, v, known in values if known is not None and best[n] > 0]
             now = _mean_gap(((name, value) for name, value, _ in pairs), best)
@@ -78,6 +78,11 @@ class Criteria:
             if now > before:
                 gaps = f"{_percent(now, '.6g')} against {_percent(before, '.6g')}"
                 yield f"its mean gap is worse than its baseline's: {gaps}"
+
+
+def _reference(optimum: Optimum) -> Fraction:
+    """Return what scales a change against the baseline: the best known cost, or else the bound."""
+    return optimum.value if optimum.schedule else optimum.lower_bound
 
 
 def _above(
@@ -138,7 +143,7 @@ def tested(
         return None, [_too_few(len(cases), level)]
 
     differences = [
-        _difference(values[name], known[name], optima[name].schedule.objective) for name in cases
+        _difference(values[name], known[name], _reference(optima[name])) for name in cases
     ]
     p_value = one_sided_p(differences)
     if p_value > level:

@@ -29,7 +29,7 @@ from wmad.files.tables.headings import HEADER_SEARCH_ROWS
 from wmad.files.tables.numbers import NumberReader
 from wmad.rational import Number, decimal_text, exact, text_below
 from wmad.suites.case import Case
-from wmad_bench.results.rows import Outcome, least_possible
+from wmad_bench.results.rows import Outcome, least_possible, left_out
 from wmad_bench.running.plan import Run
 from wmad_bench.running.programs import named_texts
 from wmad_bench.solutions import orders_in_answer
@@ -133,7 +133,8 @@ class Imported:
         for case in cases:
             if case.name not in self.runs:
                 run = Run(case, self.name, None, time_limit)
-                outcomes.append(Outcome(run, "not_applicable", "its results lack it", None))
+                lacking = Outcome(run, "not_applicable", "its results lack it", None)
+                outcomes.append(left_out(run) if optima[case.name].is_infeasible else lacking)
             for stated in self.runs.get(case.name, []):
                 run = Run(case, self.name, stated.seed, time_limit)
                 outcomes.append(_judged(run, stated, optima[case.name]))
@@ -380,23 +381,28 @@ def _name_them(where: str, what: str, names: Iterable[str]) -> None:
 
 def _judged(run: Run, stated: StatedRun, optimum: Optimum) -> Outcome:
     instance = run.case.instance
+    if optimum.is_infeasible and (stated.order or stated.claim is None):
+        return left_out(run)
     if stated.order:
         try:
-            orders = orders_in_answer(stated.order, instance)
+            schedule = best_timing(instance, orders_in_answer(stated.order, instance))
         except InfeasibleError as error:
             return Outcome(run, "infeasible", str(error).split("\n")[0], stated.seconds)
-        return Outcome(run, "ok", "", stated.seconds, best_timing(instance, orders))
+        return Outcome(run, "ok", "", stated.seconds, schedule)
     if stated.claim is None:
         return Outcome(run, "error", f"row {stated.row} has no cost and no order", stated.seconds)
     return _judged_claim(run, stated.claim, stated.seconds, optimum)
 
 
 def _judged_claim(run: Run, claim: Claim, seconds: float | None, optimum: Optimum) -> Outcome:
+    if optimum.is_infeasible:
+        cause = f"it claims {float(claim.value):.10g}, and the instance has no schedule"
+        return Outcome(run, "impossible", cause, seconds, claimed_objective=claim.value)
     least, name = least_possible(optimum)
     if claim.value < least and not claim.may_be(least):
         shown = f"{float(least):.10g}" if optimum.is_proven else text_below(least, ".10g")
         cause = f"it claims {float(claim.value):.10g}, below the proven {name} {shown}"
         return Outcome(run, "impossible", cause, seconds, claimed_objective=claim.value)
-    best = optimum.schedule.objective
-    value = best if claim.may_be(best) else max(claim.value, least)
+    is_best = optimum.schedule and claim.may_be(optimum.value)
+    value = optimum.value if is_best else max(claim.value, least)
     return Outcome(run, "ok", "", seconds, claimed_objective=value)

@@ -64,7 +64,7 @@ class Journal:
         kept = {field: getattr(answer, field) for field in _KEPT} | answer.solution
         machines = records.machines_record(planned.run.case.instance.machines)
         record = {"key": planned.key, **machines, "answer": kept}
-        if answer.improvements:
+        if answer.improvements or answer.was_stopped:
             record |= {
                 "improvements": answer.improvements,
                 "was_stopped": answer.was_stopped,

@@ -7,9 +7,11 @@ from fractions import Fraction
 from statistics import median
 
 from wmad.rational import exact_gap, text_above
+from wmad.suites.case import Case
 from wmad_bench.results.rows import Outcome, exact_mean, gaps_by_instance
 from wmad_bench.running.messages import FAILURES
 from wmad_bench.store import Optimum
+from wmad_exact.conflict import conflict_text
 from wmad_exact.proof import TOLERANCE_NOTE
 
 _NAMES_SHOWN = 3
@@ -17,11 +19,23 @@ _SMALL_OPTIMUM = Fraction(1, 10)  # as a share of the median optimum
 _DECISIVE = Fraction(1, 5)  # the share by which a mean gap falls without one instance
 
 
-def optimum_notes(optima: Mapping[str, Optimum], limit: float, flag: str) -> Iterator[str]:
+def conflict_note(case: Case, optimum: Optimum) -> str:
+    """Name the jobs that conflict, if the instance is proven to have no schedule."""
+    return conflict_text(case.instance, optimum.conflict) if optimum.is_infeasible else ""
+
+
+def optimum_notes(
+    cases: Iterable[Case], optima: Mapping[str, Optimum], limit: float, flag: str
+) -> Iterator[str]:
     """Say which optima are not exact, and what to do. `flag` is the option that gave `limit`."""
+    for case in cases:
+        if conflict := conflict_note(case, optima[case.name]):
+            yield f"infeasible: {case.name}: {conflict}"
+    if unknown := [name for name, optimum in optima.items() if optimum.status == "unknown"]:
+        yield f"unknown: wmad has no schedule, nor a proof that there is none, for {_some(unknown)}"
     if inexact := [name for name, optimum in optima.items() if optimum.has_tolerance]:
         yield f"optimal {TOLERANCE_NOTE}: {_some(inexact)}"
-    unproven = {name: optimum for name, optimum in optima.items() if not optimum.is_proven}
+    unproven = {name: optimum for name, optimum in optima.items() if not optimum.is_settled}
     if short_of_time := [name for name in unproven if not unproven[name].obstacle]:
         tried = max(limit, *(unproven[name].tried_seconds for name in short_of_time))
         yield f"unproven: {_some(short_of_time)}; to try again, give a {flag} above {tried:.10g}"
@@ -51,7 +65,7 @@ def failure_notes(outcomes: Iterable[Outcome]) -> Iterator[str]:
 
 def outlier_notes(outcomes: Iterable[Outcome], optima: Mapping[str, Optimum]) -> Iterator[str]:
     """Name each mean gap that one small optimum decides, since a gap is divided by the optimum."""
-    proven = {name: each.schedule.objective for name, each in optima.items() if each.is_proven}
+    proven = {name: each.value for name, each in optima.items() if each.is_proven}
     costs, has_infinite_gap = defaultdict(list), set()
     for outcome in outcomes:
         name, label, cost = outcome.run.case.name, outcome.run.label, outcome.objective

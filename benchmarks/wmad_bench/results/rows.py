@@ -11,6 +11,7 @@ from wmad import Schedule, WmadError, best_timing
 from wmad.rational import (
     bound_float,
     exact_gap,
+    float_below,
     fraction_text,
     gap_above,
     gap_below,
@@ -98,10 +99,15 @@ def judge(run: Run, answer: Answer, retime: bool) -> Outcome:
     return Outcome(run, "ok", answer.cause, answer.seconds, schedule, improvements)
 
 
+def left_out(run: Run) -> Outcome:
+    """Return the outcome on an instance with no schedule, where no method can do anything."""
+    return Outcome(run, "not_applicable", "the instance is infeasible: it has no schedule", None)
+
+
 def least_possible(optimum: Optimum) -> tuple[Fraction, str]:
     """Return the value that no schedule can beat, and what it is called."""
     if optimum.is_proven:
-        return optimum.schedule.objective, "optimum"
+        return optimum.value, "optimum"
     return optimum.lower_bound, "lower bound"
 
 
@@ -127,6 +133,7 @@ def as_frame(rows: Sequence[Mapping[str, object]], reused: int, notes: list[str]
     import pandas as pd
 
     numbers = ["objective", "optimum", "spacing", "h", "h_from", "primal_integral", "rdd", "tf"]
+    numbers += ["best_known"]
     numbers += [column for column in COLUMNS if column.startswith(("gap", "seconds"))]
     frame = pd.DataFrame(rows, columns=COLUMNS).astype(
         {"seed": "Int64", "index": "Int64"} | dict.fromkeys(numbers, "float")
@@ -139,23 +146,25 @@ def result_rows(
     outcomes: Sequence[Outcome], optima: Mapping[str, Optimum]
 ) -> list[dict[str, object]]:
     """Make a row for each outcome. Without a proof, these runs may improve the upper bound."""
-    best = {o.run.case.name: optima[o.run.case.name].schedule.objective for o in outcomes}
+    names = {outcome.run.case.name for outcome in outcomes}
+    best = {name: optima[name].value for name in names if optima[name].schedule}
     for outcome in outcomes:
         name = outcome.run.case.name
         if outcome.schedule and not optima[name].is_proven:
-            best[name] = min(best[name], outcome.schedule.objective)
+            cost = outcome.schedule.objective
+            best[name] = min(best.get(name, cost), cost)
     anytime = {outcome.run.label for outcome in outcomes if outcome.improvements}
     rows = []
     for outcome in outcomes:
         name = outcome.run.case.name
-        rows.append(_row(outcome, optima[name], best[name]))
+        rows.append(_row(outcome, optima[name], best.get(name)))
         # A failure has the worst primal integral, so that it never flatters a mean.
         if outcome.improvements or (outcome.run.label in anytime and outcome.status in FAILURES):
             rows[-1] |= _anytime_figures(outcome, optima[name])
     return rows
 
 
-def _row(outcome: Outcome, optimum: Optimum, best_known: Fraction) -> dict[str, object]:
+def _row(outcome: Outcome, optimum: Optimum, best_known: Fraction | None) -> dict[str, object]:
     case = outcome.run.case
     row = dict.fromkeys(COLUMNS) | {
         "instance": case.name,
@@ -168,9 +177,7 @@ def _row(outcome: Outcome, optimum: Optimum, best_known: Fraction) -> dict[str, 
         "groups": len(case.instance.groups),
         "spacing": case.spacing,
         "machines": case.instance.machines,
-        "proven": optimum.is_proven,
-        "best_known": float(best_known),
-        "lower_bound": bound_float(optimum.lower_bound, best_known),
+        "proven": optimum.is_settled,
         "index": case.index,
         "h": None if case.h is None else float(case.h),
         "h_from": None if case.h_from is None else float(case.h_from),
@@ -178,14 +185,20 @@ def _row(outcome: Outcome, optimum: Optimum, best_known: Fraction) -> dict[str, 
         "tf": case.tf,
         "claimed": outcome.is_claimed,
     }
+    if best_known is None:
+        row["lower_bound"] = math.inf if optimum.is_infeasible else float_below(optimum.lower_bound)
+    else:
+        row["best_known"] = float(best_known)
+        row["lower_bound"] = bound_float(optimum.lower_bound, best_known)
     if optimum.is_proven:
-        row |= {"optimum": float(best_known), "optimum_exact": fraction_text(best_known)}
+        row |= {"optimum": float(optimum.value), "optimum_exact": fraction_text(optimum.value)}
     if (value := outcome.objective) is not None:
         row |= {"objective": float(value), "objective_exact": fraction_text(value)}
         if optimum.is_proven:
-            row["gap_percent"] = gap_above(value, best_known)
+            row["gap_percent"] = gap_above(value, optimum.value)
         else:
-            row["gap_to_best_percent"] = gap_below(value, best_known)
+            best = value if best_known is None else best_known  # only a claim can be alone
+            row["gap_to_best_percent"] = gap_below(value, best)
             row["gap_to_bound_percent"] = gap_above(value, optimum.lower_bound)
     return row
 
@@ -194,9 +207,10 @@ def _row(outcome: Outcome, optimum: Optimum, best_known: Fraction) -> dict[str, 
 
 
 def _anytime_figures(outcome: Outcome, optimum: Optimum) -> dict[str, float | None]:
-    improvements, value = outcome.improvements, optimum.schedule.objective
+    improvements = outcome.improvements
     figures = {"seconds_to_best": improvements[-1][0] if improvements else None}
     if optimum.is_proven:
+        value = optimum.value
         figures["seconds_to_optimum"] = _seconds_to_reach(improvements, value)
         figures["primal_integral"] = primal_integral(improvements, value, outcome.run.time_limit)
     return figures

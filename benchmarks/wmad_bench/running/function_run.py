@@ -90,7 +90,7 @@ class FunctionRun:
                 self._offer(best, seconds, answer)
             if seconds >= task.time_limit:
                 seconds = min(seconds, task.allowed_seconds)
-                if not best.improvements:
+                if not best.improvements and not best.missed_deadline():
                     return Answer("timeout", f"no answer in {seconds:g} s", seconds)
                 return best.answer(seconds, was_stopped=True)
         return best.answer(self._elapsed, was_stopped=False)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
-from wmad import Instance, Schedule, best_timing
+from wmad import InfeasibleError, Instance, Schedule, best_timing
 from wmad.rational import fraction_text, parse_fraction
 from wmad.solution import Orders, Solution
 from wmad.solving.child_process import Parent
@@ -73,7 +73,8 @@ class Answer:
     file_digests: dict[str, str] = field(default_factory=dict)
     # What a proof found:
     lower_bound: int | str = 0
-    proven_by: str | None = None
+    proven_by: str | None = None  # without a solution, it has proven that there is none
+    conflict: list[int] = field(default_factory=list)
     certificate: Record = field(default_factory=dict)  # its steps, bytes and check_seconds
 
 
@@ -88,12 +89,15 @@ class Incumbent:
         self._solution_at_limit: Record = {}
         self._objective: Fraction | float = math.inf
         self._scaled_cost: int | float = math.inf
+        self._late_orders: Orders | None = None  # the last that missed a deadline or fixed start
 
     def offer_orders(self, seconds: float, orders: Orders) -> None:
         """Offer orders without times. Most are no better, and no schedule is built for those."""
-        cost = Solution.of(self._scaled, orders).cost
-        if cost < self._scaled_cost:
-            self._scaled_cost = cost
+        solution = Solution.of(self._scaled, orders)
+        if not solution.is_feasible:
+            self._late_orders = orders
+        elif solution.cost < self._scaled_cost:
+            self._scaled_cost = solution.cost
             self.offer(seconds, best_timing(self._instance, orders))
 
     def offer(self, seconds: float, schedule: Schedule) -> None:
@@ -110,8 +114,20 @@ class Incumbent:
         self._objective = parse_fraction(self.improvements[-1][1]) if self.solution else math.inf
         self._scaled_cost = math.inf
 
+    def missed_deadline(self) -> str:
+        """Name a job whose deadline or fixed start some order missed, or return nothing."""
+        try:
+            if self._late_orders:
+                best_timing(self._instance, self._late_orders)
+        except InfeasibleError as error:
+            return str(error).split("\n")[0]
+        return ""
+
     def answer(self, seconds: float, was_stopped: bool) -> Answer:
-        return Answer("ok", "", seconds, self.solution, self.improvements, was_stopped)
+        """Return the best feasible answer. One that missed a deadline beside it is only noted."""
+        status: Status = "ok" if self.improvements else "infeasible"
+        cause = self.missed_deadline()
+        return Answer(status, cause, seconds, self.solution, self.improvements, was_stopped)
 
 
 class Channel(Parent):

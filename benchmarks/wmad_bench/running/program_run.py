@@ -8,27 +8,21 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from wmad import InfeasibleError, InputError, Instance, NotApplicableError
+from wmad import InfeasibleError, InputError, Instance
 from wmad.files.orders import orders_in_line
 from wmad.files.writing import instance_csv
-from wmad.instance import allowed_of, layout_version, ticks_of
-from wmad.job import number_fields
 from wmad.limits import MAX_FILE_MEGABYTES
 from wmad.rational import decimal_text, exact
 from wmad.solving.child_process import ChildProcess
 from wmad_bench.running.changes import executable, file_digests, working_folder
 from wmad_bench.running.loading import holds
 from wmad_bench.running.messages import Answer, Incumbent, Status, Task
+from wmad_bench.running.numbers_file import numbers_text
 from wmad_bench.running.programs import Program
 from wmad_bench.solutions import orders_in_answer
 
 _ERROR_CHARACTERS_SHOWN = 300
 _SEVERAL_NUMBERS = re.compile(r"\s*+\[?\s*+(?:-?\d++[\s,]++)++(?:-?\d++)?\s*+\]?\s*+", re.ASCII)
-
-# By version. A word comes first, so that a program that knows only older layouts fails at once.
-_FIRST_WORD = {2: "wide", 3: "parallel"}
-_DIVISOR_COLUMN = 4
-_LARGEST = 2**63 - 1
 
 
 def describe_program(program: Program) -> Answer:
@@ -143,6 +137,11 @@ class ProgramRun:
         return [*lines, " ".join(lines)]
 
     def _without_answer(self, child: ChildProcess) -> Answer:
+        if missed := self._best.missed_deadline():
+            answer = _failure("infeasible", missed, child)
+            if child.was_killed:
+                return replace(answer, seconds=self._task.time_limit, was_stopped=True)
+            return answer
         if child.was_killed:
             limit = self._task.time_limit
             cause = f"no answer in {limit:g} s (a program must flush each line that it prints)"
@@ -168,32 +167,3 @@ def _failure(status: Status, cause: str, child: ChildProcess) -> Answer:
     if tail := " ".join(child.error_tail.split()):
         cause += f"; its standard error ends: {tail[-_ERROR_CHARACTERS_SHOWN:]}"
     return Answer(status, cause, child.seconds)
-
-
-# The file of {numbers}
-
-
-def numbers_text(instance: Instance) -> str:
-    """Write the file of `{numbers}`: an instance as whole numbers, for `scanf`.
-
-    It gives the number of jobs, and then `p d alpha beta divisor` and any later fields for each.
-
-    With several machines, their number follows that of the jobs, and each line ends with a 1 for
-    each machine that may run the job and a 0 for each other.
-    """
-    ticks, version = ticks_of(instance), layout_version(instance)
-    columns = [getattr(ticks, field) for field in number_fields(version)]
-    per_divisor = ticks.per_weight if instance.objective_name == "wmad" else 1
-    divisors = [int(instance.divisors[job.group] * per_divisor) for job in instance.jobs]
-    columns.insert(_DIVISOR_COLUMN, divisors)
-    if max(abs(number) for column in columns for number in column) > _LARGEST:
-        raise NotApplicableError("its whole numbers exceed 64 bits; use {file} for {numbers}")
-    lines = [_FIRST_WORD[version]] if version in _FIRST_WORD else []
-    if instance.machines > 1:
-        lines.append(f"{len(instance.jobs)} {instance.machines}")
-        for machine in range(instance.machines):
-            columns.append([int(machine in allowed) for allowed in allowed_of(instance)])
-    else:
-        lines.append(str(len(instance.jobs)))
-    lines += (" ".join(map(str, job)) for job in zip(*columns, strict=True))
-    return "\n".join(lines) + "\n"

@@ -22,12 +22,15 @@ def prove(task: ProofTask, progress: OnProgress = no_progress) -> Answer:
         )
     except WmadError as error:
         return Answer("error", str(error))
+    is_settled = result.status in ("optimal", "infeasible")
+    no_method_fits = result.method == "search" and result.status != "infeasible"
     return Answer(
         "ok",
-        cause=(result.note or "") if result.method == "search" else "",  # no exact method fits
-        solution=solutions.of_schedule(result.schedule),
+        cause=(result.note or "") if no_method_fits else "",
+        solution=solutions.of_schedule(result.schedule) if result.schedule else {},
         lower_bound=stored(result.lower_bound),
-        proven_by=result.method if result.status == "optimal" else None,
+        proven_by=result.method if is_settled else None,
+        conflict=list(result.conflict),
     )
 
 
