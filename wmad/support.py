@@ -35,9 +35,9 @@ SUPPORTED: Mapping[str, set[Feature]] = {
     #
     "network": _BASIC,
     #
-    "milp": _BASIC,
+    "milp": _BASIC | {SETUPS, TIMES, DEADLINES, FIXED},
     #
-    "certificates": _BASIC - {ALLOWED},
+    "certificates": _BASIC - {ALLOWED} | {DEADLINES, FIXED},
 }
 
 

@@ -201,7 +201,7 @@ def _first_dual(
     network: Network, ends: list[int], orders: Sequence[Sequence[int]], smoothing: float
 ) -> _DualPoint:
     """Start each job's multiplier at about what the job adds to the schedule's cost."""
-    length, _, _, due, early, tardy = np.array(network.jobs, float).T
+    length, _, _, due, early, tardy, _ = np.array(network.jobs, float).T
     # Two jobs on one side of a due date cost each other the lesser of their two delays.
     early_delay, tardy_delay = (
         np.minimum(np.outer(rate, length), np.outer(length, rate)) for rate in (early, tardy)

@@ -11,37 +11,43 @@ Lagrangian relaxation of "each job runs once", and it removes arcs by reduced-co
 The format
 ==========
 
-A certificate is one JSON object, in UTF-8, UTF-16 or UTF-32. Every key below is required, and any
-other key, or a repeated one, is an error. A *number* is an integer, or a string such as "-7" or
-"3/4". Integers can exceed 2^53, so they must be read exactly.
+A certificate is one JSON object, in UTF-8, UTF-16 or UTF-32. Every key below is required unless
+it is called optional. Any other key, or a repeated one, is an error. A *number* is an integer, or a
+string such as "-7" or "3/4". Integers can exceed 2^53, so they must be read exactly.
 
     format     "wmad-certificate"
-    version    1 or 2. Version 2 only adds the step `split_identical`.
+    version    1 or 2. Version 2 only adds the optional keys of a job, and `split_identical`.
     instance   `objective`: "wmad" or "total"; `machines`: their count m; and `jobs`.
                Each job has the strings `job` and `group`, and the numbers `processing_time` p > 0,
                `release_date` r ≥ 0, `due_from` f, `due_date` d ≥ f, `earliness_weight` ≥ 0 and
-               `tardiness_weight` ≥ 0.
+               `tardiness_weight` ≥ 0. The numbers `hard_deadline` h and `fixed_start` s > −p are
+               optional. Without a deadline, h is infinite.
     schedule   For each job, in `starts` a number, and in `machines` an integer from 0 to m − 1.
     value      A number: the schedule's cost.
     steps      A list of the steps below.
 
 A job that ends at C costs α max(0, f − C) + β max(0, C − d). Under `total`, the *rates* α and β are
 its two weights. Under `wmad` those must be equal, and are divided by the sum of the weights in its
-group, which must be above 0. The schedule must start no job before r, overlap no two on a machine,
-and cost exactly `value`. Jobs are *identical* if they have the same p, r, f, d, α and β.
+group, which must be above 0. The schedule must start no job before r, end none after h, overlap no
+two on a machine, and cost exactly `value`.
+
+A job with a fixed start must start at s. The checker states that by raising r to s and lowering h
+to s + p. If s < 0 the job is under way, and only its rest from time 0 on is kept: p becomes s + p.
+That allows the same schedules, as the job holds its machine at time 0 in either form. After these
+changes, jobs are *identical* if they have the same p, r, h, f, d, α and β.
 
 The network
 -----------
 
 The checker derives all of this from the instance. P is the sum of all p.
 
-    Tick         The largest number of which every p, r, f and d is a whole multiple.
+    Tick         The largest number of which every p, r, f, d and finite h is a whole multiple.
     Grain        The largest number of which every α × tick and β × tick is a whole multiple; 1 if
                  all are 0.
-    Origin       The least f less P, or 0 if that is larger. From here on, times are in ticks after
-                 the origin, and costs are in grains.
-    Breakpoints  The distinct r, f and d above 0.
-    Horizon      P after the last breakpoint, or P if there is none.
+    Origin       The least f or h, less P, or 0 if that is larger. From here on, times are in ticks
+                 after the origin, and costs are in grains.
+    Horizon      P after the greatest r, f or d, or P if that is larger.
+    Breakpoints  The distinct r, f, d and h above 0 and below the horizon.
     Intervals    From 0 to the first breakpoint, from each to the next, and from the last to the
                  horizon.
     Cutoff       `value` in grains, rounded up, less 1.
@@ -58,6 +64,8 @@ The *network* is a list of layers, with these for each interval in turn:
    comes the interval's *wait*.
 2. If R is a breakpoint: for each released job, in the order of `jobs`, a layer with the window
    max(L + p, R + 1) to R + p − 1. These jobs straddle the breakpoint.
+
+Each window of a job is then cut off after its h.
 
 A *path* starts at any time and goes through the list once. At a layer it does nothing, or takes the
 arc that starts at its present time. At a wait it may move on from a time to a later one, if both
@@ -103,22 +111,22 @@ can never become empty.
 Lemma 1: whole ticks. For any schedule, one on whole ticks costs no more.
 
 Take θ from 0 up to 1, and replace each end C by ⌊C + θ⌋. Feasibility consists of conditions
-C ≥ r + p and C′ ≥ C + p′ with whole r, p and p′, and the rounding keeps these. A job's cost is
-linear between whole times, and the mean of ⌊C + θ⌋ over θ is C. So the mean cost over θ is the old
-cost, and some θ gives no more.
+r + p ≤ C ≤ h and C′ ≥ C + p′ with whole r, h, p and p′, and the rounding keeps these. A job's cost
+is linear between whole times, and the mean of ⌊C + θ⌋ over θ is C. So the mean cost over θ is the
+old cost, and some θ gives no more.
 
 Lemma 2: from the origin to the horizon. For any schedule on whole ticks, one within those times
 costs no more.
 
-Let F be the least f. While a machine has an idle tick that ends by F and has jobs before it, move
-those jobs one tick later. They still end by F, so none costs more. Afterwards, a machine that
-starts before F is busy until F. So it starts no sooner than F − P, nor before the instance's
-time 0.
+Let F be the least f or h. While a machine has an idle tick that ends by F and has jobs before it,
+move those jobs one tick later. They still end by F, so none costs more or misses its deadline.
+Afterwards, a machine that starts before F is busy until F. So it starts no sooner than F − P, nor
+before the instance's time 0.
 
-Let D be the last breakpoint, or the origin if there is none. While a machine has an idle tick that
-starts at D or later and has jobs after it, move those jobs one tick sooner. They still start at D
-or later, where every job is released and past its due date, so none costs more. Afterwards the
-machine ends by D + P.
+Let D be the greatest r, f or d, or the origin if that is later. While a machine has an idle tick
+that starts at D or later and has jobs after it, move those jobs one tick sooner. That misses no
+deadline. They still start at D or later, where every job is released and past its due date, so none
+costs more. Afterwards the machine ends by D + P.
 
 Lemma 3: the order. In one of the cheapest such schedules, each machine follows a path, and no job
 ends after an identical one that comes later in `jobs`.
@@ -128,11 +136,11 @@ ticks from the origin to the horizon. Of the cheapest, take one with the least �
 
 On one machine, take the jobs that lie wholly in an interval from L to R. Count each idle tick there
 as a job with p = 1, slope 0 and v = 0, which has the place of the wait. These fill one stretch of
-time. No r, f or d lies strictly between L and R, so each of the jobs is released from L on, and its
-cost throughout is linear with its slope s. If a runs just before b, their adjacent interchange
-moves nothing else. It changes the cost by s_a p_b − s_b p_a, and Σ v p C by (v_a − v_b) p_a p_b.
-Were b's layer before a's, that would lower the cost, or keep it and lower the sum. So the stretch
-is in the order of the layers.
+time. No r, f, d or h lies strictly between L and R, so each of the jobs may run anywhere from L to
+R, and its cost there is linear with its slope s. If a runs just before b, their adjacent
+interchange moves nothing else. It changes the cost by s_a p_b − s_b p_a, and Σ v p C by
+(v_a − v_b) p_a p_b. Were b's layer before a's, that would lower the cost, or keep it and lower the
+sum. So the stretch is in the order of the layers.
 
 Every other job starts in some interval, before its R, and ends after R. It is released there for
 the same reason, and has an arc in that interval's second part. So the machine's jobs and waits
@@ -189,6 +197,7 @@ except Exception as error:
     sys.exit(2)
 
 FORMAT, VERSIONS = "wmad-certificate", (1, 2)
+OPTIONAL_KEYS = ("hard_deadline", "fixed_start")  # of a job, from version 2
 
 # These limits only keep the time and the memory of a check within reason.
 MAX_BYTES = 50_000_000
@@ -220,11 +229,13 @@ class Job(NamedTuple):
     due: Any
     early_rate: Any
     tardy_rate: Any
+    deadline: Any = None
 
 
 class Problem(NamedTuple):
     jobs: list[Job]
     machines: int
+    done: list[Fraction]  # how long each job has run before time 0
 
 
 class Layer(NamedTuple):
@@ -316,31 +327,45 @@ def number(value: Any, what: str) -> Fraction:
     return Fraction(value)
 
 
-def read_problem(instance: Any) -> Problem:
+def read_problem(instance: Any, version: int = VERSIONS[-1]) -> Problem:
     objective, machines, rows = fields(instance, "the instance", "objective machines jobs")
     expect(objective in ("wmad", "total"), "the objective must be wmad or total")
     expect(whole(machines, "the number of machines") >= 1, "there must be a machine")
     expect(isinstance(rows, list) and rows, "there must be a list of jobs")
     expect(len(rows) <= MAX_JOBS, f"there are more than {MAX_JOBS:,} jobs")
     keys = "processing_time release_date due_from due_date earliness_weight tardiness_weight"
-    jobs, weight_of = [], dict[str, Fraction]()
+    jobs, done, weight_of = [], [], dict[str, Fraction]()
     for row in rows:
-        name, group, *values = fields(row, "a job", f"job group {keys}")
+        limits = [key for key in OPTIONAL_KEYS if version >= 2 and type(row) is dict and key in row]
+        name, group, *values = fields(row, "a job", " ".join(["job group", keys, *limits]))
         expect(type(name) is str and type(group) is str, "a job's name and group must be text")
         job = Job(*map(number, values, keys.split()))
+        if "hard_deadline" in limits:
+            job = job._replace(deadline=number(row["hard_deadline"], "hard_deadline"))
         expect(job.length > 0, "a processing time must be above 0")
         expect(job.opens <= job.due, "due_from must not be after the due date")
         is_signed = min(job.release, job.early_rate, job.tardy_rate) < 0
         expect(not is_signed, "weights and release dates must not be below 0")
         weight_of[group] = weight_of.get(group, 0) + job.early_rate
-        jobs.append(job)
+        start = number(row["fixed_start"], "fixed_start") if "fixed_start" in limits else None
+        jobs.append(job if start is None else fixed_at(job, start))
+        done.append(job.length - jobs[-1].length)
     if objective == "wmad":
         expect(all(job.early_rate == job.tardy_rate for job in jobs), "wmad needs equal weights")
         expect(all(weight_of.values()), "wmad needs a weight above 0 in each group")
         for index, (job, row) in enumerate(zip(jobs, rows, strict=True)):
             rate = job.early_rate / weight_of[row["group"]]
             jobs[index] = job._replace(early_rate=rate, tardy_rate=rate)
-    return Problem(jobs, machines)
+    return Problem(jobs, machines, done)
+
+
+def fixed_at(job: Job, start: Fraction) -> Job:
+    """State a fixed start as a release date and a deadline, and drop any part before time 0."""
+    end = start + job.length
+    expect(end > 0, "a job with a fixed start must end after time 0")
+    deadline = end if job.deadline is None else min(job.deadline, end)
+    release = max(job.release, start)
+    return job._replace(length=min(job.length, end), release=release, deadline=deadline)
 
 
 # The schedule
@@ -354,7 +379,7 @@ def schedule_cost(problem: Problem, schedule: Any) -> Fraction:
     starts, machines = fields(schedule, "the schedule", "starts machines")
     one_for_each(starts, "start", problem.jobs)
     one_for_each(machines, "machine", problem.jobs)
-    starts = [number(start, "a start") for start in starts]
+    starts = [number(start, "a start") + problem.done[index] for index, start in enumerate(starts)]
     cost, free_from = Fraction(0), dict[int, Fraction]()
     for index in sorted(range(len(starts)), key=starts.__getitem__):
         job, start = problem.jobs[index], starts[index]
@@ -363,6 +388,8 @@ def schedule_cost(problem: Problem, schedule: Any) -> Fraction:
             raise RefusedError(f"jobs[{index}] is on a machine that does not exist")
         if start < max(job.release, free_from.get(machine, 0)):
             raise RefusedError(f"jobs[{index}] starts before it is released or its machine is free")
+        if job.deadline is not None and start + job.length > job.deadline:
+            raise RefusedError(f"jobs[{index}] misses its deadline or its fixed start")
         free_from[machine] = start + job.length
         cost += cost_at(job, start + job.length)
     return cost
@@ -385,21 +412,23 @@ def build_network(problem: Problem) -> Network:
     """Build the network, on whole ticks (lemma 1) from the origin to the horizon (lemma 2)."""
     given = problem.jobs
     times = [time for job in given for time in (job.length, job.release, job.opens, job.due)]
-    tick = common_unit(times, "times")
+    deadlines = [job.deadline for job in given if job.deadline is not None]
+    tick = common_unit(times + deadlines, "times")
     costs = [rate * tick for job in given for rate in (job.early_rate, job.tardy_rate)]
     grain = common_unit(costs, "costs")
     work = sum(job.length for job in given)
-    origin = max(Fraction(0), min(job.opens for job in given) - work)
+    origin = max(Fraction(0), min([job.opens for job in given] + deadlines) - work)
     jobs = []
     for job in given:
         dates = (int((date - origin) / tick) for date in (job.release, job.opens, job.due))
         rates = (int(rate * tick / grain) for rate in (job.early_rate, job.tardy_rate))
-        jobs.append(Job(int(job.length / tick), *dates, *rates))
+        deadline = None if job.deadline is None else int((job.deadline - origin) / tick)
+        jobs.append(Job._make([int(job.length / tick), *dates, *rates, deadline]))
 
-    breakpoints = sorted(
-        {date for job in jobs for date in (job.release, job.opens, job.due) if date > 0}
-    )
-    horizon = max(breakpoints, default=0) + int(work / tick)
+    marks = {date for job in jobs for date in (job.release, job.opens, job.due)}
+    horizon = max(0, *marks) + int(work / tick)
+    marks |= {job.deadline for job in jobs if job.deadline is not None}
+    breakpoints = sorted(mark for mark in marks if 0 < mark < horizon)
     size, limit = f"{len(jobs):,} jobs × {len(breakpoints):,} dates", MAX_JOBS_TIMES_BREAKPOINTS
     expect(len(jobs) * len(breakpoints) <= limit, f"{size} exceed the limit of {limit:,}")
     size = f"{len(jobs):,} jobs × {horizon:,} ticks of time"
@@ -410,6 +439,9 @@ def build_network(problem: Problem) -> Network:
         layers += interval_layers(jobs, left, right)
         if right < horizon:
             layers += straddling_layers(jobs, left, right)
+    for place, layer in enumerate(layers):
+        if layer.job is not None and jobs[layer.job].deadline is not None:
+            layers[place] = layer._replace(last=min(layer.last, jobs[layer.job].deadline))
     return Network(jobs, problem.machines, origin, tick, grain, horizon, with_arcs(layers))
 
 
@@ -584,7 +616,8 @@ def read_claim(certificate: Any) -> tuple[Problem, Fraction]:
     version = whole(certificate.get("version"), "the version")
     expect(version in VERSIONS, f"the format has version {version}; this checker reads 1 and 2")
     fields(certificate, "a certificate", "format version instance value schedule steps")
-    return read_problem(certificate["instance"]), number(certificate["value"], "the value")
+    problem = read_problem(certificate["instance"], version)
+    return problem, number(certificate["value"], "the value")
 
 
 def check(certificate: Any, poll: Callable[[], None] = lambda: None) -> Fraction:

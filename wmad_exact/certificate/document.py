@@ -26,6 +26,7 @@ NUMBERS = (
     "due_date",
     "earliness_weight",
     "tardiness_weight",
+    *checker.OPTIONAL_KEYS,
 )
 MAX_COST_DIGITS = checker.MAX_DIGITS - 30  # which leaves room for the multipliers and their unit
 
@@ -188,10 +189,14 @@ def _places_of_jobs(instance: Instance, stated: Record) -> list[int]:
             raise _for_another(f"it lacks {job}")
         row = rows[place_of[job.group, job.name]]
         for key in sorted(NUMBERS):  # the due date before due_from, which mostly follows it
-            if Fraction(row[key]) != getattr(job, key):
-                there, here = decimal_text(Fraction(row[key])), decimal_text(getattr(job, key))
-                raise _for_another(f"its {job} has {key} {quoted(there)}, not {quoted(here)}")
+            there, here = Fraction(row[key]) if key in row else None, getattr(job, key)
+            if there != here:
+                raise _for_another(f"its {job} has {key} {_shown(there)}, not {_shown(here)}")
     return [place_of[job.group, job.name] for job in instance.jobs]
+
+
+def _shown(value: Number | None) -> str:
+    return "none" if value is None else quoted(decimal_text(value))
 
 
 def _for_another(difference: str) -> InfeasibleError:
@@ -214,9 +219,10 @@ def _as_our_errors() -> Iterator[None]:
 
 
 def certificate_record(schedule: Schedule, steps: list[Record]) -> Record:
+    has_limits = schedule.instance.has_deadlines or schedule.instance.has_fixed_starts
     return {
         "format": checker.FORMAT,
-        "version": 2 if any("split_identical" in step for step in steps) else 1,
+        "version": 2 if has_limits or any("split_identical" in step for step in steps) else 1,
         "instance": _instance_record(schedule.instance),
         "value": stored(schedule.objective),
         "schedule": {
@@ -232,7 +238,8 @@ def _instance_record(instance: Instance) -> Record:
     if reason := why_unsupported("certificates", instance):
         raise _out_of_scope(reason)
     jobs = [
-        {"job": job.name, "group": job.group} | {key: stored(getattr(job, key)) for key in NUMBERS}
+        {"job": job.name, "group": job.group}
+        | {key: stored(value) for key in NUMBERS if (value := getattr(job, key)) is not None}
         for job in instance.jobs
     ]
     return {"objective": instance.objective_name, "machines": instance.machines, "jobs": jobs}

@@ -50,7 +50,7 @@ def arcs_of(network: Network, node: list[Layer]) -> Arcs:
     offset = np.cumsum(np.append(0, counts), dtype=np.int64)
 
     numbers = np.array([*network.jobs, Job(1, 0, 0, 0, 0, 0)], float)  # the last row is for WAIT
-    _, _, opens, due, early_rate, tardy_rate = numbers[jobs].T
+    _, _, opens, due, early_rate, tardy_rate, _ = numbers[jobs].T
     by_arc = partial(np.repeat, repeats=counts)
     ends = np.arange(offset[-1], dtype=float) + by_arc(first_ends - offset[:-1])
     cost = (by_arc(opens) - ends).clip(0) * by_arc(early_rate)
@@ -73,7 +73,8 @@ def smooth_bound(arcs: Arcs, multipliers: Floats, smoothing: float) -> SmoothedB
 
 def load() -> None:
     """Compile the kernels, or read them from the cache."""
-    network = build_network(Problem([Job(*map(Fraction, (1, 0, 1, 1, 1, 1)))], machines=1))
+    job = Job(*map(Fraction, (1, 0, 1, 1, 1, 1)))
+    network = build_network(Problem([job], machines=1, done=[Fraction(0)]))
     smooth_bound(arcs_of(network, network.layers), np.zeros(1), 1)
 
 

@@ -44,7 +44,8 @@ def export(instance: Instance, path: PathName) -> None:
 
     Args:
         instance: The problem.
-        path: An `.mps` or `.lp` file, which is written whole or not at all.
+        path: An `.mps` or `.lp` file, which is written whole or not at all. If the instance has no
+            schedule, the model in it is infeasible.
 
     Raises:
         InputError: The file has another suffix, or cannot be written.
@@ -63,7 +64,7 @@ def export(instance: Instance, path: PathName) -> None:
 
 
 def why_too_large(instance: Instance) -> str | None:
-    breakpoints = {job.release_date for job in instance.jobs} - {0}
+    breakpoints = {max(job.release_date, job.fixed_start or 0) for job in instance.jobs} - {0}
     breakpoints |= {max(0, time) for job in instance.jobs for time in (job.due_from, job.due_date)}
     jobs = len(instance.jobs)
     rows = _order_rows(jobs, len(breakpoints), instance.machines)
@@ -86,7 +87,7 @@ def _is_small(best: Solution) -> bool:
     from wmad_exact.milp import time_indexed
 
     if time_indexed.suits(best):
-        return time_indexed.binary_count(best) <= MOST_BINARIES_IN_PROCESS
+        return time_indexed.arc_count(best) <= MOST_BINARIES_IN_PROCESS
     part = best.scaled
     rows = _order_rows(len(part), len(part.breakpoints), len(part.machines))
     return rows <= MOST_ORDER_ROWS_IN_PROCESS

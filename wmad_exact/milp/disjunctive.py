@@ -2,8 +2,13 @@
 
 The families `deviations` and `no_overlap` are the textbook's big-M model, after Manne (1960). The
 other families strengthen it. Each family's name is also that of its rows in an exported model.
+
+Where set-ups or the machine make a job's length vary, the strengthening families see only its core:
+the least processing time, just before its end. Cores never overlap on a machine, so those families
+stay valid. Only `smith_order` rests on moving jobs, and is left out beyond the basic model.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import chain, combinations, pairwise, permutations, product
@@ -34,7 +39,8 @@ class Variables:
         self.scaled = scaled
         self.jobs, self.dates = range(len(scaled)), range(len(scaled.breakpoints))
         self.machine_count, self.symmetry = len(scaled.machines), Symmetry(scaled)
-        self.length = [float(time * tick) for time in scaled.processing_time]
+        self.tick = tick
+        self.length = [float(time * tick) for time in scaled.processing_time]  # of the core
         self.breakpoints = [float(time * tick) for time in scaled.breakpoints]
         self.horizon = float(scaled.horizon * tick)
         rows = [position + 1 for position in scaled.positions]
@@ -70,6 +76,29 @@ class Variables:
         # The share of job i that runs between j and j's due window, when j is tardy or early.
         self.delays = {(i, j): continuous(f"u_{rows[i]}_{rows[j]}", 0, 1) for i, j in pairs}
         self.hastens = {(i, j): continuous(f"v_{rows[i]}_{rows[j]}", 0, 1) for i, j in pairs}
+        # Job j directly follows job i on machine m, or is its first job if i is None.
+        self.follows = {
+            (i, j, m): binary(
+                f"s_{'start' if i is None else rows[i]}_{rows[j]}_machine{scaled.machines[m] + 1}"
+            )
+            for j in (jobs if scaled.has_setups else ())
+            for m in self.symmetry.machines_of[j]
+            for i in (None, *jobs)
+            if i is None or (i != j and m in self.symmetry.machines_of[i])
+        }
+        self.duration = [self.by_machine(j, scaled.time_on) for j in jobs]
+        setups: list[list[Expression]] = [[] for _ in jobs]
+        for (previous, j, m), s in self.follows.items():
+            setups[j].append(float(scaled.setup_time(previous, j, m) * tick) * s)
+        # A set-up may as well be done at the last moment, so that it and its job are one stretch.
+        self.stretch = [self.duration[j] + (lpSum(setups[j]) if setups[j] else 0) for j in jobs]
+
+    def by_machine(self, j: int, time: Callable[[int, int], int]) -> Expression:
+        """Return what equals `time(j, m)` in the model's unit, where m is the job's machine."""
+        times = {m: float(time(j, m) * self.tick) for m in self.symmetry.machines_of[j]}
+        if len(set(times.values())) == 1:
+            return max(times.values())
+        return lpSum(value * self.runs_on[j, m] for m, value in times.items())
 
     def before(self, i: int, j: int) -> Expression:
         """Return what is 1 if job i runs before job j, on the same machine."""
@@ -109,8 +138,12 @@ class Disjunctive:
         tardiness = [min(rate, best.cost) for rate in scaled.tardiness_rate]
         self.objective = objective(v, earliness, tardiness, cost_factor / tick)
         self.largest_term = float(max(*earliness, *tardiness) * scaled.horizon * cost_factor)
-        self.choices = [*v.ends_by.values(), *v.starts_after.values(), *v.runs_on.values()]
-        self.implied = list(v.order.values())
+        if scaled.is_basic:  # where Smith's rule makes the order follow from the slots
+            self.choices = [*v.ends_by.values(), *v.starts_after.values(), *v.runs_on.values()]
+            self.implied = list(v.order.values())
+        else:
+            self.choices = [*v.order.values(), *v.runs_on.values()]
+            self.implied = []
 
     def rows(self) -> NamedRows:
         return named_rows(self._variables)
@@ -122,6 +155,9 @@ class Disjunctive:
         values = {x.name: int(machine[j] == m) for (j, m), x in v.runs_on.items()}
         for (i, j), y in v.order.items():
             values[y.name] = int(machine[i] == machine[j] and end[i] < end[j])
+        previous = {j: i for order in orders for i, j in pairwise([None, *order])}
+        for (before, j, m), s in v.follows.items():
+            values[s.name] = int(machine[j] == m and previous[j] == before)
         for j, (k, breakpoint) in product(v.jobs, enumerate(v.scaled.breakpoints)):
             start = end[j] - v.scaled.processing_time[j]
             values[v.ends_by[j, k].name] = int(end[j] <= breakpoint)
@@ -145,8 +181,11 @@ class Disjunctive:
 
 def named_rows(variables: Variables) -> NamedRows:
     first_row = variables.scaled.positions[0] + 1  # tells the parts of one instance apart
-    further = MACHINE_FAMILIES if variables.machine_count > 1 else (same_side,)
-    for family in (*FAMILIES, *further):
+    families = [*FAMILIES, *(MACHINE_FAMILIES if variables.machine_count > 1 else [same_side])]
+    if not variables.scaled.is_basic:
+        families.remove(smith_order)
+        families += WIDER_FAMILIES
+    for family in families:
         for number, row in enumerate(family(variables), start=1):
             yield row, f"{family.__name__}_{first_row}_{number}"
 
@@ -175,9 +214,9 @@ def deviations(v: Variables) -> Rows:
 
 
 def no_overlap(v: Variables) -> Rows:
-    """Require C_i + p_j ≤ C_j + M (1 − y_ij), where M is the horizon."""
+    """Require C_i + p_j ≤ C_j + M (1 − y_ij), where p_j includes j's set-up and M is the horizon."""
     for i, j in permutations(v.jobs, 2):
-        yield v.end[i] + v.length[j] <= v.end[j] + v.horizon * v.not_after(j, i)
+        yield v.end[i] + v.stretch[j] <= v.end[j] + v.horizon * v.not_after(j, i)
 
 
 def sides(v: Variables) -> Rows:
@@ -291,7 +330,7 @@ def assignment(v: Variables) -> Rows:
 
 def machine_numbers(v: Variables) -> Rows:
     """Let a machine run j only if the previous one of its type runs a job that ranks before j."""
-    for jobs, machines in v.symmetry.alike.items():
+    for jobs, machines in v.symmetry.types:
         for (first, second), (rank, j) in product(pairwise(machines), enumerate(jobs)):
             if (j, second) in v.runs_on:
                 yield v.runs_on[j, second] <= lpSum(
@@ -320,7 +359,7 @@ def work_before(v: Variables) -> Rows:
     """Require C_j ≥ p_j + Σ_i p_i y_ij."""
     for j in v.jobs:
         work = lpSum(v.length[i] * v.before(i, j) for i in v.jobs if i != j)
-        yield v.end[j] >= v.length[j] + work
+        yield v.end[j] >= v.stretch[j] + work
 
 
 def crowds(v: Variables) -> Rows:
@@ -345,3 +384,48 @@ def crowds(v: Variables) -> Rows:
 
 
 MACHINE_FAMILIES = (assignment, machine_numbers, same_machine, one_across, work_before, crowds)
+
+
+# The families for set-ups, times by machine, deadlines and fixed starts
+
+
+def earliest_ends(v: Variables) -> Rows:
+    """Start no job before its release date or fixed start, and no set-up before time 0."""
+    for j in v.jobs:
+        yield v.end[j] >= float(v.scaled.earliest_start(j) * v.tick) + v.duration[j]
+        if v.follows:
+            yield v.end[j] >= v.stretch[j]
+
+
+def latest_ends(v: Variables) -> Rows:
+    """End each job by its deadline, and by the end that its fixed start gives it."""
+
+    def latest_end(j: int, m: int) -> int:
+        end = v.scaled.latest_end(j, m)
+        return v.scaled.horizon if end is None else min(end, v.scaled.horizon)
+
+    for j in filter(v.scaled.has_latest_end, v.jobs):
+        yield v.end[j] <= v.by_machine(j, latest_end)
+
+
+def succession(v: Variables) -> Rows:
+    """Chain each machine's jobs from its start, by s_ijm, and require Σ_m s_ijm ≤ y_ij.
+
+    Every job has one predecessor and at most one successor. As a chain only moves on in time, it
+    has no cycle, and so it joins just the neighbours.
+    """
+    into, out_of, between = defaultdict(list), defaultdict(list), defaultdict(list)
+    for (i, j, m), s in v.follows.items():
+        into[j, m].append(s)
+        out_of[i, m].append(s)
+        between[i, j].append(s)
+    for (j, m), arcs in into.items():
+        yield lpSum(arcs) == v.runs_on.get((j, m), 1)
+    for (i, m), arcs in out_of.items():
+        yield lpSum(arcs) <= (1 if i is None else v.runs_on.get((i, m), 1))
+    for (i, j), arcs in between.items():
+        if i is not None:
+            yield lpSum(arcs) <= v.before(i, j)
+
+
+WIDER_FAMILIES = (earliest_ends, latest_ends, succession)

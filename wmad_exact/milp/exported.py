@@ -44,14 +44,17 @@ def whole_model(instance: Instance) -> pulp.LpProblem:
 
 
 def _time_unit(part: Scaled) -> Fraction:
-    if part.horizon > MAX_TIME_RANGE * min(part.processing_time):
-        raise _refusal(f"the time span is over {MAX_TIME_RANGE:,} times the shortest job")
+    # A deadline can be missed by a single step, and no tolerance may hide that.
+    finest = 1 if part.has_latest_ends else min(part.processing_time)
+    if part.horizon > MAX_TIME_RANGE * finest:
+        what = "the step that all times share" if part.has_latest_ends else "the shortest job"
+        raise _refusal(f"the time span is over {MAX_TIME_RANGE:,} times {what}")
     if part.origin + part.horizon * part.time_unit > LATEST_END:
         raise _refusal(f"times exceed {LATEST_END:.0e}", "count them from a later moment")
     unit = Fraction(1)
     while part.horizon * part.time_unit > LONGEST_HORIZON * unit:
         unit *= 10
-    while min(part.processing_time) * part.time_unit < SHORTEST_JOB * unit:
+    while finest * part.time_unit < SHORTEST_JOB * unit:
         unit /= 10
     return unit
 

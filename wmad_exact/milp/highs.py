@@ -1,7 +1,8 @@
 """Solves a model with HiGHS, and decides how far to believe the answer.
 
 Only orders are taken from HiGHS. A proof is complete when its bound, less a margin for rounding,
-meets the exact cost of the best of them.
+meets the exact cost of the best of them. If none of them is feasible, it is complete when the
+model has no solution left.
 """
 
 import math
@@ -77,16 +78,15 @@ class Session:
                 return
             self._problem.addConstraint(row, name)
         highs = self._load()
-        self._warm_start(highs)
+        if self._proof.solution.is_feasible:
+            self._warm_start(highs)
         for exclusions in range(MOST_EXCLUSIONS + 1):
             if self._timer.expired():
                 return
-            highs.setOptionValue("time_limit", self._timer.remaining)
-            highs.run()
-            if self._failure:
-                raise self._failure
-            status = highs.getModelStatus()
-            if status == highspy.HighsModelStatus.kInfeasible and exclusions:
+            status = self._solve(highs)
+            # Until something is excluded, a feasible incumbent shows that this status is wrong.
+            is_credible = exclusions or not self._proof.solution.is_feasible
+            if status == highspy.HighsModelStatus.kInfeasible and is_credible:
                 self._proof.raise_bound(self._proof.cost)
             if status == highspy.HighsModelStatus.kMemoryLimit:
                 self._proof.obstacle = "HiGHS ran out of memory"
@@ -97,8 +97,21 @@ class Session:
             self._note_bound(highs.getInfo().mip_dual_bound)
             if self._proof.is_complete or self._is_too_coarse():
                 return
-            # Big-M rows leaked, and this order only seemed cheap. Its true cost is now known.
+            # Big-M rows leaked, and this order only seemed cheap or feasible. Now we know better.
             self._exclude(highs, values)
+
+    def _solve(self, highs: Any) -> Any:
+        """Run HiGHS and return its status. That there is no schedule, it must find twice."""
+        for presolve in ("choose", "off"):  # presolve has cut off solutions in some releases
+            highs.setOptionValue("presolve", presolve)
+            highs.setOptionValue("time_limit", self._timer.remaining)
+            highs.run()
+            if self._failure:
+                raise self._failure
+            status = highs.getModelStatus()
+            if status != highspy.HighsModelStatus.kInfeasible or self._proof.solution.is_feasible:
+                break
+        return status
 
     def _load(self) -> Any:
         """Have PuLP load the model. We run HiGHS ourselves, as PuLP's status hides a time limit."""

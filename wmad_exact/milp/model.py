@@ -1,8 +1,7 @@
 """Defines what both models share: their interface, and the breaking of machine symmetry."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from pulp import LpConstraint
 
@@ -24,17 +23,23 @@ class Model(Protocol):
     def rows(self) -> NamedRows: ...
 
     def binaries_of(self, solution: Solution) -> dict[str, int]:
-        """Return the value that each binary has in this solution, by name."""
+        """Return the value that each binary has in this feasible solution, by name."""
 
     def orders_in(self, is_set: Callable[[Expression], bool]) -> list[list[int]]:
         """Return each machine's order in a solution of the model."""
 
 
+class MachineType(NamedTuple):
+    jobs: tuple[int, ...]  # that these machines may run, by rank
+    machines: list[int]
+
+
 class Symmetry:
     """Symmetry breaking keeps one numbering of the machines of each type.
 
-    Machines of one type may run the same jobs. Rank the jobs, and number those machines by the
-    first in rank of the jobs that each one runs. Those that run nothing come last.
+    Machines of one type may run the same jobs, with the same times and set-ups. Rank the jobs, and
+    number those machines by the first in rank of the jobs that each one runs. Those that run
+    nothing come last.
     """
 
     def __init__(self, scaled: Scaled) -> None:
@@ -44,20 +49,23 @@ class Symmetry:
 
         # Any ranks would do. These tie down first the jobs that matter most.
         ranked = sorted(range(len(scaled)), key=stake, reverse=True)
-        # For some jobs in rank, the machines that may run just those.
-        self.alike: dict[tuple[int, ...], list[int]] = defaultdict(list)
+        types: dict[object, MachineType] = {}
+        tables = [scaled.setup_table(machine) for machine in range(len(scaled.machines))]
         for machine in range(len(scaled.machines)):
             jobs = tuple(job for job in ranked if scaled.may_run(job, machine))
-            self.alike[jobs].append(machine)
+            times = tuple(scaled.time_on(job, machine) for job in jobs)
+            key = jobs, times, tables.index(tables[machine])
+            types.setdefault(key, MachineType(jobs, [])).machines.append(machine)
+        self.types = list(types.values())
         self.machines_of: list[list[int]] = [[] for _ in ranked]
-        for jobs, machines in self.alike.items():
+        for jobs, machines in self.types:
             for rank, job in enumerate(jobs, start=1):
                 self.machines_of[job] += machines[:rank]
 
     def renumbered(self, orders: list[list[int]]) -> list[list[int]]:
         """Return the same schedule, in the numbering that is kept."""
         kept = list(orders)
-        for jobs, machines in self.alike.items():
+        for jobs, machines in self.types:
             first_rank = {m: min(map(jobs.index, orders[m]), default=len(jobs)) for m in machines}
             by_first_rank = sorted(machines, key=first_rank.__getitem__)
             for new, old in zip(machines, by_first_rank, strict=True):
