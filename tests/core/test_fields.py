@@ -22,6 +22,10 @@ def with_first_job(**changes):
     return wmad.Instance([dataclasses.replace(FIRST, **changes), *OTHERS], "total")
 
 
+def table(classes="abc", a_to_b=1, start=None):
+    return wmad.Setups(classes, [[0, a_to_b, 2], [3, 0, 4], [5, 6, 0]], start)
+
+
 # For each field of Job and of Instance, an instance that differs from the base in it alone.
 CHANGED = {
     "name": with_first_job(name="z"),
@@ -36,7 +40,14 @@ CHANGED = {
     "objective_name": wmad.Instance(BASE.jobs, "wmad"),
     "machines": wmad.Instance(BASE.jobs, "total", machines=2),
     "allowed_machines": with_first_job(allowed_machines="M1, M2"),
+    "hard_deadline": with_first_job(hard_deadline=7),
+    "fixed_start": with_first_job(fixed_start=0),
+    "setup_time": with_first_job(setup_time=7),
+    "setup_class": with_first_job(setup_class="b"),
+    "machine_times": with_first_job(processing_time={"M1": 3, "M2": 7}),
+    "setups": wmad.Instance(BASE.jobs, "total", setups=table()),
 }
+NAMES = {"name", "setup_class"}  # a class is only a name, until there are set-ups
 
 
 def field_names(kind):
@@ -48,7 +59,7 @@ def test_every_field_is_listed():
     assert {field.name for field in FIELDS} == field_names(wmad.Job) - {"name", "group"}
 
 
-@pytest.mark.parametrize("field", sorted(set(CHANGED) - {"name"}))
+@pytest.mark.parametrize("field", sorted(set(CHANGED) - NAMES))
 def test_the_hash_and_the_files_for_programs_show_the_field(field):
     changed = CHANGED[field]
     assert Case("", changed).hash != Case("", BASE).hash
@@ -103,3 +114,51 @@ def test_the_hash_tells_which_machines_are_allowed():
     assert allowing("A", "B", "") != allowing("A", "B", "B")
     assert allowing("A", "B", "") == allowing("X", "Y", "Y, X")
     assert allowing("A", "A", "") == Case("", BASE).hash
+
+
+def classed(classes, setups=None, machines=1, **changes):
+    pairs = zip(BASE.jobs, classes, strict=True)
+    jobs = [dataclasses.replace(job, setup_class=name, **changes) for job, name in pairs]
+    return wmad.Instance(jobs, "total", machines, setups)
+
+
+def test_different_shops_never_share_a_hash_or_a_file_of_numbers(tmp_path):
+    shops = [
+        classed("abc", table()),
+        classed("bac", table()),
+        classed("aac", table()),
+        classed("abc", table(a_to_b=9)),
+        classed("abc", table(a_to_b="0.5")),
+        classed("abc", table(start=[0, 0, 1])),
+        classed("abc", table(), 2),
+        classed("abc", {"1": table(), "2": table(a_to_b=9)}, 2),
+        classed("abc", {"1": table(a_to_b=9), "2": table()}, 2),
+        classed("abc", setup_time=1),
+        classed("aac", setup_time=1),
+        with_first_job(processing_time={"M1": 3, "M2": 7}),
+        with_first_job(processing_time={"M1": 7, "M2": 3}),
+        with_first_job(processing_time={"M1": 3, "M2": "3.5"}),
+        with_first_job(hard_deadline=0),
+        with_first_job(fixed_start=0),
+        with_first_job(fixed_start=-1),
+        BASE,
+    ]
+    assert len({Case("", shop).hash for shop in shops}) == len(shops)
+    assert len(set(map(numbers_text, shops))) == len(shops)
+    by_name = {str(number): shop for number, shop in enumerate(shops)}
+    write_suite(tmp_path / "suite.jsonl", by_name)
+    assert load_suite(tmp_path / "suite.jsonl") == by_name
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        (classed("abc", table()), classed("zyx", table("zyx"))),
+        (classed("abc", table()), CHANGED["setups"]),
+        (classed("aab", setup_time=1), classed("yyx", setup_time=1)),
+        (classed("aab"), BASE),
+    ],
+)
+def test_the_names_of_classes_change_neither_the_hash_nor_the_numbers(one, other):
+    assert Case("", one).hash == Case("", other).hash
+    assert numbers_text(one) == numbers_text(other)

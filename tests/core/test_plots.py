@@ -245,3 +245,37 @@ def test_the_words_of_several_machines_stay_inside_and_apart(count, fields, size
     figure = stacked_figure(titled(on_machines(count, **fields), "h{}", 1), size)
     assert illegible(figure) == []
     assert f"M{count}" in [text for text, _ in printed_words(figure)]
+
+
+def test_the_chart_shows_setups_deadlines_downtime_and_a_job_under_way():
+    jobs = [
+        wmad.Job("running", "1", 8, 3, fixed_start=-3, allowed_machines="M1"),
+        wmad.Job("service", "idle", 6, 900, 0, 0, fixed_start=2, allowed_machines="M2"),
+        wmad.Job("slow", "2", {"M1": 5, "M2": 9}, 20, hard_deadline=24, setup_time=2),
+        wmad.Job("next", "2", 4, 20, setup_time=3),
+    ]
+    schedule = wmad.Schedule(wmad.Instance(jobs, "total"), [-3, 2, 12, 8], [0, 1, 1, 0])
+    figure = stacked_figure({"title": schedule})
+    (ax,) = figure.axes
+
+    def spans(is_wanted):
+        (boxes,) = filter(is_wanted, ax.collections)
+        return [tuple(path.get_extents().intervalx) for path in boxes.get_paths()]
+
+    assert spans(lambda each: each is ax.collections[0]) == [(-3, 5), (2, 8), (12, 21), (8, 12)]
+    assert spans(lambda each: each.get_gid() == "set-ups") == [(10, 12), (5, 8)]
+    assert spans(lambda each: each.get_hatch()) == [(8, 10)]
+    assert spans(lambda each: each.get_gid() == "fixed starts") == [(-3, 5)]
+    (deadlines,) = (each for each in ax.collections if each.get_gid() == "deadlines")
+    assert deadlines.get_offsets()[:, 0].tolist() == [24]
+    assert sorted(line.get_xdata()[0] for line in ax.lines) == [0, 3, 20]
+    assert ax.get_xlim() == pytest.approx((-3, 24), abs=0.5)
+    keys = {text.get_text() for text in ax.get_legend().get_texts()}
+    assert {"set-up", "deadline", "fixed start", "downtime"} <= keys
+    assert "-0" not in [label.get_text() for label in ax.get_xticklabels()]
+    assert not illegible(figure)
+
+
+def test_a_chart_of_nothing_but_downtime():
+    instance = wmad.Instance([wmad.Job("service", "1", 6, 0, 0, 0, fixed_start=2)], "total")
+    assert picture_bytes(stacked_figure({"": wmad.Schedule(instance, [2])}), "png")

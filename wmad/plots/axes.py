@@ -70,7 +70,7 @@ class TimeAxis:
         return "time"
 
     def text(self, time: float) -> str:
-        return f"{time:,.15g}"
+        return f"{time or 0:,.15g}"  # never -0
 
     def due_label(self, group: str, instance: Instance) -> Label:
         due_date = decimal_text(instance.jobs[instance.groups[group][0]].due_date)

@@ -32,7 +32,7 @@ def optimum_notes(
         if conflict := conflict_note(case, optima[case.name]):
             yield f"infeasible: {case.name}: {conflict}"
     if unknown := [name for name, optimum in optima.items() if optimum.status == "unknown"]:
-        yield f"unknown: wmad has no schedule, nor a proof that there is none, for {_some(unknown)}"
+        yield f"unknown whether there is a schedule, as wmad found none: {_some(unknown)}"
     if inexact := [name for name, optimum in optima.items() if optimum.has_tolerance]:
         yield f"optimal {TOLERANCE_NOTE}: {_some(inexact)}"
     unproven = {name: optimum for name, optimum in optima.items() if not optimum.is_settled}
