@@ -214,7 +214,10 @@ def paper_design(
 def generated_csv(instance: Instance) -> str:
     """Write an instance with one column of weights, or in the full layout if it needs that."""
     if layout_version(instance) >= MACHINES_VERSION:
-        return instance_csv(instance)
+        try:
+            return instance_csv(instance)
+        except InputError:
+            raise InputError("one table cannot hold these set-ups; write a .jsonl suite") from None
     fields = ["group", "processing_time", "weight", "due_date"]
     fields += [field.name for field in used_fields(instance) if field.since > 1]
     return csv_text([("job", *fields), *map(attrgetter("name", *fields), instance.jobs)])

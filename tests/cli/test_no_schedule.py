@@ -60,9 +60,9 @@ def test_a_schedule_from_elsewhere_counts_where_the_exact_method_has_none(cli, m
     for module in ("wmad_bench.comparison", "wmad_cli.commands.verify"):
         monkeypatch.setattr(f"{module}.solve_until", lambda *_, **__: UNKNOWN)
     ran = cli("compare", "some.csv", "--output", "plan.csv")
-    assert (ran.status, "\nfeasible: 10, by search" in ran.out) == (0, True)
+    assert (ran.status, "\nfeasible: 3.33 (10/3), by search" in ran.out) == (0, True)
     ran = cli("verify", "some.csv", "plan.csv", "--gap")
-    assert (ran.status, "best known: 10, not proven" in ran.out) == (0, True)
+    assert (ran.status, "best known: 3.33 (10/3), not proven" in ran.out) == (0, True)
     ran = cli("compare", "none.csv")
     assert (ran.status, "\nunknown: " in ran.out, "search failed" in ran.out) == (1, True, True)
 

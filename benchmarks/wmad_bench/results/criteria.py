@@ -82,7 +82,7 @@ class Criteria:
 
 def _reference(optimum: Optimum) -> Fraction:
     """Return what scales a change against the baseline: the best known cost, or else the bound."""
-    return optimum.value if optimum.schedule else optimum.lower_bound
+    return optimum.schedule.objective if optimum.schedule else optimum.lower_bound
 
 
 def _above(

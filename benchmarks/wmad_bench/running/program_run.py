@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from wmad import InfeasibleError, InputError, Instance
+from wmad import InfeasibleError, InputError, Instance, NotApplicableError
 from wmad.files.orders import orders_in_line
 from wmad.files.writing import instance_csv
 from wmad.limits import MAX_FILE_MEGABYTES
@@ -97,7 +97,7 @@ class ProgramRun:
         task, instance = self._task, self._instance
         match placeholder:
             case "file":
-                return self._written("instance.csv", instance_csv(instance).encode())
+                return self._written("instance.csv", _csv_text(instance).encode())
             case "numbers":
                 return self._written("numbers.txt", numbers_text(instance).encode())
             case "source" if not holds(Path(task.origin.values["source"]), task.origin.content):
@@ -149,6 +149,13 @@ class ProgramRun:
         if self._fault:
             return _failure("infeasible", self._fault, child)
         return _failure("error", "no answer: no line holds a job order and nothing else", child)
+
+
+def _csv_text(instance: Instance) -> str:
+    try:
+        return instance_csv(instance)
+    except InputError:
+        raise NotApplicableError("one table cannot hold its set-ups; use {numbers}") from None
 
 
 @contextmanager
