@@ -133,7 +133,7 @@ def _attempt(
     try:
         return attempt_until(timer, instance, method, retime, seed, say_compiling, iterations)
     except InfeasibleError as error:
-        note = "; ".join(str(error).split("\n")[:2])
+        note = str(error).split("\n")[0]
         return Result("unknown", None, Fraction(0), method, timer.elapsed, note)
 
 

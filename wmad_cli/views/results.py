@@ -174,10 +174,10 @@ def _status_lines(outcome: Result | Attempt, schedule: Schedule) -> list[str]:
 
 
 def _lines_without_schedule(result: Result) -> list[str]:
-    by_whom = f"by {result.method} in {result.seconds:.3f} s"
+    method, time = result.method, f"{result.seconds:.3f} s"
     if result.status == "infeasible":
-        return [f"infeasible: {result.note}", f"proven {by_whom}"]
-    return [f"unknown: no schedule, and no proof that there is none, {by_whom}", result.note or ""]
+        return [f"infeasible: {result.note}", f"proven by {method} in {time}"]
+    return [f"unknown: {result.note}", f"{method} stopped after {time}, without a proof either way"]
 
 
 def conflict_lines(result: Result, instance: Instance) -> list[str]:
