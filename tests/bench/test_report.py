@@ -190,7 +190,7 @@ def test_latex_tables_fit_the_article_class(size, wide_tables, tmp_path):
 
 def test_the_primal_gap_over_time():
     outcome = SimpleNamespace(improvements=((1.0, Fraction(200)), (3.0, Fraction(50))))
-    optimum = SimpleNamespace(schedule=SimpleNamespace(objective=Fraction(50)))
+    optimum = SimpleNamespace(value=Fraction(50))
     assert list(primal_gaps(outcome, optimum, np.array([0.5, 1, 2, 4]))) == [100, 75, 75, 0]
 
 

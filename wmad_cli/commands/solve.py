@@ -10,7 +10,7 @@ from wmad.files.reading import Reading
 from wmad.solving.timer import Timer
 from wmad.suites.cases import open_case
 from wmad_cli import options as o
-from wmad_cli.commands import exit_if_interrupted, exit_if_none
+from wmad_cli.commands import exit_if_interrupted, exit_without_schedule
 from wmad_cli.options.outputs import PlotSize, check_outputs, saving
 from wmad_cli.options.reading import reads_instances
 from wmad_cli.views import results as views
@@ -122,8 +122,9 @@ def solve(
             lines += views.conflict_lines(found, instance) if isinstance(found, Result) else []
             lines += views.instance_lines(instance)
             show(*lines, *views.verdict_lines(found), *(certified.lines if certified else ()))
+    if schedule is None:
+        exit_without_schedule(timer, output, plot)
     exit_if_interrupted(timer)
-    exit_if_none(schedule)
 
 
 def _attempt(

@@ -15,7 +15,6 @@ from wmad.plots import Size, checked_size, picture_format, save_picture
 from wmad.solving.timer import Timer
 from wmad.suites.names import possible_files
 from wmad_cli.options import option
-from wmad_cli.views.terminal import tell
 
 PlotSize = Annotated[
     str | None, option("--plot-size", "WxH", "A plot's width and height in inches, such as 6x2.5.")
@@ -59,8 +58,6 @@ def saving(
     """
     if schedule is None:
         yield
-        for path in filter(None, (output, plot)):
-            tell(f"{path} was not written, as there is no schedule to put in it")
         return
     try:
         yield
