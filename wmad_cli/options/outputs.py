@@ -45,7 +45,7 @@ def check_outputs(
 
 @contextmanager
 def saving(
-    schedule: Schedule,
+    schedule: Schedule | None,
     output: Path | None,
     plot: Path | None,
     charts: Mapping[str, Schedule],
@@ -54,7 +54,11 @@ def saving(
     """Write the files after the block has printed, and also if a closed pipe stopped it.
 
     A first Ctrl-C waits for them, since they may hold a long run's result. A second one does not.
+    Without a schedule, the files are left as they are.
     """
+    if schedule is None:
+        yield
+        return
     try:
         yield
     finally:
