@@ -10,16 +10,18 @@ import pytest
 import wmad
 import wmad_exact
 from tests import oracle
-from tests.samples import extreme_instance, on_machines, two_groups
+from tests.samples import extreme_instance, on_machines, two_groups, wider
 
 
 def solved(instance, path):
-    """The model's optimum, and each job's end time in it."""
+    """The model's optimum, and each job's end time in it. Both are None if it is infeasible."""
     wmad_exact.export(instance, path)
     highs = highspy.Highs()
     highs.silent()
     highs.readModel(str(path))
     highs.run()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return None, None
     assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
     ends = {}
     for name, value in zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True):
@@ -89,3 +91,22 @@ def test_several_machines(suffix, tmp_path):
         value, _ = solved(instance, path)
         assert value == pytest.approx(float(oracle.optimum_on_machines(instance)), abs=1e-4)
         assert "M1" not in path.read_text()
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+def test_set_ups_times_by_machine_deadlines_and_fixed_starts(suffix, tmp_path):
+    for instance in (wider(seed, 4) for seed in range(40)):
+        value, ends = solved(instance, tmp_path / f"model{suffix}")
+        if (optimum := oracle.optimum_of_wider(instance)) is None:
+            assert value is None
+            continue
+        assert value == pytest.approx(float(optimum), abs=1e-4)
+        for job, end in zip(instance.jobs, ends, strict=True):
+            if job.fixed_start is not None and not job.machine_times:
+                assert end == pytest.approx(job.fixed_start + job.processing_time, abs=1e-4)
+
+
+def test_a_deadline_that_a_tolerance_could_hide_is_refused(tmp_path):
+    instance = wmad.Instance(wmad.Job(name, "1", 1, 1, hard_deadline="1.9999999") for name in "ab")
+    with pytest.raises(wmad.NotApplicableError, match="the step that all times share"):
+        wmad_exact.export(instance, tmp_path / "model.mps")

@@ -65,7 +65,7 @@ The *network* is a list of layers, with these for each interval in turn:
 2. If R is a breakpoint: for each released job, in the order of `jobs`, a layer with the window
    max(L + p, R + 1) to R + p − 1. These jobs straddle the breakpoint.
 
-Each window of a job is then cut off after its h.
+Each window of a job is then cut off after its h, and after the horizon.
 
 A *path* starts at any time and goes through the list once. At a layer it does nothing, or takes the
 arc that starts at its present time. At a wait it may move on from a time to a later one, if both
@@ -439,9 +439,9 @@ def build_network(problem: Problem) -> Network:
         layers += interval_layers(jobs, left, right)
         if right < horizon:
             layers += straddling_layers(jobs, left, right)
-    for place, layer in enumerate(layers):
-        if layer.job is not None and jobs[layer.job].deadline is not None:
-            layers[place] = layer._replace(last=min(layer.last, jobs[layer.job].deadline))
+    for place, (index, first, last) in enumerate(layers):
+        latest = horizon if index is None or jobs[index].deadline is None else jobs[index].deadline
+        layers[place] = Layer(index, first, min(last, latest, horizon))
     return Network(jobs, problem.machines, origin, tick, grain, horizon, with_arcs(layers))
 
 

@@ -214,7 +214,7 @@ def deviations(v: Variables) -> Rows:
 
 
 def no_overlap(v: Variables) -> Rows:
-    """Require C_i + p_j ≤ C_j + M (1 − y_ij), where p_j includes j's set-up and M is the horizon."""
+    """Require C_i + p_j ≤ C_j + M (1 − y_ij), with the set-up in p_j, and M as the horizon."""
     for i, j in permutations(v.jobs, 2):
         yield v.end[i] + v.stretch[j] <= v.end[j] + v.horizon * v.not_after(j, i)
 

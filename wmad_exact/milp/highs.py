@@ -97,7 +97,7 @@ class Session:
             self._note_bound(highs.getInfo().mip_dual_bound)
             if self._proof.is_complete or self._is_too_coarse():
                 return
-            # Big-M rows leaked, and this order only seemed cheap or feasible. Now we know better.
+            # Big-M rows leaked, so this order only seemed cheap or feasible. Its cost is now known.
             self._exclude(highs, values)
 
     def _solve(self, highs: Any) -> Any:
