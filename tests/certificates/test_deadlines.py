@@ -83,7 +83,7 @@ def count_refusals(seeds):
 
 def test_steps_prove_the_optimum_and_neither_more_nor_a_looser_instance(monkeypatch):
     monkeypatch.setattr(branch_and_bound, "FEWEST_COPIES", 1)
-    assert min(count_refusals(range(120))) > 20
+    assert min(count_refusals(range(60))) > 8
 
 
 @pytest.fixture

@@ -66,6 +66,10 @@ def packed(deadline):
     return wmad.Instance(jobs, "total")
 
 
+def test_a_deadline_that_no_job_can_meet_even_alone(model):
+    assert_settles(packed(1), None)
+
+
 @pytest.mark.parametrize("digits", [6, 9, 12, 20])
 def test_no_tolerance_decides_whether_a_deadline_is_met(digits, poor_start):
     hair = Fraction(1, 10**digits)

@@ -100,6 +100,8 @@ class TimeIndexed:
         for (job, _, _), z in self._runs.items():
             runs_of[job].append(z)
         for job, runs in runs_of.items():
+            if not runs:  # HiGHS would call a model with no variables empty, and not infeasible
+                runs.append(self._problem.add_variable(f"nowhere_{job}", 0, 0, pulp.LpInteger))
             yield pulp.lpSum(runs) == 1, f"once_{job}"
         for pool in range(len(self._pools)):
             yield from self._flow_with_setups(pool) if self._scaled.has_setups else self._flow(pool)
