@@ -1,5 +1,6 @@
 """`milp` with set-ups, times by machine, deadlines and fixed starts, against brute force."""
 
+import csv
 from fractions import Fraction
 
 import highspy
@@ -8,9 +9,16 @@ import pytest
 import wmad
 import wmad_exact
 from tests import oracle
-from tests.samples import random_solution, wider
+from tests.samples import ROOT, random_solution, wider
 from wmad_exact import milp
 from wmad_exact.milp import highs, time_indexed
+
+WIDER = ROOT / "tests" / "data" / "wider"
+QUICK_ROWS = [  # one machine with set-ups takes several seconds
+    row
+    for row in csv.DictReader((WIDER / "expected.csv").read_text().splitlines())
+    if row["instance"].startswith(("n009", "n010-m2", "n010-m3", "n010-m1-deadlines"))
+]
 
 
 @pytest.fixture
@@ -91,3 +99,12 @@ def test_a_child_process_finds_a_schedule_or_that_there_is_none(poor_start, monk
     assert_settles(packed(8), None)
     jobs = [wmad.Job(str(end), "1", 2, 5, hard_deadline=end) for end in (2, 4, 6, 8)]
     assert_settles(wmad.Instance(jobs, "total"), 3 + 1 + 1 + 3)
+
+
+@pytest.mark.parametrize("row", QUICK_ROWS, ids=lambda row: row["instance"])
+def test_stored_optima(row):
+    path = WIDER / row["instance"]
+    setups = path.with_stem(f"{path.stem}-setups")
+    options = {"setups": setups} if setups.exists() else {}
+    instance = wmad.read(path, objective=row["objective"], machines=int(row["machines"]), **options)
+    assert_settles(instance, None if row["optimum"] == "infeasible" else Fraction(row["optimum"]))
