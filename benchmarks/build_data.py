@@ -20,7 +20,12 @@ DATA = Path(__file__).parent.parent / "data"
 SMALL_SIZES = ((2, 2), (3, 3), (4, 4), (5, 5), (6, 7), (8, 8))
 WIDENED_SIZES = ((4, 4), (6, 6), (10, 10), (20, 22), (50, 50), (4, 4, 4), (10, 10, 10, 10, 10))
 PARALLEL_SIZES = ((4, 4), (5, 5), (6, 6), (10, 10), (15, 15), (20, 22), (30, 29))
-MOST_JOBS_FOR_MILP = {"small": 16, "parallel": 12}  # by suite: which instances it proves as well
+SETUP_SIZES = ((4, 4), (5, 5), (8, 8), (12, 12))
+MOST_JOBS_FOR_MILP = {
+    "small": 16,
+    "parallel": 12,
+    "setups": 10,
+}  # by suite: which instances it proves as well
 
 
 def changed(
@@ -92,6 +97,17 @@ def parallel_suite() -> dict[str, Instance]:
     return suite
 
 
+def setups_suite() -> dict[str, Instance]:
+    """Draw set-ups between jobs and between classes, and then add the rest of the wider model."""
+    suite: dict[str, Instance] = {}
+    for sizes, machines in product(SETUP_SIZES, (1, 3)):
+        options: dict[str, Any] = {"p_max": 20, "setup_max": 10, "machines": machines}
+        suite |= generate(sizes, **options)
+        suite |= generate(sizes, **options, classes=4)
+        suite |= generate(sizes, **options, classes=4, unrelated=True, deadlines=4, fixed_starts=1)
+    return suite
+
+
 def build(name: str, instances: dict[str, Instance]) -> None:
     """Write a suite, prove its optima, confirm the small ones by `milp`, and write its baseline."""
     optima, baseline = (DATA / kind / f"{name}.jsonl" for kind in ("optima", "baselines"))
@@ -117,6 +133,7 @@ def main() -> None:
         "releases": widened_suite("release", ("0.2", "0.5", "1")),
         "windows": widened_suite("window", ("0.02", "0.1", "0.3")),
         "parallel": parallel_suite(),
+        "setups": setups_suite(),
     }
     if unknown := set(sys.argv[1:]) - set(suites):
         raise SystemExit(f"the suites are {', '.join(suites)}, not {min(unknown)}")

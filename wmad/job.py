@@ -255,6 +255,11 @@ class Job:
         return alpha
 
 
+def is_downtime(job: Job) -> bool:
+    """Say whether the job only blocks a machine, so that its due date is not worth showing."""
+    return job.fixed_start is not None and not job.earliness_weight and not job.tardiness_weight
+
+
 def checked_quantity(field: str, value: object) -> Number:
     """Return the exact value of a time or weight, if the field may have it."""
     number = exact(value)

@@ -26,18 +26,15 @@ class Feature(Enum):
 
 
 PARALLEL, ALLOWED, RELEASES, WINDOWS, UNEQUAL, SETUPS, TIMES, DEADLINES, FIXED = Feature
-_BASIC = {PARALLEL, ALLOWED, RELEASES, WINDOWS, UNEQUAL}
+_ALL_SO_FAR = {PARALLEL, ALLOWED, RELEASES, WINDOWS, UNEQUAL, SETUPS, TIMES, DEADLINES, FIXED}
 
 SUPPORTED: Mapping[str, set[Feature]] = {
     "the paper's heuristics": set(),
-    "best timing": _BASIC | {SETUPS, TIMES, DEADLINES, FIXED},
-    "search": _BASIC | {SETUPS, TIMES, DEADLINES, FIXED},
-    #
-    "network": _BASIC | {SETUPS, TIMES, DEADLINES, FIXED},
-    #
-    "milp": _BASIC | {SETUPS, TIMES, DEADLINES, FIXED},
-    #
-    "certificates": _BASIC - {ALLOWED} | {DEADLINES, FIXED},
+    "best timing": _ALL_SO_FAR,
+    "search": _ALL_SO_FAR,
+    "network": _ALL_SO_FAR,
+    "milp": _ALL_SO_FAR,
+    "certificates": {PARALLEL, RELEASES, WINDOWS, UNEQUAL, DEADLINES, FIXED},
 }
 
 

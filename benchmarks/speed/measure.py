@@ -82,7 +82,8 @@ def _sample(solver: str, instance: wmad.Instance, time_limit: float) -> Sample:
     else:
         result = wmad_exact.solve(instance, solver, time_limit=time_limit)
         seconds, is_proven = time.perf_counter() - began, result.status == "optimal"
-        return Sample(seconds, result.schedule.objective, is_proven, result.lower_bound)
+        value = result.schedule.objective if result.schedule else None
+        return Sample(seconds, value, is_proven, result.lower_bound)
     return Sample(time.perf_counter() - began, value, is_proven)
 
 

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 from wmad.errors import InputError
 from wmad.files.atomic import PathName, checked_suffix, write_bytes
-from wmad.job import Job
 from wmad.schedule import Schedule
 
 if TYPE_CHECKING:
@@ -63,11 +62,6 @@ def plot_gantt(
     if file is not None:
         save_picture(ax.figure.figure, file)  # the whole figure, also from a subfigure
     return ax
-
-
-def is_downtime(job: Job) -> bool:
-    """Say whether the job only blocks a machine, so that its due date is not worth showing."""
-    return job.fixed_start is not None and not job.earliness_weight and not job.tardiness_weight
 
 
 def checked_size(size: Size) -> Size:

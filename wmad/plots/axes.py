@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from numpy.typing import ArrayLike, NDArray
 
 from wmad.instance import Instance
-from wmad.plots import is_downtime
+from wmad.job import is_downtime
 from wmad.plots.style import FONT_SIZE, Handle, extent
 from wmad.plots.text import POINTS_PER_INCH, Label, text_width
 from wmad.rational import Number, decimal_text

@@ -18,7 +18,8 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
 from wmad.instance import Instance, order_list_of
-from wmad.plots import Size, is_downtime
+from wmad.job import is_downtime
+from wmad.plots import Size
 from wmad.plots.axes import DateAxis, TimeAxis, setup_starts
 from wmad.plots.gantt_layout import (
     TIME_AXIS,

@@ -20,7 +20,9 @@ class Shipped(str):
         return data_folder() / "suites" / f"{self}.jsonl"
 
 
-SHIPPED = tuple(map(Shipped, ("small", "paper", "stress", "releases", "windows", "parallel")))
+SHIPPED = tuple(
+    map(Shipped, ("small", "paper", "stress", "releases", "windows", "parallel", "setups"))
+)
 # Typed, these mean the shipped suite even beside a file of that name. Any other yields to the
 # user's file, so that a suite that is shipped later changes no one's results.
 RESERVED = ("small", "paper", "stress")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from wmad import Instance, Schedule
 from wmad.instance import ticks_of
-from wmad.plots import is_downtime
+from wmad.job import is_downtime
 from wmad.rational import Number
 from wmad.schedule import lateness_of
 from wmad.worktime.dates import iso_text

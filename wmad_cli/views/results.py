@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from wmad import Instance, Schedule
 from wmad.files.writing import schedule_records
 from wmad.instance import describe, order_list_of, ticks_of
-from wmad.plots import is_downtime
+from wmad.job import is_downtime
 from wmad.rational import (
     bound_float,
     decimal_text,
