@@ -34,7 +34,7 @@ def listing(cli, tmp_path):
         ("p,w,d\n4,2,9", "--earliness 0 --objective wmad", "--objective total"),
         ("p,w,alpha,beta,d\n4,1,2,3,9", "", "--ignore 'w'"),
         ("p,duration,d\n4,4,9", "", "--ignore 'duration'"),
-        ('p,d,"set-up\ntime"\n4,9,1', "", "--ignore 'set-up time'"),
+        ('p,d,"changeover\ntime"\n4,9,1', "", "--ignore 'changeover time'"),
         ("p,d,\\text{setup}\n4,9,1", "", "--ignore '\\text{setup}'"),
         ("p,d,Kim's machine\n4,9,A\n4,9,B", "", "--ignore 'Kim'\"'\"'s machine'"),
         ("p,d,goods arrive\n4,9,1", "", "--column release_date='goods arrive'"),

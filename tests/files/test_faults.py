@@ -31,7 +31,6 @@ def optimum(instance):
 @pytest.mark.parametrize(
     ("number", "cause"),
     [
-        ("03", "'setup_time' gives set-ups.*add .* to the processing times"),
         ("04", "'predecessor' makes jobs wait"),
         ("05", "'quantity' is a quantity"),
         ("08", r"\('earliness_cost' and 'tardiness_cost'\) replace 'w'"),
@@ -43,7 +42,6 @@ def optimum(instance):
         ("23", "row 3, column 'due date': the formula '=D2\\+10' has no saved value"),
         ("24", "row 5, .* no saved value"),
         ("26", "row 2, .* no saved value"),
-        ("28", "'Setup time' gives set-ups"),
         ("29", "calendar date"),
         ("31", "OpenDocument.*save"),
         ("34", "no header.*--columns"),
@@ -56,6 +54,11 @@ def optimum(instance):
 def test_refused(number, cause, read):
     with pytest.raises(wmad.InputError, match=cause):
         read(content(number))
+
+
+@pytest.mark.parametrize("number", ["03", "28"])
+def test_set_ups_are_read(number, told):
+    assert told(content(number))[0].has_setups
 
 
 @pytest.mark.parametrize(

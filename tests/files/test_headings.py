@@ -43,7 +43,7 @@ def test_usual_spellings(field):
 
 
 @pytest.mark.parametrize(
-    "heading", ["setup time", "Duration (setup)", "length (mm)", "priority", "p/w", "idle time"]
+    "heading", ["changeover time", "Length (setup)", "length (mm)", "priority", "p/w", "idle time"]
 )
 def test_look_alikes_hold_no_field(heading):
     assert meaning(heading).field is None
@@ -59,12 +59,11 @@ ANOTHER_PROBLEM = {
         ("p2", 5, 6),
     ],
     "set-ups": [
-        ("Set-up (min)", 0, 2),
+        ("Setup", "no", "yes"),
         ("changeoverTime", 1, 1),
         ("s_j", 1, 2),
-        ("Time (setup)", 1, 2),
         ("prep time", "0,5", 0),
-        ("준비시간", 1, 2),
+        ("교체시간", 1, 2),
     ],
     "wait for one another": [
         ("Predecessors", "", "a"),
@@ -74,7 +73,7 @@ ANOTHER_PROBLEM = {
         ("preds", "[]", "[0]"),
         ("선행작업", "", "a"),
     ],
-    "deadline beside": [("deadline", 10, 20), ("Latest finish", 12, 12), ("hard due date", 12, 12)],
+    "deadline beside": [("Latest finish", 12, 12), ("hard due date", 12, 12)],
     "passes after a job": [("time lag", 0, 2), ("Transport time (min)", 3, 3)],
     "interrupted": [("preemptive", "no", "yes")],
     "release dates": [("material release day no", 0, 3), ("Ready for machining", 1, 2)],
@@ -247,7 +246,7 @@ def test_gaps_among_releases_and_windows_are_defaults(told):
         ({"machines": {"M1": {}, "M2": {}}}, "several machines"),
         ({"setup": {"a": {"b": 3}}}, "set-ups"),
         ({"precedence": [{"job": "a", "before": "b"}]}, "wait"),
-        ({"deadline": 30}, "deadline beside"),
+        ({"deadline": 30}, "hard_deadline; if so, give it with each job"),
         ({"alpha": 1, "beta": 9}, "give it with each job"),
     ],
 )
@@ -257,6 +256,9 @@ def test_json_keys_are_judged_like_columns(beside, cause, told):
         with pytest.raises(wmad.InputError, match=cause):
             told(json.dumps(document))
         assert told(json.dumps(document), ignore=list(beside)) == (PLAIN, "")
+    if "deadline" in beside:  # among lists, a number holds for every job
+        assert {job.hard_deadline for job in told(json.dumps(columns | beside))[0].jobs} == {30}
+        return
     with pytest.raises(wmad.InputError):
         told(json.dumps(columns | beside))
 

@@ -25,7 +25,7 @@ PAST_A_LIMIT = {
     "200,000 jobs": lambda: b"p,d\n" + b"1,5\n" * 200_001,
     "1,000 groups": lambda: b"p,d\n" + b"".join(b"1,%d\n" % date for date in range(1001)),
     "1,100,000 rows": lambda: b"p,d" + b"\n" * 1_100_001 + b"1,1",
-    "3,000,000 cells": lambda: b"p,d\n1,1" + b"," * 3_000_001 + b"x",
+    "4,100,000 cells": lambda: b"p,d\n1,1" + b"," * 4_100_001 + b"x",
     "20 levels": lambda: b"[" * 100_000,
     "30 digits": lambda: b"p,d\n1e30,1",
     "100 for an exponent": lambda: b"p,d\n1e999999999,1",

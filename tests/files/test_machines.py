@@ -64,7 +64,7 @@ def test_a_route_or_times_in_a_cell_are_refused(cell, read):
     ],
 )
 def test_operations_and_times_by_machine_are_refused(table, read):
-    with pytest.raises(wmad.InputError, match="times that differ by machine"):
+    with pytest.raises(wmad.InputError, match=r"several operations to a job|processing_time M1"):
         read(table)
 
 

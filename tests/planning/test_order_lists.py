@@ -219,7 +219,7 @@ def test_warnings(read, text, options, warning):
         ("p (h),due\n1,9999-12-31", {}, "100 years"),
         ("p (h),due\n1e20,2027-01-19", {}, "100 years"),
         ("p (h),due\n300000,2027-01-19", {}, "100 years"),
-        ("p (h),due,deadline\n1,2027-01-19,2027-01-20", {}, "a deadline beside"),
+        ("p (h),due,latest finish\n1,2027-01-19,2027-01-20", {}, "a deadline beside"),
         ("p (h),due,material ready\n1,19-Jan-27,12-Jan-27", {}, "may hold release dates"),
         ("p (h),due,w\n1,2027-01-19,High", {}, "holds words.*--weights"),
         ("p (h),due,w\n1,2027-01-19,Rush", {"weights": {"High": 5}}, "row 2.*'Rush' is not in"),

@@ -26,6 +26,8 @@ from wmad.rational import Number, plain
 from wmad.schedule import Schedule, timetable
 from wmad.setups import Setups
 
+_MOST_IN_A_SHEET = 2_000_000  # cells, beyond which a workbook may be too large to read back
+
 
 def write_instance(instance: Instance, path: PathName) -> None:
     """Write an instance, whole or not at all, so that `read` gives an equal one.
@@ -37,8 +39,8 @@ def write_instance(instance: Instance, path: PathName) -> None:
         path: A file name that ends in `.csv`, `.json` or `.xlsx`.
 
     Raises:
-        InputError: The suffix is another, the file cannot be written, or the columns of set-ups
-            would pass the limit on cells.
+        InputError: The suffix is another, the file cannot be written, or a table of set-ups
+            makes it too large to read back.
     """
     suffix = checked_suffix(path, "an instance", ".csv", ".json", ".xlsx")
     if len({unicodedata.normalize("NFC", name) for name in instance.groups}) < len(instance.groups):
@@ -50,9 +52,17 @@ def write_instance(instance: Instance, path: PathName) -> None:
         machines = f'"machines": {instance.machines}, ' if _needs_a_count(instance) else ""
         setups = _setups_key(instance)
         opening = f'{{"objective": "{instance.objective_name}", {machines}{setups}"jobs": [\n'
-        write_text(path, opening + ",\n".join(jobs) + "\n]}\n")
+        text = opening + ",\n".join(jobs) + "\n]}\n"
+        if setups and text.count(",") > MAX_CELLS:
+            raise InputError(
+                f"with its set-ups, the file exceeds the limit of {MAX_CELLS:,} values"
+            )
+        write_text(path, text)
     else:
-        _write_workbook(path, "jobs", _typed_rows(instance_columns(instance)))
+        rows = _typed_rows(instance_columns(instance))
+        if instance.setups and len(rows) * len(rows[0]) > _MOST_IN_A_SHEET:
+            raise _too_many_cells(_MOST_IN_A_SHEET)
+        _write_workbook(path, "jobs", rows)
 
 
 def schedule_format(path: PathName) -> str:
@@ -153,10 +163,7 @@ def _setup_columns(instance: Instance, width: int) -> dict[str, list[Any]]:
     tables = {"": setups} if isinstance(setups, Setups) else {f" on {m}": setups[m] for m in setups}
     count = sum(len(table.classes) + 1 for table in tables.values())
     if tables and (len(classes) + 1) * (width + count + 1) > MAX_CELLS:
-        raise InputError(
-            f"with its set-ups, one table of these jobs exceeds the limit of {MAX_CELLS:,} cells; "
-            "write the instance as .json"
-        )
+        raise _too_many_cells(MAX_CELLS)
     columns = {}
     for where, table in tables.items():
         place_of = {name: place for place, name in enumerate(table.classes)}
@@ -167,6 +174,13 @@ def _setup_columns(instance: Instance, width: int) -> dict[str, list[Any]]:
     if len(columns) < count:
         raise InputError("the names of classes and machines run together; write .json")
     return columns
+
+
+def _too_many_cells(limit: int) -> InputError:
+    return InputError(
+        f"with its set-ups, one table of these jobs exceeds the limit of {limit:,} cells; "
+        "write the instance as .json"
+    )
 
 
 def _setups_key(instance: Instance) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any
 
 from wmad import InputError
+from wmad.files.atomic import check_writable
 from wmad.files.reading import OPTIONS, Option
 from wmad_cli.options import option
 
@@ -18,6 +19,8 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
             "column": _headings(given["column"]),
             "weights": _weights(given["weights"]),
         }
+        if given.get("output") and given["setups"]:  # which is an input too
+            check_writable(given["output"], [given["setups"]])
         command(**given | parsed)
 
     *own, _ = inspect.signature(command).parameters.values()

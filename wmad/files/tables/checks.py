@@ -392,7 +392,18 @@ def tell_of_guesses(columns: Columns) -> None:
         advice = "leave one out on purpose with --ignore HEADING"
         if any(heading in columns.header.cells for heading in columns.unused):
             advice = f"read a column with --column FIELD=HEADING, or {advice}"
+        if repeat := _repeated_due_dates(columns):
+            naming = columns.how_to_name("hard_deadline", repeat)
+            advice += f"; {quoted(repeat)} only repeats the due dates: to forbid lateness, {naming}"
         caution(f"{weights}not used: {listed(columns.unused)}; {advice}")
+
+
+def _repeated_due_dates(columns: Columns) -> str | None:
+    """Find an unused column of deadlines. One that differed from the due dates was refused."""
+    for heading, cells in columns.unused.items():
+        if meaning(heading).topic is Topic.DEADLINE and other_than_nothing(cells):
+            return heading if heading in columns.header.cells else None
+    return None
 
 
 def _tell_of_ranks(columns: Columns) -> None:

@@ -584,10 +584,7 @@ def _tell_deadline_from_due_date(
     dates = {column: each for column, each in meanings.items() if each.field == "due_date"}
     due = named.get("due_date", next((c for c, each in dates.items() if each.is_sure), None))
     for column, each in dates.items():
-        if due is None or each.is_sure or each.topic is not Topic.DEADLINE:
-            continue
-        heading = layout.header.cells[column]
-        if each.rank is not Rank.GUESS:  # such as "latest finish", which is refused if it matters
+        if due is None or each.rank is not Rank.GUESS or each.topic is not Topic.DEADLINE:
             continue
         cells = column_cells(layout.rows, column)
         values = other_than_nothing(cells)
@@ -596,11 +593,6 @@ def _tell_deadline_from_due_date(
             for cell, date in zip(cells, column_cells(layout.rows, due), strict=True)
         ):
             meanings[column] = each._replace(field="hard_deadline")
-        elif values:
-            caution(
-                f"the column {quoted(heading)} only repeats the due dates, so a job may end "
-                f"later; to forbid that, give --column hard_deadline={as_typed(heading)}"
-            )
 
 
 def _pair_min_with_max(headings: Sequence[str], meanings: dict[int, Meaning]) -> None:

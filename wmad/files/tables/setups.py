@@ -156,9 +156,12 @@ def _table(rows: Mapping[str | None, Mapping[str, Number | None]], jobs: Sequenc
     classes = list(dict.fromkeys(map(class_of, jobs)))
     befores = [name for name in rows if name is not None]
     row_of = spelt_as(classes, befores)
-    column_of = spelt_as(classes, set[str]().union(*rows.values()))
+    afters_in_table = set[str]().union(*rows.values())
+    column_of = spelt_as(classes, afters_in_table)
     starts = [name for name in befores if name.casefold() == START and name not in row_of.values()]
     first = rows.get(None) or (rows[starts[0]] if starts else None)
+    if not first:
+        _check_no_other_start(befores, {*afters_in_table, *row_of.values()})
     if len(classes) > 1 or first:
         _check_known(jobs, {*row_of, *column_of})
     faults, afters = Faults(), [column_of.get(name, name) for name in classes]
@@ -177,6 +180,16 @@ def _table(rows: Mapping[str | None, Mapping[str, Number | None]], jobs: Sequenc
     ]
     faults.raise_any()
     return Setups(classes, matrix, start)
+
+
+def _check_no_other_start(befores: Sequence[str], classes: Collection[str]) -> None:
+    """Refuse a row such as `initial`, as dropping it would make the first set-ups 0."""
+    known = spelt_as(befores, classes)
+    if strays := [name for name in befores if name not in known]:
+        raise InputError(
+            f"the row {quoted(strays[0])} is no class, as no set-up leads to it; "
+            f"if it has the set-ups before a machine's first job, call it {START!r}"
+        )
 
 
 def _check_known(jobs: Sequence[Job], known: Collection[str]) -> None:
