@@ -74,6 +74,13 @@ def test_without_a_start_row_a_first_job_needs_no_set_up(read, table):
     assert wmad.best_timing(instance, [0, 1, 2]).setup_times == (0, 3, 7)
 
 
+def test_remarks_beside_a_matrix_are_told_of(told, table):
+    remarked = MATRIX.replace("blue\n", "blue,Remarks\n").replace(",3", ",3,checked")
+    instance, warning = told(JOBS, setups=table(remarked + "As of May,,,\n"))
+    assert instance == MEANT
+    assert warning.endswith("not used: 'Remarks'")
+
+
 def test_a_list_by_machine_may_leave_the_machine_open(read, table):
     rows = "from,to,time,machine\nred,blue,3,\nblue,red,7,\nblue,red,9,2\n"
     tables = read(JOBS, setups=table(rows), machines=2).setups
@@ -89,6 +96,7 @@ def test_a_list_by_machine_may_leave_the_machine_open(read, table):
         (MATRIX.replace("blue,7", "blue,"), "from 'blue' to 'red' is missing"),
         (MATRIX.replace("blue,7,\n", ""), "from 'blue' to 'red' is missing"),
         (MATRIX.replace("1,2", "1,"), "from 'start' to 'blue' is missing"),
+        (MATRIX.replace("1,2", ","), "from 'start' to 'red' is missing"),
         (MATRIX.replace("7", "soon"), r"row 4 \('blue'\), column 'red': 'soon' is not a number"),
         (MATRIX.replace("7", "-7"), "row 4 .*column 'red': -7 is negative"),
         (MATRIX.replace(",,3", ",5,3"), "row 3, column 'red': .*must be empty or 0"),

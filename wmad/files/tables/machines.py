@@ -83,7 +83,7 @@ def tell_of_machine_names(columns: Columns, allowed: Sequence[tuple[str, ...]]) 
 
 def check_one_operation(columns: Columns) -> None:
     """Refuse a job with a row or a time for each of several machines, which is another problem."""
-    if "machine" not in columns:
+    if "machine" not in columns and "{" not in "".join(columns.cells("processing_time")):
         return
     faults, first_rows = Faults(), dict[tuple[str, str], int]()
     machines, lengths = columns.cells("machine"), columns.cells("processing_time")

@@ -9,6 +9,7 @@ from wmad.files.tables.headings import HEADER_SEARCH_ROWS, is_numeric
 from wmad.files.tables.layout import is_marked
 from wmad.files.tables.names import loosely
 
+START = "start"  # stands for the class before a machine's first job
 _ENDS = re.compile(r"(from|to)([\s_-]\w+)?", re.IGNORECASE)
 
 
@@ -21,12 +22,17 @@ class SetupLayout(NamedTuple):
 
 def find_setup_layout(rows: Sequence[Row]) -> SetupLayout | None:
     """Find a header with `from` and `to`, or else one that names the classes of the rows below."""
-    rows = [row for row in rows if row.width > 1 and not row.is_rule and not _is_comment(row)]
-    margin = min((_indent(row) for row in rows), default=0)
+    rows = [row for row in rows if not row.is_rule and not _is_comment(row)]
+    margin = min((_indent(row) for row in rows if row.width > 1), default=0)
     rows = [Row(number, cells[margin:]) for number, cells in rows] if margin else rows
     best = None
     for position, header in enumerate(rows[:HEADER_SEARCH_ROWS]):
-        below = rows[position + 1 :]
+        if header.width < 2:
+            continue
+        # A lone cell is a note, unless it begins a row of the matrix.
+        labels = {START, *map(str.casefold, filter(None, header.cells[1:]))}
+        rest = rows[position + 1 :]
+        below = [row for row in rest if row.width > 1 or "".join(row.cells).casefold() in labels]
         if ends := _ends(header):
             return SetupLayout(header, below, ends, header.width)
         classes = {loosely(row.cells[0]) for row in below} - {""}

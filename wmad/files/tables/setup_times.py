@@ -15,7 +15,7 @@ from wmad.files.tables.headings import is_blank, meaning
 from wmad.files.tables.layout import SETUP_AFTER, SETUP_FIRST, own_setup_columns
 from wmad.files.tables.machines import MachineReader
 from wmad.files.tables.numbers import NumberReader
-from wmad.files.tables.setup_layout import SetupLayout, find_setup_layout
+from wmad.files.tables.setup_layout import START, SetupLayout, find_setup_layout
 from wmad.files.tables.vocabulary import Topic
 from wmad.job import checked_quantity
 from wmad.limits import check_class_count
@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 Times = dict[str | None, dict[str | None, dict[str, Number | None]]]
 _ReadTime = Callable[[str], Number | None]
 
-START = "start"
 SHAPES = (
     "give a matrix with the classes in its first row and its first column, "
     "or a list with the columns from, to and time"
@@ -116,6 +115,7 @@ def _check_diagonal(before: str | None, after: str, time: Number | None) -> None
 
 
 def _in_matrix(layout: SetupLayout, read: _ReadTime) -> Times:
+    layout = _without_remarks(layout)
     header, faults = layout.header, Faults()
     classes = header.cells[1 : header.width]
     check_class_count(len(classes))
@@ -138,6 +138,17 @@ def _in_matrix(layout: SetupLayout, read: _ReadTime) -> Times:
         faults.add(f"{START!r} is a column; set-ups run from the row's class to the column's")
     faults.raise_any()
     return {None: matrix}
+
+
+def _without_remarks(layout: SetupLayout) -> SetupLayout:
+    """Drop the last column of a matrix if it has only words, and is no row's class."""
+    header, last = layout.header, layout.header.width - 1
+    is_a_class = header.cells[last] in column_cells(layout.rows, 0)
+    if is_a_class or re.search(r"\d", "".join(column_cells(layout.rows, last))):
+        return layout
+    caution(f"not used: {quoted(header.cells[last])}")
+    header, *rows = (Row(number, cells[:last]) for number, cells in [header, *layout.rows])
+    return layout._replace(header=header, rows=rows)
 
 
 def _matrix_row(

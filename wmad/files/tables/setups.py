@@ -22,8 +22,9 @@ from wmad.files.tables.checks import check_units
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.layout import own_setup_columns
 from wmad.files.tables.names import spelt_as
+from wmad.files.tables.setup_layout import START
 from wmad.files.tables.setup_sources import setup_frame_table, setup_table
-from wmad.files.tables.setup_times import START, Times, times_in_columns, times_in_table
+from wmad.files.tables.setup_times import Times, times_in_columns, times_in_table
 from wmad.files.tables.values import Values
 from wmad.instance import class_of
 from wmad.job import Job, machine_names
@@ -159,8 +160,8 @@ def _table(rows: Mapping[str | None, Mapping[str, Number | None]], jobs: Sequenc
     afters_in_table = set[str]().union(*rows.values())
     column_of = spelt_as(classes, afters_in_table)
     starts = [name for name in befores if name.casefold() == START and name not in row_of.values()]
-    first = rows.get(None) or (rows[starts[0]] if starts else None)
-    if not first:
+    first = rows.get(starts[0] if starts and None not in rows else None)
+    if first is None:
         _check_no_other_start(befores, {*afters_in_table, *row_of.values()})
     if len(classes) > 1 or first:
         _check_known(jobs, {*row_of, *column_of})
@@ -173,7 +174,7 @@ def _table(rows: Mapping[str | None, Mapping[str, Number | None]], jobs: Sequenc
                 faults.add(f"the set-up from {source} to {quoted(name)} is missing")
         return times
 
-    start = times_from(repr(START), first, None) if first else None
+    start = times_from(repr(START), first, None) if first is not None else None
     matrix = [
         times_from(quoted(name), rows.get(row_of.get(name, name), {}), after)
         for name, after in zip(classes, afters, strict=True)
