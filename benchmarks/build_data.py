@@ -20,11 +20,11 @@ DATA = Path(__file__).parent.parent / "data"
 SMALL_SIZES = ((2, 2), (3, 3), (4, 4), (5, 5), (6, 7), (8, 8))
 WIDENED_SIZES = ((4, 4), (6, 6), (10, 10), (20, 22), (50, 50), (4, 4, 4), (10, 10, 10, 10, 10))
 PARALLEL_SIZES = ((4, 4), (5, 5), (6, 6), (10, 10), (15, 15), (20, 22), (30, 29))
-SETUP_SIZES = ((4, 4), (5, 5), (8, 8), (12, 12))
+SETUP_SIZES = ((3, 3), (4, 4), (6, 6), (8, 8))
 MOST_JOBS_FOR_MILP = {
     "small": 16,
     "parallel": 12,
-    "setups": 10,
+    "setups": 8,
 }  # by suite: which instances it proves as well
 
 

@@ -211,6 +211,7 @@ def test_a_file_of_cicirello(table, tmp_path):
     table("MIT", "LICENSE"), table("# Problems", "README.md")
     table("instance,optimum\nwt_sds_1.instance,6", "expected.csv")
     assert load_suite(tmp_path) == {"wt_sds_1.instance": instance}
+    assert [case.source.name for case in load_cases(tmp_path, {})] == ["wt_sds_1.instance"]
 
 
 @pytest.mark.parametrize(

@@ -227,6 +227,7 @@ class InstanceInFile:
     # Of a weighted tardiness problem: the relative range of due dates, and the tardiness factor.
     rdd: float | None = None
     tf: float | None = None
+    is_cicirellos: bool = False
 
     @property
     def suffix(self) -> str:

@@ -36,7 +36,7 @@ _SHELL_OPERATOR = re.compile(r"(?:(?<!\S)\d)?[<>|&;]+")
 
 @dataclass(frozen=True)
 class Origin:
-    """An origin says where an OR-Library problem comes from."""
+    """An origin says where a published problem comes from."""
 
     values: dict[str, str] = field(default_factory=dict)  # by placeholder
     content: bytes = b""  # of the source, for a computer that lacks it
@@ -70,7 +70,7 @@ class Program:
     def why_not_applicable(self, origin: Origin, machines: int) -> str | None:
         needed = self.placeholders.intersection(_ORIGIN_PLACEHOLDERS)
         if lacking := sorted(needed - origin.values.keys()):
-            return f"the instance has no {{{lacking[0]}}}, which only OR-Library problems can have"
+            return f"the instance has no {{{lacking[0]}}}, which only published problems can have"
         if self.placeholders & {"file", "numbers"}:
             return None  # they hold the whole problem
         if "h_from" in origin.values and "h_from" not in self.placeholders:
