@@ -9,7 +9,7 @@ import pytest
 
 import wmad
 from wmad import Instance, Job, Setups
-from wmad.suites.cases import load_suite
+from wmad.suites.cases import load_cases, load_suite
 
 JOBS = "job,p,d,setup_class\na,4,9,red\nb,3,9,blue\nc,2,9,red\n"
 MATRIX = "from,red,blue\nstart,1,2\nred,,3\nblue,7,\n"
