@@ -9,7 +9,8 @@ from dataclasses import replace
 
 from wmad import Instance
 from wmad.errors import listed
-from wmad.solving.scaled import Scaled
+from wmad.instance import replaced
+from wmad.solving.scaled import Scaled, scale
 from wmad.solving.timer import Timer
 from wmad_exact import network
 from wmad_exact.proof import Allowance, Proof
@@ -19,7 +20,7 @@ LEAST_SECONDS = 10.0  # for making the conflict small, or as long as the proof t
 SHARE_PER_TRIAL = 0.2  # of the time that is left
 
 
-def conflict_in(part: Scaled, allowance: Allowance) -> tuple[int, ...]:
+def conflict_in(instance: Instance, part: Scaled, allowance: Allowance) -> tuple[int, ...]:
     """Return the positions of a conflict, in a part that is proven to have no schedule.
 
     A trial that runs out of time proves nothing. It only leaves the conflict larger.
@@ -35,7 +36,7 @@ def conflict_in(part: Scaled, allowance: Allowance) -> tuple[int, ...]:
     def conflicts(jobs: list[int]) -> bool:
         if not jobs or budget.expired():
             return False
-        proof = Proof(greedy_solution(_binding_only(part, jobs)), on_change=lambda: None)
+        proof = Proof(greedy_solution(_binding_only(instance, part, jobs)), on_change=lambda: None)
         trial = Timer(SHARE_PER_TRIAL * budget.remaining, within=budget)
         network.prove(proof, replace(allowance, timer=trial))
         return proof.is_infeasible
@@ -55,20 +56,17 @@ def _needed(base: list[int], jobs: list[int], conflicts: Callable[[list[int]], b
     return second if conflicts(base + second) else _needed(base + second, first, conflicts) + second
 
 
-def _binding_only(part: Scaled, jobs: list[int]) -> Scaled:
+def _binding_only(instance: Instance, part: Scaled, jobs: list[int]) -> Scaled:
     """Return the part without costs, in which only these jobs have latest ends."""
     if not part.has_setups:
         return part.without_costs().only(jobs)
     # The other jobs stay, as a set-up may be shorter by way of one of them.
-    deadlines, starts = part.hard_deadline.copy(), part.fixed_start.copy()
-    releases = part.release_date.copy()
-    for job in set(range(len(part))) - set(jobs):
-        if starts[job] is not None:
-            releases[job] = 0
-        deadlines[job] = starts[job] = None
-    return replace(
-        part.without_costs(), hard_deadline=deadlines, fixed_start=starts, release_date=releases
+    binding = {part.positions[job] for job in jobs}
+    freed = (
+        job if position in binding else replace(job, hard_deadline=None, fixed_start=None)
+        for position, job in enumerate(instance.jobs)
     )
+    return scale(replaced(instance, jobs=freed), part.positions).without_costs()
 
 
 def conflict_text(instance: Instance, conflict: Sequence[int]) -> str:

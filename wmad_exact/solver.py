@@ -89,7 +89,7 @@ def solve_until(
         if plan.method in EXACT_METHODS and not proof.is_complete and not timer.expired():
             EXACT_METHODS[plan.method].prove(proof, allowance)
         if proof.is_infeasible:
-            conflict = conflict_in(proof.scaled, allowance)
+            conflict = conflict_in(plan.instance, proof.scaled, allowance)
             why, seconds = conflict_text(plan.instance, conflict), timer.elapsed - began
             return Result("infeasible", None, Fraction(0), plan.method, seconds, why, conflict)
     totals.add_capacity_bounds()

@@ -97,10 +97,29 @@ def test_a_conflict_has_no_schedule_and_no_job_to_spare():
         sizes.add(len(conflict))
         if conflict:
             assert oracle.optimum_of_wider(binding_only(instance, conflict)) is None, seed
-        for position in () if instance.has_setups else conflict:
+        under_way = set(filter(scale(instance).is_under_way, conflict))
+        for position in conflict - under_way if instance.has_setups else conflict:
             relaxed = binding_only(instance, conflict - {position})
             assert oracle.optimum_of_wider(relaxed) is not None, seed
     assert sizes >= {0, 1, 2, 3}
+
+
+def test_a_job_that_is_freed_for_a_conflict_keeps_its_release_date():
+    jobs = [
+        wmad.Job("a", "1", 1, 0, release_date=5, fixed_start=5, setup_class="x"),
+        wmad.Job("b", "1", 1, 0, hard_deadline=3, setup_time=9, setup_class="x"),
+    ]
+    assert wmad_exact.solve(wmad.Instance(jobs)).conflict == (1,)
+
+
+def test_a_huge_set_up_into_another_part_does_no_harm():
+    machines = {"a": "M1", "b": "M1", "c": "M2"}
+    jobs = [
+        wmad.Job(n, 1, 2, 3, setup_class=name, allowed_machines=machines[name])
+        for n, name in enumerate("aabbcc")
+    ]
+    table = wmad.Setups("abc", [[0, 1, 10**19], [2, 0, 1], [1, 2, 0]])
+    assert_settles(wmad.Instance(jobs, "total", setups=table), 1 + 1 + 4 + 6 + 2)
 
 
 def test_two_fixed_jobs_that_overlap_are_found_among_many():
@@ -133,6 +152,18 @@ def test_a_job_between_two_others_can_be_what_meets_a_deadline():
     ]
     table = wmad.Setups(["a", "bridge", "c"], [[0, 0, 50], [0, 0, 0], [0, 0, 0]])
     assert_settles(wmad.Instance(jobs, "total", setups=table), 898)
+
+
+@pytest.mark.usefixtures("unaided")
+def test_a_job_that_shortens_a_set_up_may_stay_late_beside_empty_machines():
+    machines = [f"M{number}" for number in range(1, 7)]
+    jobs = [
+        wmad.Job("first", 1, 20, 0, 0, 9, allowed_machines="M1"),
+        wmad.Job("bridge", 1, 1, 0, 0, 1, allowed_machines=machines),
+        wmad.Job("last", 1, 20, 0, 0, 8, allowed_machines="M1"),
+    ]
+    table = wmad.Setups(["first", "bridge", "last"], [[0, 0, 9], [0, 0, 0], [9, 0, 0]])
+    assert_settles(wmad.Instance(jobs, "total", setups=table), 9 * 20 + 21 + 8 * 41)
 
 
 def test_due_dates_far_apart_still_share_their_set_ups():

@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast, get_origin
 from wmad.instance import Instance, ticks_of
 from wmad.job import Job
 from wmad.rational import Number, as_integers, exact, ratio_keys
-from wmad.shop import SetupTable, Shop
+from wmad.shop import START, SetupTable, Shop
 
 Value = TypeVar("Value")
 
@@ -171,8 +171,7 @@ def scale(instance: Instance, positions: Sequence[int] | None = None) -> Scaled:
             done, releases[job] = max(0, -start), max(start, releases[job])
             lengths[job] -= done
             machine_times[job] = tuple(time and time - done for time in machine_times[job])
-    tables = ticks.setup_tables
-    tables = tuple(_chosen(tables, machines)) if len(tables) > 1 else tables
+    tables, classes = _own_tables(ticks, positions, machines)
 
     origin = _origin(ticks, positions)
     marks = {*due_dates, *due_froms, *releases, *deadlines, *fixed_starts}
@@ -206,7 +205,7 @@ def scale(instance: Instance, positions: Sequence[int] | None = None) -> Scaled:
             for times in machine_times
         ],
         setup_tables=tuple(divided(table, time_factor) for table in tables),
-        setup_class=chosen(ticks.setup_class),
+        setup_class=classes,
         own_setup=[setup // time_factor for setup in own_setups],
         release_date=_chosen(scaled_time, releases),
         hard_deadline=[time if time is None else scaled_time[time] for time in deadlines],
@@ -220,6 +219,20 @@ def scale(instance: Instance, positions: Sequence[int] | None = None) -> Scaled:
         cost_unit=time_unit * Fraction(rate_factor, ticks.per_weight * per_share),
         fixed_cost=Fraction(fixed_cost, ticks.per_time * ticks.per_weight * per_share),
     )
+
+
+def _own_tables(
+    shop: Shop, jobs: Sequence[int], machines: list[int]
+) -> tuple[tuple[SetupTable, ...], list[int]]:
+    """Return the tables of these machines for just these jobs' classes, and each job's class."""
+    tables, classes = shop.setup_tables, _chosen(shop.setup_class, jobs)
+    if not tables or len(jobs) == len(shop.setup_class):
+        return tables, classes
+    kept = sorted(set(classes))
+    number_of = {old: new for new, old in enumerate(kept)}
+    own = _chosen(tables, machines) if len(tables) > 1 else tables
+    smaller = ([_chosen(table[row], kept) for row in (*kept, START)] for table in own)
+    return tuple(smaller), _chosen(number_of, classes)
 
 
 def _origin(shop: Shop, jobs: Sequence[int]) -> int:
