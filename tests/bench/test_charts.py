@@ -34,7 +34,7 @@ def charts_and_tables(gaps, size=None, classes=2, seconds=(0.003, 0.02), seeds=1
             outcomes.append(
                 SimpleNamespace(run=run, status=status, improvements=answers, seconds=0)
             )
-    optimum = SimpleNamespace(is_proven=True, schedule=SimpleNamespace(objective=Fraction(100)))
+    optimum = SimpleNamespace(is_proven=True, value=Fraction(100))
     results = pd.DataFrame(rows, columns=COLUMNS)
     results = results.astype({"gap_to_best_percent": float, "gap_to_bound_percent": float})
     tables = {table.name: table for table in summary_tables(results)}
