@@ -8,6 +8,7 @@ from wmad.files.formats.table import Row
 from wmad.files.tables.headings import HEADER_SEARCH_ROWS, is_numeric
 from wmad.files.tables.layout import is_marked
 from wmad.files.tables.names import loosely
+from wmad.limits import MAX_CLASSES
 
 START = "start"  # stands for the class before a machine's first job
 _ENDS = re.compile(r"(from|to)([\s_-]\w+)?", re.IGNORECASE)
@@ -35,7 +36,7 @@ def find_setup_layout(rows: Sequence[Row]) -> SetupLayout | None:
         below = [row for row in rest if row.width > 1 or "".join(row.cells).casefold() in labels]
         if ends := _ends(header):
             return SetupLayout(header, below, ends, header.width)
-        classes = {loosely(row.cells[0]) for row in below} - {""}
+        classes = {loosely(row.cells[0]) for row in below[: MAX_CLASSES + 1]} - {""}
         lacks_a_corner = bool(below) and header.width < max(row.width for row in below[:2])
         if lacks_a_corner and position == 0 and loosely(header.cells[0]) in classes:
             header = Row(header.number, ["", *header.cells])
@@ -49,7 +50,7 @@ def find_setup_layout(rows: Sequence[Row]) -> SetupLayout | None:
 
 def holds_setups(rows: Sequence[Row]) -> bool:
     """Say whether these are plainly set-ups: a list, or a matrix with nothing on its diagonal."""
-    layout = find_setup_layout(rows)
+    layout = find_setup_layout(rows[: HEADER_SEARCH_ROWS + MAX_CLASSES])
     if layout is None or layout.ends:
         return layout is not None
     column_of = {loosely(name): column for column, name in enumerate(layout.header.cells)}
