@@ -41,13 +41,17 @@ def new_interchange(scaled: Scaled) -> Interchange:
     rate_bits = PRODUCT_BITS - max(scaled.most_work).bit_length()
     rates, is_rounded = _rates_by_pair(list(classes), rate_bits)
     return Interchange(
-        rank=np.argsort(_ranking(scaled)).astype(np.int64),
+        rank=ranks_of(scaled),
         latest_end=latest_ends_on(scaled, 0),
         pays_early=np.array([rate > 0 for rate in scaled.earliness_rate]),
         rate_class=np.array([classes[pair] for pair in pairs], np.int64),
         rates=rates,
         is_rounded=is_rounded,
     )
+
+
+def ranks_of(scaled: Scaled) -> Integers:
+    return np.argsort(_ranking(scaled)).astype(np.int64)
 
 
 def latest_ends_on(scaled: Scaled, machine: int) -> Integers:

@@ -57,6 +57,26 @@ class GraphArrays(NamedTuple):
     after: Labels  # by node: the best paths onward from it, by the job after it
 
 
+class _Rules(NamedTuple):
+    """These rules decide which nodes and arcs a graph has, with the work space to build it.
+
+    Nodes are kept by time, and then by the *row* of their last job. The source has the last row.
+    """
+
+    jobs: Jobs
+    windows: CompletionWindows
+    interchange: Interchange
+    family: Integers  # by job
+    setups: Integers  # by row and job
+    first_job: Integers  # by row
+    multipliers: Integers
+    after: Labels  # by time, counted back from the horizon, and by row but for the source's
+    limit: int
+    last_wait: int  # the last time at which a job may start after idle time
+    first_node: Integers  # by time and row
+    least: Integers  # likewise: the best path that ends there
+
+
 class GraphDraft(NamedTuple):
     """A draft is a graph in the making. Its kernel pauses for more memory, and for the timer."""
 
@@ -120,21 +140,36 @@ class Graph:
 def build_graph(
     timeline: Timeline,
     interchange: Interchange,
+    family: Integers,
     multipliers: Integers,
     limit: int,
     most_bytes: float,
     timer: Timer,
 ) -> Graph | None:
     """Return the graph of the paths within the limit, or None if memory or time runs out."""
-    first_node = np.zeros(timeline.horizon + 2, np.int64)  # by time
-    first_node[1] = 1
-    least = np.zeros(timeline.horizon + 1, np.int64)  # by time: the best path that ends then
-    after, multipliers = timeline.backward_labels(multipliers), np.append(multipliers, 0)
-    jobs, windows = timeline.jobs, timeline.windows()
-    extend = partial(
-        _extend, jobs, windows, interchange, multipliers, after, limit, first_node, least
+    rows = len(timeline.setups)
+    first_node = np.zeros((timeline.horizon + 1) * rows + 1, np.int64)
+    least = np.full((timeline.horizon + 1) * rows, UNREACHED)
+    first_node[rows], least[rows - 1] = 1, 0
+    jobs = timeline.jobs
+    on_time_starts = jobs.due_from - jobs.processing_time
+    rules = _Rules(
+        jobs,
+        timeline.windows(),
+        interchange,
+        family,
+        timeline.setups,
+        first_job=np.searchsorted(timeline.row, np.arange(rows + 1)),
+        multipliers=np.append(multipliers, 0),
+        after=timeline.backward_labels(multipliers),
+        limit=limit,
+        last_wait=int(
+            np.where(interchange.pays_early, on_time_starts, 0).clip(jobs.release_date).max()
+        ),
+        first_node=first_node,
+        least=least,
     )
-    return grow(extend, timeline.ends, most_bytes, timer)
+    return grow(partial(_extend, rules), timeline.ends, most_bytes, timer)
 
 
 def grow(
@@ -171,65 +206,93 @@ def _doubled(array: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _extend(
-    jobs: Jobs,
-    windows: CompletionWindows,
-    interchange: Interchange,
-    multipliers: Integers,
-    after: Labels,
-    limit: int,
-    first_node: Integers,
-    least: Integers,
-    draft: GraphDraft,
-) -> int:
+def _extend(rules: _Rules, draft: GraphDraft) -> int:
     """Add the nodes of one end time after another, and at last the sink."""
-    horizon, idle, counts, work = len(least) - 1, len(multipliers) - 1, draft.counts, 0
+    rows, idle, counts, work = len(rules.setups), len(rules.family), draft.counts, 0
+    horizon, windows = len(rules.least) // rows - 1, rules.windows
     for end in range(counts[CURSOR], horizon + 1):
         counts[CURSOR] = end
-        if counts[NODES] + idle + 2 > len(draft.nodes):
+        if counts[NODES] + idle + rows + 1 > len(draft.nodes):
             return NEEDS_NODES
-        if counts[ARCS] + (idle + 1) ** 2 > len(draft.tails):
+        if counts[ARCS] + (idle + rows) ** 2 > len(draft.tails):
             return NEEDS_ARCS
         if work > WORK_PER_POLL:
             return PAUSED
-        least[end] = UNREACHED
-        for job in range(idle + 1):
-            start, cost = end - 1, 0
-            if job != idle:
-                if not windows.first_end[job] <= end <= windows.last_end[job]:
-                    continue
-                start, cost = end - jobs.processing_time[job], cost_at(jobs, job, end)
-            room = limit - cost + multipliers[job] - value_without(after, horizon - end, job)
-            if least[start] > room:
-                continue
-            first_arc = stop_arc = counts[ARCS]
-            for tail in range(first_node[start], first_node[start + 1]):
-                if value_without(draft.before, tail, job) <= room:
-                    draft.tails[stop_arc] = tail
-                    stop_arc += _is_arc(jobs, interchange, draft.nodes[tail]["job"], job, start)
-            work += first_node[start + 1] - first_node[start]
-            if stop_arc > first_arc:
-                node = counts[NODES]
-                set_node(draft.nodes, node, cost, job, end, first_arc, stop_arc)
-                label_node(draft.nodes, draft.tails, draft.before, node, multipliers)
-                least[end] = min(least[end], draft.before[node]["best"])
-                counts[NODES], counts[ARCS] = node + 1, stop_arc
-        first_node[end + 1] = counts[NODES]
+        for row in range(rows):
+            place = (horizon - end) * max(1, rows - 1) + row
+            for job in range(rules.first_job[row], rules.first_job[row + 1]):
+                if windows.first_end[job] <= end <= windows.last_end[job]:
+                    work += _add_run(
+                        rules, draft, job, end, row, value_without(rules.after, place, job)
+                    )
+            if end <= rules.last_wait:
+                onward = rules.after[place]["best"] if row < max(1, rows - 1) else -UNREACHED
+                _add_wait(rules, draft, end, row, onward)
+            rules.first_node[end * rows + row + 1] = counts[NODES]
         work += idle
     counts[CURSOR] = horizon + 1
-    return _add_sink(jobs, interchange, limit, draft)
+    return _add_sink(rules.jobs, rules.interchange, rules.limit, draft)
 
 
 @inlined
-def _is_arc(jobs: Jobs, interchange: Interchange, first: int, second: int, time: int) -> bool:
-    idle = len(jobs.processing_time)
-    if first == idle:
-        return second == idle or may_wait_before(
-            jobs, interchange, second, time + jobs.processing_time[second]
-        )
-    if second == idle:
-        return may_wait_after(jobs, interchange, first, time)
-    return may_follow(jobs, interchange, first, second, time)
+def _add_run(
+    rules: _Rules, draft: GraphDraft, job: int, end: int, own_row: int, onward: int
+) -> int:
+    """Add the node that runs the job until then, if it has an arc. Return the work that took."""
+    jobs, rows, cost = rules.jobs, len(rules.setups), cost_at(rules.jobs, job, end)
+    start, room = (
+        end - jobs.processing_time[job],
+        rules.limit - cost + rules.multipliers[job] - onward,
+    )
+    stop_arc, work = draft.counts[ARCS], rows
+    for row in range(rows):
+        time = start - rules.setups[unsigned(row), unsigned(job)]
+        place = unsigned(time * rows + row)
+        if time >= 0 and rules.least[place] <= room:
+            first, stop = rules.first_node[place], rules.first_node[place + unsigned(1)]
+            for tail in range(first, stop):
+                if value_without(draft.before, tail, job) <= room:
+                    draft.tails[stop_arc] = tail
+                    stop_arc += _is_arc(rules, signed(draft.nodes[tail]["job"]), job, start, time)
+            work += stop - first
+    _add_node(rules, draft, cost, job, end, own_row, stop_arc)
+    return work
+
+
+@inlined
+def _add_wait(rules: _Rules, draft: GraphDraft, end: int, row: int, onward: int) -> None:
+    idle, place = len(rules.family), (end - 1) * len(rules.setups) + row
+    stop_arc = draft.counts[ARCS]
+    for tail in range(rules.first_node[place], rules.first_node[place + 1]):
+        job = signed(draft.nodes[tail]["job"])
+        if draft.before[tail]["best"] + onward <= rules.limit:
+            draft.tails[stop_arc] = tail
+            stop_arc += job == idle or may_wait_after(rules.jobs, rules.interchange, job, end - 1)
+    _add_node(rules, draft, signed(0), idle, end, row, stop_arc)
+
+
+@inlined
+def _add_node(
+    rules: _Rules, draft: GraphDraft, cost: int, job: int, end: int, row: int, stop_arc: int
+) -> None:
+    node, first_arc, place = draft.counts[NODES], draft.counts[ARCS], end * len(rules.setups) + row
+    if stop_arc > first_arc:
+        set_node(draft.nodes, node, cost, job, end, first_arc, stop_arc)
+        label_node(draft.nodes, draft.tails, draft.before, node, rules.multipliers)
+        rules.least[place] = min(rules.least[place], draft.before[node]["best"])
+        draft.counts[NODES], draft.counts[ARCS] = node + 1, stop_arc
+
+
+@inlined
+def _is_arc(rules: _Rules, first: int, second: int, start: int, free_from: int) -> bool:
+    """Say whether `second` may start then, after a node that ends at `free_from`."""
+    jobs = rules.jobs
+    if first == len(rules.family):
+        end = start + jobs.processing_time[second]
+        return free_from == 0 or may_wait_before(jobs, rules.interchange, second, end)
+    if rules.family[first] != rules.family[second]:
+        return True
+    return may_follow(jobs, rules.interchange, first, second, start)
 
 
 @subroutine

@@ -7,14 +7,19 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from wmad.shop import START
 from wmad.solving.compiled import Floats, Integers
-from wmad.solving.scaled import sample
+from wmad.solving.job_arrays import Jobs
+from wmad.solving.scaled import Scaled, sample
 from wmad.solving.timer import Timer
 from wmad_exact.network.cutoff import RisingCutoff
-from wmad_exact.network.interchange import Interchange, new_interchange
+from wmad_exact.network.families import Families, families_on
+from wmad_exact.network.interchange import Interchange, new_interchange, ranks_of
 from wmad_exact.network.multipliers import first_multipliers, length_metric, price_metric
 from wmad_exact.network.sublimation.graph import build_graph
+from wmad_exact.network.sublimation.precedence import Precedences, has_precedences
 from wmad_exact.network.sublimation.r_algorithm import RAlgorithm, Relaxation
+from wmad_exact.network.sublimation.setup_timeline import SetupTimeline
 from wmad_exact.network.sublimation.states import Sublimator
 from wmad_exact.network.sublimation.timeline import (
     CompletionWindows,
@@ -25,9 +30,11 @@ from wmad_exact.network.sublimation.timeline import (
 )
 from wmad_exact.proof import Allowance, Proof
 from wmad_heur.local_search import load_sequence_search
+from wmad_heur.local_search.ruin_and_recreate import RuinAndRecreate
 from wmad_heur.local_search.sequence_search import SequenceSearch
 
 FIRST_KICKS_PER_JOB, REPAIR_KICKS_PER_JOB = 5, 0.3
+RUINS_PER_KICK = 50  # the kicks of ruin and recreate that stand for one of the sequence search
 STEPS_PER_ROUND = 12  # of the r-algorithm, between two rounds of reduced-cost fixing
 PROGRESS = 0.93  # the ascent stops once a round leaves more than this share of the gap
 EASY_ARCS = 2_000_000  # the size of the first graph, under a guessed cutoff if need be
@@ -46,15 +53,18 @@ class Prover:
         self, proof: Proof, allowance: Allowance, most_work: float, is_needless: Callable[[], bool]
     ) -> None:
         scaled, self._proof, self._timer = proof.scaled, proof, allowance.timer
-        self._sequence_search = SequenceSearch(scaled, allowance.seed)
-        kicks = FIRST_KICKS_PER_JOB * len(scaled)
-        proof.offer(self._sequence_search.run(self._timer, proof.order, kicks))
+        self._search = _search_of(scaled, allowance)
+        proof.offer(self._search(proof.order, FIRST_KICKS_PER_JOB * len(scaled)))
 
         self._most_bytes = min(MOST_GRAPH_BYTES, allowance.bytes / 4)
-        self._jobs, self._grid, self._limits = fit_jobs(scaled, proof.cost)
-        self._timeline = Timeline(
-            self._jobs, affordable_windows(scaled, proof.cost), horizon_of(scaled)
+        jobs, self._grid, self._limits = fit_jobs(scaled, proof.cost)
+        self._families = families_on(scaled, 0, list(range(len(scaled))))
+        self._timeline = _first_timeline(scaled, jobs, self._families, proof.cost)
+        self._jobs = self._timeline.jobs
+        self._precedences = (
+            Precedences(scaled, ranks_of(scaled)) if has_precedences(scaled) else None
         )
+        self._narrow()
         self._timeline.ends[proof.order] = proof.timing.ends
         self._multipliers = self._graph_multipliers = np.zeros(len(scaled), np.int64)
         self._cutoff = RisingCutoff(proof, GUESS_GROWTH)
@@ -91,6 +101,10 @@ class Prover:
     def _interchange(self) -> Interchange:
         return new_interchange(self._proof.scaled)
 
+    def _narrow(self) -> None:
+        if self._precedences:
+            self._timeline.restrict(self._precedences.narrow(self._timeline.windows()))
+
     def _limit(self, multipliers: Integers) -> int:
         """Return the value of the longest path that is still sought."""
         return self._grid.from_cost(self._cutoff.cost) - int(multipliers.sum())
@@ -111,9 +125,16 @@ class Prover:
         timeline, limit = self._timeline, self._limit(self._multipliers)
         timeline.restrict(node)
         timeline.fix_by_reduced_cost(self._multipliers, limit)
+        self._narrow()
         node, violation = timeline.windows(), np.ones(len(self._multipliers))
         graph = first_graph = build_graph(
-            timeline, self._interchange, self._multipliers, limit, self._most_bytes, self._timer
+            timeline,
+            self._interchange,
+            self._families.of_job,
+            self._multipliers,
+            limit,
+            self._most_bytes,
+            self._timer,
         )
         sublimator = Sublimator(self._proof.scaled, self._most_bytes, self._timer)
         multipliers = self._graph_multipliers
@@ -163,6 +184,8 @@ class Prover:
             relaxation.fix_by_reduced_cost(
                 dual.best_multipliers, self._limit(dual.best_multipliers)
             )
+            if relaxation is self._timeline:
+                self._narrow()
             if is_schedule or gap >= PROGRESS * previous_gap:
                 return True
         return False
@@ -171,7 +194,26 @@ class Prover:
         """Order the jobs by where paths last ran them, and search from there."""
         order = np.argsort(2 * ends - self._jobs.processing_time)
         kicks = 1 + int(REPAIR_KICKS_PER_JOB * len(order))
-        self._proof.offer(self._sequence_search.run(self._timer, order, kicks))
+        self._proof.offer(self._search(order.tolist(), kicks))
+
+
+def _search_of(part: Scaled, allowance: Allowance) -> Callable[[list[int], int], list[int]]:
+    """Return the local search that suits the part, from an order and a number of kicks."""
+    if part.is_basic:
+        return partial(SequenceSearch(part, allowance.seed).run, allowance.timer)
+    search = RuinAndRecreate(part, allowance.seed)
+    return lambda order, kicks: search.run(allowance.timer, [order], RUINS_PER_KICK * kicks)[0]
+
+
+def _first_timeline(part: Scaled, jobs: Jobs, families: Families, incumbent_cost: int) -> Timeline:
+    jobs = jobs._replace(processing_time=families.length, release_date=families.release_date)
+    first_end, last_end = affordable_windows(part, incumbent_cost)
+    first_end = np.maximum(first_end, families.release_date + families.length)
+    windows = CompletionWindows(first_end, last_end)
+    if not families.setups.any():
+        return Timeline(jobs, windows, horizon_of(part))
+    setups = families.setups[np.append(families.of_job, START)][:, families.of_job]
+    return SetupTimeline(jobs, windows, horizon_of(part), np.ascontiguousarray(setups))
 
 
 def load_kernels() -> None:
@@ -181,7 +223,9 @@ def load_kernels() -> None:
     timeline = Timeline(fit_jobs(scaled, 1)[0], affordable_windows(scaled, 1), horizon_of(scaled))
     timeline.shortest_path(multipliers, runs)
     timeline.fix_by_reduced_cost(multipliers, 2**55)
-    graph = build_graph(timeline, new_interchange(scaled), multipliers, 2**55, 2**20, Timer())
+    graph = build_graph(
+        timeline, new_interchange(scaled), runs * 0, multipliers, 2**55, 2**20, Timer()
+    )
     assert graph
     graph.shortest_path(multipliers, runs)
     graph.fix_by_reduced_cost(multipliers, 2**55)

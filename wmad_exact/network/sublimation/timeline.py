@@ -53,6 +53,8 @@ class Timeline:
         self.ends = np.zeros(len(jobs.processing_time), np.int64)  # as the last paths had them
         self._before, self._after = np.empty(horizon + 1, LABEL), np.empty(horizon + 1, LABEL)
         self._active = np.empty_like(self.ends)
+        # The graph waits, and looks up set-ups, by the row of the last job. Here all share one.
+        self.row, self.setups = np.zeros_like(self.ends), np.zeros((1, len(self.ends)), np.int64)
 
     @property
     def size(self) -> int:
@@ -78,7 +80,7 @@ class Timeline:
 
     def backward_labels(self, multipliers: Integers) -> Labels:
         """Return the best paths from each time to the horizon, counted back from the horizon."""
-        jobs, windows = _mirrored(self.jobs, self._windows, self.horizon)
+        jobs, windows = mirrored(self.jobs, self._windows, self.horizon)
         _sweep(jobs, windows, multipliers, self._after, self._active)
         return self._after
 
@@ -156,7 +158,7 @@ def _shrink_windows(
         windows.first_end[job], windows.last_end[job] = first, last
 
 
-def _mirrored(
+def mirrored(
     jobs: Jobs, windows: CompletionWindows, horizon: int
 ) -> tuple[Jobs, CompletionWindows]:
     """Turn time backward from the horizon. Only the windows then hold the release dates."""
@@ -206,7 +208,7 @@ def horizon_of(scaled: Scaled) -> int:
         due_from if rate else 0
         for due_from, rate in zip(scaled.due_from, scaled.earliness_rate, strict=True)
     ]
-    return max(*waited_for, *scaled.release_date) + sum(scaled.processing_time)
+    return max(*waited_for, *scaled.release_date) + sum(scaled.most_work)
 
 
 def affordable_windows(scaled: Scaled, incumbent_cost: int) -> CompletionWindows:
