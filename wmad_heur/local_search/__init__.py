@@ -35,6 +35,7 @@ _SEQUENCE_KICKS_PER_JOB, _SEQUENCE_JOB_KICKS = 60, 40_000_000
 _RUIN_KICKS_PER_JOB = 300
 _RUIN_WORK = 18_000_000  # in jobs looked at
 _TIMING_WORK = 10  # to time a machine anew, for each of its jobs
+_DESCENT_WORK = 40  # likewise, for its descent by strings
 
 # These apply when the user gives the iterations.
 _KICKS_PER_ITERATION = 24
@@ -167,7 +168,8 @@ def _ruin_and_recreate(
     from wmad_heur.local_search.ruin_and_recreate import RuinAndRecreate
 
     if iterations is None:
-        rounds = _RUIN_WORK // (all_jobs + _TIMING_WORK * all_jobs // len(start.timings))
+        per_job = _TIMING_WORK + _DESCENT_WORK * start.scaled.has_setups
+        rounds = _RUIN_WORK // (all_jobs + per_job * all_jobs // len(start.timings))
         kicks = min(_RUIN_KICKS_PER_JOB * len(start.scaled), rounds)
         budget = {"kicks": kicks, "steps": rounds}
     else:

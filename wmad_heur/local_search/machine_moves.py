@@ -66,6 +66,7 @@ class LinkedOrders(NamedTuple):
     order: Indices  # work space for the timing, like the rest
     in_order: Jobs
     places: Indices
+    by_place: Integers
     heap: Indices
     scratch: Floats
 
@@ -96,6 +97,7 @@ def new_linked_orders(scaled: Scaled, jobs: Jobs, penalty: float = 0.0) -> Linke
         order=np.zeros(count, np.uint32),
         in_order=Jobs(*np.zeros((len(jobs), 2 * count))),
         places=np.arange(2 * count, dtype=np.uint32),
+        by_place=np.zeros(count + 2, np.int64),
         heap=np.zeros(4 * count, np.uint32),
         scratch=np.zeros((4, 4 * count)),
     )
@@ -199,7 +201,7 @@ def _list_in_order(jobs: Jobs, linked: LinkedOrders, machine: int, size: int) ->
 
 
 @inlined
-def _own_cost(jobs: Jobs, linked: LinkedOrders, job: int, machine: int, end: float) -> float:
+def penalised_cost(jobs: Jobs, linked: LinkedOrders, job: int, machine: int, end: float) -> float:
     """Return what the job costs if it ends then, with its penalty."""
     cost: float = cost_at(jobs, job, end)
     if not linked.shop.is_basic:
@@ -212,7 +214,7 @@ def _own_cost(jobs: Jobs, linked: LinkedOrders, job: int, machine: int, end: flo
 
 @inlined
 def remove(linked: LinkedOrders, job: int) -> None:
-    _link(linked, linked.links[BEFORE, job], linked.links[AFTER, job])
+    link(linked, linked.links[BEFORE, job], linked.links[AFTER, job])
     linked.links[MACHINE, job] = NOWHERE
 
 
@@ -250,70 +252,6 @@ def insert_cheapest(
                 least, best = added, node
     _insert(linked, best, job)
     return least
-
-
-@subroutine
-def insert_string(
-    jobs: Jobs,
-    linked: LinkedOrders,
-    string: Integers,
-    origin: int,
-    must_move: bool,
-    state: RandomState,
-    blinks: int,
-) -> None:
-    """Insert some jobs, in this order and with none between, where they seem to add least.
-
-    They followed the node `origin`. If they must move, they return only if no other place fits.
-    """
-    links, nodes = linked.links, len(linked.end)
-    least, best, node = np.inf, origin, draw(state, nodes)
-    for _ in range(nodes):
-        node = node + 1 if node + 1 < nodes else 0
-        if not (must_move and node == origin) and links[MACHINE, unsigned(node)] != NOWHERE:
-            added = _string_price(jobs, linked, string, node, least)
-            if added < least and draw(state, 100) >= blinks:
-                least, best = added, node
-    for job in string:
-        _insert(linked, best, job)
-        best = job
-
-
-@inlined
-def _string_price(
-    jobs: Jobs, linked: LinkedOrders, string: Integers, node: int, limit: float
-) -> float:
-    """Estimate what the jobs add after this node, unless that exceeds the limit.
-
-    The head keeps its times, and the tail is delayed as far as it must be.
-    """
-    shop, links, count = linked.shop, linked.links, len(linked.order)
-    machine, after = links[MACHINE, node], links[AFTER, node]
-    end, last, price, earliness = linked.end[node], node, 0.0, 0.0
-    for job in string:
-        if not _may_run(linked, job, machine):
-            return np.inf
-        end = max(end + setup_time(shop, last, job, machine), jobs.release_date[job])
-        end, last = end + time_on(shop, job, machine), job
-        own_cost = _own_cost(jobs, linked, job, machine, end)
-        earliness += own_cost if end < jobs.due_from[job] else 0.0
-        price += own_cost
-    if after >= count:
-        return price - earliness  # as they can wait
-    ready = end + setup_time(shop, last, after, machine)
-    delay = ready + time_on(shop, after, machine) - linked.end[after]
-    if delay <= 0:
-        return float(price + linked.dual_price[node] * delay)
-    if price + linked.dual_price[node] * delay >= limit:
-        return np.inf
-    while after < count and price < limit:
-        end += setup_time(shop, last, after, machine) + time_on(shop, after, machine)
-        if end <= linked.end[after]:
-            break
-        price += _own_cost(jobs, linked, after, machine, end)
-        price -= _own_cost(jobs, linked, after, machine, linked.end[after])
-        last, after = after, links[AFTER, after]
-    return price
 
 
 @subroutine
@@ -379,8 +317,10 @@ def swap_estimate(jobs: Jobs, linked: LinkedOrders, job: int, other: int) -> flo
         surplus = lead + length - time_on(shop, host, machine)
         end = max(linked.end[host] + surplus, jobs.release_date[mover] + length)
         delay = end + lag - linked.end[host]
-        change += _own_cost(jobs, linked, mover, machine, end) + linked.dual_price[host] * delay
-        change -= _own_cost(jobs, linked, mover, links[MACHINE, mover], linked.end[mover])
+        change += (
+            penalised_cost(jobs, linked, mover, machine, end) + linked.dual_price[host] * delay
+        )
+        change -= penalised_cost(jobs, linked, mover, links[MACHINE, mover], linked.end[mover])
     return change
 
 
@@ -435,20 +375,20 @@ def swap_tails(linked: LinkedOrders, job: int, other: int) -> None:
     links, count = linked.links, len(linked.order)
     for last, node in ((links[BEFORE, job], other), (links[BEFORE, other], job)):
         while node < count:
-            _link(linked, last, node)
+            link(linked, last, node)
             last, node = node, links[AFTER, node]
-        _link(linked, last, count + links[MACHINE, last])
+        link(linked, last, count + links[MACHINE, last])
 
 
 @inlined
 def _insert(linked: LinkedOrders, node: int, job: int) -> None:
     following = linked.links[AFTER, node]
-    _link(linked, node, job)
-    _link(linked, job, following)
+    link(linked, node, job)
+    link(linked, job, following)
 
 
 @inlined
-def _link(linked: LinkedOrders, node: int, following: int) -> None:
+def link(linked: LinkedOrders, node: int, following: int) -> None:
     """Make a node follow another, on that one's machine."""
     machine = linked.links[MACHINE, following] = linked.links[MACHINE, node]
     linked.links[AFTER, node], linked.links[BEFORE, following] = following, node
@@ -467,7 +407,7 @@ def _update_curves(jobs: Jobs, linked: LinkedOrders) -> None:
             for side, onward in ((_HEAD, AFTER), (_TAIL, BEFORE)):
                 last, job, paid = ring, linked.links[onward, ring], 0.0
                 while job != ring:
-                    paid += _own_cost(jobs, linked, job, machine, linked.end[job])
+                    paid += penalised_cost(jobs, linked, job, machine, linked.end[job])
                     _extend_curve(jobs, linked, side, last, job, paid)
                     last, job = job, linked.links[onward, job]
 
@@ -585,7 +525,7 @@ def _joined_cost(jobs: Jobs, linked: LinkedOrders, before: int, job: int, after:
             gain, limit = gain - linked.penalty, np.inf
     end = min(end, latest)
     others = _above_floor(curves, head, end - lead) + _above_floor(curves, tail, -end - lag)
-    own_cost = _own_cost(jobs, linked, job, machine, end)
+    own_cost = penalised_cost(jobs, linked, job, machine, end)
     return float(curves.floor[head] + curves.floor[tail] + others + own_cost)
 
 

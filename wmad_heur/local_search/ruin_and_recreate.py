@@ -5,10 +5,10 @@ adds least. As in Christiaens and Vanden Berghe (2020), an insertion blinks, whi
 overlooks a few places at random, and simulated annealing decides whether a result is accepted.
 
 We call one such round a kick. What is ours is that some kicks begin with a swap, and that the jobs
-of a kick then try swaps with other machines. With set-ups, most kicks move whole strings of jobs,
-like the block insertions of Subramanian and Farias (2017).
+of a kick then try swaps with other machines. With set-ups, a descent that moves whole strings of
+jobs ends each kick.
 
-`machine_moves` prices and makes the moves.
+`machine_moves` and `string_moves` price and make the moves.
 """
 
 import sys
@@ -38,7 +38,6 @@ from wmad_heur.local_search.machine_moves import (
     exchange,
     exchange_tails,
     insert_cheapest,
-    insert_string,
     links_of,
     may_swap,
     may_swap_tails,
@@ -50,6 +49,7 @@ from wmad_heur.local_search.machine_moves import (
     swap_estimate,
     swap_tails,
 )
+from wmad_heur.local_search.string_moves import descend
 
 _JOB_ROUNDS_PER_POLL = 50_000
 
@@ -59,8 +59,6 @@ _TAILS_PERCENT = 5  # of the other kicks, which begin with a swap of two tails
 _RATIO_PERCENT = 30  # of those other kicks, which remove jobs of like ratio
 _NEAR = 8  # how far apart such jobs are, in places of the WSPT order
 _MOST_JOBS_OUT = 7
-_STRING_PERCENT = 80  # of the kicks, which move strings if there are set-ups
-_MOST_STRINGS, _LONGEST_STRING = 3, 15
 
 # Recreate
 _BLINK_PERCENT = 3  # of the places, which are overlooked when a kick's jobs are inserted
@@ -70,7 +68,7 @@ _TAIL_PARTNERS = 3  # machines with which one tries to swap tails
 _FIRST_TEMPERATURE, _LAST_TEMPERATURE = 1.0, 0.008
 _ABANDON_MARGIN = 1.5  # a kick is abandoned once it misses acceptance by more
 _KICKS_PER_JOB_TO_COOL = 400  # a shorter search starts cooler
-_WIDER_FIRST, _WIDER_LAST = 4, 12  # times hotter where the shop is not basic, and moves cost more
+_WIDER_FIRST, _WIDER_LAST = 4, 25  # times hotter where the shop is not basic, and moves cost more
 _MILD_PENALTY = 0.3  # of the sum of the rates
 
 _ACCEPTED, _BEST = range(2)  # the two solutions that are kept
@@ -82,9 +80,7 @@ class _Annealing(NamedTuple):
     links: Integers  # of the accepted solution, from which rounds start, and of the best
     cost: Floats  # of each
     chosen: Integers  # the jobs of this round
-    strings: (
-        Integers  # for each: where it begins and ends in `chosen`, and the node that it followed
-    )
+    settled: Integers  # work space for the descent by strings
     by_ratio: Integers  # the jobs in WSPT order
     random_state: RandomState
 
@@ -113,8 +109,8 @@ class RuinAndRecreate:
         self._annealing = _Annealing(
             links=np.zeros((2, *self._linked.links.shape), np.int64),
             cost=np.zeros(2),
-            chosen=np.zeros(_MOST_STRINGS * _LONGEST_STRING, np.int64),
-            strings=np.zeros((_MOST_STRINGS, 3), np.int64),
+            chosen=np.zeros(_MOST_JOBS_OUT, np.int64),
+            settled=np.zeros(len(scaled), np.int64),
             by_ratio=np.array(scaled.tardy_order, np.int64),
             random_state=new_random_state(seed),
         )
@@ -149,6 +145,8 @@ class RuinAndRecreate:
         if not self._scaled.is_basic:
             first_temperature, margin = _WIDER_FIRST * first_temperature, _WIDER_FIRST * margin
             last_temperature *= _WIDER_LAST
+        if self._scaled.has_setups:  # the descent by strings can still mend a poor result
+            margin = np.inf
         first_temperature = max(
             last_temperature, first_temperature * min(1, kicks / (_KICKS_PER_JOB_TO_COOL * count))
         )
@@ -180,8 +178,6 @@ def _advance(
         if not rounds.are_kicks:
             size, chosen[0] = 1, number
             remove(linked, number)
-        elif linked.shop.has_setups and draw(state, 100) < _STRING_PERCENT:
-            size = _move_strings(jobs, linked, annealing)
         elif draw(state, 100) < _SWAP_PERCENT:
             retime(jobs, linked)
             size = _swap_promising(jobs, linked, chosen, state)
@@ -193,6 +189,8 @@ def _advance(
         is_as_before = rounds.are_kicks and cost == annealing.cost[_ACCEPTED]
         if cost < np.inf and not is_as_before and len(linked.cost) > 1:
             cost = _exchange_all(jobs, linked, chosen[:size], state)
+        if cost < np.inf and not is_as_before and linked.shop.has_setups:
+            cost = _descend_by_strings(jobs, linked, annealing)
         _accept_or_undo(linked, annealing, cost, cost <= limit)
 
 
@@ -254,35 +252,6 @@ def _swap_promising(jobs: Jobs, linked: LinkedOrders, chosen: Integers, state: R
 
 
 @subroutine
-def _move_strings(jobs: Jobs, linked: LinkedOrders, annealing: _Annealing) -> int:
-    """Remove a few strings of jobs, and insert each as a whole. The first must change its place."""
-    links, chosen, strings, state = (
-        linked.links,
-        annealing.chosen,
-        annealing.strings,
-        annealing.random_state,
-    )
-    count, size, taken = len(linked.order), 0, 0
-    for _ in range(1 + draw(state, _MOST_STRINGS)):
-        job = draw(state, count)
-        if links[MACHINE, job] != NOWHERE:
-            strings[taken, 0], strings[taken, 2] = size, links[BEFORE, job]
-            for _ in range(1 + draw(state, 1 + draw(state, _LONGEST_STRING))):
-                if job < count:
-                    remove(linked, job)
-                    chosen[size], job = job, links[AFTER, job]
-                    size += 1
-            strings[taken, 1] = size
-            taken += 1
-    for number in range(taken - 1, -1, -1):
-        retime(jobs, linked)
-        string = chosen[strings[number, 0] : strings[number, 1]]
-        is_forced = number == taken - 1
-        insert_string(jobs, linked, string, strings[number, 2], is_forced, state, _BLINK_PERCENT)
-    return min(size, 1)
-
-
-@subroutine
 def _near_in_time(linked: LinkedOrders, centre: int, draws: int, state: RandomState) -> int:
     """Draw some jobs at random, and return the one that ends nearest to `centre`."""
     least, nearest = np.inf, centre
@@ -328,6 +297,17 @@ def _exchange_all(jobs: Jobs, linked: LinkedOrders, chosen: Integers, state: Ran
             there = (machine + 1 + step % (machines - 1)) % machines
             if exchange_tails(jobs, linked, machine, there):
                 retime(jobs, linked)
+    return retime(jobs, linked)
+
+
+@subroutine
+def _descend_by_strings(jobs: Jobs, linked: LinkedOrders, annealing: _Annealing) -> float:
+    """Mend the set-ups around what this round has changed, and return the cost."""
+    for job in range(len(annealing.settled)):
+        annealing.settled[job] = annealing.links[_ACCEPTED, BEFORE, job]
+    for machine in range(len(linked.cost)):
+        if linked.is_touched[machine]:
+            descend(jobs, linked, machine, annealing.settled)
     return retime(jobs, linked)
 
 

@@ -34,7 +34,7 @@ from wmad_heur.local_search.ruin_and_recreate import RuinAndRecreate
 from wmad_heur.local_search.sequence_search import SequenceSearch
 
 FIRST_KICKS_PER_JOB, REPAIR_KICKS_PER_JOB = 5, 0.3
-RUINS_PER_KICK = 50  # the kicks of ruin and recreate that stand for one of the sequence search
+RUINS_PER_KICK = 5  # the kicks of ruin and recreate that stand for one of the sequence search
 STEPS_PER_ROUND = 12  # of the r-algorithm, between two rounds of reduced-cost fixing
 PROGRESS = 0.93  # the ascent stops once a round leaves more than this share of the gap
 EASY_ARCS = 2_000_000  # the size of the first graph, under a guessed cutoff if need be
