@@ -8,7 +8,7 @@ from wmad.solving.timer import Timer
 from wmad_exact.certificate import flow
 from wmad_exact.network.diagram import branch_and_bound
 from wmad_exact.network.slots.engines import ArrayEngine, CurveEngine
-from wmad_exact.network.sublimation import prover
+from wmad_exact.network.sublimation import prover, setup_timeline
 from wmad_heur.local_search import load_ruin_and_recreate, load_sequence_search, load_slot_search
 
 LOADERS = (
@@ -19,6 +19,7 @@ LOADERS = (
     ArrayEngine.load,
     CurveEngine.load,
     prover.load_kernels,
+    setup_timeline.load_kernels,
     branch_and_bound.load_kernels,
 )
 

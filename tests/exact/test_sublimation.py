@@ -14,7 +14,7 @@ from wmad.solution import Solution
 from wmad.solving.scaled import scale
 from wmad.solving.timer import Timer
 from wmad_exact.network import interchange, rounded, sublimation
-from wmad_exact.network.sublimation import graph, prover, states, timeline
+from wmad_exact.network.sublimation import graph, precedence, prover, states, timeline
 from wmad_exact.proof import Allowance, Proof
 
 pytestmark = [
@@ -45,6 +45,29 @@ def assert_all_proven(method, seeds):
 
 def test_ties_and_identical_jobs(method):
     assert_all_proven(method, range(2000, 2300))
+
+
+def tardiness_instance(seed):
+    rng = random.Random(seed)
+    count, longest, heaviest = rng.randint(3, 10), rng.choice([2, 5, 30]), rng.choice([1, 3, 9])
+    lengths = [rng.randint(1, longest) for _ in range(count)]
+    first, last = sorted(rng.randint(0, sum(lengths)) for _ in range(2))
+    drawn = ((length, rng.randint(first, last), 0, rng.randint(0, heaviest)) for length in lengths)
+    return wmad.Instance((wmad.Job(n, n, *job) for n, job in enumerate(drawn)), "total")
+
+
+def test_precedence_relations_keep_an_optimum(method):
+    for seed in range(300):
+        instance = tardiness_instance(seed)
+        assert_proves(instance, method, oracle.optimum_by_subsets(instance))
+
+
+def test_precedence_relations_order_jobs_that_agree_in_length_weight_and_date(method):
+    jobs = [wmad.Job(n, n, 2 + n, 1 + n, 0, 9 - n) for n in range(4)]
+    part = scale(wmad.Instance(jobs, "total"))
+    rules = precedence.Precedences(part, interchange.ranks_of(part))
+    first_end, last_end = rules.narrow(timeline.affordable_windows(part, 10**6))
+    assert first_end.tolist() == last_end.tolist() == [2, 5, 9, 14]
 
 
 def test_sublimation_under_guessed_cutoffs(method, monkeypatch):

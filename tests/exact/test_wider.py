@@ -14,13 +14,15 @@ from tests.samples import wider, wider_references
 from wmad.instance import replaced
 from wmad.solving.scaled import scale
 from wmad.solving.timer import Timer
-from wmad_exact.network import subsets
+from wmad_exact.network import diagram, sublimation, subsets
 from wmad_exact.network.diagram import branch_and_bound, stages
 from wmad_exact.network.families import families_on
 from wmad_exact.network.machine_types import dealt_out, machine_types
 from wmad_exact.network.rounded import rounded_proof
+from wmad_exact.network.sublimation import prover
 from wmad_exact.proof import Allowance, Proof
 from wmad_heur.local_search.construction import greedy_solution
+from wmad_heur.local_search.ruin_and_recreate import RuinAndRecreate
 
 FIRST = int(os.environ.get("WMAD_FIRST_SEED", 0))
 SEEDS = range(FIRST, FIRST + int(os.environ.get("WMAD_SEEDS", 200)))
@@ -34,14 +36,29 @@ def assert_settles(instance, optimum):
 
 
 @pytest.mark.usefixtures("unaided")
-def test_the_diagram_against_brute_force():
+def test_the_diagram_against_brute_force(monkeypatch):
+    monkeypatch.setattr(sublimation, "fits", lambda *_: False)
     for seed in SEEDS:
         instance = wider(seed)
         assert_settles(instance, oracle.optimum_of_wider(instance))
 
 
 @pytest.mark.usefixtures("unaided")
+@pytest.mark.parametrize("is_starved", [False, True])
+def test_sublimation_against_brute_force(is_starved, monkeypatch):
+    """With a starved ascent, the graphs and their sublimation must do the work."""
+    monkeypatch.setattr(diagram, "new_tree", lambda *_: None)
+    monkeypatch.setattr(RuinAndRecreate, "run", lambda _, __, orders, kicks: orders)
+    for name, value in {"STEPS_PER_ROUND": 1, "PROGRESS": 0, "EASY_ARCS": 100}.items():
+        monkeypatch.setattr(prover, name, value if is_starved else getattr(prover, name))
+    for seed in SEEDS:
+        instance = wider(5 * seed + 3 + is_starved)  # these have one machine
+        assert_settles(instance, oracle.optimum_of_wider(instance))
+
+
+@pytest.mark.usefixtures("unaided")
 def test_the_subsets_against_brute_force(monkeypatch):
+    monkeypatch.setattr(sublimation, "fits", lambda *_: False)
     monkeypatch.setattr(subsets, "MOST_JOBS", 12)
     monkeypatch.setattr(stages, "build_tree", lambda *_: None)
     for seed in SEEDS[::2]:

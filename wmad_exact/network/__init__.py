@@ -5,14 +5,14 @@ subtracted from the cost of running it. For any multipliers, their sum plus each
 path is a lower bound: the Lagrangian bound. Reduced-cost fixing then removes each arc that lies
 only on paths whose bound exceeds the *cutoff*, the highest cost that is still sought.
 
-The decision `diagram` takes any part. One machine with no set-ups or latest ends has two faster
-networks: `slots` suits few breakpoints and any
-unit of time, while `sublimation` suits many breakpoints but needs a node for each unit of time.
-Where one network stalls, the others get a turn. Importing this package loads no numba.
+The decision `diagram` takes any part. One machine has two more networks. `sublimation` suits many
+breakpoints or classes, but needs a node for each unit of time. `slots` suits few breakpoints and
+any unit of time, but no set-ups or latest ends. Where one network stalls, the others get a turn.
+Importing this package loads no numba.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 
 from wmad.rational import ratio_keys
@@ -32,6 +32,12 @@ FEWEST_NODES = 100  # before the diagram's first turn
 NODES_PER_BRANCHING = 4  # of the diagram
 WORK_PER_NODE_AND_JOB = 3_000  # the arcs that sublimation covers in the same time
 SUBLIMATION_FACTOR = 8  # how much longer its turns are where it goes first
+
+# The same, for one machine with set-ups or latest ends
+JOBS_PER_CLASS = 4  # on average, for a diagram of any size to get a turn
+SMALL_DIAGRAM = 1_000_000  # nodes
+FIRST_BRANCHINGS, ARCS_PER_WORK = 10, 5  # sublimation then covers as many arcs for the tree's work
+LEAST_ARCS = 200_000_000
 
 
 def why_too_large(part: Scaled, budget: float) -> str | None:
@@ -53,21 +59,43 @@ def why_too_large(part: Scaled, budget: float) -> str | None:
 
 
 def prove(proof: Proof, allowance: Allowance) -> None:
+    turns: Iterable[Callable[[], None]]
     if _needs_diagram(proof.scaled):
-        diagram.prove(proof, allowance)
-        return
-    for take_turn in _turns(proof, allowance):
-        take_turn()
+        diagram.find_first_schedule(proof, allowance)
+        turns = _wider_turns(proof, allowance) if proof.solution.is_feasible else ()
+    else:
+        turns = _turns(proof, allowance)
+    for take_turn in turns:
         if proof.is_complete or allowance.timer.expired():
             return
+        take_turn()
 
 
 def _needs_diagram(part: Scaled) -> bool:
     return len(part.machines) > 1 or not part.is_basic
 
 
+def _wider_turns(proof: Proof, allowance: Allowance) -> Iterator[Callable[[], None]]:
+    """Yield the turns on a part that needs the diagram. With one machine, sublimation has some."""
+    part = proof.scaled
+    if len(part.machines) > 1 or not sublimation.fits(part, allowance.bytes):
+        yield partial(diagram.prove, proof, allowance)
+        return
+    has_few_classes = JOBS_PER_CLASS * len(set(part.setup_class)) <= len(part)
+    most_nodes = math.inf if has_few_classes else SMALL_DIAGRAM
+    tree = None if proof.is_complete else diagram.new_tree(proof, allowance, most_nodes)
+    branchings, least_arcs = FIRST_BRANCHINGS, LEAST_ARCS
+    while tree:
+        yield partial(tree.run, branchings)
+        yield partial(
+            sublimation.prove, proof, allowance, max(least_arcs, ARCS_PER_WORK * tree.work)
+        )
+        branchings, least_arcs = TURN_GROWTH * branchings, TURN_GROWTH * least_arcs
+    yield partial(sublimation.prove, proof, allowance)
+
+
 def _turns(proof: Proof, allowance: Allowance) -> Iterator[Callable[[], None]]:
-    """Yield the networks' turns on one machine.
+    """Yield the networks' turns on one machine with no set-ups or latest ends.
 
     Turns are measured in work and not in seconds, so that a seed fixes the schedule.
     """

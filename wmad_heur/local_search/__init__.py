@@ -121,14 +121,17 @@ def search_parts(
 
 
 def improve(
-    timer: Timer, start: Solution, seed: int, iterations: int, on_compile: Callable[[], None]
+    timer: Timer, start: Solution, seed: int, iterations: int | None, on_compile: Callable[[], None]
 ) -> Solution:
-    """Search briefly from a solution, for a method that needs a good incumbent to begin with."""
+    """Search briefly from a solution, for a method that needs a good incumbent to begin with.
+
+    Without a number of iterations, ruin and recreate has the budget that `search` would give it.
+    """
     if not _has_slots(start.scaled):
         timer.load(load_ruin_and_recreate, on_compile)
         return _ruin_and_recreate(timer, start, seed, iterations, len(start.scaled))
     timer.load(load_slot_search, on_compile)
-    return _search_slots(timer, start, seed, iterations=iterations)
+    return _search_slots(timer, start, seed, iterations=iterations or _FEWEST_ITERATIONS)
 
 
 # The three searches. Each returns its start unless it applies and finds a cheaper solution.

@@ -8,6 +8,7 @@ reduced-cost fixing shrinks the diagram as that bound rises.
 `branch_and_bound` runs the search, and `stages` decides what to search.
 """
 
+import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -33,14 +34,27 @@ def is_small(part: Scaled, budget: float) -> bool:
     return fits(part, budget) and len(part) * part.horizon <= SMALL_CHOICES
 
 
+def find_first_schedule(proof: Proof, allowance: Allowance) -> None:
+    if allowance.load(_load):
+        from wmad_exact.network.diagram import stages
+
+        stages.find_first_schedule(proof, _at_least_enough(allowance))
+
+
 def prove(proof: Proof, allowance: Allowance) -> None:
     if allowance.load(_load):
         from wmad_exact.network.diagram.stages import prove_in_stages
 
-        prove_in_stages(proof, replace(allowance, bytes=max(allowance.bytes, LEAST_BYTES)))
+        prove_in_stages(proof, _at_least_enough(allowance))
 
 
-def new_tree(proof: Proof, allowance: Allowance) -> "DiagramTree | None":
+def _at_least_enough(allowance: Allowance) -> Allowance:
+    return replace(allowance, bytes=max(allowance.bytes, LEAST_BYTES))
+
+
+def new_tree(
+    proof: Proof, allowance: Allowance, most_nodes: float = math.inf
+) -> "DiagramTree | None":
     """Return a tree that takes turns with the other networks, and shares memory with them.
 
     Return None if the time is up or the diagram is too large.
@@ -50,7 +64,7 @@ def new_tree(proof: Proof, allowance: Allowance) -> "DiagramTree | None":
     from wmad_exact.network.diagram.branch_and_bound import build_tree
 
     share = replace(allowance, bytes=allowance.bytes / 2)
-    return build_tree(proof, share, allowance.timer.expired)
+    return build_tree(proof, share, allowance.timer.expired, most_nodes)
 
 
 def _load() -> None:

@@ -53,6 +53,12 @@ PASSES_PER_ROUND = 20  # of BFGS, between two rounds of reduced-cost fixing
 MOST_ROUNDS, MOST_ROOT_ROUNDS = 30, 1_000
 GAIN_SHARE = 0.3  # a tree node branches once its bound can gain no more than this share of its gap
 
+# Work is counted in passes over one node. The local search gets a share of it.
+WORK_PER_PASS = 12_000  # beside its nodes
+SEARCH_SHARE = 0.25
+WORK_PER_ITERATION_AND_JOB, SETUP_FACTOR = 2_500, 6  # of the search
+SEARCH_GROWTH = 1.1  # each search is at least this much longer than the one before had to be
+
 # Branching
 BRANCHINGS_BEFORE_TOLERANCE = 200
 VISIBLE = 1e-3  # the least flow that counts
@@ -96,7 +102,7 @@ def _most_nodes(allowance: Allowance) -> int:
     return min(MOST_NODES, int(allowance.bytes / BYTES_PER_NODE))
 
 
-def improved(allowance: Allowance, iterations: int, start: Solution) -> Solution:
+def improved(allowance: Allowance, iterations: int | None, start: Solution) -> Solution:
     return improve(allowance.timer, start, allowance.seed, iterations, allowance.on_compile)
 
 
@@ -110,7 +116,7 @@ class DiagramTree:
         self,
         proof: Proof,
         times: Integers,
-        improve: Callable[[Solution], Solution],
+        improve: Callable[[int, Solution], Solution],
         must_stop: Callable[[], bool],
         most_bytes: float,
     ) -> None:
@@ -126,6 +132,7 @@ class DiagramTree:
         ]
         self._least_gap = self._grid.from_cost(1) // 8 + len(scaled)  # for a tie with the cutoff
         self._open_nodes, self._branchings = _OpenNodes(most_bytes), 0
+        self.work, self._iterations, self._least_iterations = 0, 0, 1.0
 
     def build_root(self, most_nodes: int) -> bool:
         """Build the root. Return False if its diagram needs more nodes, or if it must stop."""
@@ -182,7 +189,9 @@ class DiagramTree:
                 has_converged &= not self._repair(node, flow)
             if has_converged or not rounds_left:
                 break
+            passes = dual.passes
             flow = dual.climb(node.diagram, flow, PASSES_PER_ROUND, self._cutoff, self._is_over)
+            self.work += (2 + dual.passes - passes) * (WORK_PER_PASS + len(node.diagram.nodes))
             estimate = dual.estimate(flow)
         return self._branch(node, flow)
 
@@ -218,24 +227,36 @@ class DiagramTree:
     def _repair(self, node: _TreeNode, flow: Flow) -> bool:
         """Round the flow to a schedule and search from there. Say whether that gained."""
         proof, cost = self._proof, self._proof.cost
+        work = WORK_PER_ITERATION_AND_JOB * len(proof.scaled)
+        work *= SETUP_FACTOR if proof.scaled.has_setups else 1
+        iterations = int(SEARCH_SHARE * self.work / work) - self._iterations
+        if self._branchings:
+            if iterations < self._least_iterations:
+                return False
+            self._least_iterations *= SEARCH_GROWTH
+        self._iterations += max(0, iterations)
         pieces = _fractional_schedule(node.diagram, flow)
         places, by_share = node.domains.first.copy(), np.argsort(pieces.share)
         places[:, pieces.job[by_share]] = pieces.place[:, by_share]
-        proof.offer(*self._improve(Solution.of(proof.scaled, self._orders_at(places))).orders)
+        proof.offer(
+            *self._improve(
+                max(1, iterations), Solution.of(proof.scaled, self._orders_at(places))
+            ).orders
+        )
         return proof.cost < cost
 
 
 def build_tree(
-    proof: Proof, allowance: Allowance, must_stop: Callable[[], bool]
+    proof: Proof, allowance: Allowance, must_stop: Callable[[], bool], most_nodes: float = math.inf
 ) -> DiagramTree | None:
     """Return a tree with its root, or None if it must stop or the diagram is too large."""
     most_times = most_times_in(proof.scaled, allowance)
     times = None if must_stop() else needed_times(proof.scaled, proof.cost, most_times)
     if times is None:
         return None
-    repair = partial(improved, allowance, 1)
+    repair = partial(improved, allowance)
     tree = DiagramTree(proof, times, repair, must_stop, OPEN_NODES_SHARE * allowance.bytes)
-    return tree if tree.build_root(_most_nodes(allowance)) else None
+    return tree if tree.build_root(int(min(most_nodes, _most_nodes(allowance)))) else None
 
 
 class _OpenNodes:
@@ -341,7 +362,9 @@ def load_kernels() -> None:
     """Compile every kernel, or read it from the cache, by running it on two jobs."""
     proof = Proof(Solution.of(sample(), [[0, 1]]), on_change=lambda: None)
     times = np.arange(proof.scaled.horizon + 1, dtype=np.int64)
-    tree = DiagramTree(proof, times, lambda start: start, must_stop=lambda: False, most_bytes=2**20)
+    tree = DiagramTree(
+        proof, times, lambda _, start: start, must_stop=lambda: False, most_bytes=2**20
+    )
     tree.build_root(most_nodes=2**10)
     tree.run()  # which closes the root before it needs a flow
     empty = Diagram(np.zeros(FIRST_NODE, NODE), np.zeros(0, np.int64), np.zeros(0, np.int64))

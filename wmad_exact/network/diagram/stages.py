@@ -18,12 +18,13 @@ BRANCHINGS_ON_A_GRID = 20
 TIMES_BEFORE_SUBSETS, BRANCHINGS_BEFORE_SUBSETS = 50_000, 100
 
 
-def prove_in_stages(proof: Proof, allowance: Allowance) -> None:
+def find_first_schedule(proof: Proof, allowance: Allowance) -> None:
+    """Find a feasible incumbent, or prove that there is none."""
     _search(proof, allowance)
+    if not proof.solution.is_feasible:  # a full search is far cheaper than what would follow
+        proof.offer(*improved(allowance, None, proof.solution).orders)
     if not proof.solution.is_feasible:
         _seek_any_schedule(proof, allowance)
-    if proof.solution.is_feasible:
-        _prove(proof, allowance)
 
 
 def _search(proof: Proof, allowance: Allowance) -> None:
@@ -63,14 +64,14 @@ def _settle(proof: Proof, allowance: Allowance, start: Solution) -> list[list[in
     """Solve a relaxation without costs, and return its best orders. Hand on its infeasibility."""
     costless = Proof(Solution.of(start.scaled.without_costs(), start.orders), lambda: None)
     _search(costless, allowance)
-    _prove(costless, allowance)
+    prove_in_stages(costless, allowance)
     proof.obstacle = costless.obstacle
     if costless.is_infeasible:
         proof.raise_bound(proof.cost)
     return costless.solution.orders
 
 
-def _prove(proof: Proof, allowance: Allowance) -> None:
+def prove_in_stages(proof: Proof, allowance: Allowance) -> None:
     """Bound the part on coarse grids of time, and then prove it on its own times if they fit."""
 
     def must_stop() -> bool:

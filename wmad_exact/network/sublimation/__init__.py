@@ -17,6 +17,7 @@ from wmad_exact.proof import Allowance, Proof
 
 MOST_JOBS = 2_000  # the r-algorithm keeps a matrix of jobs × jobs
 MOST_NODES = 250_000_000  # jobs × times, so that no pass takes more than a moment
+MOST_PAIRS = 2_000_000_000  # jobs² × times, for the same reason with set-ups
 MOST_TIMES_PER_JOB = 20_000
 BYTES_PER_TIME, BYTES_PER_PAIR = 64, 48
 FIRST_TIMES_PER_JOB, GRID_REFINEMENT = 100, 4
@@ -24,7 +25,12 @@ WORK_PER_NODE = 200  # after which a grid is given up for a finer one
 
 
 def fits(part: Scaled, budget: float) -> bool:
-    return len(part) <= MOST_JOBS and part.horizon <= _most_times(len(part), budget)
+    most_times = _most_times(len(part), budget)
+    if part.has_setups:  # each job then has labels of its own
+        most_times = min(
+            most_times, budget / 2 // (BYTES_PER_TIME * len(part)), MOST_PAIRS // len(part) ** 2
+        )
+    return len(part) <= MOST_JOBS and part.horizon <= most_times
 
 
 def _most_times(jobs: int, budget: float) -> float:
@@ -40,7 +46,7 @@ def prove(
     is_needless: Callable[[], bool] = lambda: False,
 ) -> None:
     """Complete the proof. Stop early if it is needless, or after `most_work` nodes and arcs."""
-    if allowance.load(_load):
+    if allowance.load(_load) and (not proof.scaled.has_setups or allowance.load(_load_setups)):
         from wmad_exact.network.sublimation.prover import Prover
 
         Prover(proof, allowance, most_work, is_needless).run()
@@ -63,5 +69,11 @@ def bound_on_grid(proof: Proof, allowance: Allowance, times: int) -> None:
 
 def _load() -> None:
     from wmad_exact.network.sublimation.prover import load_kernels
+
+    load_kernels()
+
+
+def _load_setups() -> None:
+    from wmad_exact.network.sublimation.setup_timeline import load_kernels
 
     load_kernels()

@@ -1,8 +1,8 @@
 """Narrows the completion windows of weighted tardiness by precedence relations.
 
-Emmons (1969) and Rinnooy Kan et al. (1975) gave rules by which one job precedes another in some
-optimum. As Kanet (2007) does, we test the moves behind those rules directly, for all the times that
-the two windows allow. A job then ends no sooner than its predecessors allow, and no later than its
+Emmons (1969) gave rules by which one job precedes another in some optimum, and Kanet (2007) gave
+more for unequal weights. We test the moves behind such rules directly, for all the times that the
+two windows allow. A job then ends no sooner than its predecessors allow, and no later than its
 successors do. Narrower windows give more relations, and so on.
 
 The moves bring other jobs forward. So no job may pay for being early, or have a release date. Ties

@@ -221,6 +221,7 @@ def load_kernels() -> None:
     load_sequence_search()
     scaled, multipliers, runs = sample(), np.zeros(2, np.int64), np.zeros(2, np.int64)
     timeline = Timeline(fit_jobs(scaled, 1)[0], affordable_windows(scaled, 1), horizon_of(scaled))
+    Precedences(scaled, ranks_of(scaled)).narrow(timeline.windows())
     timeline.shortest_path(multipliers, runs)
     timeline.fix_by_reduced_cost(multipliers, 2**55)
     graph = build_graph(

@@ -14,6 +14,7 @@ import numpy as np
 from wmad.shop import START
 from wmad.solving.compiled import Integers, inlined, kernel, signed, unsigned
 from wmad.solving.job_arrays import Jobs, cost_at
+from wmad.solving.scaled import sample
 from wmad_exact.network.arithmetic import UNREACHED
 from wmad_exact.network.sublimation.timeline import (
     LABEL,
@@ -21,6 +22,9 @@ from wmad_exact.network.sublimation.timeline import (
     CompletionWindows,
     Labels,
     Timeline,
+    affordable_windows,
+    fit_jobs,
+    horizon_of,
     mirrored,
     set_label,
     two_best,
@@ -196,3 +200,12 @@ def _through(
     if mark != NO_JOB:
         others = min(best + value_without(after, place, mark), second + after[place]["best"])
     return int(others + cost_at(jobs, job, end) - multipliers[job])
+
+
+def load_kernels() -> None:
+    """Compile every kernel, or read it from the cache, by running it on two jobs."""
+    scaled, multipliers = sample(), np.zeros(2, np.int64)
+    jobs, windows = fit_jobs(scaled, 1)[0], affordable_windows(scaled, 1)
+    timeline = SetupTimeline(jobs, windows, horizon_of(scaled), np.zeros((3, 2), np.int64))
+    timeline.shortest_path(multipliers, np.zeros(2, np.int64))
+    timeline.fix_by_reduced_cost(multipliers, 2**55)
