@@ -37,7 +37,11 @@ FIRST_KICKS_PER_JOB, REPAIR_KICKS_PER_JOB = 5, 0.3
 RUINS_PER_KICK = 5  # the kicks of ruin and recreate that stand for one of the sequence search
 STEPS_PER_ROUND = 12  # of the r-algorithm, between two rounds of reduced-cost fixing
 PROGRESS = 0.93  # the ascent stops once a round leaves more than this share of the gap
+SCATTER = 0.03  # and its points lie no more than this share of the gap below its bound
+LATER_FIRST_STEP = 0.3  # of an ascent that starts from good multipliers
 EASY_ARCS = 2_000_000  # the size of the first graph, under a guessed cutoff if need be
+SETUP_CAUTION = 5  # with set-ups graphs grow faster, so the ascent and the guess are more careful
+ARCS_PER_KICK = 10_000  # of the search that goes before a sublimation
 GUESS_GROWTH = Fraction(5, 4)
 MOST_GRAPH_BYTES = 2**30  # so that no pass takes more than a moment
 BRANCHINGS_BEFORE_TOLERANCE = 200
@@ -67,6 +71,7 @@ class Prover:
         self._narrow()
         self._timeline.ends[proof.order] = proof.timing.ends
         self._multipliers = self._graph_multipliers = np.zeros(len(scaled), np.int64)
+        self._caution = SETUP_CAUTION if self._families.setups.any() else 1
         self._cutoff = RisingCutoff(proof, GUESS_GROWTH)
         self._branchings, self._work_left, self._is_needless = 0, most_work, is_needless
 
@@ -83,7 +88,9 @@ class Prover:
             return
         self._multipliers = self._graph_multipliers = dual.best_multipliers
         expected_arcs = (1 + self._timeline.size) ** 2 / self._jobs.processing_time.sum() / 4
-        easy_share = Fraction(min(1, math.sqrt(EASY_ARCS / expected_arcs)))  # of the gap
+        easy_share = Fraction(
+            min(1, math.sqrt(EASY_ARCS / self._caution / expected_arcs))
+        )  # of the gap
         self._cutoff.aim(easy_share * (proof.target - proof.bound))
         self._cutoff.rise(partial(self._exhaust, self._timeline.windows()), self._must_stop)
 
@@ -139,7 +146,12 @@ class Prover:
         sublimator = Sublimator(self._proof.scaled, self._most_bytes, self._timer)
         multipliers = self._graph_multipliers
         while graph:
-            dual = RAlgorithm(multipliers, self._limits, length_metric(self._jobs.processing_time))
+            dual = RAlgorithm(
+                multipliers,
+                self._limits,
+                length_metric(self._jobs.processing_time),
+                LATER_FIRST_STEP,
+            )
             is_open, multipliers = self._tighten(graph, dual, is_root), dual.best_multipliers
             if is_root and graph is first_graph:
                 self._graph_multipliers = multipliers
@@ -151,6 +163,8 @@ class Prover:
                 self._proof.offer(np.argsort(graph.ends).tolist())
                 break
             violation = dual.misses + (dual.runs != 1)
+            if kicks := graph.size // ARCS_PER_KICK:
+                self._proof.offer(self._search(self._proof.order, kicks))
             graph = sublimator.sublimate(graph, violation, multipliers, self._limit(multipliers))
         return self._branch(node, violation)
 
@@ -186,7 +200,10 @@ class Prover:
             )
             if relaxation is self._timeline:
                 self._narrow()
-            if is_schedule or gap >= PROGRESS * previous_gap:
+            has_stalled = (
+                self._caution * (previous_gap - gap) <= (1 - PROGRESS) * previous_gap < math.inf
+            )
+            if is_schedule or (has_stalled and dual.scatter <= SCATTER * gap):
                 return True
         return False
 

@@ -35,9 +35,13 @@ class Relaxation(Protocol):
 class RAlgorithm:
     """The r-algorithm goes on in one direction while the bound rises there, and then turns."""
 
-    def __init__(self, multipliers: Integers, limits: Integers, metric: Floats) -> None:
-        self.best_multipliers = multipliers
+    def __init__(
+        self, multipliers: Integers, limits: Integers, metric: Floats, first_step: float = 1.0
+    ) -> None:
+        """Start from these multipliers, with this share of the step that aims at the cutoff."""
+        self.best_multipliers, self._first_step = multipliers, first_step
         self.bound = -UNREACHED
+        self.scatter = 0.0  # how far recent points were below that bound
         self.runs = np.zeros(len(multipliers), np.int64)  # of each job, by the last path
         self.misses = np.zeros(len(multipliers))  # how often recent paths ran each job not once
         self._limits, self._metric = limits, metric.copy()
@@ -58,6 +62,7 @@ class RAlgorithm:
             subgradient = (1 - self.runs).astype(float)
             if not subgradient.any():
                 return True
+            self.scatter += (self.bound - bound - self.scatter) / 8
             self.misses += (np.abs(subgradient) - self.misses) / 8
             self._move(subgradient, shortfall=cutoff + 1 - bound)
             if timer.expired():
@@ -66,7 +71,7 @@ class RAlgorithm:
 
     def _move(self, subgradient: Floats, shortfall: int) -> None:
         if self._subgradient is None:
-            self._step = shortfall / self._turn(subgradient)
+            self._step = self._first_step * shortfall / self._turn(subgradient)
         elif subgradient @ self._direction <= 0:
             self._step *= SHORTEN if self._steps_straight == 1 else 1
             self._dilate(subgradient - self._subgradient)
