@@ -1,6 +1,5 @@
 """Draws or reads the instances that are timed."""
 
-import csv
 import os
 import random
 from collections.abc import Callable, Iterable
@@ -8,7 +7,6 @@ from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
-import wmad
 from wmad import Instance, Job
 from wmad_bench import generate, load_suite
 
@@ -105,31 +103,3 @@ def order_lists(count: int = 5, orders: int = 100, machines: int = 3) -> list[In
         return Instance(jobs, "total", machines)
 
     return list(map(draw, range(count)))
-
-
-def listed(table: Path) -> list[dict[str, str]]:
-    return list(csv.DictReader(table.read_text().splitlines()))
-
-
-def tanaka_araki() -> list[tuple[Instance, dict[str, str]]]:
-    """Read Tanaka and Araki's problems with their published rows, if their folder is given."""
-    if not (folder := os.environ.get("WMAD_TANAKA_ARAKI")):
-        return []
-
-    def read(row: dict[str, str]) -> Instance:
-        path, machines = Path(folder, row["instance"]), int(row["machines"])
-        return wmad.read(path, columns="job,p,d", earliness=0, machines=machines)
-
-    return [(read(row), row) for row in listed(Path(folder, "expected.csv"))]
-
-
-def tardiness_on_machines(jobs: int) -> list[tuple[Instance, dict[str, str]]]:
-    """Read the weighted tardiness problems on 2 and 4 machines, like `tanaka_araki`."""
-    if not (folder := os.environ.get("WMAD_ORLIB_WT")):
-        return []
-    path, rows = Path(folder, f"wt{jobs}.txt"), listed(Path(folder, "machines.csv"))
-    return [
-        (wmad.read(path, index=int(row["index"]), machines=int(row["machines"])), row)
-        for row in rows
-        if int(row["size"]) == jobs
-    ]

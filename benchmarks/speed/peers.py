@@ -163,6 +163,7 @@ LIBRARIES = {
     "SiPS": "subprocess",
     "SiPSi": "subprocess",
     "CP-SAT": "ortools.sat.python.cp_model",
+    "PyJobShop": "pyjobshop",
     "big-M": "highspy",
     "time-indexed": "highspy",
 }

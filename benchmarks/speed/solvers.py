@@ -1,7 +1,7 @@
 """Times solvers on one machine. Each table yields its header, then its rows."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from importlib.util import find_spec
@@ -24,6 +24,7 @@ from .instances import (
     weight_is_length,
 )
 from .measure import Batch, measure
+from .problems import Problem
 
 Rows = Iterator[Sequence[object]]
 _PEER_TIME_LIMIT = 30.0
@@ -40,7 +41,7 @@ def peers() -> Rows:
     yield from beside_peers(sets, solvers)
 
 
-def beside_peers(sets: dict[str, list[Instance]], solvers: list[str]) -> Rows:
+def beside_peers(sets: Mapping[str, Sequence[Instance | Problem]], solvers: list[str]) -> Rows:
     yield "instances", "solver", "proven", "median s", "× network", "peak MB"
     for name, instances in sets.items():
         batches = {solver: measure(solver, instances, _PEER_TIME_LIMIT) for solver in solvers}
@@ -57,10 +58,9 @@ def beside_peers(sets: dict[str, list[Instance]], solvers: list[str]) -> Rows:
 
 def _check_agreement(solver: str, batch: Batch, ours: Batch) -> None:
     for theirs, own in zip(batch.samples, ours.samples, strict=True):
-        if theirs.value is None or own.value is None or not own.is_proven:
-            continue
-        if theirs.value < own.value or (theirs.is_proven and theirs.value != own.value):
-            raise SystemExit(f"{solver} gives {theirs.value}, but network proves {own.value}")
+        for one, other in ((theirs, own), (own, theirs)):
+            if one.value is not None and one.value < other.bound:
+                raise SystemExit(f"{solver} gives {theirs}, but network gives {own}")
 
 
 @cache
@@ -168,7 +168,7 @@ def bounds() -> Rows:
     }
     for name, (instances, limit) in sets.items():
         batch = measure("network", instances, limit)
-        gaps = [gap_above(sample.value or 0, sample.bound) for sample in batch.samples]
+        gaps = [sample.gap for sample in batch.samples]
         yield name, limit, f"{median(gaps):.2g}", f"{max(gaps):.2g}", f"{batch.megabytes:.0f}"
 
 
