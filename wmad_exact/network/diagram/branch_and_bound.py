@@ -15,11 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from wmad.solution import Solution
-from wmad.solving.compiled import Floats, Integers
+from wmad.solving.compiled import Integers
 from wmad.solving.scaled import Scaled, sample
 from wmad_exact.network.arithmetic import UNREACHED, as_multipliers
+from wmad_exact.network.diagram.branching import children, deeper, pieces_of
 from wmad_exact.network.diagram.building import (
-    KernelNumbers,
     build_diagram,
     fit_numbers,
     needed_times,
@@ -59,11 +59,11 @@ SEARCH_SHARE = 0.25
 WORK_PER_ITERATION_AND_JOB, SETUP_FACTOR = 2_500, 6  # of the search
 SEARCH_GROWTH = 1.1  # each search is at least this much longer than the one before had to be
 
-# Branching
+BRANCHINGS_BEFORE_DIVE, DIVE_ROUNDS = 0, 3
+DIVE_SHARE = 0.25
+DIVE_ROOM = 0.3  # the share of its gap that a dive keeps, in reduced cost
+
 BRANCHINGS_BEFORE_TOLERANCE = 200
-VISIBLE = 1e-3  # the least flow that counts
-TIME_WEIGHT = 0.01  # of a job's multiplier, for ending later by a usual length
-TYPE_WEIGHT = 0.01  # of a job's multiplier, for running on another machine type
 
 
 class _TreeNode(NamedTuple):
@@ -76,15 +76,6 @@ class _TreeNode(NamedTuple):
     def bytes(self) -> int:
         arrays = self.diagram.nodes, self.dual.metric, *self.domains
         return BYTES_PER_TREE_NODE + sum(array.nbytes for array in arrays)
-
-
-class _FractionalSchedule(NamedTuple):
-    """This lists a flow's pieces: the shares of jobs that end at one time on one machine type."""
-
-    job: Integers
-    share: Floats
-    place: Integers  # by END or TYPE, and piece
-    cost: Floats
 
 
 def most_times_in(part: Scaled, allowance: Allowance) -> int:
@@ -132,7 +123,8 @@ class DiagramTree:
         ]
         self._least_gap = self._grid.from_cost(1) // 8 + len(scaled)  # for a tie with the cutoff
         self._open_nodes, self._branchings = _OpenNodes(most_bytes), 0
-        self.work, self._iterations, self._least_iterations = 0, 0, 1.0
+        self.work = self._dive_work = 0
+        self._iterations, self._least_iterations = 0, 1.0
 
     def build_root(self, most_nodes: int) -> bool:
         """Build the root. Return False if its diagram needs more nodes, or if it must stop."""
@@ -189,11 +181,48 @@ class DiagramTree:
                 has_converged &= not self._repair(node, flow)
             if has_converged or not rounds_left:
                 break
-            passes = dual.passes
-            flow = dual.climb(node.diagram, flow, PASSES_PER_ROUND, self._cutoff, self._is_over)
-            self.work += (2 + dual.passes - passes) * (WORK_PER_PASS + len(node.diagram.nodes))
+            flow = self._climb(node, flow)
             estimate = dual.estimate(flow)
+        if self._dive_work < DIVE_SHARE * self.work and self._branchings >= BRANCHINGS_BEFORE_DIVE:
+            self._dive(node, flow)
         return self._branch(node, flow)
+
+    def _climb(self, node: _TreeNode, flow: Flow) -> Flow:
+        dual, passes = node.dual, node.dual.passes
+        flow = dual.climb(node.diagram, flow, PASSES_PER_ROUND, self._cutoff, self._is_over)
+        self.work += (2 + dual.passes - passes) * (WORK_PER_PASS + len(node.diagram.nodes))
+        return flow
+
+    def _dive(self, node: _TreeNode, flow: Flow) -> None:
+        """Follow the flow down to a schedule, with no way back. This only seeks an incumbent."""
+        work, dual = self.work, replace(node.dual, metric=node.dual.metric.copy())
+        node, cutoff = (
+            node._replace(dual=dual),
+            node.bound + int(DIVE_ROOM * (self._cutoff - node.bound)),
+        )
+        while not self._is_over():
+            domains = deeper(
+                self._numbers, node.domains, pieces_of(node.diagram, flow), dual.multipliers
+            )
+            if domains is None:
+                break
+            multipliers = as_multipliers(dual.multipliers, self._limits)
+            bound, diagram, domains = fix_by_reduced_cost(
+                node.diagram, domains, multipliers, cutoff
+            )
+            if bound > cutoff or domains.widths.min() < 0:
+                break
+            child, cutoff = _TreeNode(bound, diagram, domains, dual), self._cutoff
+            child_flow = dual.flow(diagram, dual.multipliers)
+            for _ in range(DIVE_ROUNDS):
+                child_flow = self._climb(child, child_flow)
+                if child_flow.is_balanced:
+                    break
+            if child_flow.bound > cutoff:
+                break
+            node, flow = child, child_flow
+        self._dive_work += self.work - work
+        self._search_from(node, flow, max(1, self._iterations_due))
 
     def _bound_and_fix(self, node: _TreeNode, others_bound: int) -> _TreeNode | None:
         """Return the node after reduced-cost fixing, or None if it is closed or the run is over."""
@@ -216,8 +245,8 @@ class DiagramTree:
         self._branchings += 1
         if self._branchings == BRANCHINGS_BEFORE_TOLERANCE and not self._grid.is_exact:
             self._proof.accept_tolerance()
-        pieces = _fractional_schedule(node.diagram, flow)
-        both = _children(self._numbers, node.domains, pieces, node.dual.multipliers)
+        pieces = pieces_of(node.diagram, flow)
+        both = children(self._numbers, node.domains, pieces, node.dual.multipliers)
         return [node._replace(domains=child) for child in both]
 
     def _orders_at(self, places: Integers) -> list[list[int]]:
@@ -225,25 +254,29 @@ class DiagramTree:
         return dealt_out(self._proof.scaled, self._types, ends, places[TYPE].tolist())
 
     def _repair(self, node: _TreeNode, flow: Flow) -> bool:
-        """Round the flow to a schedule and search from there. Say whether that gained."""
-        proof, cost = self._proof, self._proof.cost
-        work = WORK_PER_ITERATION_AND_JOB * len(proof.scaled)
-        work *= SETUP_FACTOR if proof.scaled.has_setups else 1
-        iterations = int(SEARCH_SHARE * self.work / work) - self._iterations
+        """Search from the flow, if that is due. Say whether it gained."""
         if self._branchings:
-            if iterations < self._least_iterations:
+            if self._iterations_due < self._least_iterations:
                 return False
             self._least_iterations *= SEARCH_GROWTH
-        self._iterations += max(0, iterations)
-        pieces = _fractional_schedule(node.diagram, flow)
+        cost = self._proof.cost
+        self._search_from(node, flow, max(1, self._iterations_due))
+        return self._proof.cost < cost
+
+    @property
+    def _iterations_due(self) -> int:
+        scaled = self._proof.scaled
+        work = WORK_PER_ITERATION_AND_JOB * len(scaled) * (SETUP_FACTOR if scaled.has_setups else 1)
+        return int(SEARCH_SHARE * self.work / work) - self._iterations
+
+    def _search_from(self, node: _TreeNode, flow: Flow, iterations: int) -> None:
+        """Round the flow to a schedule, by each job's largest piece, and search from there."""
+        pieces = pieces_of(node.diagram, flow)
         places, by_share = node.domains.first.copy(), np.argsort(pieces.share)
         places[:, pieces.job[by_share]] = pieces.place[:, by_share]
-        proof.offer(
-            *self._improve(
-                max(1, iterations), Solution.of(proof.scaled, self._orders_at(places))
-            ).orders
-        )
-        return proof.cost < cost
+        start = Solution.of(self._proof.scaled, self._orders_at(places))
+        self._proof.offer(*self._improve(iterations, start).orders)
+        self._iterations += iterations
 
 
 def build_tree(
@@ -291,62 +324,6 @@ class _OpenNodes:
             self._by_depth.append(node)
         else:
             heapq.heappush(self._by_bound, (node.bound, next(self._ages), node))
-
-
-# Branching
-
-
-def _fractional_schedule(diagram: Diagram, flow: Flow) -> _FractionalSchedule:
-    visible = np.flatnonzero(flow.running > VISIBLE)
-    idle = len(flow.gradient) - 1
-    visible = visible[diagram.nodes["job"][visible] != idle]
-    nodes = diagram.nodes[visible]
-    place = np.array([nodes["end"], nodes["machine_type"]], np.int64)
-    job, cost = nodes["job"].astype(np.int64), nodes["cost"].astype(float)
-    return _FractionalSchedule(job, flow.running[visible], place, cost)
-
-
-def _children(
-    numbers: KernelNumbers, domains: Domains, pieces: _FractionalSchedule, multipliers: Floats
-) -> list[Domains]:
-    """Return two strictly smaller domains that cover these. Some job must have two values left."""
-    side, job, last_value = _most_scattered(numbers, pieces, multipliers) or _widest(domains)
-    first, last = domains.first.copy(), domains.last.copy()
-    last[side, job] = np.clip(last_value, first[side, job], last[side, job] - 1)
-    first[side, job] = last[side, job] + 1
-    return [Domains(domains.first, last), Domains(first, domains.last)]
-
-
-def _most_scattered(
-    numbers: KernelNumbers, pieces: _FractionalSchedule, multipliers: Floats
-) -> tuple[int, int, int] | None:
-    """Choose the job whose pieces are most scattered in cost, and branch on it at their mean.
-
-    Return END or TYPE, the job, and the last value of the first child. Early costs count as
-    negative, so that the line on which the pieces lie rises with time.
-    """
-    job, jobs = pieces.job, numbers.jobs
-    end, worth = numbers.times[pieces.place[END]], np.abs(multipliers[job]) + 1
-    own_cost = np.where(end < jobs.due_from[job], -pieces.cost, pieces.cost)
-    usual_length = jobs.processing_time.sum() // len(jobs.processing_time)
-    time_price = worth * (end - numbers.times[0]) / usual_length
-    lines = own_cost + TIME_WEIGHT * time_price, TYPE_WEIGHT * worth * pieces.place[TYPE]
-    best, choice = 0.0, None
-    for side, line in enumerate(lines):
-        mean = np.bincount(job, pieces.share * line)[job] / np.bincount(job, pieces.share)[job]
-        scatter = np.bincount(job, pieces.share * np.abs(line - mean), minlength=1)
-        chosen = int(scatter.argmax())
-        lower = pieces.place[side, (job == chosen) & (line < mean)]
-        upper = pieces.place[side, (job == chosen) & (line >= mean)]
-        if scatter[chosen] > best and len(lower) and len(upper):
-            best, choice = scatter[chosen], (side, chosen, (lower.max() + upper.min()) // 2)
-    return choice
-
-
-def _widest(domains: Domains) -> tuple[int, int, int]:
-    widths = domains.widths
-    side, job = map(int, np.unravel_index(widths.argmax(), widths.shape))
-    return side, job, domains.first[side, job] + widths[side, job] // 2
 
 
 def _in_rank_order(domains: Domains, identical: list[list[int]]) -> Domains:

@@ -38,6 +38,7 @@ RUINS_PER_KICK = 5  # the kicks of ruin and recreate that stand for one of the s
 STEPS_PER_ROUND = 12  # of the r-algorithm, between two rounds of reduced-cost fixing
 PROGRESS = 0.93  # the ascent stops once a round leaves more than this share of the gap
 SCATTER = 0.03  # and its points lie no more than this share of the gap below its bound
+PATIENCE = 4  # the most rounds that it waits for that
 LATER_FIRST_STEP = 0.3  # of an ascent that starts from good multipliers
 EASY_ARCS = 2_000_000  # the size of the first graph, under a guessed cutoff if need be
 SETUP_CAUTION = 5  # with set-ups graphs grow faster, so the ascent and the guess are more careful
@@ -181,7 +182,7 @@ class Prover:
 
     def _tighten(self, relaxation: Relaxation, dual: RAlgorithm, is_root: bool) -> bool:
         """Raise the bound and fix arcs while that pays. Say whether anything is left to search."""
-        proof, gap = self._proof, math.inf
+        proof, gap, patience = self._proof, math.inf, PATIENCE * self._caution
         while not self._must_stop():
             cutoff = self._grid.from_cost(self._cutoff.cost)
             is_schedule = dual.climb(relaxation, STEPS_PER_ROUND, cutoff, self._timer)
@@ -203,7 +204,8 @@ class Prover:
             has_stalled = (
                 self._caution * (previous_gap - gap) <= (1 - PROGRESS) * previous_gap < math.inf
             )
-            if is_schedule or (has_stalled and dual.scatter <= SCATTER * gap):
+            patience -= has_stalled
+            if is_schedule or patience < 0 or (has_stalled and dual.scatter <= SCATTER * gap):
                 return True
         return False
 
