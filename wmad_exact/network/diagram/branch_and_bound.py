@@ -18,7 +18,7 @@ from wmad.solution import Solution
 from wmad.solving.compiled import Integers
 from wmad.solving.scaled import Scaled, sample
 from wmad_exact.network.arithmetic import UNREACHED, as_multipliers
-from wmad_exact.network.diagram.branching import children, deeper, pieces_of
+from wmad_exact.network.diagram.branching import branches, deeper, pieces_of
 from wmad_exact.network.diagram.building import (
     build_diagram,
     fit_numbers,
@@ -53,16 +53,18 @@ PASSES_PER_ROUND = 20  # of BFGS, between two rounds of reduced-cost fixing
 MOST_ROUNDS, MOST_ROOT_ROUNDS = 30, 1_000
 GAIN_SHARE = 0.3  # a tree node branches once its bound can gain no more than this share of its gap
 
-# Work is counted in passes over one node. The local search gets a share of it.
+# Work is counted in passes over one node. The local search and dives get shares of it.
 WORK_PER_PASS = 12_000  # beside its nodes
 SEARCH_SHARE = 0.25
 WORK_PER_ITERATION_AND_JOB, SETUP_FACTOR = 2_500, 6  # of the search
 SEARCH_GROWTH = 1.1  # each search is at least this much longer than the one before had to be
 
-BRANCHINGS_BEFORE_DIVE, DIVE_ROUNDS = 0, 3
-DIVE_SHARE = 0.25
+DIVE_SHARE, DIVE_ROUNDS = 0.25, 3  # the rounds are those of each step
 DIVE_ROOM = 0.3  # the share of its gap that a dive keeps, in reduced cost
 
+# Branching
+TRIAL_PASSES = 12  # in each child of a choice
+LEAST_GAIN = 1e-3  # that counts for a child, as a share of the gap
 BRANCHINGS_BEFORE_TOLERANCE = 200
 
 
@@ -181,15 +183,15 @@ class DiagramTree:
                 has_converged &= not self._repair(node, flow)
             if has_converged or not rounds_left:
                 break
-            flow = self._climb(node, flow)
+            flow = self._climb(node, flow, PASSES_PER_ROUND)
             estimate = dual.estimate(flow)
-        if self._dive_work < DIVE_SHARE * self.work and self._branchings >= BRANCHINGS_BEFORE_DIVE:
+        if self._dive_work < DIVE_SHARE * self.work:
             self._dive(node, flow)
         return self._branch(node, flow)
 
-    def _climb(self, node: _TreeNode, flow: Flow) -> Flow:
+    def _climb(self, node: _TreeNode, flow: Flow, most_passes: int) -> Flow:
         dual, passes = node.dual, node.dual.passes
-        flow = dual.climb(node.diagram, flow, PASSES_PER_ROUND, self._cutoff, self._is_over)
+        flow = dual.climb(node.diagram, flow, most_passes, self._cutoff, self._is_over)
         self.work += (2 + dual.passes - passes) * (WORK_PER_PASS + len(node.diagram.nodes))
         return flow
 
@@ -215,7 +217,7 @@ class DiagramTree:
             child, cutoff = _TreeNode(bound, diagram, domains, dual), self._cutoff
             child_flow = dual.flow(diagram, dual.multipliers)
             for _ in range(DIVE_ROUNDS):
-                child_flow = self._climb(child, child_flow)
+                child_flow = self._climb(child, child_flow, PASSES_PER_ROUND)
                 if child_flow.is_balanced:
                     break
             if child_flow.bound > cutoff:
@@ -242,12 +244,38 @@ class DiagramTree:
         return None if self._is_over() else _TreeNode(bound, diagram, domains, dual)
 
     def _branch(self, node: _TreeNode, flow: Flow) -> list[_TreeNode]:
+        """Return the children, by strong branching: a few steps in each show what a choice gains."""
         self._branchings += 1
         if self._branchings == BRANCHINGS_BEFORE_TOLERANCE and not self._grid.is_exact:
             self._proof.accept_tolerance()
         pieces = pieces_of(node.diagram, flow)
-        both = children(self._numbers, node.domains, pieces, node.dual.multipliers)
-        return [node._replace(domains=child) for child in both]
+        choices = branches(self._numbers, node.domains, pieces, node.dual.multipliers)
+        if len(choices) == 1:
+            return [node._replace(domains=child) for child in choices[0]]
+        best_score, best = -1.0, []
+        for both in choices:
+            trials = [self._trial(node, domains, flow.bound) for domains in both]
+            score = math.prod(gain for gain, _ in trials)
+            if score > best_score:
+                best_score, best = score, [child for _, child in trials if child]
+                if len(best) < 2:
+                    break
+        return best
+
+    def _trial(
+        self, parent: _TreeNode, domains: Domains, before: float
+    ) -> tuple[float, _TreeNode | None]:
+        """Take a few steps in a child. Return its gain as a share of the gap, and what is left."""
+        dual = replace(parent.dual, metric=parent.dual.metric.copy())
+        node = self._bound_and_fix(parent._replace(domains=domains, dual=dual), 0)
+        if node:
+            flow = self._climb(node, dual.flow(node.diagram, dual.multipliers), TRIAL_PASSES)
+            if flow.bound > self._cutoff:
+                node = self._bound_and_fix(node, 0)
+        if not node:
+            return math.inf, None
+        gain = (flow.bound - before) / (self._cutoff - before + self._least_gap)
+        return min(1, max(LEAST_GAIN, gain)), node
 
     def _orders_at(self, places: Integers) -> list[list[int]]:
         ends = self._numbers.times[places[END, :-1]].tolist()

@@ -16,7 +16,7 @@ from wmad_exact.network.diagram.smoothing import Flow
 VISIBLE = 1e-3  # the least flow that counts
 TIME_WEIGHT = 0.01  # of a job's multiplier, for ending later by a usual length
 TYPE_WEIGHT = 0.01  # of a job's multiplier, for running on another machine type
-DATE_WEIGHT = 0.0  # of a job's multiplier, for ending on the other side of a date
+CHOICES_PER_LINE = 2
 JOBS_PER_DIVE_SPLIT = 15  # a step of a dive splits one job in so many
 DIVE_CAUTION = 4  # the power of a split's majority, by which a dive prefers clear cases
 
@@ -50,17 +50,24 @@ def pieces_of(diagram: Diagram, flow: Flow) -> Pieces:
     return Pieces(job, flow.running[visible], place, cost)
 
 
-def children(
+def branches(
     numbers: KernelNumbers, domains: Domains, pieces: Pieces, multipliers: Floats
-) -> list[Domains]:
-    """Return two strictly smaller domains that cover these. Some job must have two values left."""
-    splits = _splits(numbers, pieces, multipliers)
-    if len(splits.job):
-        best = splits.scatter.argmax()
-        side, job, last_value = splits.side[best], splits.job[best], splits.last[best]
-    else:
-        side, job = np.unravel_index(domains.widths.argmax(), domains.widths.shape)
-        last_value = domains.first[side, job] + domains.widths[side, job] // 2
+) -> list[list[Domains]]:
+    """Return some pairs of strictly smaller domains, each of which covers these.
+
+    Some job must have two values left.
+    """
+    choices: dict[tuple[int, int, int], None] = {}
+    for splits in _splits(numbers, pieces, multipliers):
+        for best in np.argsort(-splits.scatter)[:CHOICES_PER_LINE]:
+            choices[splits.side[best], splits.job[best], splits.last[best]] = None
+    if not choices:
+        side, job = map(int, np.unravel_index(domains.widths.argmax(), domains.widths.shape))
+        choices[side, job, domains.first[side, job] + domains.widths[side, job] // 2] = None
+    return [_children(domains, *choice) for choice in choices]
+
+
+def _children(domains: Domains, side: int, job: int, last_value: int) -> list[Domains]:
     first, last = domains.first.copy(), domains.last.copy()
     last[side, job] = np.clip(last_value, first[side, job], last[side, job] - 1)
     first[side, job] = last[side, job] + 1
@@ -71,7 +78,8 @@ def deeper(
     numbers: KernelNumbers, domains: Domains, pieces: Pieces, multipliers: Floats
 ) -> Domains | None:
     """Keep the larger side of a few splits. Return None if no job is in pieces."""
-    splits = _splits(numbers, pieces, multipliers)
+    by_cost, _, _, *by_type = _splits(numbers, pieces, multipliers)
+    splits = _Splits(*map(np.concatenate, zip(by_cost, *by_type, strict=True)))
     majority = np.maximum(splits.first_share, 1 - splits.first_share)
     count = 1 + len(multipliers) // JOBS_PER_DIVE_SPLIT
     first, last = domains.first.copy(), domains.last.copy()
@@ -87,11 +95,12 @@ def deeper(
     return Domains(first, last) if is_smaller else None
 
 
-def _splits(numbers: KernelNumbers, pieces: Pieces, multipliers: Floats) -> _Splits:
+def _splits(numbers: KernelNumbers, pieces: Pieces, multipliers: Floats) -> list[_Splits]:
     """Lay each job's pieces on some lines that rise with time or type, and split them at the mean.
 
     The first line is the job's cost, in which earliness counts as negative. The second tells only
-    whether the job is early, on time or tardy, which decides more where many jobs tie.
+    whether the job is early, on time or tardy, and the third is time itself. Each of these is by far
+    the best for some instances. With several machine types, the type is a fourth.
     """
     job, jobs = pieces.job, numbers.jobs
     end, worth = numbers.times[pieces.place[END]], np.abs(multipliers[job]) + 1
@@ -100,12 +109,12 @@ def _splits(numbers: KernelNumbers, pieces: Pieces, multipliers: Floats) -> _Spl
     time_price = worth * (end - numbers.times[0]) / usual_length
     lines = [
         (END, np.where(is_early, -pieces.cost, pieces.cost) + TIME_WEIGHT * time_price),
-        (END, DATE_WEIGHT * worth * (is_tardy.astype(float) - is_early)),
+        (END, worth * (is_tardy.astype(float) - is_early)),
+        (END, time_price),
     ]
     if pieces.place[TYPE].any():
         lines.append((TYPE, TYPE_WEIGHT * worth * pieces.place[TYPE]))
-    found = [_splits_at_mean(pieces, side, line, len(multipliers)) for side, line in lines]
-    return _Splits(*map(np.concatenate, zip(*found, strict=True)))
+    return [_splits_at_mean(pieces, side, line, len(multipliers)) for side, line in lines]
 
 
 def _splits_at_mean(pieces: Pieces, side: int, line: Floats, jobs: int) -> _Splits:
