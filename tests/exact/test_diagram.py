@@ -27,7 +27,7 @@ from wmad.solving.scaled import scale
 from wmad.solving.timer import Timer
 from wmad_exact import network
 from wmad_exact.network import diagram, slots, sublimation, subsets
-from wmad_exact.network.diagram import branch_and_bound, smoothing
+from wmad_exact.network.diagram import branch_and_bound, building, smoothing
 from wmad_exact.proof import Allowance, Proof
 from wmad_heur.local_search.construction import greedy_solution
 
@@ -39,7 +39,7 @@ def unaided(without_search, monkeypatch):
     """Only a node with one schedule left can improve on the greedy start."""
     monkeypatch.setattr(subsets, "MOST_JOBS", 0)
     monkeypatch.setattr(branch_and_bound, "improve", lambda _, start, *__: start)
-    monkeypatch.setattr(branch_and_bound.DiagramTree, "_repair", lambda *_: None)
+    monkeypatch.setattr(branch_and_bound.DiagramTree, "_search_from", lambda *_: None)
 
 
 def assert_agrees(instance):
@@ -79,6 +79,30 @@ def test_the_tightest_cutoff_leaves_an_optimum(unaided):
         proof = JustAboveTheOptimum(part, oracle.optimum_on_machines(instance) // part.cost_unit)
         branch_and_bound.build_tree(proof, Allowance(Timer(), 0, 2**26), lambda: False).run()
         assert proof.cost == proof.bound == proof.optimum
+
+
+def test_a_screen_leaves_an_optimum_whatever_its_multipliers(unaided, monkeypatch):
+    monkeypatch.setattr(building, "WIDEST_SCREEN", math.inf)
+    monkeypatch.setattr(building, "SPARSE", 10**9)
+    allowance, sizes = Allowance(Timer(), 0, 2**26), []
+    for seed in range(SEEDS):
+        instance, rng = on_machines(seed), random.Random(seed)
+        part, warm_start = scale(instance), None
+        for noise in (rng.choice([0, 0.1, 2]), 0):
+            proof = JustAboveTheOptimum(
+                part, oracle.optimum_on_machines(instance) // part.cost_unit
+            )
+            tree = branch_and_bound.build_tree(
+                proof, allowance, lambda: False, warm_start=warm_start
+            )
+            sizes.append(len(tree._open_nodes._by_bound[0][-1].diagram.nodes))
+            tree.run()
+            assert proof.cost == proof.bound == proof.optimum, seed
+            warm_start = {
+                job: value * Fraction(1 + noise * rng.uniform(-1, 1))
+                for job, value in tree.warm_start.items()
+            }
+    assert sum(sizes[1::2]) < sum(sizes[::2])
 
 
 def test_the_reference_instances():

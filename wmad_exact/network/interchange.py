@@ -102,6 +102,17 @@ def _rates_by_pair(classes: list[tuple[int, int]], bits: int) -> tuple[Integers,
 
 
 @inlined
+def may_be_next(jobs: Jobs, interchange: Interchange, first: int, second: int, time: int) -> bool:
+    """Apply the rule that suits. One of the two may be idle time, the job after the last."""
+    idle = len(jobs.processing_time)
+    if second == idle:
+        return may_wait_after(jobs, interchange, first, time)
+    if first == idle:
+        return may_wait_before(jobs, interchange, second, time + jobs.processing_time[second])
+    return may_follow(jobs, interchange, first, second, time)
+
+
+@inlined
 def may_follow(jobs: Jobs, interchange: Interchange, first: int, second: int, time: int) -> bool:
     """Say whether `second` may start at the time when `first` ends."""
     first_length, second_length = jobs.processing_time[first], jobs.processing_time[second]

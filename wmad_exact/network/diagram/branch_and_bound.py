@@ -9,6 +9,7 @@ import itertools
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
@@ -46,9 +47,11 @@ BYTES_PER_TREE_NODE = 2_000  # beside its large arrays
 OPEN_NODES_SHARE = 1 / 4  # of the budget
 MOST_NODES = 20_000_000  # so that no pass takes more than a moment
 NODES_PER_CHOICE = 2  # usually, for each job at each time
+LABELS_PER_NODE = 3  # of a screen, which fit beside the most nodes
 
 # Bounding
 FIRST_SMOOTHING = 1 / 8  # of a job's mean cost
+WARM_SHARPENING = 4  # of that, with the multipliers of a coarser grid
 PASSES_PER_ROUND = 20  # of BFGS, between two rounds of reduced-cost fixing
 MOST_ROUNDS, MOST_ROOT_ROUNDS = 30, 1_000
 GAIN_SHARE = 0.3  # a tree node branches once its bound can gain no more than this share of its gap
@@ -57,6 +60,7 @@ GAIN_SHARE = 0.3  # a tree node branches once its bound can gain no more than th
 WORK_PER_PASS = 12_000  # beside its nodes
 SEARCH_SHARE = 0.25
 WORK_PER_ITERATION_AND_JOB, SETUP_FACTOR = 2_500, 6  # of the search
+LARGE_DIAGRAM, ITERATIONS_PER_JOB = 1_000_000, 3  # jobs × times; and the search that goes before
 SEARCH_GROWTH = 1.1  # each search is at least this much longer than the one before had to be
 
 DIVE_SHARE, DIVE_ROUNDS = 0.25, 3  # the rounds are those of each step
@@ -66,6 +70,9 @@ DIVE_ROOM = 0.3  # the share of its gap that a dive keeps, in reduced cost
 TRIAL_PASSES = 12  # in each child of a choice
 LEAST_GAIN = 1e-3  # that counts for a child, as a share of the gap
 BRANCHINGS_BEFORE_TOLERANCE = 200
+
+
+WarmStart = dict[int, Fraction]  # multipliers, by position in the instance and in its units
 
 
 class _TreeNode(NamedTuple):
@@ -80,7 +87,10 @@ class _TreeNode(NamedTuple):
         return BYTES_PER_TREE_NODE + sum(array.nbytes for array in arrays)
 
 
-def most_times_in(part: Scaled, allowance: Allowance) -> int:
+def most_times_in(part: Scaled, allowance: Allowance, is_warm: bool) -> int:
+    if is_warm and not part.has_setups:
+        choices = (len(part) + 1) * len(machine_types(part))
+        return max(1, LABELS_PER_NODE * _most_nodes(allowance) // choices)
     nodes = 0  # for each time
     for jobs, _ in machine_types(part):
         nodes += NODES_PER_CHOICE * len(jobs)
@@ -126,22 +136,33 @@ class DiagramTree:
         self._least_gap = self._grid.from_cost(1) // 8 + len(scaled)  # for a tie with the cutoff
         self._open_nodes, self._branchings = _OpenNodes(most_bytes), 0
         self.work = self._dive_work = 0
+        self._root_multipliers = np.zeros(0, np.int64)
         self._iterations, self._least_iterations = 0, 1.0
 
-    def build_root(self, most_nodes: int) -> bool:
+    def build_root(self, most_nodes: int, warm_start: WarmStart | None = None) -> bool:
         """Build the root. Return False if its diagram needs more nodes, or if it must stop."""
         scaled, numbers, timings = self._proof.scaled, self._numbers, self._proof.solution.timings
-        diagram = build_diagram(scaled, numbers, self._types, most_nodes, self._must_stop)
+        by_machine = [first_multipliers(each, self._grid, self._limits) for each in timings]
+        multipliers, screen_by = np.sum(by_machine, axis=0, dtype=float), None
+        if warm_start:
+            for job, position in enumerate(scaled.positions):
+                if position in warm_start:
+                    multipliers[job] = warm_start[position] / self._cost_unit
+            if not scaled.has_setups and numbers.times[-1] - numbers.times[0] < len(numbers.times):
+                screen_by = as_multipliers(multipliers, self._limits), self._cutoff
+        diagram = build_diagram(
+            scaled, numbers, self._types, most_nodes, self._must_stop, screen_by
+        )
         if diagram is None:
             return False
         last = np.repeat([[len(numbers.times)], [len(self._types) - 1]], len(self._limits), axis=1)
-        by_machine = [first_multipliers(each, self._grid, self._limits) for each in timings]
         lengths = numbers.jobs.processing_time
         metric = np.pad(length_metric(lengths) / lengths.mean(), (0, 1))
         smoothing = max(
             1, FIRST_SMOOTHING * (self._cutoff or self._grid.from_cost(1)) / len(lengths)
         )
-        dual = SmoothedDual(np.sum(by_machine, axis=0, dtype=float), smoothing, metric, metric)
+        smoothing = max(1, smoothing / WARM_SHARPENING) if warm_start else smoothing
+        dual = SmoothedDual(multipliers, smoothing, metric, metric)
         root = _TreeNode(0, diagram, Domains(np.zeros_like(last), last), dual)
         self._open_nodes.add(root, parent=root)
         return True
@@ -155,6 +176,16 @@ class DiagramTree:
                 open_nodes.add(child, parent=node)
             if not self._is_over():  # otherwise that node may have been dropped unfinished
                 self._raise_bound(open_nodes.bound)
+
+    @property
+    def warm_start(self) -> WarmStart:
+        """These are the root's multipliers, for a tree on a finer grid."""
+        pairs = zip(self._proof.scaled.positions, self._root_multipliers, strict=False)
+        return {position: int(value) * self._cost_unit for position, value in pairs}
+
+    @property
+    def _cost_unit(self) -> Fraction:
+        return self._proof.scaled.cost_unit / Fraction(2) ** self._grid.shift
 
     def _is_over(self) -> bool:
         return self._proof.is_complete or self._must_stop()
@@ -231,6 +262,8 @@ class DiagramTree:
         dual, domains = node.dual, _in_rank_order(node.domains, self._identical)
         multipliers = as_multipliers(dual.multipliers, self._limits)
         dual.multipliers = multipliers.astype(float)
+        if not self._branchings:
+            self._root_multipliers = multipliers
         bound, diagram, domains = fix_by_reduced_cost(
             node.diagram, domains, multipliers, self._cutoff
         )
@@ -244,12 +277,13 @@ class DiagramTree:
         return None if self._is_over() else _TreeNode(bound, diagram, domains, dual)
 
     def _branch(self, node: _TreeNode, flow: Flow) -> list[_TreeNode]:
-        """Return the children, by strong branching: a few steps in each show what a choice gains."""
+        """Return the children, by strong branching. A few steps show what each choice gains."""
         self._branchings += 1
         if self._branchings == BRANCHINGS_BEFORE_TOLERANCE and not self._grid.is_exact:
             self._proof.accept_tolerance()
         pieces = pieces_of(node.diagram, flow)
         choices = branches(self._numbers, node.domains, pieces, node.dual.multipliers)
+        choices = choices[: self._branchings]  # as most trees are too small to repay many trials
         if len(choices) == 1:
             return [node._replace(domains=child) for child in choices[0]]
         best_score, best = -1.0, []
@@ -308,16 +342,25 @@ class DiagramTree:
 
 
 def build_tree(
-    proof: Proof, allowance: Allowance, must_stop: Callable[[], bool], most_nodes: float = math.inf
+    proof: Proof,
+    allowance: Allowance,
+    must_stop: Callable[[], bool],
+    most_nodes: float = math.inf,
+    warm_start: WarmStart | None = None,
 ) -> DiagramTree | None:
     """Return a tree with its root, or None if it must stop or the diagram is too large."""
-    most_times = most_times_in(proof.scaled, allowance)
+    most_times = most_times_in(proof.scaled, allowance, is_warm=bool(warm_start))
     times = None if must_stop() else needed_times(proof.scaled, proof.cost, most_times)
     if times is None:
         return None
+    if len(times) * len(proof.scaled) > LARGE_DIAGRAM:  # which a better incumbent makes far smaller
+        proof.offer(
+            *improved(allowance, ITERATIONS_PER_JOB * len(proof.scaled), proof.solution).orders
+        )
     repair = partial(improved, allowance)
     tree = DiagramTree(proof, times, repair, must_stop, OPEN_NODES_SHARE * allowance.bytes)
-    return tree if tree.build_root(int(min(most_nodes, _most_nodes(allowance)))) else None
+    is_built = tree.build_root(int(min(most_nodes, _most_nodes(allowance))), warm_start)
+    return tree if is_built else None
 
 
 class _OpenNodes:
@@ -370,7 +413,7 @@ def load_kernels() -> None:
     tree = DiagramTree(
         proof, times, lambda _, start: start, must_stop=lambda: False, most_bytes=2**20
     )
-    tree.build_root(most_nodes=2**10)
+    tree.build_root(most_nodes=2**10, warm_start={0: Fraction(0)})
     tree.run()  # which closes the root before it needs a flow
     empty = Diagram(np.zeros(FIRST_NODE, NODE), np.zeros(0, np.int64), np.zeros(0, np.int64))
     smooth_flow(empty, np.zeros(1), smoothing=1)

@@ -55,11 +55,13 @@ def branches(
 ) -> list[list[Domains]]:
     """Return some pairs of strictly smaller domains, each of which covers these.
 
-    Some job must have two values left.
+    The first is the best guess. Some job must have two values left.
     """
     choices: dict[tuple[int, int, int], None] = {}
-    for splits in _splits(numbers, pieces, multipliers):
-        for best in np.argsort(-splits.scatter)[:CHOICES_PER_LINE]:
+    by_line = _splits(numbers, pieces, multipliers)
+    by_cost, _, _, *by_type = by_line
+    for splits in (_joined([by_cost, *by_type]), *by_line):
+        for best in np.argsort(-splits.scatter)[: CHOICES_PER_LINE if choices else 1]:
             choices[splits.side[best], splits.job[best], splits.last[best]] = None
     if not choices:
         side, job = map(int, np.unravel_index(domains.widths.argmax(), domains.widths.shape))
@@ -79,7 +81,7 @@ def deeper(
 ) -> Domains | None:
     """Keep the larger side of a few splits. Return None if no job is in pieces."""
     by_cost, _, _, *by_type = _splits(numbers, pieces, multipliers)
-    splits = _Splits(*map(np.concatenate, zip(by_cost, *by_type, strict=True)))
+    splits = _joined([by_cost, *by_type])
     majority = np.maximum(splits.first_share, 1 - splits.first_share)
     count = 1 + len(multipliers) // JOBS_PER_DIVE_SPLIT
     first, last = domains.first.copy(), domains.last.copy()
@@ -99,7 +101,7 @@ def _splits(numbers: KernelNumbers, pieces: Pieces, multipliers: Floats) -> list
     """Lay each job's pieces on some lines that rise with time or type, and split them at the mean.
 
     The first line is the job's cost, in which earliness counts as negative. The second tells only
-    whether the job is early, on time or tardy, and the third is time itself. Each of these is by far
+    whether the job is early, on time or tardy, and the third is time itself. Each is by far
     the best for some instances. With several machine types, the type is a fourth.
     """
     job, jobs = pieces.job, numbers.jobs
@@ -132,3 +134,7 @@ def _splits_at_mean(pieces: Pieces, side: int, line: Floats, jobs: int) -> _Spli
     return _Splits(
         np.full(len(split), side), split, middle[split], scatter[split], first_share[split]
     )
+
+
+def _joined(by_line: list[_Splits]) -> _Splits:
+    return _Splits(*map(np.concatenate, zip(*by_line, strict=True)))

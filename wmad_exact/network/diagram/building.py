@@ -27,20 +27,20 @@ from wmad.solving.compiled import (
 )
 from wmad.solving.job_arrays import Jobs, as_jobs, cost_at
 from wmad.solving.scaled import Scaled
-from wmad_exact.network.arithmetic import PATH_BITS, CostGrid, affordable_ends
+from wmad_exact.network.arithmetic import PATH_BITS, UNREACHED, CostGrid, affordable_ends
 from wmad_exact.network.diagram.paths import DEAD_END, FINISH, FIRST_NODE, NODE, Diagram, Nodes
+from wmad_exact.network.diagram.screening import forward_labels
 from wmad_exact.network.families import families_on
 from wmad_exact.network.interchange import (
     Interchange,
     latest_ends_on,
-    may_follow,
-    may_wait_after,
-    may_wait_before,
+    may_be_next,
     new_interchange,
 )
 from wmad_exact.network.machine_types import MachineType
 
 PAIRS_PER_CALL = 20_000_000  # of neighbours that are tried between two looks at the timer
+WIDEST_SCREEN = 0.08  # the gap beyond which a screen saves less than the chains' lost sharing
 
 TIME_BITS = 52  # so that a double holds each time exactly
 SPARSE = 4  # times are listed one by one only if that leaves at most one in so many
@@ -72,10 +72,20 @@ class _PathRules(NamedTuple):
     machine_type: int
 
 
+class _Screen(NamedTuple):
+    """A screen lets only those arcs into the diagram that lie on a path within the limit."""
+
+    multipliers: Integers
+    limit: int
+    forward: Integers  # from `forward_labels`, or empty for no screen
+    onward: Integers  # by node: the length of the shortest path from it
+
+
 class _DiagramDraft(NamedTuple):
     """A draft holds the nodes so far, and the work space of the kernel that adds to them."""
 
     nodes: Nodes
+    screen: _Screen
     counts: Integers  # of the nodes: in all, and before those of this time
     entry: Indices  # by time and choice: where a path goes on after that has ended then
     ready: Indices  # by AT_ONCE or AT_LEISURE, time and family: where it does after a set-up
@@ -105,15 +115,22 @@ def build_diagram(
     types: list[MachineType],
     most_nodes: int,
     must_stop: Callable[[], bool],
+    screen_by: tuple[Integers, int] | None = None,
 ) -> Diagram | None:
-    """Return the diagram, or None if it must stop or needs more than `most_nodes`."""
+    """Return the diagram, or None if it must stop or needs more than `most_nodes`.
+
+    `screen_by` has multipliers and a cutoff, by which arcs are fixed as they are made.
+    """
     times, interchange = len(numbers.times), new_interchange(scaled)
     per_time = _most_nodes_per_time(len(scaled), len(scaled) if scaled.has_setups else 1)
     nodes = np.zeros(min(most_nodes, FIRST_NODE + len(types) * (times + 1) * per_time), NODE)
     count, sources = FIRST_NODE, []
-    for number, machine_type in enumerate(types):
-        rules = _path_rules(scaled, numbers, interchange, machine_type, number)
-        draft = _new_draft(rules, machine_type.jobs, nodes, count)
+    every_rules = [
+        _path_rules(scaled, numbers, interchange, each, number) for number, each in enumerate(types)
+    ]
+    screens = _screens(every_rules, types, len(nodes), screen_by)
+    for machine_type, rules, screen in zip(types, every_rules, screens, strict=True):
+        draft = _new_draft(rules, machine_type.jobs, nodes, screen, count)
         times_per_call = 1 + PAIRS_PER_CALL // len(draft.order) ** 2
         for stop in range(times, 0, -times_per_call):
             source = _add_times(rules, draft, max(0, stop - times_per_call), stop)
@@ -123,6 +140,33 @@ def build_diagram(
         sources.append(source)
     machines = [len(machine_type.machines) for machine_type in types]
     return Diagram(nodes[:count], np.array(sources, np.int64), np.array(machines, np.int64))
+
+
+def _screens(
+    every_rules: list[_PathRules],
+    types: list[MachineType],
+    most_nodes: int,
+    screen_by: tuple[Integers, int] | None,
+) -> list[_Screen]:
+    """Return a screen for each machine type, whose limit is its shortest path plus the gap."""
+    nothing = np.zeros(0, np.int64)
+    no_screens = [_Screen(nothing, 0, nothing.reshape(0, 0), nothing)] * len(types)
+    if screen_by is None:
+        return no_screens
+    (multipliers, cutoff), forward = screen_by, []
+    gap = cutoff - int(multipliers.sum())
+    for rules, (jobs, machines) in zip(every_rules, types, strict=True):
+        windows = np.array([rules.first_end, np.full_like(rules.last_end, -1)])
+        windows[1, jobs] = rules.last_end[jobs]
+        forward.append(
+            forward_labels(rules.jobs, rules.interchange, rules.times, windows, multipliers)
+        )
+        gap -= len(machines) * int(forward[-1][-1, -1])
+    if gap > WIDEST_SCREEN * cutoff:
+        return no_screens
+    onward = np.zeros(most_nodes, np.int64)
+    onward[DEAD_END] = UNREACHED
+    return [_Screen(multipliers, int(each[-1, -1]) + gap, each, onward) for each in forward]
 
 
 def _most_nodes_per_time(jobs: int, families: int) -> int:
@@ -156,7 +200,9 @@ def _path_rules(
     )
 
 
-def _new_draft(rules: _PathRules, jobs: list[int], nodes: Nodes, count: int) -> _DiagramDraft:
+def _new_draft(
+    rules: _PathRules, jobs: list[int], nodes: Nodes, screen: _Screen, count: int
+) -> _DiagramDraft:
     idle, choices, times = len(rules.first_end), len(rules.family), len(rules.times)
     families = choices - idle
     entry = np.full((times + 1, choices), DEAD_END, np.uint32)
@@ -164,6 +210,7 @@ def _new_draft(rules: _PathRules, jobs: list[int], nodes: Nodes, count: int) -> 
     order = np.array([*jobs, *range(idle, choices)], np.int64)
     return _DiagramDraft(
         nodes,
+        screen,
         counts=np.array([count, count], np.int64),
         entry=entry,
         ready=np.full((2, times, families), DEAD_END, np.uint32),
@@ -192,9 +239,12 @@ def _add_times(rules: _PathRules, draft: _DiagramDraft, start: int, stop: int) -
         if draft.counts[0] + len(draft.older) > len(draft.nodes):
             return -1
         time, draft.counts[1] = rules.times[now], draft.counts[0]
-        _judge_neighbours(rules, draft, now)
         _sort_by_urgency(rules, draft, time)
         _list_starters(rules, draft, now)
+        if len(draft.screen.forward):
+            _screen_neighbours(rules, draft, now)
+        else:
+            _judge_neighbours(rules, draft, now)
         for family in range(families if has_setups else 0):
             for pace in (AT_ONCE, AT_LEISURE):
                 draft.ready[pace, now, family] = _chain_after_setup(rules, draft, family, pace)
@@ -212,9 +262,9 @@ def _add_times(rules: _PathRules, draft: _DiagramDraft, start: int, stop: int) -
 def _chain_after(rules: _PathRules, draft: _DiagramDraft, before: int, chain: int) -> int:
     """Put before the chain those choices of its family that may follow `before`."""
     idle, family = unsigned(len(rules.first_end)), rules.family[before]
-    may_be_next = draft.may_be_next[min(unsigned(before), idle)]
+    is_allowed = draft.may_be_next[min(unsigned(before), idle)]
     for choice in draft.starters[draft.first_starter[family] : draft.first_starter[family + 1]]:
-        if may_be_next[min(unsigned(choice), idle)]:
+        if is_allowed[min(unsigned(choice), idle)]:
             chain = _node_for(rules, draft, signed(choice), chain)
     return chain
 
@@ -253,6 +303,10 @@ def _add_node(
     node["end"], node["job"], node["machine_type"] = end, min(choice, idle), rules.machine_type
     if choice < idle:
         node["cost"] = cost_at(rules.jobs, choice, rules.times[end])  # rounded down
+    if len(draft.screen.forward):
+        onward = draft.screen.onward
+        running = node["cost"] - draft.screen.multipliers[choice] + onward[then]
+        onward[index] = min(running, onward[otherwise])
     return int(index)
 
 
@@ -319,22 +373,27 @@ def _judge_neighbours(rules: _PathRules, draft: _DiagramDraft, now: int) -> None
             for choice in draft.order:
                 if rules.family[choice] == rules.family[job]:
                     other = min(choice, idle)
-                    draft.may_be_next[job, other] = _may_be_next(
+                    draft.may_be_next[job, other] = may_be_next(
                         jobs, rules.interchange, job, other, time
                     )
-                    draft.may_be_next[other, job] = _may_be_next(
+                    draft.may_be_next[other, job] = may_be_next(
                         jobs, rules.interchange, other, job, time
                     )
 
 
-@inlined
-def _may_be_next(jobs: Jobs, interchange: Interchange, first: int, second: int, time: int) -> bool:
-    idle = len(jobs.processing_time)
-    if second == idle:
-        return may_wait_after(jobs, interchange, first, time)
-    if first == idle:
-        return may_wait_before(jobs, interchange, second, time + jobs.processing_time[second])
-    return may_follow(jobs, interchange, first, second, time)
+@subroutine
+def _screen_neighbours(rules: _PathRules, draft: _DiagramDraft, now: int) -> None:
+    """Decide what may go before each starter. With a screen there are few of those."""
+    screen, jobs, time, idle = draft.screen, rules.jobs, rules.times[now], len(rules.first_end)
+    for starter in draft.starters[: draft.first_starter[-1]]:
+        job, end = signed(starter), draft.end[starter]
+        room = screen.limit - screen.onward[draft.entry[end, job]] + screen.multipliers[job]
+        if job < idle:
+            room -= signed(cost_at(jobs, job, rules.times[end]))
+        for before in draft.order:
+            draft.may_be_next[before, job] = screen.forward[now, before] <= room and (
+                before == job == idle or may_be_next(jobs, rules.interchange, before, job, time)
+            )
 
 
 @subroutine
@@ -382,7 +441,12 @@ def _list_starters(rules: _PathRules, draft: _DiagramDraft, now: int) -> None:
             while times[draft.end[choice]] > end:
                 draft.end[choice] -= 1
             is_listed = times[draft.end[choice]] == end
-        if is_listed and draft.entry[draft.end[choice], choice] != DEAD_END:
+        then, screen = draft.entry[draft.end[choice], choice], draft.screen
+        if is_listed and len(screen.forward):
+            is_listed = (
+                screen.forward[draft.end[choice], choice] + screen.onward[then] <= screen.limit
+            )
+        if is_listed and then != DEAD_END:
             draft.starters[count], draft.newest[choice] = choice, 0
             count += 1
         draft.first_starter[rules.family[choice] + 1] = count

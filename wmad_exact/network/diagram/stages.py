@@ -1,10 +1,10 @@
 """Runs the decision diagram in stages: any schedule, coarse grids of time, and the true times."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from wmad.solution import Solution
-from wmad.solving.scaled import Scaled
 from wmad_exact.network import subsets
 from wmad_exact.network.diagram.branch_and_bound import build_tree, improved, most_times_in
 from wmad_exact.network.diagram.building import TIME_BITS, needed_times, time_range
@@ -14,7 +14,7 @@ from wmad_heur.local_search.construction import greedy_solution
 
 JOBS_PER_ITERATION, PAIRS_PER_ITERATION = 10, 3_000  # of the first local search
 FIRST_STEPS_PER_JOB, GRID_REFINEMENT = 25, 8
-BRANCHINGS_ON_A_GRID = 20
+BRANCHINGS_ON_A_GRID = 5
 TIMES_BEFORE_SUBSETS, BRANCHINGS_BEFORE_SUBSETS = 50_000, 100
 
 
@@ -82,13 +82,22 @@ def prove_in_stages(proof: Proof, allowance: Allowance) -> None:
     if len(proof.scaled) <= subsets.MOST_JOBS:
         _prove_few_jobs(proof, allowance, must_stop)
         return
-    for step in _steps(proof.scaled, proof.cost, most_times_in(proof.scaled, allowance)):
-        rounded = None if must_stop() else rounded_proof(proof, step)
-        if rounded and (tree := build_tree(rounded, allowance, must_stop)):
+    warm_start, coarse_step = None, math.inf
+    for coarse_step in _coarse_steps(proof, allowance):
+        rounded = None if must_stop() else rounded_proof(proof, coarse_step)
+        if rounded and (tree := build_tree(rounded, allowance, must_stop, warm_start=warm_start)):
             tree.run(BRANCHINGS_ON_A_GRID)
-    finest = _within_a_double(proof)
-    if finest and (tree := build_tree(finest, allowance, must_stop)):
-        tree.run()
+            warm_start = tree.warm_start
+    # The finest grid that fits is searched to its end.
+    if (excess_bits := proof.scaled.horizon.bit_length() - TIME_BITS) > 0:
+        _prove_within_a_double(proof, allowance, must_stop, excess_bits)
+    step = _finest_step(proof, allowance, is_warm=bool(warm_start))
+    while step <= min(coarse_step, max(proof.scaled.processing_time)) and not must_stop():
+        finest = proof if step == 1 else rounded_proof(proof, step)
+        if finest and (tree := build_tree(finest, allowance, must_stop, warm_start=warm_start)):
+            tree.run()
+            break
+        step *= 2
     if not must_stop():
         proof.obstacle = (
             "the decision diagram cannot hold so many jobs × times; "
@@ -105,26 +114,38 @@ def _prove_few_jobs(proof: Proof, allowance: Allowance, must_stop: Callable[[], 
     subsets.prove(proof, must_stop)
 
 
-def _within_a_double(proof: Proof) -> Proof | None:
-    """Return the proof, or one whose times have lost only the bits that no double could hold."""
-    excess_bits = proof.scaled.horizon.bit_length() - TIME_BITS
-    if excess_bits <= 0:
-        return proof
+def _prove_within_a_double(
+    proof: Proof, allowance: Allowance, must_stop: Callable[[], bool], excess_bits: int
+) -> None:
+    """Drop only the bits that no double could hold. Few jobs may then have few enough times."""
     proof.accept_tolerance()
-    return rounded_proof(proof, step=2 ** (excess_bits + 1))
+    rounded = rounded_proof(proof, step=2 ** (excess_bits + 1))
+    if rounded and (tree := build_tree(rounded, allowance, must_stop)):
+        tree.run()
 
 
-def _steps(part: Scaled, incumbent_cost: int, most_times: int) -> Iterator[int]:
-    """Yield ever finer steps to round the times to, while that saves much or is the only way."""
-    first, last = time_range(part, incumbent_cost)
-    times = needed_times(part, incumbent_cost, most_times)
+def _coarse_steps(proof: Proof, allowance: Allowance) -> Iterator[int]:
+    """Yield ever finer steps to round the times to, while that saves much beside the finest."""
+    part = proof.scaled
+    first, last = time_range(part, proof.cost)
+    times = needed_times(part, proof.cost, most_times_in(part, allowance, is_warm=True))
     if times is None:
-        finest = 2 + max(2 * (last - first) // most_times, part.horizon >> (TIME_BITS - 1))
+        least = _finest_step(proof, allowance, is_warm=True)
     else:
-        finest = GRID_REFINEMENT * (1 + (last - first) // len(times))
+        least = GRID_REFINEMENT * (1 + (last - first) // len(times))
     step = sum(part.processing_time) // (len(part) * FIRST_STEPS_PER_JOB)
-    while step > finest:
+    step = max(step, _finest_step(proof, allowance, is_warm=False))
+    if part.has_setups:
+        step = min(step, *part.processing_time)
+    while step > 1 and (step > least or step == _finest_step(proof, allowance, is_warm=False)):
         yield step
         step //= GRID_REFINEMENT
-    if times is None:
-        yield finest
+
+
+def _finest_step(proof: Proof, allowance: Allowance, is_warm: bool) -> int:
+    """Return the least step whose times may fit. That is 1 if they need no rounding."""
+    part, most_times = proof.scaled, most_times_in(proof.scaled, allowance, is_warm)
+    if needed_times(part, proof.cost, most_times) is not None:
+        return 1
+    first, last = time_range(part, proof.cost)
+    return 2 + max((last - first) // most_times, part.horizon >> (TIME_BITS - 1))
