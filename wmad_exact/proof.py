@@ -92,6 +92,8 @@ class Proof:
 
     def offer(self, *orders: Sequence[int]) -> None:
         """Take an order for each machine, if together they cost less than the incumbent."""
+        if list(orders) == self.solution.orders:
+            return
         if sorted(chain(*orders)) != list(range(len(self.scaled))):
             raise AssertionError("a method offered orders that do not hold every job once")
         if len(orders) != len(self.scaled.machines) or not all(

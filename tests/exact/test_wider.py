@@ -139,7 +139,8 @@ def test_a_huge_set_up_into_another_part_does_no_harm():
     assert_settles(wmad.Instance(jobs, "total", setups=table), 1 + 1 + 4 + 6 + 2)
 
 
-def test_two_fixed_jobs_that_overlap_are_found_among_many():
+def test_two_fixed_jobs_that_overlap_are_found_among_many(monkeypatch):
+    monkeypatch.setattr("wmad_exact.conflict.LEAST_SECONDS", 1000)
     rng, colours = random.Random(0), "abcd"
     jobs = [
         wmad.Job(n, n, rng.randint(10, 99), rng.randint(0, 9000), setup_class=rng.choice(colours))

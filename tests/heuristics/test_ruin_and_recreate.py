@@ -82,6 +82,13 @@ def test_it_is_near_the_stored_optima_of_the_wider_model():
     assert sum(gaps) / len(gaps) <= 0.002
 
 
+def test_a_descent_moves_a_whole_class_ahead():
+    jobs = [wmad.Job(n, 1, 1, 0, 0, 1 + 9 * (n > 2), setup_class=n // 3) for n in range(6)]
+    part = scale(wmad.Instance(jobs, "total", setups=wmad.Setups([0, 1], [[0, 50], [50, 0]])))
+    orders = RuinAndRecreate(part, 0).run(Timer(), [list(range(6))], kicks=0)
+    assert sorted(orders[0][:3]) == [3, 4, 5]
+
+
 def test_two_machines_swap_tails_where_that_gains():
     instance = wmad.from_lists([4, 2, 1, 2, 2, 1], [4, 4, 5, 2, 6, 7])
     part = scale(wmad.Instance(instance.jobs, machines=2))
@@ -164,7 +171,10 @@ def test_ctrl_c_gives_the_best_schedule_so_far(monkeypatch):
     [
         ("wmad.example()", {"slot_search", "slot_moves"}),
         ("wmad.from_lists([2] * 6, range(3, 9))", {"slot_search", "slot_moves", "sequence_search"}),
-        ("wmad.Instance(wmad.example().jobs, machines=2)", {"ruin_and_recreate", "machine_moves"}),
+        (
+            "wmad.Instance(wmad.example().jobs, machines=2)",
+            {"ruin_and_recreate", "machine_moves", "string_moves"},
+        ),
     ],
 )
 def test_only_the_needed_kernels_are_loaded(instance, needed):

@@ -158,10 +158,8 @@ class DiagramTree:
         last = np.repeat([[len(numbers.times)], [len(self._types) - 1]], len(self._limits), axis=1)
         lengths = numbers.jobs.processing_time
         metric = np.pad(length_metric(lengths) / lengths.mean(), (0, 1))
-        smoothing = max(
-            1, FIRST_SMOOTHING * (self._cutoff or self._grid.from_cost(1)) / len(lengths)
-        )
-        smoothing = max(1, smoothing / WARM_SHARPENING) if warm_start else smoothing
+        mean_cost = (self._cutoff or self._grid.from_cost(1)) / len(lengths)
+        smoothing = max(1, FIRST_SMOOTHING * mean_cost / (WARM_SHARPENING if warm_start else 1))
         dual = SmoothedDual(multipliers, smoothing, metric, metric)
         root = _TreeNode(0, diagram, Domains(np.zeros_like(last), last), dual)
         self._open_nodes.add(root, parent=root)
@@ -229,10 +227,8 @@ class DiagramTree:
     def _dive(self, node: _TreeNode, flow: Flow) -> None:
         """Follow the flow down to a schedule, with no way back. This only seeks an incumbent."""
         work, dual = self.work, replace(node.dual, metric=node.dual.metric.copy())
-        node, cutoff = (
-            node._replace(dual=dual),
-            node.bound + int(DIVE_ROOM * (self._cutoff - node.bound)),
-        )
+        node = node._replace(dual=dual)
+        cutoff = node.bound + int(DIVE_ROOM * (self._cutoff - node.bound))
         while not self._is_over():
             domains = deeper(
                 self._numbers, node.domains, pieces_of(node.diagram, flow), dual.multipliers

@@ -479,17 +479,24 @@ def _breakpoints_and_sums(scaled: Scaled, first: int, last: int, most: int) -> I
     else:
         for length in scaled.processing_time:
             if len(sums) <= most:
-                sums = np.union1d(sums, sums[sums + length <= last - first] + length)
+                sums = _union(sums, sums[sums + length <= last - first] + length)
     if len(sums) > most:
         return None
     times = np.zeros(0, np.int64)
     deadlines = (time for time in scaled.hard_deadline if time and time <= scaled.horizon)
     for breakpoint in {0, *scaled.breakpoints, *deadlines}:
         around = np.concatenate([breakpoint - sums, breakpoint + sums])
-        times = np.union1d(times, around[(first <= around) & (around <= last)])
+        times = _union(times, around[(first <= around) & (around <= last)])
         if len(times) > most:
             return None
     return times
+
+
+def _union(one: Integers, other: Integers) -> Integers:
+    """Merge two sets by sorting, which is many times faster than `np.union1d` by hashing."""
+    both = np.sort(np.concatenate([one, other]))
+    distinct: Integers = both[np.diff(both, prepend=-1) > 0]
+    return distinct
 
 
 def time_range(scaled: Scaled, incumbent_cost: int) -> tuple[int, int]:

@@ -21,8 +21,6 @@ TIMES_BEFORE_SUBSETS, BRANCHINGS_BEFORE_SUBSETS = 50_000, 100
 def find_first_schedule(proof: Proof, allowance: Allowance) -> None:
     """Find a feasible incumbent, or prove that there is none."""
     _search(proof, allowance)
-    if not proof.solution.is_feasible:  # a full search is far cheaper than what would follow
-        proof.offer(*improved(allowance, None, proof.solution).orders)
     if not proof.solution.is_feasible:
         _seek_any_schedule(proof, allowance)
 
@@ -54,6 +52,8 @@ def _seek_any_schedule(proof: Proof, allowance: Allowance) -> None:
     for job in (job for job in jobs if not part.has_latest_end(job)):
         min((orders[machine] for machine in part.machines_for(job)), key=len).append(job)
     proof.offer(*orders)
+    if not (proof.is_complete or proof.solution.is_feasible):
+        proof.offer(*improved(allowance, None, proof.solution).orders)
     if part.has_setups and not (proof.is_complete or proof.solution.is_feasible):
         proof.offer(*_settle(proof, allowance, proof.solution))
     if not proof.is_complete:
@@ -88,9 +88,9 @@ def prove_in_stages(proof: Proof, allowance: Allowance) -> None:
         if rounded and (tree := build_tree(rounded, allowance, must_stop, warm_start=warm_start)):
             tree.run(BRANCHINGS_ON_A_GRID)
             warm_start = tree.warm_start
-    # The finest grid that fits is searched to its end.
     if (excess_bits := proof.scaled.horizon.bit_length() - TIME_BITS) > 0:
         _prove_within_a_double(proof, allowance, must_stop, excess_bits)
+    # The finest grid that fits is searched to its end.
     step = _finest_step(proof, allowance, is_warm=bool(warm_start))
     while step <= min(coarse_step, max(proof.scaled.processing_time)) and not must_stop():
         finest = proof if step == 1 else rounded_proof(proof, step)
@@ -99,6 +99,7 @@ def prove_in_stages(proof: Proof, allowance: Allowance) -> None:
             break
         step *= 2
     if not must_stop():
+        proof.offer(*improved(allowance, None, proof.solution).orders)
         proof.obstacle = (
             "the decision diagram cannot hold so many jobs × times; "
             "a coarser unit of time may allow a proof"
@@ -125,7 +126,10 @@ def _prove_within_a_double(
 
 
 def _coarse_steps(proof: Proof, allowance: Allowance) -> Iterator[int]:
-    """Yield ever finer steps to round the times to, while that saves much beside the finest."""
+    """Yield ever finer steps to round the times to, while that saves much beside the finest.
+
+    Times that fit only with a warm start get at least one coarse grid, which provides it.
+    """
     part = proof.scaled
     first, last = time_range(part, proof.cost)
     times = needed_times(part, proof.cost, most_times_in(part, allowance, is_warm=True))
@@ -133,11 +137,11 @@ def _coarse_steps(proof: Proof, allowance: Allowance) -> Iterator[int]:
         least = _finest_step(proof, allowance, is_warm=True)
     else:
         least = GRID_REFINEMENT * (1 + (last - first) // len(times))
-    step = sum(part.processing_time) // (len(part) * FIRST_STEPS_PER_JOB)
-    step = max(step, _finest_step(proof, allowance, is_warm=False))
+    cold = _finest_step(proof, allowance, is_warm=False)
+    step = max(cold, sum(part.processing_time) // (len(part) * FIRST_STEPS_PER_JOB))
     if part.has_setups:
         step = min(step, *part.processing_time)
-    while step > 1 and (step > least or step == _finest_step(proof, allowance, is_warm=False)):
+    while step > least or step == cold > 1:
         yield step
         step //= GRID_REFINEMENT
 

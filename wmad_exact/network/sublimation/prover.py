@@ -16,6 +16,7 @@ from wmad_exact.network.cutoff import RisingCutoff
 from wmad_exact.network.families import Families, families_on
 from wmad_exact.network.interchange import Interchange, new_interchange, ranks_of
 from wmad_exact.network.multipliers import first_multipliers, length_metric, price_metric
+from wmad_exact.network.sublimation import r_algorithm
 from wmad_exact.network.sublimation.graph import build_graph
 from wmad_exact.network.sublimation.precedence import Precedences, has_precedences
 from wmad_exact.network.sublimation.r_algorithm import RAlgorithm, Relaxation
@@ -34,6 +35,7 @@ from wmad_heur.local_search.ruin_and_recreate import RuinAndRecreate
 from wmad_heur.local_search.sequence_search import SequenceSearch
 
 FIRST_KICKS_PER_JOB, REPAIR_KICKS_PER_JOB = 5, 0.3
+KICKS_PER_JOB_WITH_PRECEDENCES = 1  # at first, as those proofs are too quick to repay more
 RUINS_PER_KICK = 5  # the kicks of ruin and recreate that stand for one of the sequence search
 STEPS_PER_ROUND = 12  # of the r-algorithm, between two rounds of reduced-cost fixing
 PROGRESS = 0.93  # the ascent stops once a round leaves more than this share of the gap
@@ -59,7 +61,10 @@ class Prover:
     ) -> None:
         scaled, self._proof, self._timer = proof.scaled, proof, allowance.timer
         self._search = _search_of(scaled, allowance)
-        proof.offer(self._search(proof.order, FIRST_KICKS_PER_JOB * len(scaled)))
+        kicks_per_job = (
+            KICKS_PER_JOB_WITH_PRECEDENCES if has_precedences(scaled) else FIRST_KICKS_PER_JOB
+        )
+        proof.offer(self._search(proof.order, kicks_per_job * len(scaled)))
 
         self._most_bytes = min(MOST_GRAPH_BYTES, allowance.bytes / 4)
         jobs, self._grid, self._limits = fit_jobs(scaled, proof.cost)
@@ -238,6 +243,7 @@ def _first_timeline(part: Scaled, jobs: Jobs, families: Families, incumbent_cost
 def load_kernels() -> None:
     """Compile every kernel, or read it from the cache, by running it on two jobs."""
     load_sequence_search()
+    r_algorithm.load_kernels()
     scaled, multipliers, runs = sample(), np.zeros(2, np.int64), np.zeros(2, np.int64)
     timeline = Timeline(fit_jobs(scaled, 1)[0], affordable_windows(scaled, 1), horizon_of(scaled))
     Precedences(scaled, ranks_of(scaled)).narrow(timeline.windows())

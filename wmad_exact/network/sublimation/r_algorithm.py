@@ -9,9 +9,8 @@ from typing import Protocol
 
 import numpy as np
 
-from wmad.solving.compiled import Floats, Integers
+from wmad.solving.compiled import Floats, Integers, kernel
 from wmad.solving.timer import Timer
-from wmad_exact.bfgs import matrix_times
 from wmad_exact.network.arithmetic import UNREACHED, as_multipliers
 
 DILATION = 2.0  # of space, along the difference of two subgradients
@@ -74,7 +73,7 @@ class RAlgorithm:
             self._step = self._first_step * shortfall / self._turn(subgradient)
         elif subgradient @ self._direction <= 0:
             self._step *= SHORTEN if self._steps_straight == 1 else 1
-            self._dilate(subgradient - self._subgradient)
+            _dilate(self._metric, subgradient - self._subgradient, self._direction)
             self._turn(subgradient)
         elif self._steps_straight % STEPS_TO_LENGTHEN == 0:
             self._step *= LENGTHEN
@@ -83,13 +82,37 @@ class RAlgorithm:
 
     def _turn(self, subgradient: Floats) -> float:
         """Take the subgradient's direction, and return its length in the metric."""
-        direction = matrix_times(self._metric, subgradient)
-        length = math.sqrt(max(1e-100, float(subgradient @ direction)))
-        self._subgradient, self._direction = subgradient, direction / length
-        self._steps_straight = 0
+        length = math.sqrt(max(1e-100, _map(self._metric, subgradient, self._direction)))
+        self._direction /= length
+        self._subgradient, self._steps_straight = subgradient, 0
         return length
 
-    def _dilate(self, difference: Floats) -> None:
-        image = matrix_times(self._metric, difference)
-        if (square := difference @ image) > 1e-100:
-            self._metric -= np.outer(image * ((1 - DILATION**-2) / square), image)
+
+@kernel
+def _map(metric: Floats, vector: Floats, image: Floats) -> float:
+    """Fill in the vector's image under the metric, and return its squared length there."""
+    for row in range(len(image)):
+        image[row] = 0
+    for row in range(len(image)):
+        if vector[row]:  # most jobs run exactly once
+            for column in range(len(image)):
+                image[column] += metric[row, column] * vector[row]
+    square = 0.0
+    for row in range(len(image)):
+        square += vector[row] * image[row]
+    return square
+
+
+@kernel
+def _dilate(metric: Floats, difference: Floats, work_space: Floats) -> None:
+    square = _map(metric, difference, work_space)
+    if square > 1e-100:
+        for row in range(len(work_space)):
+            factor = work_space[row] * ((1 - DILATION**-2) / square)
+            for column in range(len(work_space)):
+                metric[row, column] -= factor * work_space[column]
+
+
+def load_kernels() -> None:
+    _dilate(np.eye(2), np.ones(2), np.zeros(2))
+    _map(np.eye(2), np.ones(2), np.zeros(2))
