@@ -13,7 +13,7 @@ from .solvers import Rows, beside_peers, seconds
 
 _CICIRELLO_TIME_LIMIT = 120.0
 _SEARCH_TIME_LIMIT = 10.0
-_SEARCH_ITERATIONS = 1500
+_SEARCH_ITERATIONS = 1200
 
 
 def _two_dates() -> list[Problem]:

@@ -105,6 +105,24 @@ def test_a_screen_leaves_an_optimum_whatever_its_multipliers(unaided, monkeypatc
     assert sum(sizes[1::2]) < sum(sizes[::2])
 
 
+def test_a_screen_labels_no_end_beyond_the_last_time(monkeypatch):
+    """Few listed times can be consecutive, and still stop short of a completion window."""
+    rows = (10000, 1, 23), (10001, 100, 25), (10002, 100, 100), (10013, 100, 64)
+    jobs = [wmad.Job(n, n, 3, *row) for n, row in enumerate(rows)]
+    jobs.append(wmad.Job(4, 4, 3, 0, 0, 0, 10000, hard_deadline=10003))
+    label, margins = building.forward_labels, []
+
+    def checked(jobs, interchange, times, windows, multipliers):
+        margins.append(times[-1] - windows[1].max())
+        return label(jobs, interchange, times, windows, multipliers)
+
+    monkeypatch.setattr(building, "forward_labels", checked)
+    proof = Proof(greedy_solution(scale(wmad.Instance(jobs, "total"))), lambda: None)
+    allowance = Allowance(Timer(), 0, 2**26)
+    branch_and_bound.build_tree(proof, allowance, lambda: False, warm_start={0: Fraction(0)})
+    assert margins == [0]
+
+
 def test_the_reference_instances():
     folder = ROOT / "tests" / "data" / "machines"
     for row in csv.DictReader((folder / "expected.csv").read_text().splitlines()):

@@ -113,7 +113,10 @@ def improved(allowance: Allowance, iterations: int | None, start: Solution) -> S
 
 
 class DiagramTree:
-    """The open nodes of this tree hold an optimal schedule, if that is within the cutoff."""
+    """The open nodes of this tree hold an optimal schedule, if that is within the cutoff.
+
+    Once `must_stop` holds it must go on holding, as a node that it cuts short is lost.
+    """
 
     def __init__(
         self,

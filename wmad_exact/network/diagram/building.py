@@ -157,7 +157,7 @@ def _screens(
     gap = cutoff - int(multipliers.sum())
     for rules, (jobs, machines) in zip(every_rules, types, strict=True):
         windows = np.array([rules.first_end, np.full_like(rules.last_end, -1)])
-        windows[1, jobs] = rules.last_end[jobs]
+        windows[1, jobs] = np.minimum(rules.last_end[jobs], rules.times[-1])
         forward.append(
             forward_labels(rules.jobs, rules.interchange, rules.times, windows, multipliers)
         )
