@@ -185,9 +185,6 @@ def sipsi() -> Rows:
     sets[100, "100, with release dates"] = many_dates(100, 100, 3, extra="release")
     for jobs in (60, 100):
         sets[jobs, "4, close together, with w = p"] = close_dates(jobs)
-    for jobs in (40, 100):
-        problems = or_library("WMAD_ORLIB_WT", f"wt{jobs}.txt")
-        sets[jobs, "OR-Library, weighted tardiness"] = problems[::12]
     for (jobs, kind), instances in sets.items():
         if instances:
             ours, theirs = measure("network", instances), measure("SiPSi", instances)
