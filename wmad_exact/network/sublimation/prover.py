@@ -31,7 +31,6 @@ from wmad_exact.network.sublimation.timeline import (
 )
 from wmad_exact.proof import Allowance, Proof
 from wmad_heur.local_search import load_sequence_search
-from wmad_heur.local_search.ruin_and_recreate import RuinAndRecreate
 from wmad_heur.local_search.sequence_search import SequenceSearch
 
 FIRST_KICKS_PER_JOB, REPAIR_KICKS_PER_JOB = 5, 0.3
@@ -225,6 +224,8 @@ def _search_of(part: Scaled, allowance: Allowance) -> Callable[[list[int], int],
     """Return the local search that suits the part, from an order and a number of kicks."""
     if part.is_basic:
         return partial(SequenceSearch(part, allowance.seed).run, allowance.timer)
+    from wmad_heur.local_search.ruin_and_recreate import RuinAndRecreate
+
     search = RuinAndRecreate(part, allowance.seed)
     return lambda order, kicks: search.run(allowance.timer, [order], RUINS_PER_KICK * kicks)[0]
 
