@@ -103,6 +103,7 @@ def test_a_program_and_its_children_end_at_the_limit_with_the_best_answer_so_far
         "leaving": script(start.format("process_group=0") + f"print(*{BETTER})"),
         "silent": script("time.sleep(1000)"),
         "in its grace": script(late, "{time_limit}"),
+        "returning": script(late.replace(f"print(*{BETTER}); ", ""), "{time_limit}"),
         "past its grace": script(late + "time.sleep(1000)", "{time_limit}"),
         "rewriting": script(rewriting, "{time_limit}", "{output}"),
     }
@@ -111,7 +112,8 @@ def test_a_program_and_its_children_end_at_the_limit_with_the_best_answer_so_far
     assert dict(rows["objective"].dropna()) == {
         "hanging": cost_of(BETTER),
         "leaving": cost_of(BETTER),
-        "in its grace": cost_of(best),
+        "in its grace": cost_of(BETTER),
+        "returning": cost_of(best),
         "past its grace": cost_of(BETTER),
         "rewriting": cost_of(BETTER),
     }

@@ -79,20 +79,18 @@ class FunctionRun:
         return Answer("ok", "", seconds, solutions.of_orders(self._orders(result)))
 
     def _best_of(self, answers: Iterable[object], compiled: threading.Event) -> Answer:
-        """Keep an anytime method's best answer, and stop it at its first answer after the limit."""
+        """Keep an anytime method's best answer within the limit, and stop it at the next."""
         task = self._task
         if not compiled.is_set():  # stopping it here is cheaper than ending the whole worker
             self._channel.allow(max(0.0, task.time_limit - self._elapsed) + task.grace)
         best = Incumbent(self._instance, task.time_limit)
         best.on_improvement = self._channel.announce
         for answer in answers:
-            if (seconds := self._elapsed) <= task.allowed_seconds:
-                self._offer(best, seconds, answer)
-            if seconds >= task.time_limit:
-                seconds = min(seconds, task.allowed_seconds)
+            if (seconds := self._elapsed) > task.time_limit:
                 if not best.improvements and not best.missed_deadline():
-                    return Answer("timeout", f"no answer in {seconds:g} s", seconds)
-                return best.answer(seconds, was_stopped=True)
+                    return Answer("timeout", f"no answer in {task.time_limit:g} s", task.time_limit)
+                return best.answer(min(seconds, task.allowed_seconds), was_stopped=True)
+            self._offer(best, seconds, answer)
         return best.answer(self._elapsed, was_stopped=False)
 
     def _offer(self, best: Incumbent, seconds: float, answer: object) -> None:

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Literal
 
 from wmad import InfeasibleError, Instance, Schedule, best_timing
-from wmad.rational import fraction_text, parse_fraction
+from wmad.rational import fraction_text
 from wmad.solution import Orders, Solution
 from wmad.solving.child_process import Parent
 from wmad.solving.scaled import scale
@@ -86,7 +86,6 @@ class Incumbent:
         self.improvements: list[tuple[float, str]] = []
         self.on_improvement: Callable[[Incumbent], None] = lambda _: None
         self._instance, self._scaled, self._time_limit = instance, scale(instance), time_limit
-        self._solution_at_limit: Record = {}
         self._objective: Fraction | float = math.inf
         self._scaled_cost: int | float = math.inf
         self._late_orders: Orders | None = None  # the last that missed a deadline or fixed start
@@ -101,17 +100,20 @@ class Incumbent:
             self.offer(seconds, best_timing(self._instance, orders))
 
     def offer(self, seconds: float, schedule: Schedule) -> None:
-        if schedule.objective < self._objective:
+        """Offer a schedule. One after the limit counts only from a run that gave none in time."""
+        is_too_late = seconds > self._time_limit and self.has_answered_in_time
+        if schedule.objective < self._objective and not is_too_late:
             self._objective, self.solution = schedule.objective, solutions.of_schedule(schedule)
             self.improvements.append((seconds, fraction_text(schedule.objective)))
-            if seconds <= self._time_limit:
-                self._solution_at_limit = self.solution
             self.on_improvement(self)
 
+    @property
+    def has_answered_in_time(self) -> bool:
+        return bool(self.improvements) and self.improvements[0][0] <= self._time_limit
+
     def forget_late_answers(self) -> None:
-        self.solution = self._solution_at_limit
-        self.improvements = [each for each in self.improvements if each[0] <= self._time_limit]
-        self._objective = parse_fraction(self.improvements[-1][1]) if self.solution else math.inf
+        if not self.has_answered_in_time:
+            self.solution, self.improvements, self._objective = {}, [], math.inf
         self._scaled_cost = math.inf
 
     def missed_deadline(self) -> str:

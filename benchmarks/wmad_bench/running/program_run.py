@@ -61,13 +61,14 @@ class ProgramRun:
                 self._read(seconds, printed.decode(errors="replace"))
         if child.was_killed:  # the grace is for a program that ends by itself
             self._best.forget_late_answers()
-            seconds = limit
-            written = written_in_time if self._task.tells_limit else self._output_lines()
+            seconds, written = limit, [] if self._task.tells_limit else self._output_lines()
         elif child.exit_status:
             status: Status = "crash" if child.has_crashed else "error"
             return _failure(status, f"the program {child.ending}", child)
         else:
             seconds, written = child.seconds, self._output_lines()
+        for line in written_in_time:
+            self._read(limit, line)
         for line in written:
             self._read(seconds, line)
         if not self._best.improvements:
