@@ -31,7 +31,7 @@ MOST_JOBS_FOR_MILP = {
 def changed(
     kind: str, drawn: dict[str, Instance], change: Callable[[Job], Job]
 ) -> dict[str, Instance]:
-    return {f"{kind}-{name}": Instance(map(change, drawn[name].jobs)) for name in drawn}
+    return {f"{kind}-{name}": Instance(map(change, drawn[name].jobs), "wmad") for name in drawn}
 
 
 def stress_suite() -> dict[str, Instance]:

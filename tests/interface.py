@@ -25,7 +25,7 @@ JSON_COMMANDS = (
     "solve example --output plan.csv",
     "solve example --method h1",
     "solve example --machines 2",
-    "solve workshop-orders --start 2027-01-11 --ignore Customer --ignore Priority",
+    "solve workshop-orders --start 2027-01-11 --earliness 1 --ignore Priority",
     "solve example --certificate proof.json",
     "verify example proof.json",
     "optima example --certify",

@@ -4,12 +4,9 @@ import shlex
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 
 FAULTS_SHOWN = 10
 
-_source: ContextVar[str | None] = ContextVar("source", default=None)
-_topics_said: ContextVar[set[str] | None] = ContextVar("topics_said", default=None)
 _MOST_LISTED = 20
 
 
@@ -19,6 +16,14 @@ class WmadError(Exception):
 
 class InputError(WmadError, ValueError):
     """A file, value or option is wrong, ambiguous or past a limit."""
+
+
+class AmbiguityError(InputError):
+    """Two readings pose different problems. `answer` has the options for the likelier one."""
+
+    def __init__(self, question: str, answer: str = "") -> None:
+        super().__init__(question)
+        self.answer = answer
 
 
 class InfeasibleError(WmadError, ValueError):
@@ -34,7 +39,7 @@ class UnequalWeightsError(NotApplicableError):
 
 
 class InputWarning(UserWarning):
-    """An input was read, on an assumption that its owner should check."""
+    """Something is worth knowing about an input or a run, and changes no result."""
 
 
 class Faults:
@@ -61,8 +66,8 @@ def located(where: object) -> Iterator[None]:
     try:
         yield
     except WmadError as error:
-        lines = (f"{where}: {line}" for line in str(error).split("\n"))
-        raise type(error)("\n".join(lines)) from None
+        error.args = ("\n".join(f"{where}: {line}" for line in str(error).split("\n")),)
+        raise
 
 
 def quoted(value: object) -> str:
@@ -71,48 +76,8 @@ def quoted(value: object) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
-# Warnings of what was guessed or left unused while reading
-
-
-def caution(message: str, topic: str | None = None) -> None:
-    """Issue an `InputWarning`. A `topic` stands for a message that varies between like files."""
-    said = _topics_said.get()
-    if said is not None:
-        if (topic or message) in said:
-            return
-        said.add(topic or message)
-    source = _source.get()
-    warnings.warn(f"{source}: {message}" if source else message, InputWarning, stacklevel=1)
-
-
-@contextmanager
-def reading_from(source: str) -> Iterator[None]:
-    """Put the name of the source before each fault and each caution inside the block."""
-    token = _source.set(source)
-    try:
-        with located(source):
-            yield
-    finally:
-        _source.reset(token)
-
-
-@contextmanager
-def warning_once() -> Iterator[None]:
-    """Give each warning inside the block only for the first file that it applies to.
-
-    Wrap the whole loop over a folder in it:
-
-        with warning_once():
-            found = [read_all(path, reading) for path in paths]
-
-    A file with other unused columns, or with a guess of another kind, still gets its own line.
-    """
-    said = _topics_said.get()
-    token = _topics_said.set(set() if said is None else said)
-    try:
-        yield
-    finally:
-        _topics_said.reset(token)
+def caution(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=1)
 
 
 def listed(names: Iterable[object]) -> str:
@@ -126,3 +91,8 @@ def as_typed(heading: str) -> str:
     """Write a heading as an option takes it: on one line, and quoted for a shell."""
     text = " ".join(heading.split())
     return shlex.quote(text) if "'" in text else f"'{text}'"
+
+
+def giving(option: str, *values: str) -> str:
+    """Write an option once for each value, so that it can be pasted into a shell."""
+    return " ".join(f"--{option} {as_typed(value)}" for value in values)

@@ -25,7 +25,7 @@ from wmad.job import (
     machine_names,
     natural_key,
 )
-from wmad.limits import MAX_MACHINES, check_group_count, check_job_count
+from wmad.limits import MAX_CLASSES, MAX_MACHINES, check_group_count, check_job_count
 from wmad.rational import Number, as_integers, decimal_text, exact
 from wmad.setups import Setups, restricted
 from wmad.shop import SetupTable, Shop
@@ -62,7 +62,8 @@ class Integers:
         hard_deadlines, fixed_starts: These are times too, or None where a job has none.
         machine_times: Each job's time on each machine, with 0 where it may not run. It is empty for
             a job that takes its processing time on all its machines.
-        setup_classes: Each job's class, numbered from 0. No set-up lies between jobs of one class.
+        setup_classes: Each job's class, numbered from 0. No set-up lies between jobs of one class,
+            so jobs that need one within their class each have a number of their own.
         setup_times: The set-up before each job, where there is no table.
         setup_tables: None, one for all machines, or one for each. A table gives the set-up from the
             row's class to the column's. Its last row has those before a machine's first job.
@@ -97,6 +98,7 @@ class Instance:
     Args:
         jobs: At least one. The jobs of a group share their due date, and differ in name.
         objective: "wmad" or "total". By default wmad, or total where a job's two weights differ.
+            It must be given where wmad would cancel the weights, as of jobs alone in their groups.
         machines: How many machines there are. If jobs name the machines that may run them, the
             machines are those that are named. There may be more if only fixed jobs name any.
         setups: A table of set-ups for all machines, or one for each machine's name. It excludes the
@@ -132,6 +134,8 @@ class Instance:
         if len(named) == 1:  # which says nothing, so the instance is that without the name
             given = tuple(replace(job, allowed_machines=()) for job in given)
         object.__setattr__(self, "jobs", given)
+        if self._setups:
+            _class_numbers(given, self._setups)  # which checks their limit
         object.__setattr__(self, "objective_name", self._checked_objective(objective))
 
     def __repr__(self) -> str:
@@ -279,6 +283,11 @@ class Instance:
                 "wmad is not defined where earliness and tardiness weights differ; "
                 "use the objective 'total'"
             )
+        if objective is None and cancels_weights(self.jobs):
+            raise InputError(
+                "the objective wmad would cancel these jobs' weights, as it divides each by the "
+                "sum in its group; give objective='total', or objective='wmad'"
+            )
         check_group_count(len(self.groups))
         for group, members in self.groups.items():
             if not any(self.jobs[position].earliness_weight for position in members):
@@ -287,6 +296,27 @@ class Instance:
                     "use the objective 'total'"
                 )
         return "wmad"
+
+
+def cancels_weights(jobs: Sequence[Job], are_groups_named: bool = True) -> bool:
+    """Say whether wmad makes jobs of different weights count alike, so that it may not be meant.
+
+    Whoever names groups may well have a lone job among them.
+    """
+    by_group = defaultdict(list)
+    for job in jobs:
+        by_group[job.group].append(job.tardiness_weight)
+    groups = by_group.values()
+    if len(set(map(sum, groups))) == 1:  # wmad is then a multiple of total
+        return False
+    weights = [job.tardiness_weight for job in jobs]
+    lone = [group[0] for group in groups if len(group) == 1]
+    if are_groups_named and lone and len(groups) == 2:
+        return False
+    are_uniform = all(len(set(group)) == 1 for group in groups)
+    stands_out = not are_groups_named and (min(weights) in lone or max(weights) in lone)
+    is_lost = min(weights) < max(weights) and (are_uniform or stands_out)
+    return is_lost or 2 * len(lone) > len(jobs)
 
 
 def describe(instance: Instance) -> str:
@@ -501,8 +531,10 @@ def _in_ticks(instance: Instance) -> Ticks:
         tuple(int(each.get(name, 0) * per_time) for name in instance.machine_names) if each else ()
         for each in machine_times
     ]
-    classes = _class_numbers(jobs) if instance._setups or "setup_time" in used else [0] * len(jobs)
-    class_names = list(dict.fromkeys(map(class_of, jobs))) if instance._setups else []
+    classes, class_names = [0] * len(jobs), []
+    if instance._setups or "setup_time" in used:
+        classes = _class_numbers(jobs, instance._setups)
+        class_names = list(dict(zip(classes, map(class_of, jobs), strict=True)).values())
     return Ticks(
         machines=range(instance.machines),
         setup_tables=tuple(
@@ -539,13 +571,23 @@ def _allowed_places(instance: Instance) -> list[tuple[int, ...]]:
     return [places[job.allowed_machines] for job in instance.jobs]
 
 
-def _class_numbers(jobs: Sequence[Job]) -> list[int]:
-    """Give each class a number as it first appears. A job without a class is one of its own."""
+def _class_numbers(jobs: Sequence[Job], tables: Sequence[Setups]) -> list[int]:
+    """Give each class a number as it first appears. A job without a class is one of its own.
+
+    So is each job of a class with a set-up within it, as the methods know none within a class.
+    """
+    split = {name for t in tables for at, name in enumerate(t.classes) if t.times[at][at]}
     numbers: dict[str | int, int] = {}
-    return [
-        numbers.setdefault(job.setup_class or position, len(numbers))
-        for position, job in enumerate(jobs)
+    classes = [
+        numbers.setdefault(at if job.setup_class in split else job.setup_class or at, len(numbers))
+        for at, job in enumerate(jobs)
     ]
+    if split and len(numbers) > MAX_CLASSES:
+        raise InputError(
+            f"with set-ups within a class, the jobs exceed the limit of {MAX_CLASSES:,}; "
+            "split them into separate periods"
+        )
+    return classes
 
 
 def _table_in_ticks(table: Setups, classes: Sequence[str], per_time: int) -> SetupTable:
@@ -555,4 +597,7 @@ def _table_in_ticks(table: Setups, classes: Sequence[str], per_time: int) -> Set
     places = [place_of.get(name, absent) for name in classes]
     rows = [*table.times, (0,) * absent]
     padded = ((*row, 0) for row in (*(rows[place] for place in places), table.start))
-    return [_whole([row[place] for place in places], per_time) for row in padded]
+    in_ticks = [_whole([row[place] for place in places], per_time) for row in padded]
+    for place in range(len(places)):
+        in_ticks[place][place] = 0  # as no job follows itself
+    return in_ticks

@@ -87,8 +87,8 @@ class Job:
         hard_deadline: It must end by then. By default there is none.
         fixed_start: It starts exactly then. At 0 or before, it is under way and already set up.
         setup_time: The set-up before it, unless the job before it has its class.
-        setup_class: Jobs of one class need no set-up between them. By default the job is a class of
-            its own, which a table of set-ups calls by the job's name.
+        setup_class: Jobs of one class need no set-up between them, unless a table has one. By
+            default the job is a class of its own, which a table of set-ups calls by its name.
 
     Raises:
         InputError: A name is empty, a number is out of range, `due_from` is after the due date, or

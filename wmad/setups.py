@@ -18,7 +18,8 @@ class Setups:
 
     Args:
         classes: The names of the classes.
-        times: A row for each class, with the set-up from it to each class. The diagonal is 0.
+        times: A row for each class, with the set-up from it to each class. The diagonal has those
+            between two jobs of one class, which are usually 0.
         start: For each class, the set-up before a machine's first job. By default these are 0.
 
     Raises:
@@ -44,9 +45,6 @@ class Setups:
         checked = tuple(
             _checked_row(row, quoted(name), names) for name, row in zip(names, rows, strict=True)
         )
-        for place, name in enumerate(names):
-            if checked[place][place]:
-                raise InputError(f"the set-up from {quoted(name)} to itself must be 0")
         first = _checked_row([0] * len(names) if start is None else start, "the start", names)
         object.__setattr__(self, "classes", names)
         object.__setattr__(self, "times", checked)

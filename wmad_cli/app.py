@@ -9,7 +9,7 @@ import typer
 from typer.core import TyperCommand
 
 import wmad
-from wmad.errors import quoted
+from wmad import InputError
 from wmad.files.options_file import options_in
 from wmad.files.reading import OPTIONS
 from wmad_cli.options import MORE
@@ -28,6 +28,19 @@ COMMANDS = (
     "check",
     "paper",
     "compile",
+)
+
+# A second value of any other option replaces the first, as is usual.
+_ONE_OF_SEVERAL = (
+    "options",
+    "setups",
+    "sheet",
+    "from_plan",
+    "index",
+    "h",
+    "h_from",
+    "output",
+    "plot",
 )
 
 # These end a page of help. The first section of the reading options describes the problem.
@@ -96,19 +109,16 @@ class _Command(TyperCommand):
                 formatter.write_dl(sections[heading])
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        """Add the options of a file. Warn of one that repeats, if only its last value counts."""
+        """Add the options of a file. Refuse one that is given twice, if both may be meant."""
         values, _, given = self.make_parser(ctx).parse_args(args=list(args))
         from_file = self._from_file(values["options"], given) if values.get("options") else []
-        rest = super().parse_args(ctx, [*from_file, *args])
         for each, count in Counter(given).items():
-            if count > 1 and not each.multiple and not getattr(each, "is_flag", False):
-                times = "twice" if count == 2 else f"{count} times"
-                last = quoted(values[each.name or ""])
-                tell(f"warning: {each.opts[0]} is given {times}, and only the last counts: {last}")
-        return rest
+            if count > 1 and not each.multiple and each.name in _ONE_OF_SEVERAL:
+                raise InputError(f"{each.opts[0]} is given {count} times; this command takes one")
+        return super().parse_args(ctx, [*from_file, *args])
 
     def _from_file(self, path: str, given: list[Any]) -> list[str]:
-        """Spell out a file's options that this command has, and that its line does not give.
+        """Spell out a file's options that this command has, and that its line does not replace.
 
         The reading options are filled in later, as they are for Python.
         """
@@ -117,7 +127,11 @@ class _Command(TyperCommand):
         for name, value in options_in(path).items():
             flag = f"--{name.replace('_', '-')}"
             own = next((each for each in self.params if flag in each.opts), None)
-            if own is None or own in given or (reads_instances and name in OPTIONS):
+            if (
+                own is None
+                or (own in given and not own.multiple)
+                or (reads_instances and name in OPTIONS)
+            ):
                 continue
             if getattr(own, "is_flag", False):
                 arguments += [flag] if value is True else []

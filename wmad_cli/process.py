@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from wmad import InfeasibleError, InputWarning, WmadError
+from wmad.files.atomic import sparing_inputs
 from wmad.suites.names import exists
 from wmad_cli.app import app_for
 from wmad_cli.views.terminal import tell
@@ -49,7 +50,7 @@ def _hide_scipy() -> None:
 def run(arguments: Sequence[str]) -> int:
     """Run a command, and return its exit status."""
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), sparing_inputs():
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
             app = app_for(arguments[0] if arguments else "")

@@ -19,7 +19,7 @@ def drawn(jobs: int, count: int = 10, groups: int = 2, **options: int | str) -> 
 
 
 def edited(instances: Iterable[Instance], edit: Callable[[Job], Job]) -> list[Instance]:
-    return [Instance(map(edit, instance.jobs)) for instance in instances]
+    return [Instance(map(edit, instance.jobs), "wmad") for instance in instances]
 
 
 def weight_is_length(job: Job) -> Job:

@@ -50,7 +50,9 @@ def mixed(seed: int, is_parallel: bool, is_wider: bool) -> Problem:
         jobs = _with_allowed_machines(jobs, list(instance.machine_names), rng)
     if "column" in features:
         jobs = _with_own_setups(jobs, setup_max, rng)
-    instance = Instance(jobs, rng.choice([None, "total"]), machines, instance.setups)
+    is_symmetric = all(job.earliness_weight == job.tardiness_weight for job in jobs)
+    objective = rng.choice(["wmad" if is_symmetric else "total", "total"])
+    instance = Instance(jobs, objective, machines, instance.setups)
 
     schedule = _random_schedule(instance, rng)
     instance = replaced(instance, jobs=_with_latest_ends(instance, schedule, features, rng))

@@ -10,7 +10,14 @@ from wmad import InputError, Instance, Job, Setups
 from wmad.errors import located
 from wmad.files.formats.text import csv_text
 from wmad.files.writing import instance_csv
-from wmad.instance import checked_machine_count, layout_version, replaced, ticks_of, used_fields
+from wmad.instance import (
+    cancels_weights,
+    checked_machine_count,
+    layout_version,
+    replaced,
+    ticks_of,
+    used_fields,
+)
 from wmad.job import MACHINES_VERSION
 from wmad.limits import check_class_count, check_group_count, check_job_count
 from wmad.rational import NumberLike, decimal_text, exact
@@ -112,7 +119,7 @@ def generate(
             numbers = due_date, weight, weight, release_date, max(0, due_date - width)
             time = times[place] if unrelated else length
             drawn_jobs.append(Job(str(job + 1), str(group + 1), time, *numbers))
-        instance = Instance(drawn_jobs, machines=machines)
+        instance = Instance(drawn_jobs, "wmad", machines)
         if setup_max:
             instance = _with_setups(instance, setup_max, classes, stream("-setups"))
         if deadlines or fixed_starts:
@@ -220,4 +227,7 @@ def generated_csv(instance: Instance) -> str:
             raise InputError("one table cannot hold these set-ups; write a .jsonl suite") from None
     fields = ["group", "processing_time", "weight", "due_date"]
     fields += [field.name for field in used_fields(instance) if field.since > 1]
-    return csv_text([("job", *fields), *map(attrgetter("name", *fields), instance.jobs)])
+    rows = [("job", *fields), *map(attrgetter("name", *fields), instance.jobs)]
+    if cancels_weights(instance.jobs):  # or reading would ask
+        rows = [(*rows[0], "objective"), *((*row, instance.objective_name) for row in rows[1:])]
+    return csv_text(rows)

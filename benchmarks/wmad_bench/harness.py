@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Unpack
 
-from wmad.files.atomic import PathName, if_interrupted
+from wmad.files.atomic import PathName, if_interrupted, sparing_inputs
 from wmad.files.reading import Reading
 from wmad.plots import Size, checked_size
 from wmad.solving.parts import independent_parts
@@ -48,6 +48,7 @@ class Scores(NamedTuple):
         return [*self.optimum_notes, *outliers, *failure_notes(self.outcomes)]
 
 
+@sparing_inputs()
 def bench(
     suites: Sources,
     heuristics: Heuristics = None,
@@ -131,11 +132,10 @@ def bench_into(
     The report quotes `command` as what was asked for.
     """
     chart_size = None if plot_size is None else checked_size(plot_size)
-    inputs = {case.file for case in cases} | {each.file for each in entrants.imported}
     # With `fresh`, the same command would forget the rows again.
     again = "give the command again" + " without --fresh" * fresh
     loss = f"the tables, charts and report in {folder} are unfinished or old; {again} to resume"
-    with if_interrupted(loss), open_journal(folder, filter(None, inputs)) as journal:
+    with if_interrupted(loss), open_journal(folder) as journal:
         from wmad_bench.report.folder import write_report
 
         if fresh:

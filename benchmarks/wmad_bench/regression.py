@@ -11,7 +11,7 @@ from wmad.files.atomic import PathName
 from wmad.files.reading import Reading
 from wmad.suites.case import Case
 from wmad.suites.cases import Sources, load_cases
-from wmad.suites.names import SHIPPED
+from wmad.suites.names import SHIPPED, Shipped
 from wmad_bench.entrants import Entrants, as_shipped, entrants_for
 from wmad_bench.harness import run_all
 from wmad_bench.results import baselines
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # A suite that ships later must not make a user's check begin to fail.
-_USERS_DEFAULT_SUITES = ("small", "paper", "stress")
+_USERS_DEFAULT_SUITES = tuple(map(Shipped, ("small", "paper", "stress")))
 MEAN = "mean"  # the status of a row that judges a heuristic's mean gap
 _COLUMNS = ("instance", "heuristic", "seed", "status", "passed", "cause", "claimed", "p_value")
 
@@ -131,7 +131,7 @@ def check(
 
 
 def assert_no_regression(
-    heuristic: Heuristics = None, suites: Sources = "small", **options: Any
+    heuristic: Heuristics = None, suites: Sources = _USERS_DEFAULT_SUITES[0], **options: Any
 ) -> None:
     """Run the check as one line of a test suite.
 

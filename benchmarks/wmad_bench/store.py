@@ -215,7 +215,7 @@ class Stores:
 
     def check_writable(self, cases: list[Case]) -> None:
         for path in {places[-1] for case in cases if (places := self._own_places(case))}:
-            check_writable(path)
+            check_writable(path, "optima")
 
     def put(self, case: Case, optimum: Optimum) -> Optimum:
         places = self._own_places(case)

@@ -99,23 +99,16 @@ def test_patterns_are_expanded_where_no_shell_did():
     assert list(wmad_bench.load_suite("?/*.csv")) == ["a/jobs#1.csv", "b/jobs#1.csv"]
 
 
-def test_the_users_folder_wins_over_a_suite_that_was_shipped_later(monkeypatch):
-    monkeypatch.setattr(names, "RESERVED", ("paper",))
-    for name in ("paper", "small"):
-        shutil.copytree("a", name)
+def test_the_users_folder_wins_over_a_shipped_suite():
+    shutil.copytree("a", "small")
     assert len(load_cases("small", {})) == 2
+    assert len(load_cases("wmad:small", {})) == 144
     assert len(load_cases(names.SHIPPED[0], {})) == 144  # as `check` asks for it by default
-    with pytest.warns(wmad.InputWarning, match="means the shipped suite"):
-        assert len(load_cases("paper", {})) == 144
 
 
-def test_a_folder_of_like_files_warns_once(cli):
-    Path("like").mkdir()
-    for number in range(3):
-        Path(f"like/{number}.csv").write_text("p,d,colour\n1,5,red\n2,5,blue\n")
-    for_one = cli("suite", "like/0.csv").err
-    assert "colour" in for_one
-    assert cli("suite", "like").err == for_one
+def test_an_option_must_be_of_use_to_some_instance(cli):
+    assert "a stored suite has no use for --index" in cli("suite", "small", "--index", 1).err
+    assert cli("suite", "example", "sch.txt", "--index", 1)[::2] == (0, "")
 
 
 def test_weighted_tardiness_files_are_suites_and_their_values_are_not():
@@ -149,6 +142,16 @@ def test_a_suite_is_not_written_over_its_own_files(cli):
     assert (ran.status, ran.out) == (2, "")
     assert "never overwritten" in ran.err
     assert {path: path.read_text() for path in Path("own").iterdir()} == files
+
+
+@pytest.mark.parametrize(
+    "command", ["suite example --format xlsx --out out", "generate --count 2 --out out"]
+)
+def test_a_folder_is_written_again_only_where_nothing_is_lost(command, cli):
+    assert [cli(*command.split()).status for _ in range(2)] == [0, 0]
+    (edited := min(Path("out").iterdir())).write_text("p,d\n1,5\n")
+    assert "would be overwritten" in cli(*command.split()).err
+    assert edited.read_text() == "p,d\n1,5\n"
 
 
 def test_stored_suites_stay_as_they_are_byte_for_byte():
@@ -195,11 +198,10 @@ def test_a_folder_of_results_hides_nothing_that_is_shipped(name, count):
     Path(name).mkdir()
     for file in ("journal.jsonl", "results.csv", "by_rdd_and_tf.csv"):
         Path(name, file).write_text('{"format":"wmad-journal","version":1}\n')
-    with pytest.warns(wmad.InputWarning, match="the folder of that name holds no instances"):
-        assert len(wmad_bench.load_suite(name)) == count
+    assert len(wmad_bench.load_suite(name)) == count
 
 
 def test_a_folder_without_instances_is_named(cli):
     Path("none").mkdir()
     assert cli("suite", "none") == (2, "", "error: none: this folder holds no instances\n")
-    assert cli("suite", "none", "example").err == "warning: none: this folder holds no instances\n"
+    assert cli("suite", "none", "example") == cli("suite", "none")

@@ -167,7 +167,7 @@ def test_a_try_by_milp_does_not_stand_for_one_by_the_usual_method(cli, tries):
 
 
 def test_a_store_that_cannot_be_written_still_gives_its_bounds(cli, tries, monkeypatch):
-    def refuse(path):
+    def refuse(path, kind):
         raise wmad.InputError(f"{path}: cannot write: the file is read-only")
 
     check(cli, "--proof-limit", 5)

@@ -114,7 +114,7 @@ def test_bad_input_is_one_line_and_status_2(cli, tmp_path):
     ],
 )
 def test_bad_usage_is_refused_before_any_work(arguments, cause, cli, tmp_path):
-    (tmp_path / "jobs.csv").write_text("never read")
+    (tmp_path / "jobs.csv").write_text("p,d\n1,5")
     ran = cli(*arguments)
     assert (ran.status, ran.out) == (2, "")
     assert cause in ran.err
@@ -181,19 +181,10 @@ def test_highs_prints_nothing_beside_the_json(cli):
     assert json.loads(ran.out)["objective_exact"] == "32/21"
 
 
-@pytest.mark.parametrize(
-    ("command", "warning"),
-    [
-        ("suite example --machines 3 --machines=2", "--machines is given twice"),
-        ("generate --seed 1 --seed 3 --seed 2", "--seed is given 3 times"),
-        ("export two.txt m.lp --h 0.2 --index 1 --index 2", "--index is given twice"),
-    ],
-)
-def test_an_option_of_which_only_the_last_value_counts_warns(command, warning, cli):
-    Path("two.txt").write_text("2\n1\n5 1 2\n1\n7 1 2\n")
-    ran = cli(*command.split())
-    assert ran.status == 0
-    assert ran.err.splitlines()[0] == f"warning: {warning}, and only the last counts: '2'"
+def test_a_second_value_replaces_the_first_unless_both_may_be_meant(cli):
+    assert cli("generate", "--seed", 1, "--seed", 2) == cli("generate", "--seed", 2)
+    ran = cli("solve", "example", "--setups", "a.csv", "--setups", "b.csv")
+    assert ran == (2, "", "error: --setups is given 2 times; this command takes one\n")
 
 
 def test_flags_and_options_that_add_up_repeat_in_silence(cli):
@@ -229,14 +220,14 @@ def test_due_takes_several_dates_in_any_form(date, cli):
         ["--due=2027-01-12", date, "jan13.csv"],
         ["--due", "g1=2027-01-12", f"g2={date}", "jan13.csv"],
     ):
-        ran = cli("suite", *arguments, "--start", "2027-01-11", "--out", "read")
+        ran = cli("suite", *arguments, "--start", "2027-01-11", "--earliness", 1, "--out", "read")
         assert ran.status == 0, ran.err
         assert [job.due_date for job in wmad.read("read/jan13.csv").jobs] == [48, 72]
 
 
 def test_due_leaves_what_is_no_date_and_names_a_wrong_one(cli):
     Path("2027-01-13").write_text(NO_DATES)
-    command = "export", "--start", "2027-01-11", "--due", "2027-01-12"
+    command = "export", "--start", "2027-01-11", "--earliness", 1, "--due", "2027-01-12"
     assert cli(*command, "2027-01-14", "2027-01-13", "m.lp").status == 0
     assert cli("export", "2027-01-13", *command[1:], "2027-01-14", "2027-01-15.lp").status == 0
     assert "'2027-02-30' is not a date" in cli(*command, "2027-02-30", "2027-01-13", "m.lp").err

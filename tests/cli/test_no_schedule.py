@@ -73,7 +73,7 @@ def test_with_a_calendar_the_conflict_has_dates(cli):
         "rush,4,2027-01-11,2027-01-11 13:00,\n"
         "booked,3,2027-01-11,,2027-01-11 10:00\n"
     )
-    command = "solve", "orders.csv", "--start", "2027-01-11 08:00"
+    command = "solve", "orders.csv", "--start", "2027-01-11 08:00", "--earliness", 1
     ran = cli(*command)
     assert ran.status == 1
     assert ("2027-01-11 13:00" in ran.out, "2027-01-11 10:00" in ran.out) == (True, True)

@@ -102,7 +102,6 @@ def test_downtime_on_one_machine_leaves_the_others_to_be_counted():
         (lambda: wmad.Setups("ab", [[0, 1], [1]]), "1 set-ups from 'b' for 2 classes"),
         (lambda: wmad.Setups("ab", [[0, -1], [1, 0]]), "from 'a' to 'b': -1 is negative"),
         (lambda: wmad.Setups("ab", [[0, None], [1, 0]]), "from 'a' to 'b': 'None' is not a number"),
-        (lambda: wmad.Setups("ab", [[0, 1], [1, 2]]), "from 'b' to itself must be 0"),
         (lambda: wmad.Setups("aa", [[0, 1], [1, 0]]), "repeats the class 'a'"),
         (lambda: wmad.Instance([FIRST, SECOND], setups=wmad.Setups("a", [[0]])), "lacks 'b'"),
         (lambda: wmad.Instance([FIRST], setups={"1": [[0]]}), "set-ups are a Setups"),

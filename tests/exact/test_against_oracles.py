@@ -50,7 +50,7 @@ every_method = pytest.mark.parametrize("method", [*NETWORKS, "milp"], indirect=T
     ],
 )
 def test_named_cases(method, lengths, due_dates, weights, groups, without_search):
-    instance = wmad.from_lists(lengths, due_dates, weights, groups=groups)
+    instance = wmad.from_lists(lengths, due_dates, weights, groups=groups, objective="wmad")
     assert_proves(instance, method, oracle.optimum_by_permutations(instance))
 
 

@@ -1,5 +1,3 @@
-import warnings
-
 import pytest
 
 import wmad
@@ -16,13 +14,12 @@ def read(tmp_path):
 
 
 @pytest.fixture
-def told(read):
-    """Reads as `read` does, and also gives the warnings, one on each line."""
+def asked(read):
+    """Reads as `read` does, and gives the message of the refusal."""
 
-    def read_and_listen(content, **options):
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            instance = read(content, **options)
-        return instance, "\n".join(str(warning.message) for warning in caught)
+    def read_in_vain(content, **options):
+        with pytest.raises(wmad.InputError) as refusal:
+            read(content, **options)
+        return str(refusal.value)
 
-    return read_and_listen
+    return read_in_vain

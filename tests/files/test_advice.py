@@ -26,33 +26,29 @@ def listing(cli, tmp_path):
         ("4,2,9", "--columns p,beta,d", "--earliness 0"),
         ("p,early fee,d\n4,2,9", "", "--column weight='early fee'"),
         (
-            "p,cost if late,d\n4,2,9",
+            "p,cost per late day,d\n4,2,9",
             "",
-            "--column tardiness_weight='cost if late' and --earliness 0",
+            "--column tardiness_weight='cost per late day' --earliness 0",
         ),
         ("p,alpha,beta,d\n4,1,2,9", "--earliness 0", "--ignore 'alpha'"),
         ("p,w,d\n4,2,9", "--earliness 0 --objective wmad", "--objective total"),
         ("p,w,alpha,beta,d\n4,1,2,3,9", "", "--ignore 'w'"),
         ("p,duration,d\n4,4,9", "", "--ignore 'duration'"),
         ('p,d,"changeover\ntime"\n4,9,1', "", "--ignore 'changeover time'"),
-        ("p,d,\\text{setup}\n4,9,1", "", "--ignore '\\text{setup}'"),
+        ("p,d,\\ changeover\n4,9,x", "", "--ignore '\\ changeover'"),
         ("p,d,Kim's machine\n4,9,A\n4,9,B", "", "--ignore 'Kim'\"'\"'s machine'"),
         ("p,d,goods arrive\n4,9,1", "", "--column release_date='goods arrive'"),
         ("p,d,tolerance\n4,9,1", "", "--column due_from='tolerance'"),
-        ("time,d\n4,9", "", "--column processing_time='time'"),
-        ("p,d,family\n4,9,x\n4,8,x", "--objective total", "--ignore 'family'"),
         ("p,d\n4,9", "--due 5", "--ignore 'd'"),
         ("p;d\n1.200;9", "", "--decimal ,"),
         ("p,w,d\n1,1,5\n1,9,6", "", "--objective total"),
-        ("Machines: 3\np,d\n4,9", "", "--ignore 'Machines'"),
-        ("Machines: 3\np,d\n4,9", "", "--machines 3"),
         ("Machines: 3\np,d\n4,9", "--machines 2", "--ignore 'Machines'"),
         ("p,d,machines\n4,9,2", "", "--machines 2"),
         ("p,d,machines\n4,9,2", "", "--column machine='machines'"),
         ("p,d,machines\n4,9,2", "", "--ignore 'machines'"),
         ("p,d,machines\n4,9,2\n4,9,1", "", "--column machine='machines'"),
-        ("p,d,machine\n4,9,2", "", "--column machine='machine'"),
-        ("p,d,machine\n4,9,2", "", "--machines 2 --ignore 'machine'"),
+        ("p,d,machine\n4,9,2\n4,9,2", "", "--column machine='machine'"),
+        ("p,d,machine\n4,9,2\n4,9,2", "", "--machines 2 --ignore 'machine'"),
         ("p,d,machine\n4,9,A\n4,9,B", "--machines 3", "--ignore 'machine'"),
         ("p,d,work centre\n4,9,A\n4,9,B", "", "--column machine='work centre'"),
         ("p,d,machine,step\n4,9,A,1\n4,9,B,2", "", "--ignore 'step'"),
@@ -64,10 +60,8 @@ def listing(cli, tmp_path):
 )
 def test_an_advised_option_works_as_printed(content, given, advice, listing):
     assert advice in listing(content, given).err
-    followed = listing(content, f"{given} {advice.replace(' and ', ' ')}")
-    # Advice for another value is appended here, where a user would replace the first.
-    said = [line for line in followed.err.splitlines() if "is given twice" not in line]
-    assert (followed.status, said) == (0, [])
+    followed = listing(content, f"{given} {advice}")
+    assert (followed.status, followed.err) == (0, "")
 
 
 @pytest.mark.parametrize(
@@ -93,12 +87,9 @@ def test_advice_in_words_works_too(content, given, advice, then, listing):
     ("content", "given", "useless"),
     [
         ("7 8\n4 1 9\n" + "3 1 9\n" * 6, "--columns p,w,d", "--column "),
-        ("2 1\n4 1 9\n3 1 9", "--columns p,w,d", "--column "),
         ("4,2,9", "--columns p,beta,d", "--column "),
         ("Release: 5\np,d\n4,9", "", "--column "),
-        ('{"note": 3, "jobs": [{"p": 4, "d": 9}]}', "", "--column "),
         ("x,y\n4,9", "--column p=x", "--columns"),
-        ("time,d\n4,9", "", "--ignore"),
     ],
 )
 def test_an_option_that_would_not_work_is_not_advised(content, given, useless, listing):

@@ -24,21 +24,19 @@ def weights(instance):
         ("p,d\n4,9\n3,8", 0, [(0, 1), (0, 1)]),
     ],
 )
-def test_the_share_sets_the_earliness_weights(content, share, expected, told):
-    instance, warnings = told(content, earliness=share)
-    assert (weights(instance), instance.objective_name, warnings) == (expected, "total", "")
+def test_the_share_sets_the_earliness_weights(content, share, expected, read):
+    instance = read(content, earliness=share)
+    assert (weights(instance), instance.objective_name) == (expected, "total")
 
 
-def test_a_guessed_tardiness_weight_needs_no_partner(told):
-    instance, _ = told("p,a,b,d\n4,1,2,9", earliness=0, ignore="a")
+def test_a_guessed_tardiness_weight_needs_no_partner(read):
+    instance = read("p,backlog cost,d\n4,2,9", earliness=0)
     assert weights(instance) == [(0, 2)]
 
 
-def test_the_objective_beside_a_share(told):
-    assert told(TABLE, earliness=1, objective="wmad") == told(TABLE)
-    instance, warnings = told("p,d,objective\n4,9,wmad", earliness=0)
-    assert instance.objective_name == "total"
-    assert "names the objective wmad" in warnings
+def test_the_objective_beside_a_share(read):
+    assert read(TABLE, earliness=1, objective="wmad") == read(TABLE)
+    assert read("p,d,objective\n4,9,wmad", earliness=0).objective_name == "total"
 
 
 @pytest.mark.parametrize(

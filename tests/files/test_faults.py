@@ -1,6 +1,5 @@
 """Small tables such as people publish, each of which could be misread."""
 
-import re
 from fractions import Fraction
 from itertools import permutations
 from pathlib import Path
@@ -38,7 +37,14 @@ def optimum(instance):
         ("12", "'precedences'.*\n.*'setup_times'"),
         ("16", "no header.*--columns"),
         ("18", "'Tarefa', 'Tempo de processamento', 'Peso', 'Data de entrega'.*--column "),
-        ("21", "'family' was read as the group.*--ignore"),
+        ("09", r"'weight \(kg\)' may hold the weight.*mass.*\n.*--column weight='priority'"),
+        ("14", "cancels weights.*--objective total"),
+        ("21", "cancels weights"),
+        ("22", "row 3, column 'd': the cell is empty"),
+        ("27", "hidden rows such as row 5"),
+        ("32", "'North' and 'NORTH'; spell them alike"),
+        ("date-serials", "'Due date' looks like calendar dates, such as 46398"),
+        ("dates-as-digits", "'due' looks like calendar dates, such as 20261231"),
         ("23", "row 3, column 'due date': the formula '=D2\\+10' has no saved value"),
         ("24", "row 5, .* no saved value"),
         ("26", "row 2, .* no saved value"),
@@ -57,25 +63,8 @@ def test_refused(number, cause, read):
 
 
 @pytest.mark.parametrize("number", ["03", "28"])
-def test_set_ups_are_read(number, told):
-    assert told(content(number))[0].has_setups
-
-
-@pytest.mark.parametrize(
-    ("number", "warning"),
-    [
-        ("09", r"'weight \(kg\)' is read as weight.*mass.*\n.*not used: 'priority'"),
-        ("10", r"not used: 'length \(mm\)'"),
-        ("14", "loses its weight.*--objective total"),
-        ("22", "row 3, column 'd': .*the due date above"),
-        ("27", "1 hidden row"),
-        ("date-serials", "'Due date' looks like calendar dates, such as 46398"),
-        ("dates-as-digits", "'due' looks like calendar dates, such as 20261231"),
-        ("32", "'North' and 'NORTH' are two groups"),
-    ],
-)
-def test_read_with_a_warning(number, warning, told):
-    assert re.search(warning, told(content(number))[1])
+def test_set_ups_are_read(number, read):
+    assert read(content(number)).has_setups
 
 
 @pytest.mark.parametrize(
@@ -85,7 +74,7 @@ def test_read_with_a_warning(number, warning, told):
         ("01b", {}, Fraction(7, 3)),
         ("07", {}, 0),
         ("02", {"ignore": "machine"}, 1),
-        ("10", {"ignore": ["length"]}, 1),
+        ("10", {}, 1),
         ("12", {"ignore": ["machines", "precedences", "setup_times"]}, 1),
         ("14", {"objective": "total"}, 5),
         ("15", {}, 1),
@@ -107,9 +96,8 @@ def test_read_with_a_warning(number, warning, told):
         ("escaped-line-break", {}, Fraction(7, 3)),
     ],
 )
-def test_read_without_a_word(number, options, value, told):
-    instance, warnings = told(content(number), **options)
-    assert (optimum(instance), warnings) == (value, "")
+def test_read_without_a_word(number, options, value, read):
+    assert optimum(read(content(number), **options)) == value
 
 
 def test_job_codes_are_kept(read):
@@ -122,7 +110,7 @@ def test_a_plan_whose_groups_became_floats():
 
 
 @pytest.mark.parametrize(
-    ("table", "is_said"),
+    ("table", "is_asked"),
     [
         ("p,d\n4,46398.5", True),
         ("p,d\n4,1122026", True),
@@ -134,5 +122,7 @@ def test_a_plan_whose_groups_became_floats():
         ("p,d (min)\n4,46398", False),
     ],
 )
-def test_numbers_that_spell_dates_are_said(table, is_said, told):
-    assert ("calendar dates" in told(table)[1]) == is_said
+def test_numbers_that_spell_dates_are_asked_about(table, is_asked, read, asked):
+    if is_asked:
+        assert "looks like calendar dates" in asked(table)
+    assert read(table, keep=["d", "r"] if is_asked else None).jobs

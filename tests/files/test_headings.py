@@ -1,13 +1,10 @@
 """What headings mean, and what becomes of the columns that no field takes."""
 
 import json
-import re
 
 import pytest
 
 import wmad
-from wmad.errors import warning_once
-from wmad.files.instances import read_one
 from wmad.files.tables.headings import meaning
 
 JOBS = [{"job": "a", "p": 4, "w": 2, "d": 10}, {"job": "b", "p": 3, "w": 5, "d": 10}]
@@ -73,7 +70,11 @@ ANOTHER_PROBLEM = {
         ("preds", "[]", "[0]"),
         ("선행작업", "", "a"),
     ],
-    "deadline beside": [("Latest finish", 12, 12), ("hard due date", 12, 12)],
+    "deadline beside": [
+        ("Latest finish", 12, 12),
+        ("hard due date", 12, 12),
+        ("deadline", "10.0", ""),
+    ],
     "passes after a job": [("time lag", 0, 2), ("Transport time (min)", 3, 3)],
     "interrupted": [("preemptive", "no", "yes")],
     "release dates": [("material release day no", 0, 3), ("Ready for machining", 1, 2)],
@@ -85,10 +86,10 @@ ANOTHER_PROBLEM = {
 @pytest.mark.parametrize(
     ("cause", "column"), [(cause, c) for cause, columns in ANOTHER_PROBLEM.items() for c in columns]
 )
-def test_a_column_that_changes_the_problem_is_refused_until_ignored(cause, column, told):
+def test_a_column_that_changes_the_problem_is_refused_until_ignored(cause, column, read):
     with pytest.raises(wmad.InputError, match=f"{cause}.*--ignore"):
-        told(with_column(*column))
-    assert told(with_column(*column), ignore=[column[0]]) == (PLAIN, "")
+        read(with_column(*column))
+    assert read(with_column(*column), ignore=[column[0]]) == PLAIN
 
 
 @pytest.mark.parametrize(
@@ -97,7 +98,6 @@ def test_a_column_that_changes_the_problem_is_refused_until_ignored(cause, colum
         ("machines", 1, 1),
         ("setup", 0, "0.0"),
         ("predecessors", "-", "none"),
-        ("deadline", "10.0", ""),
         ("quantity", 5, 7),
         ("release notes", "see 4", ""),
         ("objective", 17, 17),
@@ -106,10 +106,8 @@ def test_a_column_that_changes_the_problem_is_refused_until_ignored(cause, colum
         ("unit", "h", "hours"),
     ],
 )
-def test_a_column_that_changes_nothing_is_only_named(column, told):
-    instance, warnings = told(with_column(*column))
-    assert instance == PLAIN
-    assert re.fullmatch(f".*jobs.txt: not used: '{column[0]}'; .*", warnings)
+def test_a_column_that_changes_nothing_needs_no_word(column, read):
+    assert read(with_column(*column)) == PLAIN
 
 
 @pytest.mark.parametrize(
@@ -126,21 +124,21 @@ def test_a_column_that_changes_nothing_is_only_named(column, told):
     ],
 )
 @pytest.mark.parametrize("quantity", ["Qty", "lot size", "수량"])
-def test_a_time_for_one_piece_needs_quantities_of_one(time, quantity, told):
+def test_a_time_for_one_piece_needs_quantities_of_one(time, quantity, read):
     with pytest.raises(wmad.InputError, match="for one piece"):
-        told(with_column(quantity, 1, 20, time))
-    assert told(with_column(quantity, 1, 1, time))[0] == PLAIN
+        read(with_column(quantity, 1, 20, time))
+    assert read(with_column(quantity, 1, 1, time)) == PLAIN
 
 
 @pytest.mark.parametrize("time", ["p", "duration / min", "duration (min per job)"])
-def test_a_time_for_the_whole_job_stands_beside_any_quantity(time, told):
-    assert told(with_column("quantity", 5, 20, time))[0] == PLAIN
+def test_a_time_for_the_whole_job_stands_beside_any_quantity(time, read):
+    assert read(with_column("quantity", 5, 20, time)) == PLAIN
 
 
-def test_a_predecessor_of_0_counts_where_a_job_has_that_name(told):
-    assert told("job,p,d,pred\n1,1,5,0\n2,1,5,0")[0].jobs
+def test_a_predecessor_of_0_counts_where_a_job_has_that_name(read):
+    assert read("job,p,d,pred\n1,1,5,0\n2,1,5,0").jobs
     with pytest.raises(wmad.InputError, match="wait"):
-        told("job,p,d,pred\n0,1,5,\n1,1,5,0")
+        read("job,p,d,pred\n0,1,5,\n1,1,5,0")
 
 
 @pytest.mark.parametrize(
@@ -168,23 +166,27 @@ def test_different_units_are_refused(header, read):
 @pytest.mark.parametrize(
     "header", ["p (hrs),d (hours)", "p (min),due date (d_j)", "p (workdays),d (business days)"]
 )
-def test_one_unit_in_two_spellings(header, told):
-    assert told(f"{header}\n1,1")[1] == ""
+def test_one_unit_in_two_spellings(header, read):
+    assert read(f"{header}\n1,1") == wmad.from_lists([1], [1])
+
+
+@pytest.mark.parametrize("header", ["time,w,d", "p,w,deadline", "hours,w,delivery date"])
+def test_a_vague_heading_with_no_rival_is_taken(header, read):
+    assert read(f"job,{header}\na,4,2,10\nb,3,5,10") == PLAIN
 
 
 @pytest.mark.parametrize(
-    ("content", "field"),
+    ("content", "field", "heading"),
     [
-        ("time,d\n1,5", "processing_time"),
-        ("p,deadline\n1,5", "due_date"),
-        ("p,d,class\n1,5,x", "group"),
-        ("p,d,penalty\n1,5,2", "weight"),
+        ("hours,w,d,x\n1,1,5,7", "processing_time", "hours"),
+        ("p,d,class\n1,5,x\n1,5,y", "group", "class"),
+        ("p,d,penalty\n1,5,2", "weight", "penalty"),
+        ("p,d,available\n1,5,2", "release_date", "available"),
     ],
 )
-def test_a_guess_is_said_until_it_is_confirmed(content, field, told):
-    instance, warnings = told(content)
-    (heading,) = re.findall(f"the column '(.*)' is read as {field};", warnings)
-    assert told(content, column={field: heading}) == (instance, "")
+def test_any_other_must_be_confirmed(content, field, heading, read, asked):
+    assert f"--column {field}='{heading}'" in asked(content)
+    assert read(content, column={field: heading}).jobs
 
 
 def test_units_in_cells_must_agree_too(read):
@@ -192,31 +194,27 @@ def test_units_in_cells_must_agree_too(read):
         read(with_column("Time unit", "min", "h"))
 
 
-def test_given_due_dates_leave_a_doubtful_column_unused(told):
-    instance, warnings = told("p,delivery date\n4,2026-05-01", due=[9])
-    assert instance == wmad.from_lists([4], [9])
-    assert "not used: 'delivery date'" in warnings
+def test_given_due_dates_leave_a_doubtful_column_unused(read):
+    assert read("p,delivery date\n4,2026-05-01", due=[9]) == wmad.from_lists([4], [9])
 
 
-def test_an_exported_error_is_no_quiet_name(told):
-    assert "'#N/A' is read as a name" in told("group,p,d\n#N/A,1,5")[1]
+def test_an_exported_error_is_no_group(asked):
+    assert "holds the error #N/A" in asked("group,p,d\n#N/A,1,5")
 
 
-def test_a_and_b_are_weights_only_as_a_pair_and_without_others(told):
-    job = told("p,a,b,d\n1,2,3,5")[0].jobs[0]
-    assert (job.earliness_weight, job.tardiness_weight) == (2, 3)
-    assert told("p,a,b,w,d\n1,2,3,7,5")[0].jobs[0].weight == 7
-    assert told("p,a,d\n1,2,5")[0].jobs[0].weight == 1
+def test_a_and_b_may_be_weights_only_as_a_pair_and_without_others(read, asked):
+    assert asked("p,a,b,d\n1,2,3,5").endswith("earliness_weight='a' --column tardiness_weight='b'")
+    assert read("p,a,b,w,d\n1,2,3,7,5").jobs[0].weight == 7
 
 
 @pytest.mark.parametrize("pair", ["d_min,d_max", "due (min),due (max)", "window start,window end"])
-def test_a_window_from_a_pair_of_columns(pair, told):
-    instance, warnings = told(f"p (h),{pair}\n1,3,5")
-    assert (instance.jobs[0].due_from, instance.jobs[0].due_date, warnings) == (3, 5, "")
+def test_a_window_from_a_pair_of_columns(pair, read):
+    (job,) = read(f"p (h),{pair}\n1,3,5").jobs
+    assert (job.due_from, job.due_date) == (3, 5)
 
 
-def test_min_alone_is_minutes(told):
-    assert told("p_min,d_min\n1,5") == (wmad.from_lists([1], [5]), "")
+def test_min_alone_is_minutes(read):
+    assert read("p_min,d_min\n1,5") == wmad.from_lists([1], [5])
 
 
 @pytest.mark.parametrize(
@@ -228,15 +226,14 @@ def test_min_alone_is_minutes(told):
         ("p,d,arrival\n1,5,2026-01-02", "row 2, column 'arrival': .*calendar date"),
     ],
 )
-def test_a_faulty_release_or_window_gets_one_line(content, cause, read):
-    with pytest.raises(wmad.InputError, match=f"^[^\n]*{cause}[^\n]*$"):
+def test_a_faulty_release_or_window_is_named(content, cause, read):
+    with pytest.raises(wmad.InputError, match=f"^[^\n]*{cause}"):
         read(content)
 
 
-def test_gaps_among_releases_and_windows_are_defaults(told):
-    instance, warnings = told("p,d,r,due_from\n1,5,2,\n1,5,,4")
+def test_gaps_among_releases_and_windows_are_defaults(read):
+    instance = read("p,d,r,due_from\n1,5,2,\n1,5,,4")
     assert instance == wmad.from_lists([1, 1], [5, 5], release_dates=[2, 0], due_from=[5, 4])
-    assert re.search("row 3, column 'r'.*start at 0\n.*row 2.*no due window", warnings)
 
 
 @pytest.mark.parametrize(
@@ -250,61 +247,57 @@ def test_gaps_among_releases_and_windows_are_defaults(told):
         ({"alpha": 1, "beta": 9}, "give it with each job"),
     ],
 )
-def test_json_keys_are_judged_like_columns(beside, cause, told):
+def test_json_keys_are_judged_like_columns(beside, cause, read):
     columns = {key: [job[key] for job in JOBS] for key in JOBS[0]}
     for document in ({"jobs": JOBS} | beside, {"instance": {"jobs": JOBS}} | beside):
         with pytest.raises(wmad.InputError, match=cause):
-            told(json.dumps(document))
-        assert told(json.dumps(document), ignore=list(beside)) == (PLAIN, "")
+            read(json.dumps(document))
+        assert read(json.dumps(document), ignore=list(beside)) == PLAIN
     if "deadline" in beside:  # among lists, a number holds for every job
-        assert {job.hard_deadline for job in told(json.dumps(columns | beside))[0].jobs} == {30}
+        assert {job.hard_deadline for job in read(json.dumps(columns | beside)).jobs} == {30}
         return
     with pytest.raises(wmad.InputError):
-        told(json.dumps(columns | beside))
+        read(json.dumps(columns | beside))
 
 
-def test_harmless_json_keys_are_named(told):
+def test_harmless_json_keys_need_no_word(read):
     beside = {"name": "May", "machines": [{"id": 1, "name": "saw"}], "setups": [[0, 0], [0, 0]]}
-    instance, warnings = told(json.dumps(beside | {"jobs": JOBS}))
+    instance = read(json.dumps(beside | {"jobs": JOBS}))
     assert instance == PLAIN
-    assert "not used: 'name', 'machines', 'setups';" in warnings
 
 
-def test_fields_beside_the_jobs_of_a_json_file(told):
+def test_fields_beside_the_jobs_of_a_json_file(read):
     document = {"due_date": 10, "release_dates": [0, 2], "jobs": [{"p": 4}, {"p": 3}]}
     expected = wmad.from_lists([4, 3], [10, 10], release_dates=[0, 2])
-    assert told(json.dumps(document)) == (expected, "")
+    assert read(json.dumps(document)) == expected
 
 
 @pytest.mark.parametrize(
-    ("content", "options", "is_said"),
+    ("content", "objective"),
     [
-        ("p,w,d\n1,1,5\n1,9,6", {}, True),
-        ("p,w,d\n1,1,5\n1,9,5\n1,4,6", {}, True),
-        ("group,p,w,d\nx,1,1,5\ny,1,9,6", {}, True),
-        ("p,w,d\n1,1,5\n1,9,6", {"objective": "wmad"}, False),
-        ("p,d\n1,5\n1,6", {}, False),
-        ("group,p,w,d\nx,1,1,5\nx,1,9,5\ny,1,4,6", {}, False),
+        ("p,w,d\n1,1,5\n1,9,6", None),
+        ("p,w,d\n1,1,5\n1,4,5\n1,9,6", None),
+        ("group,p,w,d\nx,1,1,5\nx,1,1,5\ny,1,9,6\ny,1,9,6", None),
+        ("group,p,w,d\nx,1,1,5\ny,1,9,6\nz,1,4,7", None),
+        ("p,d\n1,5\n1,6", "wmad"),
+        ("group,p,w,d\nx,1,1,5\nx,1,4,5\ny,1,9,6", "wmad"),
+        ("group,p,d\nx,1,5\nx,1,5\ny,1,6\ny,1,6\nz,1,7", "wmad"),
+        ("p,d\n1,5\n1,5\n1,6\n1,6\n1,7", "total"),
     ],
 )
-def test_lost_weights_are_said_unless_the_user_chose_so(content, options, is_said, told):
-    assert ("--objective total" in told(content, **options)[1]) == is_said
+def test_the_default_objective_cancels_no_weights(content, objective, read, asked):
+    if objective:
+        assert read(content).objective_name == objective
+    else:
+        assert asked(content).endswith("--objective total")
+        assert read(content, objective="wmad").objective_name == "wmad"
 
 
-def test_two_unicode_forms_of_a_name_are_one_group(told):
-    instance, warnings = told("group,p,d\nS\u00fcd,1,5\nSu\u0308d,1,5")
-    assert (list(instance.groups), warnings) == (["S\u00fcd"], "")
+def test_two_unicode_forms_of_a_name_are_one_group(read):
+    instance = read("group,p,d\nS\u00fcd,1,5\nSu\u0308d,1,5")
+    assert list(instance.groups) == ["S\u00fcd"]
 
 
 def test_a_thousand_distinct_dates(read):
     lines = "".join(f"1,{date}\n" for date in range(1000))
     assert len(read(f"p,d\n{lines}").groups) == 1000
-
-
-def test_a_folder_of_like_files_warns_once(tmp_path):
-    for name, heading in [("a", "note"), ("b", "note"), ("c", "colour")]:
-        (tmp_path / name).write_text(f"p,d,{heading},x\n1,5,red,1")
-    with pytest.warns(wmad.InputWarning) as caught, warning_once():
-        found = [read_one(tmp_path / name, {"ignore": ["x"]}) for name in "abc"]
-    assert [each.ignored_columns for each in found] == [("note", "x")] * 2 + [("colour", "x")]
-    assert len(caught) == 2

@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import sys
 from fractions import Fraction
 
@@ -53,8 +54,8 @@ SAME = {
     "sep line": "sep=;\r\n" + CLEAN.replace(",", ";"),
     "carriage returns": CLEAN.replace("\n", "\r"),
     "utf-8 mark": CLEAN.encode("utf-8-sig"),
-    "utf-16": CLEAN.replace("\n", "\r\n").encode("utf-16"),
-    "utf-16 without a mark": CLEAN.encode("utf-16-be"),
+    "totals": CLEAN + "Total,,1218,11.5,",
+    "a footer": CLEAN + "\nPrinted on Monday by the planning office",
     "floats and exponents": CLEAN.replace("1200", "1.2e3").replace("11", "11.0"),
     "padding": CLEAN.replace(",", " , "),
     "title and empty rows": "Plan for May,,\nDuration\n\n" + CLEAN.replace("\nc", "\n,,,,\nc"),
@@ -67,7 +68,6 @@ SAME = {
     "another order": "d,w,p,group,job\n3540,.5,1200,1,a\n3540,8,11,1,b\n4540,3,7,2,c",
     "alpha and beta": "job,p,alpha,beta,d\na,1200,.5,.5,3540\nb,11,8,8,3540\nc,7,3,3,4540",
     "merged cells": CLEAN.replace("b,1,11,8,3540", "b,,11,8,"),
-    "merged due dates without groups": "job p w d\na 1200 .5 3540\nb 11 8\nc 7 3 4540",
     "json records": json.dumps({"jobs": RECORDS}, indent=1),
     "json columns": pd.DataFrame(RECORDS).to_json(orient="split"),
     "json columns by index": pd.DataFrame(RECORDS).to_json(),
@@ -77,7 +77,6 @@ SAME = {
 }
 
 
-@pytest.mark.filterwarnings("ignore::wmad.InputWarning")
 @pytest.mark.parametrize("name", SAME)
 def test_an_ordinary_file_reads_like_a_clean_one(name, read):
     assert read(SAME[name]) == EXPECTED
@@ -102,13 +101,13 @@ REFUSED = {
     "'p \\(min\\)' and 'd \\(h\\)' differ": "p,d\nmin,h\n1,1",
     "differ in unit": "p (min),d (h)\n1,1",
     "row 2, column 'p': '1.200' is ambiguous.*--decimal": "p;d\n1.200;5",
+    "'1.200' is ambiguous": "p\td\n1.200\t5",
     "row 2: 6 cells under a header of 5": CLEAN.replace("0.5", "0,5"),
     "row 3: 2 cells under a header of 4": "job p d w\na 1 5 1\nb 5",
     "row 4, column 'd': the cell is empty": "group p w d\n1 1 1 9\n1 2 1 9\n1 4 9",
     "row 4, column 'due': the cell is empty": "p,due\n1,5\n1,5\n1,\n1,8",
-    "row 5, column 'processing_time': this may be a row of totals": CLEAN
-    + "Total,2,1218,11.5,4540",
-    "row 4, column 'p': this may be a row of totals": "p,w,d\n1,1,9\n2,1,\n3,2,",
+    "row 5 may be a row of totals": CLEAN + "Total,2,1218,11.5,4540",
+    "row 4 may be a row of totals": "p,w,d\n1,1,9\n2,1,\n3,2,",
     "quotation mark is never closed": 'p,d,note\n1,5,"x\n2,5,y\n',
     "the JSON is not valid": '[{"p": 1, "d": 2}',
     "has the key 'p' twice": '[{"p": 1, "p": 2, "d": 2}]',
@@ -123,10 +122,8 @@ REFUSED = {
 
 
 @pytest.mark.parametrize("cause", REFUSED)
-def test_a_fault_gets_one_line_that_names_it(cause, read):
-    with pytest.raises(wmad.InputError, match=cause) as raised:
-        read(REFUSED[cause])
-    assert "\n" not in str(raised.value)
+def test_the_first_line_names_the_fault(cause, asked):
+    assert re.search(cause, asked(REFUSED[cause]).split("\n")[0])
 
 
 def test_the_first_several_faults_come_together(read):
@@ -135,11 +132,6 @@ def test_the_first_several_faults_come_together(read):
     lines = str(raised.value).split("\n")
     assert len(lines) == 11
     assert "row 11," in lines[9]
-
-
-def test_a_point_that_could_separate_thousands_gets_a_warning(read):
-    with pytest.warns(wmad.InputWarning, match="'1.200' is read as a decimal mark"):
-        assert read("p\td\n1.200\t5").jobs[0].processing_time == Fraction(6, 5)
 
 
 def test_options_settle_what_is_ambiguous(read):
@@ -162,29 +154,21 @@ def test_json_numbers_keep_their_text(read):
 @pytest.mark.parametrize(
     ("name", "encoding"),
     [
-        ("작업-1", "cp949"),
-        ("가공", "cp949"),
+        ("작업", "cp949"),
         ("Größe", "cp1252"),
-        ("Émile’s", "cp1252"),
+        ("работа", "cp1251"),
         ("작업", "utf-16"),
+        ("a", "utf-16-be"),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*read as CP949")
-def test_encodings_are_told(name, encoding, read):
-    assert read(f"job,p,d\n{name},1,5".encode(encoding)).jobs[0].name == name
-
-
-@pytest.mark.parametrize(("name", "encoding"), [("작", "cp949"), ("работа", "cp1251")])
-def test_an_undecidable_encoding_needs_the_option(name, encoding, read):
+def test_any_encoding_but_utf_8_must_be_named(name, encoding, read, asked):
     content = f"job,p,d\n{name},1,5".encode(encoding)
-    with pytest.raises(wmad.InputError, match="--encoding"):
-        read(content)
+    assert "--encoding" in asked(content)
     assert read(content, encoding=encoding).jobs[0].name == name
 
 
-def test_a_guess_of_korean_is_said_as_chinese_looks_the_same(read):
-    with pytest.warns(wmad.InputWarning, match="CP949.*--encoding"):
-        read("job,p,d\n电黑策羚,1,5".encode("gbk"))
+def test_the_mark_of_utf_8_counts_before_the_option(read):
+    assert read("job,p,d\nÖl,1,5".encode("utf-8-sig"), encoding="cp1252").jobs[0].name == "Öl"
 
 
 def test_due_dates_can_be_given_apart(read):
@@ -199,16 +183,13 @@ def test_due_dates_can_be_given_apart(read):
             read(content, due=due)
 
 
-def test_defaults_and_their_warnings(read):
-    with pytest.warns(wmad.InputWarning, match="every weight is 1.*'wieght'"):
-        instance = read("p,wieght,d\n1,5,9\n2,5,4\n3,5,9")
+def test_defaults(read):
+    instance = read("p,d\n1,9\n2,4\n3,9")
     assert [(j.name, j.group, j.weight) for j in instance.jobs] == [
         ("1", "2", 1),
         ("2", "1", 1),
         ("3", "2", 1),
     ]
-    with pytest.warns(wmad.InputWarning, match="row 5 holds totals"):
-        assert read(CLEAN + "Total,,1218,11.5,") == EXPECTED
 
 
 def test_lists_frames_and_standard_input_agree(monkeypatch):
@@ -248,7 +229,7 @@ def test_or_library_due_dates_are_exact(read):
         (ORLIB[:-8], {"index": 1, "h": 0.2}, "cut off"),
         (("1\n10\n" + "  5  1 12\n" * 10)[:-2], {"index": 1, "h": 0.2}, "row 12: .* cut off"),
         (ORLIB, {}, "--index, from 1 to 2, and --h"),
-        (CLEAN, {"index": 1}, "for OR-Library files"),
+        (CLEAN, {"index": 1}, "a table has no use for --index"),
     ],
 )
 def test_or_library_faults(content, options, cause, read):

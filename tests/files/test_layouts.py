@@ -60,15 +60,19 @@ QUIET = {
     "a header as a comment": ("% shop\n% job p w d\n" + text(ROWS, " ") + "% end 1", {}),
     "a header as a comment, by tabs": ("#\tjob\tp\tw\td\n" + text(ROWS, "\t"), {}),
     "a comment among the jobs": ("job,p,w,d\na,4,2,10\n# urgent\nb,3,5,10", {}),
+    "a column with no heading": ("job,p,w,d,\na,4,2,10,7\nb,3,5,10,1", {}),
+    "an absent column is ignored": ("job,p,w,d\n" + text(ROWS, ","), {"ignore": "Notes"}),
+    "another header": (UNKNOWN, {"columns": "job,p,w,d"}),
+    "a sheet of notes": (workbook(ACROSS, [["Version"], [3]]), {}),
     "no header, JSON": (json.dumps(ROWS), {"columns": "job,p,w,d"}),
     "no header, a workbook": (workbook([[2], *ROWS]), {"columns": "job,p,w,d"}),
 }
 
 
 @pytest.mark.parametrize("name", QUIET)
-def test_a_layout_reads_like_a_plain_table(name, told):
+def test_a_layout_reads_like_a_plain_table(name, read):
     content, options = QUIET[name]
-    assert told(content, **options) == (PLAIN, "")
+    assert read(content, **options) == PLAIN
 
 
 def test_jobs_may_be_named_like_headings(read):
@@ -78,10 +82,10 @@ def test_jobs_may_be_named_like_headings(read):
 
 @pytest.mark.parametrize("separator", [",", ";", "\t", "   "])
 @pytest.mark.parametrize("names", [("Job 1", "Job 2"), ("Task weight", "Due A"), ("# 1", "# 2")])
-def test_names_of_several_words_need_no_header(names, separator, told):
+def test_names_of_several_words_need_no_header(names, separator, read):
     table = text([[name, 4, 9] for name in names], separator)
     expected = wmad.from_lists([4, 4], [9, 9], names=names)
-    assert told(table, columns="job,p,d") == (expected, "")
+    assert read(table, columns="job,p,d") == expected
 
 
 BY_FIELD = wmad.from_lists([4, 3, 5, 2], [10, 10, 12, 12])
@@ -98,41 +102,37 @@ BY_FIELD = wmad.from_lists([4, 3, 5, 2], [10, 10, 12, 12])
         "Number of jobs\n4\nProcessing times\n4,3,5,2\nDue dates\n10,10,12,12",
     ],
 )
-def test_a_labelled_line_for_each_field(content, options, told):
-    assert told(content, **options) == (BY_FIELD, "")
+def test_a_labelled_line_for_each_field(content, options, read):
+    assert read(content, **options) == BY_FIELD
 
 
-def test_a_line_for_each_field_is_a_guess_without_a_count(told):
-    assert told("4\nZeit\n4 3 5 2\nTermin\n10 10 12 12", columns="p,d") == (BY_FIELD, "")
-    instance, warnings = told("4 3 5 2\n10 10 12 12", columns="p,d")
-    assert instance == BY_FIELD
-    assert "each line is read as one field" in warnings
-    assert told("2\n4 9\n3 9", columns="p,d")[0] == wmad.from_lists([4, 3], [9, 9])
+def test_a_line_for_each_field_needs_no_label(read):
+    assert read("4\nZeit\n4 3 5 2\nTermin\n10 10 12 12", columns="p,d") == BY_FIELD
+    assert read("4 3 5 2\n10 10 12 12", columns="p,d") == BY_FIELD
+    assert read("2\n4 9\n3 9", columns="p,d") == wmad.from_lists([4, 3], [9, 9])
     with pytest.raises(wmad.InputError, match="names 2 columns, but the table has 3"):
-        told("2\n1 4 9\n2 3 9", columns="p,d")
+        read("2\n1 4 9\n2 3 9", columns="p,d")
 
 
 @pytest.mark.parametrize(
     ("first", "job", "columns"),
     [("3 2", "4 9", "p,d"), ("2,3", "4,9", "p,d"), ("3 2 77", "4 1 9", "p,w,d"), ("3", "4", "p")],
 )
-def test_a_line_that_may_count_the_jobs_is_no_job_in_silence(first, job, columns, told):
+def test_a_line_that_may_count_the_jobs_is_asked_about(first, job, columns, read, asked):
     table, due = "\n".join([first, job, job, job]), None if "d" in columns else [9]
-    instance, warnings = told(table, columns=columns, due=due)
-    assert len(instance.jobs) == 4
-    assert re.search("row 1 is read as a job.*may count 3 jobs.*--ignore 'row 1'", warnings)
+    assert re.search("may count 3 jobs.*--ignore 'row 1'", asked(table, columns=columns, due=due))
+    assert len(read(table, columns=columns, due=due, keep="row 1", objective="total").jobs) == 4
     expected = wmad.from_lists([4] * 3, [9] * 3)
-    assert told(table, columns=columns, due=due, ignore="row 1") == (expected, "")
+    assert read(table, columns=columns, due=due, ignore="row 1") == expected
 
 
 @pytest.mark.parametrize("options", [{}, {"columns": "job,p,w,d"}])
-def test_a_count_of_several_machines_is_read(options, told):
+def test_a_count_of_several_machines_is_read(options, read):
     table = "# n  m\n 2  2\n# job p w d\n" + text(ROWS, " ")
-    instance, warnings = told(table, **options)
+    instance = read(table, **options)
     assert instance == wmad.Instance(PLAIN.jobs, machines=2)
-    assert "row 2 is read as a count of 2 machines" in warnings
-    assert told(table, **options, ignore="row 2") == (PLAIN, "")
-    assert told(table.replace("2  2", "2  1"), **options)[0] == PLAIN
+    assert read(table, **options, ignore="row 2") == PLAIN
+    assert read(table.replace("2  2", "2  1"), **options) == PLAIN
 
 
 def test_a_job_named_like_a_heading_does_not_turn_the_table(read):
@@ -140,9 +140,9 @@ def test_a_job_named_like_a_heading_does_not_turn_the_table(read):
         read(",Zeit,Termin\nc,1,9\nd,1,9")
 
 
-def test_a_merged_upper_heading_spans_its_columns(told):
-    instance, warnings = told("Job,p,Penalty,,Due window,\n,,early,late,start,end\na,4,1,2,7,9")
-    assert (instance.jobs, warnings) == ((wmad.Job("a", "1", 4, 9, 1, 2, due_from=7),), "")
+def test_a_merged_upper_heading_spans_its_columns(read):
+    instance = read("Job,p,Penalty,,Due window,\n,,early,late,start,end\na,4,1,2,7,9")
+    assert instance.jobs == (wmad.Job("a", "1", 4, 9, 1, 2, due_from=7),)
 
 
 def test_one_column_may_hold_two_fields(read):
@@ -173,28 +173,16 @@ def test_a_frame_takes_the_options_too():
         ("Lines: 3\njob,p,d\na,1,5", {}, "may count 3 machines"),
         ("job changeover time p d\na 1 4 9", {}, "'changeover time' may give set-ups"),
         ("Job,Time,,Due\n,setup,run,\na,1,4,9", {}, "set-ups"),
-        ("job,p,late fee,d\na,4,2,9", {}, "'earliness_weight' is missing.*0 where it costs"),
+        ("job,p,late fee,d\na,4,2,9", {}, "what earliness costs; give --earliness 0"),
+        ("2 7\njob p w d\n" + text(ROWS, " "), {}, "'row 1' has numbers"),
+        ("A shop with three parallel machines\njob,p,d\na,1,5", {}, "may count 3 machines"),
+        ("job,p,weight,d\n" + text(ROWS, ","), {"ignore": "wieght"}, "is it 'weight'"),
+        (workbook(ACROSS, [["x"], [3], [4], [5]]), {}, "'Sheet1' has data.*--sheet 'Sheet'"),
     ],
 )
 def test_a_fault_of_layout_is_named(content, options, cause, read):
     with pytest.raises(wmad.InputError, match=cause):
         read(content, **options)
-
-
-@pytest.mark.parametrize(
-    ("content", "options", "warning"),
-    [
-        ("job,p,w,d,\na,4,2,10,7\nb,3,5,10,1", {}, "not used: 'column 5'"),
-        ("job,p,w,d\n" + text(ROWS, ","), {"ignore": "relase"}, "no column has .*'relase'"),
-        ("2 7\njob p w d\n" + text(ROWS, " "), {}, "not used: 'row 1'"),
-        (UNKNOWN, {"columns": "job,p,w,d"}, "above row 2 is unused"),
-        (workbook(ACROSS, [["set-ups"], [3]]), {}, "only the sheet 'Sheet' is read, not 'Sheet1'"),
-    ],
-)
-def test_nothing_goes_unused_in_silence(content, options, warning, told):
-    instance, warnings = told(content, **options)
-    assert instance == PLAIN
-    assert re.search(warning, warnings)
 
 
 def as_calculated(content, results):
@@ -211,14 +199,14 @@ def as_calculated(content, results):
     return saved.getvalue()
 
 
-def test_saved_results_are_read_even_where_zero_or_empty(told):
+def test_saved_results_are_read_even_where_zero_or_empty(read):
     rows = [["job", "p", "w", "d", "r"], ["a", "=2+2", 2, 10, "=1-1"], [*ROWS[1], 0], ["=T(1)"]]
-    assert told(as_calculated(workbook(rows), {"2+2": 4, "1-1": 0, "T(1)": ""})) == (PLAIN, "")
+    assert read(as_calculated(workbook(rows), {"2+2": 4, "1-1": 0, "T(1)": ""})) == PLAIN
 
 
-def test_a_broken_cell_matters_only_where_it_is_needed(told):
+def test_a_broken_cell_matters_only_where_it_is_needed(read):
     rows = [["job", "p", "w", "d", "slack"], [*ROWS[0], "=D2-B2"], [*ROWS[1], "#N/A"]]
-    assert told(workbook(rows), ignore="slack") == (PLAIN, "")
+    assert read(workbook(rows), ignore="slack") == PLAIN
 
 
 def test_a_header_that_is_repeated_on_each_page_is_no_job(read):

@@ -23,7 +23,7 @@ PAST_A_LIMIT = {
     "100 MB unpacked": lambda: archive(b" " * (100 * 2**20 + 1)),
     "XML entities": lambda: archive(b'<!DOCTYPE x [<!ENTITY a "b">]>'),
     "200,000 jobs": lambda: b"p,d\n" + b"1,5\n" * 200_001,
-    "1,000 groups": lambda: b"p,d\n" + b"".join(b"1,%d\n" % date for date in range(1001)),
+    "1,000 groups": lambda: b"group,p,d\n" + b"".join(b"%d,1,5\n" % group for group in range(1001)),
     "1,100,000 rows": lambda: b"p,d" + b"\n" * 1_100_001 + b"1,1",
     "4,100,000 cells": lambda: b"p,d\n1,1" + b"," * 4_100_001 + b"x",
     "20 levels": lambda: b"[" * 100_000,
@@ -61,7 +61,9 @@ def test_a_file_that_is_too_large_is_refused_unread(tmp_path):
 def test_a_thousand_groups_are_costed_exactly():
     weights = [(10**9 + group, 1) for group in range(1000)]
     due_dates = [10 * (1 + job // 2) for job in range(2000)]
-    instance = wmad.from_lists([1] * 2000, due_dates, [w for pair in weights for w in pair])
+    instance = wmad.from_lists(
+        [1] * 2000, due_dates, [w for pair in weights for w in pair], objective="wmad"
+    )
     objective = wmad.best_timing(instance, range(2000)).objective
     assert objective == sum(Fraction(1, heavy + 1) for heavy, _ in weights)
     assert len(fraction_text(objective)) > 4300  # where Python's `str` gives up

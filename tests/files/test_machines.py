@@ -98,13 +98,12 @@ def test_a_wrong_count_is_refused(count, cause, read):
         json.dumps({"machines": 3, "p": [4, 3], "d": [9, 9]}),
     ],
 )
-def test_a_count_beside_the_jobs_is_read_and_said(content, told):
+def test_a_count_beside_the_jobs_is_read(content, read):
     expected = wmad.from_lists([4, 3], [9, 9], machines=3)
-    instance, warnings = told(content)
-    assert (instance, "read as a count of 3 machines" in warnings) == (expected, True)
-    assert told(content, machines=3) == (expected, "")
+    assert read(content) == expected
+    assert read(content, machines=3) == expected
     with pytest.raises(wmad.InputError, match="count 3 machines, but --machines gives 2"):
-        told(content, machines=2)
+        read(content, machines=2)
 
 
 @pytest.mark.parametrize("jobs", [{"jobs": JOBS}, {"p": [4, 3], "d": [9, 9]}])
@@ -113,17 +112,17 @@ def test_a_list_of_all_machines_is_no_column(jobs, read):
         read(json.dumps({"machines": ["A", "B"]} | jobs))
 
 
-def test_a_line_of_counts_gives_the_machines(told):
+def test_a_line_of_counts_gives_the_machines(read):
     table = "# tau=0.2\n##\n# n  m\n 3  2\n# job ptime ddate\n 1 4 9\n 2 3 9\n 3 5 9\n"
-    instance, _ = told(table, columns="job,p,d", earliness=0)
+    instance = read(table, columns="job,p,d", earliness=0)
     weights = {"earliness_weights": [0] * 3, "tardiness_weights": [1] * 3}
     assert instance == wmad.from_lists([4, 3, 5], [9] * 3, machines=2, **weights)
     with pytest.raises(wmad.InputError, match="may count 2 machines"):  # or the groups
-        told("3 2\nA 4 9\nA 3 9\nB 5 12", columns="group,p,d")
+        read("3 2\nA 4 9\nA 3 9\nB 5 12", columns="group,p,d")
 
 
-def test_a_row_of_totals_is_no_machine(told):
-    instance, _ = told("machine,job,p,d\nA,a,4,9\nB,b,3,9\nTotal,,7,")
+def test_a_row_of_totals_is_no_machine(read):
+    instance = read("machine,job,p,d\nA,a,4,9\nB,b,3,9\nTotal,,7,")
     assert instance.machine_names == ("A", "B")
 
 
@@ -133,12 +132,12 @@ def test_a_frame_may_hold_lists_and_gaps():
     assert allowed(wmad.read(frame.assign(machine=[1, 2, None]))) == ["1", "2", ""]
 
 
-def test_orlib_due_dates_are_divided(told):
-    instance, warnings = told("1\n2\n10 1 2\n11 3 4\n", index=1, h="0.8", h_from="0.4", machines=3)
+def test_orlib_due_dates_are_divided(read):
+    instance = read("1\n2\n10 1 2\n11 3 4\n", index=1, h="0.8", h_from="0.4", machines=3)
     assert {(job.due_from, job.due_date) for job in instance.jobs} == {(8 // 3, 16 // 3)}
-    assert (instance.machines, "divided by 3" in warnings) == (3, True)
-    instance, warnings = told("20 30\n1 2\n41 43\n" * 125, index=2, machines=2)
-    assert ([job.due_date for job in instance.jobs], "divided by 2" in warnings) == ([20, 21], True)
+    assert instance.machines == 3
+    instance = read("20 30\n1 2\n41 43\n" * 125, index=2, machines=2)
+    assert [job.due_date for job in instance.jobs] == [20, 21]
 
 
 ODD_NAMES = ["M1", "m1", "any", "-", "=1", "'=1", "1/3", "007", "7", "1.0", "a;b", "[x]", '"', "é"]

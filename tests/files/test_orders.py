@@ -64,6 +64,7 @@ def test_a_table_of_numbers_is_no_order(read):
         read("1,0\n2,3\n3,6")
 
 
-def test_numbers_that_could_be_names_get_a_warning(read):
-    with pytest.warns(wmad.InputWarning, match="counts rows"):
-        assert read("1 2", wmad.from_lists([1, 1], [5, 5], names="21")).order == (0, 1)
+def test_numbers_are_names_only_where_they_cannot_be_rows(read):
+    assert read("20 10", wmad.from_lists([1, 1], [5, 5], names=[10, 20])).order == (1, 0)
+    with pytest.raises(wmad.InputError, match=r"names or their rows.*--retime.*--ignore job"):
+        read("1 2", wmad.from_lists([1, 1], [5, 5], names="21"))

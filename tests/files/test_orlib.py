@@ -6,7 +6,11 @@ import pytest
 
 import wmad
 from tests.files.test_instances import CLEAN, ORLIB
-from wmad.files.instances import read_all
+from wmad.files import instances
+
+
+def read_all(path, reading):
+    return instances.read_all(path, reading)[0]
 
 
 @pytest.fixture
@@ -68,7 +72,7 @@ def test_a_window_is_exact(file):
         ({"index": "1-2", "h": 0.2}, "for suites"),
         ({"index": 1, "h": [0.2, 0.4]}, "for suites"),
         ({"index": 3, "h": 0.2}, "from 1 to 2"),
-        ({"index": 1, "h": 0.2, "ignore": ["p"]}, "for tables"),
+        ({"index": 1, "h": 0.2, "ignore": ["p"]}, "no use for --ignore"),
     ],
 )
 def test_a_wrong_choice_is_refused(options, cause, file):
@@ -90,7 +94,7 @@ def test_weighted_tardiness_problems(size, per_line, file):
     ("cut", "options", "cause"),
     [
         (0, {}, "needs --index, from 1 to 125"),
-        (0, {"index": 1, "h": 0.2}, "its own due dates"),
+        (0, {"index": 1, "h": 0.2}, "no use for --h"),
         (2, {"index": 1}, "cut off"),
         (100, {"index": 1}, "cut off"),
     ],

@@ -10,7 +10,7 @@ import pytest
 
 import wmad
 
-LIST = """job,p,d,Status,Plant
+LIST = """job,p,d,Status,Plant no
 A,2,5,Open,1
 B,,n/a,Cancelled,1
 C,3,5, released ,2.0
@@ -28,34 +28,32 @@ def names(instance):
     [
         ({"only": "Status=Open,Released"}, "AC"),
         ({"only": ["status=open", "Status=Released"]}, "AC"),
-        ({"only": {"Status": ["Open", "Released"], "Plant": 2}}, "C"),
+        ({"only": {"Status": ["Open", "Released"], "Plant no": 2}}, "C"),
         ({"skip": "Status=Cancelled,"}, "ACD"),
         ({"skip": ["Status=Cancelled", "Status=On hold, customer"]}, "ACE"),
-        ({"only": "Plant=2", "skip": {"job": "D"}}, "CE"),
+        ({"only": "Plant no=2", "skip": {"job": "D"}}, "CE"),
     ],
 )
-def test_rows_are_chosen_before_their_cells_are_judged(options, kept, told):
-    assert names(told(LIST, **options)[0]) == kept
+def test_rows_are_chosen_before_their_cells_are_judged(options, kept, read):
+    assert names(read(LIST, **options)) == kept
 
 
 def test_the_output_counts_what_was_left_out(cli):
     Path("list.csv").write_text(LIST)
-    options = "--skip", "Status=Cancelled", "--only", "Plant=1"
+    options = "--skip", "Status=Cancelled", "--only", "Plant no=1"
     ran = cli("solve", "list.csv", *options)
-    assert "left out 4 rows: 1 with 'Status=Cancelled', 1 with 'Plant=2.0', 2 with" in ran.out
+    assert "left out 4 rows: 1 with 'Status=Cancelled', 1 with 'Plant no=2.0', 2 with" in ran.out
     assert "warning" not in ran.err
     record = json.loads(cli("solve", "list.csv", *options, "--json").out)
     assert sum(record["left_out_rows"].values()) == 4 and record["ignored_columns"] == []
 
 
-def test_an_unused_status_is_told_even_if_a_row_is_faulty(read):
-    with pytest.warns(match="--only 'Status=CELL,...' or --skip"), pytest.raises(wmad.InputError):
-        read(LIST)
+def test_a_status_is_asked_about_before_any_cell_is_judged(asked):
+    assert asked(LIST).endswith("add: --skip 'Status=Cancelled'")
 
 
-def test_only_a_likely_misspelling_is_told(told):
-    _, said = told(LIST, only="Status=Open,Relased,Planned", ignore="Plant")
-    assert said.endswith("--only: no row has 'Relased'; is it 'released'?") and "\n" not in said
+def test_only_a_likely_misspelling_is_asked_about(asked):
+    assert asked(LIST, only="Status=Open,Relased,Planned").endswith("add: --only 'Status=released'")
 
 
 @pytest.mark.parametrize(
@@ -63,8 +61,12 @@ def test_only_a_likely_misspelling_is_told(told):
     [
         (LIST, {"only": "State=Open"}, "--only: no columns have the heading 'State'"),
         (LIST, {"skip": "Cancelled"}, "--skip: give a heading and cells"),
-        (LIST, {"only": "Plant=3"}, "leave no row: 'Plant=1'"),
-        ("job,p,d\nA,1,5\nB,1,9\nC,1,\n", {"skip": "job=B"}, "row 3 above it is left out"),
+        (LIST, {"only": "Plant no=3"}, "leave no row: 'Plant no=1'"),
+        (
+            "job,group,p,d\nA,x,1,5\nB,y,1,9\nC,,1,\n",
+            {"skip": "job=B"},
+            "row 3 above it is left out",
+        ),
         ("p,d,Line\n1,5,1\n1,5,2\n1,5,3\n", {"skip": "Line=3"}, "may name several machines"),
     ],
 )
@@ -83,6 +85,7 @@ def test_a_merged_cell_outlives_its_first_row(read):
 
 
 PIECES = "Qty;min/piece;Pieces per hour;Rate 2;d\n10;1,5;7;;50\n4;2;8;16;50\n"
+FACTORS = ["Qty", "min/piece", "Pieces per hour", "Rate 2"]
 
 
 @pytest.mark.parametrize(
@@ -92,23 +95,26 @@ PIECES = "Qty;min/piece;Pieces per hour;Rate 2;d\n10;1,5;7;;50\n4;2;8;16;50\n"
         ("qty×MIN/PIECE", [15, 8]),
         ("Qty / Pieces per hour", [Fraction(10, 7), Fraction(1, 2)]),
         ("Qty * min/piece / Pieces per hour * Qty", [Fraction(150, 7), 4]),
+        ("Qty * min/piece / 60", [Fraction(1, 4), Fraction(2, 15)]),
+        ("0.5 * Qty", [5, 2]),
     ],
 )
-def test_products_and_quotients_are_exact(formula, lengths, told):
-    instance, said = told(PIECES, column={"p": formula})
-    assert [job.processing_time for job in instance.jobs] == lengths and "'Qty'" not in said
+def test_products_and_quotients_are_exact(formula, lengths, read):
+    instance = read(PIECES, column={"p": formula}, ignore=FACTORS)
+    assert [job.processing_time for job in instance.jobs] == lengths
 
 
-def test_the_unit_of_a_product_is_never_that_of_a_factor(told):
-    options = {"column": {"p": "Qty / Pieces per hour"}, "start": "2027-01-11"}
-    with pytest.raises(wmad.InputError, match="names no unit; give --unit"):
-        told(PIECES, **options)
-    assert told(PIECES, unit="minutes", **options)[0].jobs[1].processing_time == Fraction(1, 2)
+def test_a_product_has_the_unit_of_its_factor_unless_a_number_converts_it(read, asked):
+    dated = {"start": "2027-01-11", "earliness": 0, "ignore": FACTORS}
+    table = PIECES.replace(";50", ";2027-01-11")
+    assert read(table, column={"p": "Qty / Pieces per hour"}, **dated).jobs[0].due_date == 24
+    assert read(table, column={"p": "Qty * min/piece * 1.1"}, **dated).jobs[0].due_date == 24 * 60
+    assert "names no unit" in asked(table, column={"p": "Qty * min/piece / 60"}, **dated)
 
 
-def test_quotients_by_machine(told):
+def test_quotients_by_machine(read):
     column = {"p M1": "Qty / Pieces per hour", "p M2": "Qty / Rate 2"}
-    first, second = told(PIECES, column=column, machines=2)[0].jobs
+    first, second = read(PIECES, column=column, machines=2, ignore=FACTORS).jobs
     assert first.allowed_machines == ("M1",)
     assert second.machine_times == {"M1": Fraction(1, 2), "M2": Fraction(1, 4)}
 
@@ -120,6 +126,7 @@ def test_quotients_by_machine(told):
         ("a * b", "-1,-1", "row 3, column 'a': a factor must be above 0"),
         ("a * b", "1,many", "row 3, column 'b': 'many' is not a number"),
         ("a * b", "1,", r"row 3, column 'a \* b': the cell is empty"),
+        ("a * b / 0", "1,1", "--column: a factor must be above 0"),
         ("a ** b", "1,1", "is no heading, and no product"),
         ("a * len('b')", "1,1", "is no heading, and no product"),
     ],

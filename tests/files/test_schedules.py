@@ -107,16 +107,26 @@ def test_a_file_that_another_program_holds_fails_before_the_work(tmp_path, monke
         check_writable(held)
 
 
-def test_only_columns_that_say_something_new_are_named_as_unused(tmp_path):
-    (tmp_path / "plan").write_text("job,start,due,cost,operator\na,0,4,1,Kim\nb,2,4,1,Lee")
-    with pytest.warns(wmad.InputWarning, match="not used: 'operator'$"):
-        wmad.read_schedule(tmp_path / "plan", PAIR)
+@pytest.mark.parametrize(
+    "plan", ["job,start,due,cost,operator\na,0,4,1,Kim\nb,2,4,1,Lee", "order,start\na,0\nb,2"]
+)
+def test_other_columns_need_no_word(plan, tmp_path):
+    (tmp_path / "plan").write_text(plan)
+    assert wmad.read_schedule(tmp_path / "plan", PAIR).starts == (0, 2)
 
 
-def test_a_doubtful_column_of_jobs_is_said(tmp_path):
-    (tmp_path / "plan").write_text("order,start\na,0\nb,2")
-    with pytest.warns(wmad.InputWarning, match="'order' is read as the jobs' names"):
-        assert wmad.read_schedule(tmp_path / "plan", PAIR).starts == (0, 2)
+@pytest.mark.parametrize(
+    ("plan", "cause"),
+    [
+        ("job,machine,start\na,M1,0\nb,M2,5", "names 2 machines.*--machines 2"),
+        ("job,Platz\na,2\nb,1", "'Platz' may give the order"),
+        ("order,Auftrag,start\na,b,0\nb,a,3", "'Auftrag' may name the jobs"),
+    ],
+)
+def test_a_column_that_could_change_the_schedule_is_refused(plan, cause, tmp_path):
+    (tmp_path / "plan").write_text(plan)
+    with pytest.raises(wmad.InputError, match=cause):
+        wmad.read_schedule(tmp_path / "plan", PAIR, retime=True)
 
 
 @pytest.mark.parametrize(
@@ -130,8 +140,7 @@ def test_a_doubtful_column_of_jobs_is_said(tmp_path):
 )
 def test_a_row_of_totals_is_left_out(plan, tmp_path):
     (tmp_path / "plan").write_text(plan)
-    with pytest.warns(wmad.InputWarning, match="row 4 holds totals"):
-        assert wmad.read_schedule(tmp_path / "plan", PAIR).starts == (0, 2)
+    assert wmad.read_schedule(tmp_path / "plan", PAIR).starts == (0, 2)
 
 
 def test_names_are_found_by_value_only_where_that_is_clear(tmp_path):

@@ -2,12 +2,14 @@
 
 import io
 import json
+import random
 
 import openpyxl
 import pandas as pd
 import pytest
 
 import wmad
+import wmad_exact
 from wmad import Instance, Job, Setups
 from wmad.suites.cases import load_cases, load_suite
 
@@ -50,6 +52,10 @@ SAME = {
     "markdown": "| | red | blue |\n|---|---|---|\n|start|1|2|\n|red| |3|\n|blue|7| |\n",
     "list headed otherwise": "Setup\tTo class\tFrom class\n1\tred\tstart\n2\tblue\tstart\n"
     "3\tblue\tred\n7\tred\tblue\n0\tred\tred",
+    "to and from": "To / From,start,red,blue\nred,1,,7\nblue,2,3,",
+    "axes in a title": "Rows: next. Columns: previous\n,start,red,blue\nred,1,,7\nblue,2,3,",
+    "a heading above the columns": ",From,,\nTo,start,red,blue\nred,1,,7\nblue,2,3,",
+    "a list in German": "nach;von;Zeit\nred;start;1\nblue;start;2\nblue;red;3\nRED;Blue;7",
     "records": pd.read_csv(io.StringIO(LIST)).to_json(orient="records"),
     "arguments": json.dumps({"classes": TABLE.classes, "times": TABLE.times, "start": [1, 2]}),
     "workbook": book(notes="none", changes=MATRIX),
@@ -57,8 +63,8 @@ SAME = {
 
 
 @pytest.mark.parametrize("shape", SAME)
-def test_every_shape_gives_the_same_table(shape, told, table):
-    assert told(JOBS, setups=table(SAME[shape])) == (MEANT, "")
+def test_every_shape_gives_the_same_table(shape, read, table):
+    assert read(JOBS, setups=table(SAME[shape])) == MEANT
 
 
 def test_python_gives_a_table_in_several_ways(read):
@@ -74,11 +80,10 @@ def test_without_a_start_row_a_first_job_needs_no_set_up(read, table):
     assert wmad.best_timing(instance, [0, 1, 2]).setup_times == (0, 3, 7)
 
 
-def test_remarks_beside_a_matrix_are_told_of(told, table):
+def test_remarks_beside_a_matrix_need_no_word(read, table):
     remarked = MATRIX.replace("blue\n", "blue,Remarks\n").replace(",3", ",3,checked")
-    instance, warning = told(JOBS, setups=table(remarked + "As of May,,,\n"))
+    instance = read(JOBS, setups=table(remarked + "As of May,,,\n"))
     assert instance == MEANT
-    assert warning.endswith("not used: 'Remarks'")
 
 
 def test_a_list_by_machine_may_leave_the_machine_open(read, table):
@@ -99,12 +104,20 @@ def test_a_list_by_machine_may_leave_the_machine_open(read, table):
         (MATRIX.replace("1,2", ","), "from 'start' to 'red' is missing"),
         (MATRIX.replace("7", "soon"), r"row 4 \('blue'\), column 'red': 'soon' is not a number"),
         (MATRIX.replace("7", "-7"), "row 4 .*column 'red': -7 is negative"),
-        (MATRIX.replace(",,3", ",5,3"), "row 3, column 'red': .*must be empty or 0"),
+        (MATRIX.replace(",,3", ",9999,3"), "'red' to itself must be empty or 0"),
+        (MATRIX.replace("from", "Next colour"), "which way the matrix runs"),
+        (MATRIX.replace("from", "Ede / Ulos"), "which way the matrix runs"),
+        (MATRIX.replace("from", "time (perc)"), "no unit that wmad knows"),
+        ("Cleaning costs\n" + MATRIX, "may be money"),
+        ("In hours\n" + MATRIX.replace("from", "min"), "mentions 'hours', 'minutes'"),
+        ("x,idle,red,blue\nidle,,1,2\nred,0,,3\nblue,0,7,", "row 'idle' is no class"),
+        ("from,to,time,crew\nred,blue,3,2\nblue,red,7,1", "column 'crew'.*--ignore 'crew'"),
+        ("from,to,time\nred,blue,3\nLine 2\nblue,red,7", "row 3 has only one cell"),
         (MATRIX.replace("7,", "7,0,4"), "row 4: 4 cells under a header of 3"),
         (MATRIX + "red,,4\n", "row 5: the class 'red' has two rows"),
         (MATRIX.replace("blue", "navy"), "no set-ups for the class 'blue'"),
         (MATRIX.replace("start", "first"), "row 'first' is no class"),
-        ("to,start,red,blue\nred,1,,7\nblue,2,3,", "'start' is a column"),
+        ("from,start,red,blue\nred,1,,7\nblue,2,3,", "'start' is a column"),
         ("x red blue\nred 3\nblue 7", "row 2: .*write 0 on the diagonal"),
         (LIST.replace("red,blue,3\n", ""), "from 'red' to 'blue' is missing"),
         (LIST + "red,blue,4\n", "row 6, from 'red' to 'blue': .*another time"),
@@ -114,7 +127,6 @@ def test_a_list_by_machine_may_leave_the_machine_open(read, table):
         ('{"red": {"blue": 3}, "blue": {"red": 7}}', "from, to and time"),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*the set-ups name")
 def test_a_faulty_table_names_its_cell_or_pair(content, cause, read, table):
     with pytest.raises(wmad.InputError, match=f"changes.txt: .*{cause}"):
         read(JOBS, setups=table(content))
@@ -133,23 +145,48 @@ def test_what_would_pose_another_problem_is_refused(read, table):
         read(MATRIX)
 
 
-def test_a_sheet_of_the_workbook(told, tmp_path):
+def test_a_sheet_of_the_workbook(read, tmp_path):
     content = book(changes=MATRIX, orders=JOBS)
-    assert told(content, setups="changes") == (MEANT, "")
-    assert told(content, setups=tmp_path / "jobs.txt") == (MEANT, "")
-    instance, warning = told(content)
+    assert read(content, setups="changes") == MEANT
+    assert read(content, setups=tmp_path / "jobs.txt") == MEANT
+    instance = read(content)
     assert instance == MEANT
-    assert "read from the sheet 'changes'" in warning
 
 
-@pytest.mark.parametrize("options", [{}, {"sheet": "orders"}])
-def test_set_ups_that_go_unused_are_told_of(options, told, table):
+def test_set_ups_beside_the_jobs_are_used_unless_they_are_ignored(read, asked, table):
     jobs = "job,p,d\nred,1,5\nblue,1,5"
-    instance, warning = told(book(orders=jobs, changes=MATRIX), **options)
-    assert not instance.has_setups
-    assert "are not used; to use them, give --setups 'changes'" in warning
+    assert read(book(orders=jobs, changes=MATRIX), sheet="orders").has_setups
+    assert not read(book(orders=jobs, changes=MATRIX), ignore="changes").has_setups
     table(MATRIX, "jobs-setups.csv")
-    assert "jobs-setups.csv" in told(jobs)[1]
+    assert read(jobs).has_setups and not read(jobs, ignore="setups").has_setups
+    assert "--ignore 'setups'" in asked("job,p,d\na,1,5\nb,1,5")
+
+
+def test_the_column_of_classes_is_suggested(asked, table):
+    question = asked(JOBS.replace("setup_class", "Farbe"), setups=table(MATRIX))
+    assert question.endswith("add: --column setup_class='Farbe'")
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_set_ups_within_a_class_equal_those_from_job_to_job(seed, tmp_path):
+    rng = random.Random(seed)
+    times = [[rng.randint(0, 6) for _ in "xy"] for _ in "xy"]
+    classes = [rng.randrange(2) for _ in range(5)]
+    numbers = [rng.randint(1, 5) for _ in classes], [rng.randint(5, 20) for _ in classes]
+    by_job = [
+        [times[a][b] * (i != j) for j, b in enumerate(classes)] for i, a in enumerate(classes)
+    ]
+    options = {"objective": "total", "machines": 1 + seed % 2}
+    plain = wmad.from_lists(*numbers, setups=Setups("12345", by_job), **options)
+    instance = wmad.from_lists(
+        *numbers, setup_classes=classes, setups=Setups("01", times), **options
+    )
+    assert (
+        wmad_exact.solve(instance).schedule.objective == wmad_exact.solve(plain).schedule.objective
+    )
+    for suffix in ("csv", "json"):
+        wmad.write_instance(instance, tmp_path / f"jobs.{suffix}")
+        assert wmad.read(tmp_path / f"jobs.{suffix}") == instance
 
 
 def test_a_folder_gives_each_file_its_own_set_ups(table, tmp_path):

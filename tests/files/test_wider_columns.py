@@ -55,18 +55,18 @@ def test_the_samples_hold_what_their_cells_say(case):
         ("job,a,b\nprocessing_time M1,5,\nprocessing_time M2,12,3\nd,9,9", {}),
     ],
 )
-def test_times_by_machine_need_the_count(content, options, told):
-    assert told(content, machines=2, **options) == (MEANT, "")
+def test_times_by_machine_need_the_count(content, options, read):
+    assert read(content, machines=2, **options) == MEANT
     with pytest.raises(wmad.InputError, match=r"give --machines 2; .*flow shop"):
-        told(content, **options)
+        read(content, **options)
     with pytest.raises(wmad.InputError, match="--machines gives 3"):
-        told(content, machines=3, **options)
+        read(content, machines=3, **options)
 
 
-def test_a_machine_may_have_a_letter_that_is_a_unit(told):
+def test_a_machine_may_have_a_letter_that_is_a_unit(read):
     header = ",".join(f"processing_time {name}" for name in "ADH")
-    instance, warnings = told(f"{header},due (min)\n1,2,3,9", machines=3)
-    assert (instance.jobs[0].machine_times, warnings) == ({"A": 1, "D": 2, "H": 3}, "")
+    instance = read(f"{header},due (min)\n1,2,3,9", machines=3)
+    assert instance.jobs[0].machine_times == {"A": 1, "D": 2, "H": 3}
 
 
 @pytest.mark.parametrize(
@@ -79,7 +79,7 @@ def test_a_machine_may_have_a_letter_that_is_a_unit(told):
         ("job,M1,M2,d\na,1,2,9", "--column 'processing_time M1=HEADING'"),
         ("p,d,fixed_start\n2,9,-2", "would have ended before the plan starts"),
         ("p,d,Latest finish\n2,9,12", "--column hard_deadline='Latest finish'"),
-        ("p,d,Changeover\n2,9,1", "--column setup_time='Changeover'.*setup_class=.*--setups"),
+        ("p,d,Changeover\n2,9,1", "setup_class=.*--setups.*--column setup_time='Changeover'"),
     ],
 )
 def test_faults(content, cause, read):
@@ -87,20 +87,20 @@ def test_faults(content, cause, read):
         read(content, machines=2)
 
 
-def test_a_deadline_is_hard_only_beside_a_due_date(told):
+def test_a_deadline_is_hard_only_beside_a_due_date(read, asked):
     def deadlines(content):
-        return [job.hard_deadline for job in told(content)[0].jobs]
+        return [job.hard_deadline for job in read(content).jobs]
 
     assert deadlines("p,due,Deadline\n1,5,8\n1,5,-\n1,5,5") == [8, None, 5]
     assert deadlines("p,due,hard_deadline\n1,5,5") == [5]
-    assert deadlines("p,deadline\n1,5") == deadlines("p,due,deadline\n1,5,5") == [None]
-    assert "--column hard_deadline='deadline'" in told("p,due,deadline\n1,5,5")[1]
+    assert deadlines("p,deadline\n1,5") == [None]
+    assert "--column hard_deadline='deadline'" in asked("p,due,deadline\n1,5,5")
 
 
-def test_downtime_on_one_machine_leaves_the_others(told):
+def test_downtime_on_one_machine_leaves_the_others(read):
     content = "job,p,w,d,fixed_start,machine\nstop,4,0,9,2,M2\na,1,1,9,,\nb,1,1,9,,\nc,1,1,9,,"
-    instance, warnings = told(content, machines=3)
-    assert (instance.machine_names, warnings) == (("M1", "M2", "M3"), "")
+    instance = read(content, machines=3)
+    assert instance.machine_names == ("M1", "M2", "M3")
 
 
 def test_from_lists():

@@ -48,8 +48,8 @@ FLAWS = {
 
 
 @pytest.mark.parametrize("flaw", FLAWS)
-def test_a_flaw_outside_the_values_does_no_harm(flaw, told):
-    assert told(rewritten(workbook(ROWS), FLAWS[flaw])) == (PLAIN, "")
+def test_a_flaw_outside_the_values_does_no_harm(flaw, read):
+    assert read(rewritten(workbook(ROWS), FLAWS[flaw])) == PLAIN
 
 
 def with_shared_name(string):
@@ -99,12 +99,27 @@ def test_leading_zeros_of_a_format_are_part_of_a_name(read):
     assert read(content.getvalue()).jobs[0].name == "007"
 
 
-def test_only_the_jobs_count_towards_the_limit_of_jobs(told):
+def test_only_the_jobs_count_towards_the_limit_of_jobs(read):
     filled, empty = "<row><c><v>1</v></c></row>" * 200_005, '<row><c s="0"/></row>' * 200_005
     book = workbook(ROWS, [["log"]])
     long_log = {"xl/worksheets/sheet2.xml": replacing("</sheetData>", f"{filled}</sheetData>")}
     hiding = {BOOK: replacing('sheetId="2" state="visible"', 'sheetId="2" state="hidden"')}
-    assert told(rewritten(book, long_log | hiding)) == (PLAIN, "")
-    assert told(rewritten(book, long_log))[0] == PLAIN
+    assert read(rewritten(book, long_log | hiding)) == PLAIN
+    assert read(rewritten(book, long_log), sheet="Sheet") == PLAIN
     empty_end = {SHEET: replacing("</sheetData>", f"{empty}</sheetData>")}
-    assert told(rewritten(book, empty_end), sheet="Sheet") == (PLAIN, "")
+    assert read(rewritten(book, empty_end), sheet="Sheet") == PLAIN
+
+
+@pytest.mark.parametrize("name", ["hidden rows", "struck rows", "hidden columns"])
+def test_jobs_that_are_set_aside_are_asked_about(name, read, asked):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    rows = [*ROWS, ["c", 1, 1, 10]]
+    for row in zip(*rows, strict=True) if name == "hidden columns" else rows:
+        book.active.append(row)
+    book.active.row_dimensions[4].hidden = name == "hidden rows"
+    book.active.column_dimensions["D"].hidden = name == "hidden columns"
+    book.active["A4"].font = openpyxl.styles.Font(strike=name == "struck rows")
+    book.save(content)
+    assert asked(content.getvalue()).endswith(f"add: --ignore '{name}'")
+    assert read(content.getvalue(), ignore=name) == PLAIN
+    assert len(read(content.getvalue(), keep=name).jobs) == 3

@@ -17,7 +17,7 @@ INSTANCES = {
     "fractions": Instance([Job("a", "1", THIRD, 2 * THIRD, THIRD, "1.125", THIRD, THIRD)]),
     "long numbers": Instance([Job("a", "1", 10**20 + 1, "0.12345678901234567891", 1, "1e-7")]),
     "a long decimal": Instance([Job("a", "1", 10**9 + Fraction(1, 2**99), 1)]),
-    "lone jobs": Instance([Job("a", "1", 1, 5, 2, 2), Job("b", "2", 1, 9, 7, 7)]),
+    "lone jobs": Instance([Job("a", "1", 1, 5, 2, 2), Job("b", "2", 1, 9, 7, 7)], "wmad"),
     "some windows": Instance([Job("a", "1", 1, 5, due_from=0), Job("b", "1", 1, 5, 1, 1, 3)]),
     "a job called Total": Instance([Job("a", "1", 2, 5), Job("Total", "1", 2, 5)]),
 }

@@ -91,7 +91,7 @@ def test_a_descent_moves_a_whole_class_ahead():
 
 def test_two_machines_swap_tails_where_that_gains():
     instance = wmad.from_lists([4, 2, 1, 2, 2, 1], [4, 4, 5, 2, 6, 7])
-    part = scale(wmad.Instance(instance.jobs, machines=2))
+    part = scale(wmad.Instance(instance.jobs, "wmad", 2))
     jobs = float_jobs(part)
     linked = new_linked_orders(part, jobs)
     linked.links[:], linked.is_stale[:] = links_of([[0, 1, 2], [3, 4, 5]], 6), 1

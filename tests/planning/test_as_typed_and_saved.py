@@ -1,10 +1,10 @@
-"""However an order list was typed or saved, it is read right or the doubt is told."""
+"""However an order list was typed or saved, it is read right or the doubt is asked."""
 
 import csv
 import json
 import re
 import shlex
-import warnings
+from contextlib import nullcontext
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 from pathlib import Path
@@ -17,15 +17,15 @@ from wmad.instance import order_list_of
 from wmad_bench import load_suite
 
 FAULTS = Path(__file__).parents[1] / "data/faulty-order-lists"
-START = ("--start", "2027-01-11")
+START = ("--start", "2027-01-11", "--earliness", "1")
 pytestmark = pytest.mark.filterwarnings("error")
 
 
 @pytest.fixture
 def read(tmp_path):
-    """Reads a shipped file, a text or a workbook, and gives the instance and the warnings."""
+    """Reads a shipped file, a text or a workbook."""
 
-    def read_and_listen(source, **options):
+    def read_source(source, **options):
         path = tmp_path / "orders"
         if isinstance(source, openpyxl.Workbook):
             source.save(path)
@@ -33,12 +33,9 @@ def read(tmp_path):
             path.write_text(source, "utf-8")
         else:
             path = FAULTS / source
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            instance = wmad.read(path, **{"start": "2027-01-11"} | options)
-        return instance, "\n".join(str(warning.message) for warning in caught)
+        return wmad.read(path, **{"start": "2027-01-11", "earliness": 1} | options)
 
-    return read_and_listen
+    return read_source
 
 
 def workbook(*rows):
@@ -65,8 +62,7 @@ def on_machines(*cells):
     ],
 )
 def test_names_that_look_the_same_are_one_machine(names, read):
-    instance, told = read(on_machines(*names))
-    assert (instance.machines, told) == (1, "")
+    assert read(on_machines(*names)).machines == 1
 
 
 @pytest.mark.parametrize(
@@ -80,22 +76,31 @@ def test_names_that_look_the_same_are_one_machine(names, read):
         ("M1", "Ｍ１"),
     ],
 )
-def test_machines_that_are_spelt_nearly_alike_get_a_warning(names, read):
-    instance, told = read(on_machines(*names))
-    assert instance.machines == 2
-    assert f"{names[0]!r} and {names[1]!r} are two machines" in told
+def test_machines_that_are_spelt_nearly_alike_are_asked_about(names, read):
+    with pytest.raises(wmad.InputError, match=f"{names[1]!r} may mean {names[0]!r}"):
+        read(on_machines(*names))
+    assert read(on_machines(*names), machines=1).machines == 1
+    assert read(on_machines(*names), keep="machine").machines == 2
 
 
-def test_machines_that_differ_get_none(read):
-    instance, told = read(on_machines("M1", "M10", "M11", "Saw A", "Saw B", "Saw", "Saw E", ""))
-    assert (instance.machines, told) == (7, "")
+def test_machines_that_differ_are_not(read):
+    assert read(on_machines("M1", "M10", "M11", "Saw A", "Saw B", "Saw", "Saw E", "")).machines == 7
 
 
 def test_cells_that_name_no_machine(read):
-    assert "'TBD' is read as a machine's name" in read(on_machines("M1", "TBD"))[1]
-    assert "may run on any machine" in read(on_machines("M1", "", "M2", ""))[1]
-    with pytest.raises(wmad.InputError, match="may mean the machine above"):
-        read(on_machines("M1", "M2", "〃"))
+    instance = read(on_machines("M1", "TBD", "M2"), machines=2)
+    assert values(instance, "allowed_machines") == [("M1",), (), ("M2",)]
+    for cells, cause in [(["", "M2", ""], "may run anywhere"), (["M2", "〃"], "the machine above")]:
+        with pytest.raises(wmad.InputError, match=cause):
+            read(on_machines("M1", *cells))
+
+
+def test_machines_that_only_rows_of_another_plant_name_are_asked_about(read):
+    table = "p (h),due,machine,Plant\n4,2027-01-11,M1,A\n4,2027-01-11,,A\n4,2027-01-11,M2,B\n"
+    with pytest.raises(wmad.InputError, match="only rows that are left out name the machine 'M2'"):
+        read(table, only="Plant=A")
+    assert [read(table, only="Plant=A", machines=count).machines for count in (1, 2)] == [1, 2]
+    assert read(table, skip="machine=M2").machines == 1
 
 
 def test_merged_cells_hold_for_each_of_their_rows(read):
@@ -108,14 +113,14 @@ def test_merged_cells_hold_for_each_of_their_rows(read):
     )
     for cells in ("C3:C4", "D2:D3", "E2:E3"):
         book.active.merge_cells(cells)
-    instance, told = read(book)
+    instance = read(book)
     assert values(instance, "allowed_machines") == [("M1",), ("M1",), ("M2",), ("M2",)]
     assert values(instance, "release_date") == [48, 48, 24, 0]
-    assert (values(instance, "due_date"), told) == ([96, 96, 96, 120], "")
+    assert values(instance, "due_date") == [96, 96, 96, 120]
 
 
 @pytest.mark.parametrize(
-    "notes, is_told",
+    "notes, differ",
     [
         (("(sati)", "(dani)"), True),
         (("[ч]", "[дн]"), True),
@@ -127,23 +132,32 @@ def test_merged_cells_hold_for_each_of_their_rows(read):
         (("(p_j)", "(d_j)"), False),
     ],
 )
-def test_times_whose_brackets_differ(notes, is_told, read):
+def test_times_whose_brackets_differ(notes, differ, read):
     table = "Trajanje {};Rok {}\n8;1\n".format(*notes)
-    _, told = read(table, start=None, column=dict(zip("pd", table[:-5].split(";"), strict=True)))
-    assert ("taken to be in one unit" in told) == is_told
+    options = {"start": None, "column": dict(zip("pd", table[:-5].split(";"), strict=True))}
+    with pytest.raises(wmad.InputError, match="may differ in unit") if differ else nullcontext():
+        read(table, **options)
+    assert values(read(table, keep=["Trajanje", "Rok"], **options), "due_date") == [1]
 
 
-def test_dates_that_a_spreadsheet_half_swapped(read):
-    cause = "a spreadsheet may have swapped their day and month"
-    assert cause in read("half-swapped.xlsx")[1]
-    assert cause in read("p (h),due\n1,2027-12-01\n1,13/01/2027\n")[1]
-    assert cause in read("p (h),due\n1,46722\n1,13/01/2027\n")[1]
-    assert cause in read(workbook(["p (h)", "r", "due"], [1, date(2027, 12, 1), "13/01/2027"]))[1]
-    edited = workbook(
-        ["p (h)", "d"], [1, date(2027, 12, 1)], [1, "13/1/27"], [1, date(2027, 2, 20)]
-    )
-    assert cause in read(edited)[1]
-    assert read("p (h),due\n1,12/01/2027\n1,13/01/2027\n1,2027-01-11\n")[1] == ""
+@pytest.mark.parametrize(
+    "source",
+    [
+        "p (h),due\n1,2027-12-01\n1,13/01/2027\n",
+        "p (h),due\n1,46722\n1,13/01/2027\n",
+        workbook(["p (h)", "r", "due"], [1, date(2027, 12, 1), "13/01/2027"]),
+        workbook(["p (h)", "due"], [1, date(2027, 12, 1)], [1, "13/1/27"], [1, date(2027, 2, 20)]),
+    ],
+)
+def test_dates_that_a_spreadsheet_half_swapped(source, read):
+    with pytest.raises(wmad.InputError, match="may have swapped its day and month"):
+        read(source)
+    assert values(read(source, keep="due"), "due_date")
+
+
+def test_texts_in_both_forms_were_not_swapped(read):
+    instance = read("p (h),due\n1,12/01/2027\n1,13/01/2027\n1,2027-01-11\n")
+    assert values(instance, "due_date") == [48, 72, 24]
 
 
 @pytest.mark.parametrize(
@@ -158,15 +172,23 @@ def test_dates_that_a_spreadsheet_half_swapped(read):
     ],
 )
 def test_times_in_other_forms(file, minutes, due_dates, read):
-    instance, _ = read(file)
+    instance = read(file)
     assert [60 * hours for hours in values(instance, "processing_time")] == minutes
     assert values(instance, "due_date") == due_dates
 
 
-def test_midnight_among_other_clock_times(read):
-    instance, told = read("p (h),due\n1,2027-01-12 14:00\n1,2027-01-13 00:00\n")
-    assert values(instance, "due_date") == [38, 48]
-    assert "2027-01-13 00:00 is at midnight" in told
+def test_midnight_among_other_clock_times_is_asked_about(read):
+    table = "p (h),due\n1,2027-01-12 14:00\n1,2027-01-13 00:00\n"
+    with pytest.raises(wmad.InputError, match="'2027-01-13 00:00' among other clock times"):
+        read(table)
+    assert values(read(table, keep="due"), "due_date") == [38, 48]
+    assert values(read(table, ignore="00:00"), "due_date") == [38, 72]
+
+
+def test_the_end_of_a_day_stays_that_in_a_plan(read, tmp_path):
+    instance = read("p (h),due\n1,2027-01-12 24:00\n")
+    wmad.write_schedule(wmad.Schedule(instance, [0]), tmp_path / "plan.csv")
+    assert read((tmp_path / "plan.csv").read_text()) == instance
 
 
 def test_clock_times_beside_any_date(read):
@@ -174,7 +196,7 @@ def test_clock_times_beside_any_date(read):
         "p (h),Release date,Release time,Termin,Due time\n"
         "1,11.01.2027,2:30 PM,13.01.2027,24:00\n1,46398,,13.01.2027,09:15:00\n"
     )
-    instance, _ = read(table, column={"d": "Termin"})
+    instance = read(table, column={"d": "Termin"})
     assert values(instance, "release_date") == [Fraction(29, 2), 0]
     assert values(instance, "due_date") == [72, Fraction(229, 4)]
 
@@ -202,7 +224,7 @@ def test_units_in_cells(read):
     table = "duration;due\n1,5 Std.;2027-01-12\n1h 30m;2027-01-12\n2 days;2027-01-12\n"
     with pytest.raises(wmad.InputError, match=r"row 4.*--unit days"):
         read(table)
-    instance, _ = read(table, unit="days", shifts="8-14")
+    instance = read(table, unit="days", shifts="8-14")
     assert values(instance, "processing_time") == [Fraction(1, 4), Fraction(1, 4), 2]
     with pytest.raises(wmad.InputError, match="names no unit"):
         read("duration,due\n2 h,2027-01-12\n30,2027-01-12\n")
@@ -210,11 +232,17 @@ def test_units_in_cells(read):
 
 @pytest.mark.parametrize(
     "hours, offer",
-    [("9-5", "9-17"), ("08:30-4:30", "08:30-16:30"), ("8-12,1-5", "13-17"), ("22-6", None)],
+    [
+        ("9-5", "9-17"),
+        ("08:30-4:30", "08:30-16:30"),
+        ("8-12,1-5", "13-17"),
+        ("22-6", None),
+        ("9-05:00", None),
+    ],
 )
 def test_a_clock_of_twelve_hours(hours, offer, read):
-    _, told = read("p (h),due\n1,2027-01-12\n", shifts=f"Mon-Fri {hours}")
-    assert told.endswith(f"write {offer}") if offer else not told
+    with pytest.raises(wmad.InputError, match=f"write {offer}") if offer else nullcontext():
+        read("p (h),due\n1,2027-01-12\n", shifts=f"Mon-Fri {hours}")
 
 
 @pytest.mark.filterwarnings("default")
@@ -286,9 +314,12 @@ def test_a_plan_goes_round_unchanged(cli):
 def test_each_of_2000_orders_may_have_its_own_clock_time(cli):
     moments = (datetime(2027, 1, 11, 1) + timedelta(hours=hours) for hours in range(2000))
     Path("orders.csv").write_text("p (h),due\n" + "".join(f"1,{each}\n" for each in moments))
-    ran = cli("solve", "orders.csv", *START, "--method", "search", "--json")
+    ran = cli("solve", "orders.csv", *START, "--keep", "due", "--method", "search", "--json")
     assert json.loads(ran.out)["objective"] == 0
-    assert "give --objective total" in cli("solve", "orders.csv", *START, "--objective", "wmad").err
+    assert (
+        "give --objective total"
+        in cli("solve", "orders.csv", *START, "--keep", "due", "--objective", "wmad").err
+    )
 
 
 def test_a_merged_processing_time_is_not_repeated(read):
@@ -298,7 +329,7 @@ def test_a_merged_processing_time_is_not_repeated(read):
         read(book)
 
 
-def test_each_faulty_cell_is_told_once_and_all_together(read):
+def test_each_faulty_cell_differ_once_and_all_together(read):
     table = "job,p (h),due,w\na,1,soon,High\nb,long,2027-01-14,Low\nc,1,2027-01-15,Odd\n"
     with pytest.raises(wmad.InputError) as refusal:
         read(table, weights={"High": 2, "Low": 1})
@@ -312,7 +343,7 @@ def test_a_century_on_one_named_machine_is_refused_before_solving(read):
 
 
 def test_other_options_keep_the_calendar_of_an_instance(read):
-    instance, _ = read("p (h),due\n1,2027-01-12\n")
+    instance = read("p (h),due\n1,2027-01-12\n")
     for options in ({"earliness": 0}, {"machines": 2}, {"objective": "wmad"}):
         (changed,) = load_suite(instance, **options).values()
         assert changed != instance

@@ -80,6 +80,15 @@ def test_the_command_line_wins_and_paths_lie_beside_the_file(shop, cli):
     assert wmad.read("orders.csv", options=file, earliness=1).jobs[0].earliness_weight == 5
 
 
+def test_options_that_repeat_add_up_and_one_field_or_cell_is_replaced(shop):
+    file = shop(
+        'skip = "Job=A"\nignore = "Colour"\n' + AS_TABLES.replace('setup_class = "Colour"', "")
+    )
+    given = {"column": {"setup_class": "Colour"}, "weights": {"high": 7}, "only": "Job=A,B"}
+    expected = wmad.read("orders.csv", **KEYWORDS | {"weights": {"High": 7, "Low": 1}})
+    assert wmad.read("orders.csv", options=file, **given) == expected
+
+
 def test_paths_within_other_values(shop):
     text = 'setups = "Changeovers"\nresults = "mine=r.csv"\nheuristic = ["h1", "a=b.py:f(x=1)"]'
     assert options_file.options_in(shop(text)) == {

@@ -4,7 +4,6 @@ import csv
 import json
 import pickle
 import shlex
-import warnings
 from datetime import UTC, date, datetime, time, timedelta
 from fractions import Fraction
 from pathlib import Path
@@ -18,7 +17,7 @@ import wmad
 from wmad.suites.case import Case
 
 LISTS = Path(__file__).parents[1] / "data/order-lists"
-WEEK = {"start": "2027-01-11 08:00", "shifts": "Mon-Fri 08:00-16:00"}
+WEEK = {"start": "2027-01-11 08:00", "shifts": "Mon-Fri 08:00-16:00", "earliness": 1}
 EXPECTED = list(csv.DictReader((LISTS / "expected.csv").read_text().splitlines()))
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -78,9 +77,8 @@ def test_forms_of_dates(read, cell, hours):
 
 
 @pytest.mark.parametrize("cell, hours", [("46406", 56), ("46406.5", 52), ("20270119", 56)])
-def test_digits_are_dates_and_that_is_said(read, cell, hours):
-    with pytest.warns(wmad.InputWarning, match=f"read as dates: {cell} is 2027-01-19"):
-        assert due_dates(read(f"p (h),due\n1,{cell}")) == [hours]
+def test_digits_are_dates(read, cell, hours):
+    assert due_dates(read(f"p (h),due\n1,{cell}")) == [hours]
     assert due_dates(read("p (min),due (min)\n1,46406")) == [46406]
 
 
@@ -131,8 +129,7 @@ def test_a_workbook_as_a_planner_keeps_it(tmp_path, epoch):
     ):
         book.active.append(row)
     book.save(tmp_path / "orders.xlsx")
-    with pytest.warns(wmad.InputWarning, match="row 7 holds totals"):
-        instance = wmad.read(tmp_path / "orders.xlsx", **WEEK)
+    instance = wmad.read(tmp_path / "orders.xlsx", **WEEK)
     assert (lengths(instance), due_dates(instance)) == ([1.5, 26, 0.5], [56, 48, 16])
 
 
@@ -169,26 +166,36 @@ def test_the_calendar_is_no_part_of_the_problem(read):
 
 
 def test_weights_need_no_calendar(read):
-    plain = {"start": None, "shifts": None, "objective": "total"}
+    plain = {"start": None, "shifts": None, "earliness": None, "objective": "total"}
     words = read("p,d,w\n1,5,HIGH\n1,5,low\n1,5,", weights={"High": 5, "Low": 1, "": 2}, **plain)
     ranks = read("p,d,w\n1,5,1.0\n1,5,3\n1,5,2", weights={1: 5, "2": 2, 3: 1}, **plain)
     assert [job.weight for job in words.jobs] == [job.weight for job in ranks.jobs] == [5, 1, 2]
 
 
 @pytest.mark.parametrize(
-    "text, options, warning",
+    "text, question, keep",
     [
-        ("p (h),due,Prio\n1,2027-01-19,1", {"column": {"w": "Prio"}}, "larger means more"),
-        ("p (h),due\n1,2027-01-19 00:00:00", {}, "beginning of its day"),
-        ("p (h),due\n1,2027-01-19\n1,2027-01-19 12:00", {}, "the end of that day"),
-        ("p (h),due\n1,27-01-19", {}, "2019-01-27 is more than a year before"),
-        ("p (h),due\n1,40", {}, "working hours from the start"),
-        ("p (min),due\n1:30,2027-01-19", {}, "hours and minutes"),
+        ("p (h),due\n1,2019-01-27", "more than a year from the start", "due"),
+        ("p (h),due\n1,60000", "more than a year from the start", "due"),
+        ("p (h),due\n1,40", "working hours from the start", "due"),
+        ("p (min),due\n1:30,2027-01-19", "minutes and seconds", "p"),
+        ("p (h),due,fixed_start\n1,2027-01-19,2027-01-16", "in closed time", "row 2"),
     ],
 )
-def test_warnings(read, text, options, warning):
-    with pytest.warns(wmad.InputWarning, match=warning):
-        read(text, **options)
+def test_questions_that_keep_settles(read, text, question, keep):
+    with pytest.raises(wmad.InputError, match=f"{question}.*--keep '{keep}"):
+        read(text)
+    assert read(text, keep=keep).jobs
+
+
+def test_a_short_year_may_come_first(read):
+    assert due_dates(read("p (h),due\n1,27-01-19", date_order="ymd")) == [56]
+
+
+def test_unused_dates_matter_only_after_the_start(read):
+    assert due_dates(read("p (h),due,Eingang\n1,19.01.2027,05.01.2027")) == [56]
+    with pytest.raises(wmad.InputError, match="the times in 'Eingang'"):
+        read("p (h),due,Eingang\n1,19.01.2027,12.01.2027")
 
 
 @pytest.mark.parametrize(
@@ -201,6 +208,8 @@ def test_warnings(read, text, options, warning):
         ("p,due,unit\n1,2027-01-19,min", {"unit": "h"}, "the table says minutes"),
         ("p (weeks),due\n1,2027-01-19", {}, "is in weeks"),
         ("p (mm:ss),due\n1:30,2027-01-19", {}, "nor in h:mm"),
+        ("p (h.mm),due\n1.30,2027-01-19", {}, "write 2.30 as 2:30"),
+        ("p (h),due\n1,2027-01-19T12:00+01:00", {"start": "2027-01-11T08:00+07:00"}, "offset"),
         ("p (calendar days),due\n1,2027-01-19", {}, "is not in working"),
         ("p,due,unit\n1,2027-01-19,m", {}, "give --unit"),
         ("p (h),due,w\n1,2027-01-19,1-High", {}, "holds words"),
@@ -223,11 +232,15 @@ def test_warnings(read, text, options, warning):
         ("p (h),due,material ready\n1,19-Jan-27,12-Jan-27", {}, "may hold release dates"),
         ("p (h),due,w\n1,2027-01-19,High", {}, "holds words.*--weights"),
         ("p (h),due,w\n1,2027-01-19,Rush", {"weights": {"High": 5}}, "row 2.*'Rush' is not in"),
-        ("p (h),due,Prio\n1,2027-01-19,High", {"weights": {"High": 5}}, "--column w="),
+        (
+            "p (h),due,Prio\n1,2027-01-19,High\n1,2027-01-19,",
+            {"weights": {"High": 5}},
+            "--column weight='Prio'",
+        ),
     ],
 )
 def test_refusals(read, text, options, fault):
-    with pytest.raises(wmad.InputError, match=fault), warnings.catch_warnings(action="ignore"):
+    with pytest.raises(wmad.InputError, match=fault):
         read(text, **options)
 
 

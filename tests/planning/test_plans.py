@@ -42,15 +42,6 @@ def test_the_terminal(solve):
     lines = [" ".join(line.split()) for line in solve().out.splitlines()]
     assert "A 2027-01-11 15:00 2027-01-12 15:00 2027-01-11 7" in lines
     assert "1 of 3 orders is late, by 7 working hours: A" in lines
-    assert not any("--earliness" in line for line in lines)
-
-
-@pytest.mark.parametrize("length, is_named", [(2, True), (8, False)])
-def test_lateness_that_only_the_price_of_earliness_causes(cli, length, is_named):
-    rows = "".join(f"{length},2027-01-11\n" for _ in range(3))
-    Path("orders.csv").write_text(f"p (h),due\n{rows}")
-    out = cli("solve", "orders.csv", *WEEK).out
-    assert " late, by " in out and ("--earliness" in out) == is_named
 
 
 def test_json(solve):
@@ -85,17 +76,18 @@ def test_a_job_is_moved_by_its_start_alone(verify_edited):
     ran = verify_edited("2027-01-15 12:00", "15.01.2027 14:07", "--gap")
     assert "feasible: 11.23 (337/30)" in ran.out
     assert "optimum: 7," in ran.out
-    assert "'C' runs from 2027-01-15 14:07 to 2027-01-18 12:07" in ran.err
+    assert ran.err == ""
 
 
-def test_a_job_is_moved_by_its_end(verify_edited):
-    ran = verify_edited("2027-01-15 12:00,2027-01-18 10:00", ",2027-01-15 16:00")
+@pytest.mark.parametrize("start", ["", "2027-01-15 12:00"])
+def test_a_job_is_moved_by_its_end(verify_edited, start):
+    ran = verify_edited("2027-01-15 12:00,2027-01-18 10:00", f"{start},2027-01-15 16:00")
     assert "feasible: 9\n" in ran.out and "plan.csv" not in ran.err
 
 
-def test_a_start_in_closed_time(verify_edited):
-    ran = verify_edited("2027-01-15 12:00,2027-01-18 10:00", "2027-01-16 09:00,")
-    assert "is closed, so 'C' runs from 2027-01-18 08:00" in ran.err
+def test_a_start_and_an_end_that_were_both_changed_must_fit(verify_edited):
+    ran = verify_edited("2027-01-15 12:00,2027-01-18 10:00", "2027-01-15 09:00,2027-01-15 16:00")
+    assert ran.status == 2 and "keep the time that counts" in ran.err
 
 
 @pytest.mark.parametrize(
@@ -103,6 +95,7 @@ def test_a_start_in_closed_time(verify_edited):
     [
         ("2027-01-12 10:00", "starts at 2027-01-12 10:00, before job 'A'"),
         ("2027-01-04 08:00", "before the plan starts at 2027-01-11 08:00"),
+        ("2027-01-16 09:00", "is in closed time"),
         ("Friday", "'Friday' is not a date"),
         ("9999-12-31", "100 years"),
     ],
@@ -118,7 +111,7 @@ def test_a_move_that_cannot_be(verify_edited, start, fault):
 def test_plans_read_back_between_seconds_and_at_midnight(tmp_path, suffix, length):
     rows = "".join(f"{length},2027-01-04,{group},x\n" for group in "ABCDEF")
     (tmp_path / "orders.csv").write_text(f"p (h),due,group,job\n{rows}")
-    instance = wmad.read(tmp_path / "orders.csv", start="2027-01-11")
+    instance = wmad.read(tmp_path / "orders.csv", start="2027-01-11", earliness=1)
     schedule = wmad.best_timing(instance, range(6))
     wmad.write_schedule(schedule, tmp_path / f"plan.{suffix}")
     found = wmad.read_schedule(tmp_path / f"plan.{suffix}", instance)
@@ -129,7 +122,7 @@ def test_plans_read_back_between_seconds_and_at_midnight(tmp_path, suffix, lengt
 @pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
 def test_an_order_with_two_deliveries(tmp_path, suffix):
     (tmp_path / "orders.csv").write_text("Job,p (h),due\nA,1,2027-01-12\nA,2,2027-01-11")
-    instance = wmad.read(tmp_path / "orders.csv", start="2027-01-11")
+    instance = wmad.read(tmp_path / "orders.csv", start="2027-01-11", earliness=1)
     schedule = wmad.Schedule(instance, [30, 4])
     wmad.write_schedule(schedule, tmp_path / f"plan.{suffix}")
     assert wmad.read_schedule(tmp_path / f"plan.{suffix}", instance) == schedule
@@ -137,7 +130,7 @@ def test_an_order_with_two_deliveries(tmp_path, suffix):
 
 def test_the_chart_has_dates_and_marks_closed_time(tmp_path):
     (tmp_path / "orders.csv").write_text("p (h),due\n30,2027-01-15\n30,2027-01-20")
-    instance = wmad.read(tmp_path / "orders.csv", start=WEEK[1], shifts=WEEK[3])
+    instance = wmad.read(tmp_path / "orders.csv", start=WEEK[1], shifts=WEEK[3], earliness=1)
     ax = wmad.plot_gantt(wmad.Schedule(instance, [0, 30]), file=tmp_path / "plan.svg")
     ticks = {label.get_text(): label.get_position()[0] for label in ax.get_xticklabels()}
     assert (ticks["Fri 15 Jan"], ticks["Mon 18 Jan"]) == (36, 44)

@@ -28,7 +28,7 @@ def late_names(plan):
     return {job.name for n, job in enumerate(plan.instance.jobs) if lateness_of(plan, n) > 0}
 
 
-def test_each_machine_has_a_sheet_that_prints_on_one_width(monday, tmp_path, recwarn):
+def test_each_machine_has_a_sheet_that_prints_on_one_width(monday, tmp_path):
     wmad.write_schedule(monday, tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     assert book.sheetnames == ["plan", "Line 1", "Line 2", "Line 3", "Line 4"]
@@ -38,11 +38,14 @@ def test_each_machine_has_a_sheet_that_prints_on_one_width(monday, tmp_path, rec
         assert all(isinstance(row[header.index("Minutes each")], int | float) for row in rows)
         assert sheet.sheet_properties.pageSetUpPr.fitToPage and sheet.page_setup.fitToHeight == 0
     assert wmad.read_schedule(tmp_path / "plan.xlsx", monday.instance) == monday
-    assert not [each for each in recwarn if each.category is wmad.InputWarning]
 
-    book["Line 2"]["B2"] = "edited"
+    for row in book["plan"]["B2:B121"]:
+        row[0].value = "edited"
     book.save(tmp_path / "plan.xlsx")
-    with pytest.warns(match="only the sheet 'plan' is read, and it differs from 'Line 2'"):
+    assert wmad.read_schedule(tmp_path / "plan.xlsx", monday.instance) == monday
+    book["Line 2"]["B2"] = "edited here"
+    book.save(tmp_path / "plan.xlsx")
+    with pytest.raises(wmad.InputError, match="'Line 2' differs from the sheet 'plan'"):
         wmad.read_schedule(tmp_path / "plan.xlsx", monday.instance)
 
 
@@ -51,7 +54,7 @@ def test_any_machine_gets_a_sheet_and_codes_stay_text(tmp_path):
     rows = [f"{n},1,2027-01-12,{name},00{n},1.23{n},{n}.5" for n, name in enumerate(machines)]
     (tmp_path / "list.csv").write_text("\n".join(["job,p (h),d,machine,Code,Mass,Kilos", *rows]))
     ignored = ["Code", "Mass", "Kilos"]
-    instance = wmad.read(tmp_path / "list.csv", start="2027-01-11", ignore=ignored)
+    instance = wmad.read(tmp_path / "list.csv", start="2027-01-11", earliness=1, ignore=ignored)
     wmad.write_schedule(wmad_heur.search(instance), tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     titles = {"plan", "Plan (2)", "a_b", "a_b (2)", "x" * 31, "x" * 27 + " (2)"}
@@ -99,17 +102,20 @@ function at(kind, Event, more) {
 </script>"""
 
 
-def test_the_page_zooms_and_shows_an_order_as_text(cli, tmp_path):
+@pytest.mark.parametrize("more_columns", [9, 70])
+def test_the_page_zooms_and_shows_an_order_as_text(more_columns, cli, tmp_path):
     odd = '"[""<i>""]"'
     rows = f'"{NASTY}",5,2027-01-12,{odd},"{NASTY}"', f"B,9,2027-01-11,{odd},", "C,1,2027-01-13,M2,"
-    Path("list.csv").write_text("\n".join(["job,p (h),d,machine,<u>Note", *rows]))
-    calendar = "--start", "2027-01-11 08:00", "--shifts", "Mon-Fri 08:00-16:00"
+    more = "".join(f",Field {number}" for number in range(more_columns))
+    rows = [row + ",x" * more_columns for row in rows]
+    Path("list.csv").write_text("\n".join([f"job,p (h),d,machine,<u>Note{more}", *rows]))
+    calendar = "--start", "2027-01-11 08:00", "--shifts", "Mon-Fri 08:00-16:00", "--earliness", 1
     assert cli("solve", "list.csv", *calendar, "--plot", "plan.html").status == 0
     page = Path("plan.html").read_text("utf-8")
     Path("used.html").write_text(page.replace("</html>", AS_A_USER + "</html>"), "utf-8")
     shown = page_in_browser(tmp_path / "used.html", "--virtual-time-budget=5000")
     seen = json.loads(html.unescape(re.search("<pre>(.*)</pre>", shown)[1]))
-    assert seen["hover"][0] == NASTY and f"<u>Note: {NASTY}" in seen["hover"]
+    assert seen["hover"][0] == NASTY and f"<u>Note: {NASTY}" in " ".join(seen["hover"])
     assert seen["after"] > 1.05 * seen["before"]
     assert (seen["rows"], seen["foreign"]) == (["<i>", "M2"], 0)
     assert seen["title"].startswith("Best plan from 2027-01-11 08:00: 1 of 3 orders is late")

@@ -22,7 +22,7 @@ def read(tmp_path):
         if setups:
             (tmp_path / "changes.csv").write_text(setups)
             options["setups"] = tmp_path / "changes.csv"
-        return wmad.read(tmp_path / "orders.csv", **WEEK, **options)
+        return wmad.read(tmp_path / "orders.csv", **WEEK, earliness=1, **options)
 
     return read_list
 
@@ -69,8 +69,9 @@ def test_a_set_up_is_in_its_own_unit_or_that_of_the_list(read):
         setup("p,setup_time", "1:00,15")
 
 
-def test_doubtful_dates_are_told_of(read):
-    with pytest.warns(wmad.InputWarning, match="is closed, so the job starts at 2027-01-18 08:00"):
-        read("p (h),due,fixed_start\n1,2027-01-19,2027-01-16 10:00")
-    with pytest.warns(wmad.InputWarning, match="the deadline 2027-01-20 00:00 is at midnight"):
-        read("p (h),due,deadline\n1,2027-01-19,2027-01-20 00:00")
+@pytest.mark.parametrize("time", [30, 0.01])
+def test_set_ups_with_no_unit_that_are_out_of_scale_are_asked_about(time, read):
+    orders, matrix = "job,p (h),due\na,2,2027-01-12\nb,3,2027-01-12", f",a,b\na,,{time}\nb,{time},"
+    with pytest.raises(wmad.InputError, match="unlikely in hours"):
+        read(orders, matrix)
+    assert read(orders, matrix, keep="setups").setups.times[0][1] == Fraction(str(time))

@@ -5,13 +5,13 @@ from dataclasses import replace
 from datetime import date
 from os import PathLike
 
-from wmad.errors import Faults, InputError, caution, listed, quoted, reading_from
+from wmad.errors import Faults, InputError, caution, listed, located, quoted
 from wmad.files.plans import find_plan_columns
-from wmad.files.tables.cells import display_name, read_bytes, table_in, text_in
-from wmad.files.tables.checks import holds_dates
+from wmad.files.tables.cells import content_of, display_name, table_in
 from wmad.files.tables.columns import Columns
-from wmad.files.tables.dated import dates_in
+from wmad.files.tables.date_cells import dates_in
 from wmad.files.tables.names import names_meant
+from wmad.files.tables.units import holds_dates
 from wmad.instance import Instance, order_list_of, replaced
 from wmad.job import Job
 from wmad.rational import Number
@@ -19,7 +19,7 @@ from wmad.worktime.dates import DateReader, beginning
 from wmad.worktime.order_list import EarlierPlan, OrderList, Run
 
 
-def with_earlier_plan(instance: Instance, path: object) -> Instance:
+def with_earlier_plan(instance: Instance, path: object, encoding: str | None) -> Instance:
     """Apply the option `from_plan` to a list that was read with a calendar."""
     orders = order_list_of(instance)
     assert orders  # as the option needs a start
@@ -29,10 +29,8 @@ def with_earlier_plan(instance: Instance, path: object) -> Instance:
         raise InputError("--from-plan finds orders by their names; give --column job=HEADING")
     names = [job.name for job in instance.jobs]
     _check_distinct(names, "the list")
-    with reading_from(display_name(path)):
-        data = read_bytes(path)
-        text = text_in(data, None)
-        table = table_in(data if text is None else text, reading=None)
+    with located(display_name(path)):
+        table = table_in(content_of(path, encoding), reading=None)
         fields = "job", "machine", "start", "end"
         runs = _runs(find_plan_columns(table, fields, instance, orders), instance, orders)
         jobs = _as_they_stand(instance, runs)
@@ -59,7 +57,8 @@ def _runs(columns: Columns, instance: Instance, orders: OrderList) -> dict[str, 
     if not holds_dates(columns.cells(times[0])):
         raise InputError("the plan has no dates; give one that was made with --start")
     faults, calendar = Faults(), orders.calendar
-    dates = dates_in(columns, times, DateReader(calendar.start.year), orders.date_order, faults)
+    cells = {field: columns.cells(field) for field in times}
+    dates = dates_in(columns, cells, DateReader(calendar.start), orders.date_order, faults)
     faults.raise_any()
 
     def working_time(when: date | None) -> Number:

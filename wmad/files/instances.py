@@ -4,12 +4,15 @@
 """
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-from wmad.errors import InputError, as_typed, caution, quoted, reading_from
+from wmad.errors import InputError, located, quoted
 from wmad.files.atomic import PathName
 from wmad.files.cicirello import SetupProblem, looks_like_cicirello, parse_cicirello, setup_problem
 from wmad.files.formats.table import Row, Table, cell_text
@@ -24,15 +27,25 @@ from wmad.files.orlib import (
     parse_tardiness,
     tardiness_problems,
 )
+from wmad.files.questions import asking_once
 from wmad.files.reading import (
-    CALENDAR_OPTIONS,
+    OPTIONS,
     InstanceInFile,
     Reading,
+    check_all_of_use,
     takes_reading_options,
+    useless_options,
 )
-from wmad.files.tables.cells import display_name, frame_table, read_bytes, table_in, text_in
+from wmad.files.tables.cells import (
+    content_in,
+    display_name,
+    frame_table,
+    read_bytes,
+    table_in,
+)
 from wmad.files.tables.checks import check_columns
 from wmad.files.tables.columns import ON_MACHINE, SEPARATE_WEIGHTS, Columns, find_job_columns
+from wmad.files.tables.headings import is_named_in
 from wmad.files.tables.jobs import make_instance
 from wmad.files.tables.layout import find_layout
 from wmad.files.tables.machine_times import check_machines_confirmed
@@ -57,7 +70,7 @@ _Content = Table | TardinessFile | SetupProblem | list[list[Triple]]
 
 @takes_reading_options
 def read(source: "PathName | pd.DataFrame", **reading: Unpack[Reading]) -> Instance:
-    """Read an instance. Each guess, and whatever goes unused, is told in an `InputWarning`.
+    """Read an instance. Where two readings would pose different problems, the error asks.
 
     Args:
         source: A DataFrame, or a CSV, text, xlsx, JSON, OR-Library or Cicirello file. "-" is
@@ -74,26 +87,26 @@ def read(source: "PathName | pd.DataFrame", **reading: Unpack[Reading]) -> Insta
         return read_one(source, reading).instance
     if not hasattr(source, "columns"):
         raise InputError("read takes a path or a DataFrame; for plain lists use from_lists")
-    return _only_instance(frame_table(source), reading).instance
+    table = frame_table(source)
+    return asking_once(lambda options: _only_instance(table, options), reading).instance
 
 
 def read_one(path: PathName, reading: Reading) -> InstanceInFile:
     """Read the one instance that a file and the options stand for. A useless option is a fault."""
-    with reading_from(display_name(path)):
-        return _only_instance(_content(path, reading), reading)
+    content = _content_reader(path)
+    with located(display_name(path)):
+        return asking_once(lambda options: _only_instance(content(options), options), reading)
 
 
-def read_all(path: PathName, reading: Reading) -> list[InstanceInFile]:
+def read_all(path: PathName, reading: Reading) -> tuple[list[InstanceInFile], dict[str, str]]:
     """Read a table's one instance, or all the OR-Library problems that the options leave.
 
-    An option of no use only gets a warning, as it may be meant for other files of a suite. To
-    warn once for many files, see `wmad.errors.warning_once`.
+    Also return the options of no use, with the reasons, as they may be meant for other files.
     """
-    with reading_from(display_name(path)):
-        content = _content(path, reading)
-        if misfit := _misfit_options(content, reading):
-            caution(misfit)
-        return _instances(content, reading)
+    content = _content_reader(path)
+    with located(display_name(path)):
+        found = asking_once(lambda options: _instances(content(options), options), reading)
+        return found, _useless_options(content(reading), reading)
 
 
 def from_lists(
@@ -128,7 +141,8 @@ def from_lists(
         due_from: The earliest end times that cost nothing. By default the due dates.
         groups: Names of groups. By default, equal due dates form a group.
         names: Names of jobs. By default they are numbered from 1.
-        objective: "wmad" or "total". By default wmad, or total where a job's two weights differ.
+        objective: "wmad" or "total". By default wmad for groups or up to two due dates, unless a
+            job's two weights differ.
         machines: How many identical machines there are, unless `allowed_machines` names them.
         allowed_machines: For each job, the machines that may run it, in a list or as `"M1, M2"`.
             None allows any.
@@ -195,25 +209,37 @@ def example(name: str = "paper-example", **reading: Unpack[Reading]) -> Instance
     return read(paths[name], **reading)
 
 
-def _content(path: PathName, reading: Reading) -> _Content:
-    data = read_bytes(path)
-    text = text_in(data, reading.get("encoding"))
-    if reading.get("setups") is None and (beside := setups_beside(Path(path))):
-        option = f"--setups {as_typed(str(beside))}"
-        caution(f"the set-ups beside this file are not used; to use them, give {option}")
-    if text is not None and not reading.get("columns"):
-        if looks_like_cicirello(text):
-            return parse_cicirello(text)
-        if looks_like_orlib(text):
-            return parse_orlib(text)
-        if problems := parse_tardiness(text):
+def _content_reader(path: PathName) -> Callable[[Reading], _Content]:
+    """Make a function that parses the file, and does so again only if the options call for it."""
+    data = cache(lambda: read_bytes(path))  # only once, as it may be a pipe
+    parsed: dict[object, _Content] = {}
+
+    def content(reading: Reading) -> _Content:
+        key = repr((reading.get("encoding"), reading.get("sheet")))
+        if key not in parsed:
+            parsed[key] = _content(content_in(data(), reading.get("encoding")), path, reading)
+        return parsed[key]
+
+    return content
+
+
+def _content(content: str | bytes, path: PathName, reading: Reading) -> _Content:
+    if isinstance(content, str) and not reading.get("columns"):
+        if looks_like_cicirello(content):
+            return parse_cicirello(content)
+        if looks_like_orlib(content):
+            return parse_orlib(content)
+        if problems := parse_tardiness(content):
             return problems
-    return table_in(data if text is None else text, reading)
+    table = table_in(content, reading)
+    if reading.get("setups") is None and not is_named_in(reading.get("ignore"), "setups"):
+        beside = setups_beside(Path(path), reading.get("encoding"))
+        return replace(table, setups_beside=str(beside or ""))
+    return table
 
 
 def _only_instance(content: _Content, reading: Reading) -> InstanceInFile:
-    if misfit := _misfit_options(content, reading):
-        raise InputError(misfit)
+    check_all_of_use(_useless_options(content, reading))
     if not isinstance(content, Table | SetupProblem):
         check_one_is_chosen(content, reading)
     return _instances(content, reading)[0]
@@ -236,22 +262,22 @@ def _instance_in_table(table: Table, reading: Reading) -> InstanceInFile:
     try:
         layout = with_products(with_rows_chosen(find_layout(table, reading), reading), reading)
         columns = find_job_columns(layout, reading)
-        read_number = number_reader(columns, table.delimiter, reading)
-        check_columns(columns, read_number, reading)
+        check_columns(columns, reading)
     except InputError:
         if holds_setups(table.rows) or (table.setups and not table.rows):
             raise InputError(
                 "this is a table of set-ups; give it with --setups, beside the jobs"
             ) from None
         raise
-    values = read_values(columns, read_number, reading)
+    values = read_values(columns, number_reader(columns, table.delimiter, reading), reading)
     instance = make_instance(table, values, reading)
     if (plan := reading.get("from_plan")) is not None:
         from wmad.files.earlier_plan import with_earlier_plan
 
-        instance = with_earlier_plan(instance, plan)
+        instance = with_earlier_plan(instance, plan, reading.get("encoding"))
     ignored = (*columns.having_used(layout.chosen_by).unused, *columns.ignored)
-    return InstanceInFile(instance, ignored_columns=ignored, left_out=layout.left_out)
+    left_out = Counter(reason for _, reason in layout.left_out)
+    return InstanceInFile(instance, ignored_columns=ignored, left_out=tuple(left_out.items()))
 
 
 def _lengths_by_field(lengths: Sequence[Any]) -> dict[str, Sequence[Any]]:
@@ -289,32 +315,20 @@ def _columns_of(lists: Mapping[str, Sequence[object]]) -> Columns:
     return Columns(Row(1, list(lists)), rows, index, named=tuple(lists), is_from_lists=True)
 
 
-def _misfit_options(content: _Content, reading: Reading) -> str | None:
-    """Return what to say if an option was given that is for another kind of file."""
-    given = {option for option, value in reading.items() if value is not None}
+def _useless_options(content: _Content, reading: Reading) -> dict[str, str]:
+    """Return each option that was given and is for another kind of file, with this one's kind."""
+    of_or_library = {"index", "h", "h_from"}
     if isinstance(content, Table):
-        if "index" in given and content.rows and all(map(str.isdigit, content.rows[0].cells)):
-            return "--index is for OR-Library files; this is none, or it is cut off or changed"
-        if given & {"index", "h", "h_from"}:
-            return "--index, --h and --h-from are for OR-Library files, and this is a table"
-    elif isinstance(content, SetupProblem):
-        given -= {"objective", "earliness", "machines", "encoding", "decimal"}
-        if flags := [f"--{option.replace('_', '-')}" for option in sorted(given)]:
-            return f"a file of Cicirello's has no use for {', '.join(flags)}"
-    elif "setups" in given:
-        return "--setups is for tables, and this is an OR-Library file"
-    elif given & {"weights", *CALENDAR_OPTIONS}:
-        return "--weights and a calendar are for tables, and this is an OR-Library file"
-    elif reading.get("column") or reading.get("ignore"):
-        return "--column and --ignore are for tables, and this is an OR-Library file"
-    elif given & {"only", "skip"}:
-        return "--only and --skip are for tables, and this is an OR-Library file"
-    elif isinstance(content, TardinessFile):
-        if given & {"due", "h", "h_from"}:
-            return "a weighted tardiness file has its own due dates, and takes no --due or --h"
-    elif "due" in given:
-        return "an OR-Library file takes its due date from --h, not --due"
-    return None
+        is_digits = content.rows and all(map(str.isdigit, content.rows[0].cells))
+        kind = (
+            "a table, or an OR-Library file that is cut off or changed," if is_digits else "a table"
+        )
+        return useless_options(reading, kind, OPTIONS.keys() - of_or_library)
+    if isinstance(content, SetupProblem):
+        return useless_options(reading, "a file of Cicirello's")
+    if isinstance(content, TardinessFile):
+        return useless_options(reading, "a weighted tardiness file", {"index"})
+    return useless_options(reading, "a common due date file", of_or_library)
 
 
 # The data that ships with wmad

@@ -12,7 +12,7 @@ from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple
 
-from wmad.errors import Faults, InfeasibleError, InputError, caution, quoted
+from wmad.errors import Faults, InfeasibleError, InputError, caution
 from wmad.instance import Instance
 from wmad.rational import Number, decimal_text, exact, parse_fraction
 from wmad.schedule import Schedule
@@ -62,9 +62,9 @@ def bare_order_in(text: str, job_count: int) -> BareOrder | None:
 
 
 def timed_order(order: BareOrder, instance: Instance) -> Schedule:
-    first = _first_number(list(chain.from_iterable(order.numbers)), instance)
+    position_of = _positions(list(chain.from_iterable(order.numbers)), instance)
     check_order_count(instance, len(order.numbers), SEPARATE_ORDERS)
-    positions = [[number - first for number in numbers] for numbers in order.numbers]
+    positions = [[position_of[number] for number in numbers] for numbers in order.numbers]
     schedule = best_timing(instance, positions)
     if order.claimed_cost and not _claim(order.claimed_cost).may_be(schedule.objective):
         caution(
@@ -83,8 +83,8 @@ def _orders(text: str) -> list[list[int]] | None:
     return orders if any(orders) else None
 
 
-def _first_number(numbers: list[int], instance: Instance) -> int:
-    """Return 0 or 1, from which the numbers must count each job once."""
+def _positions(numbers: list[int], instance: Instance) -> dict[int, int]:
+    """Return the job of each number. They count the rows from 0 or from 1, or else are names."""
     count, first = len(instance.jobs), 0 if 0 in numbers else 1
     if len(numbers) >= 2 * count > 2:
         raise InputError(
@@ -92,6 +92,16 @@ def _first_number(numbers: list[int], instance: Instance) -> int:
             "give one order, or a table with a header such as job,start"
         )
     expected = range(first, first + count)
+    by_row = {number: position for position, number in enumerate(expected)}
+    names = [job.name for job in instance.jobs]
+    if sorted(names) == sorted(map(str, numbers)) and len(set(names)) == count:
+        by_name = {int(name): position for position, name in enumerate(names)}
+        if by_name != by_row and by_name.keys() == by_row.keys():
+            raise InputError(
+                "the numbers may be the jobs' names or their rows; for names, list them under the "
+                "heading job and give --retime; for rows, leave the names out with --ignore job"
+            )
+        return by_name
     faults, times_given = Faults(InfeasibleError), Counter(numbers)
     for number, times in times_given.items():
         if number not in expected:
@@ -102,15 +112,7 @@ def _first_number(numbers: list[int], instance: Instance) -> int:
         if number not in times_given:
             faults.add(f"job {number} is missing from the order, which counts from {first}")
     faults.raise_any()
-
-    names, in_turn = [job.name for job in instance.jobs], list(map(str, expected))
-    if names != in_turn and sorted(names) == sorted(in_turn):
-        example = next(name for name, turn in zip(names, in_turn, strict=True) if name != turn)
-        caution(
-            f"the order counts rows of the instance, so {example} is not the job named "
-            f"{quoted(example)}; to go by names, list them under the heading job, with --retime"
-        )
-    return first
+    return by_row
 
 
 # Costs that somebody printed, perhaps rounded

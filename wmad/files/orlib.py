@@ -7,7 +7,7 @@ import re
 from itertools import count, islice, product
 from typing import NamedTuple
 
-from wmad.errors import InputError, caution, located
+from wmad.errors import InputError, located
 from wmad.files.formats.table import check_extent
 from wmad.files.reading import (
     InstanceInFile,
@@ -104,7 +104,6 @@ def common_due_date_problems(
                 jobs = _common_due_date_jobs(problems[index - 1], window, machines)
                 instance = Instance(jobs, objective, machines)
                 found.append(InstanceInFile(instance, index, h, h_from, is_published=True))
-    _tell_of_division(machines)
     return found
 
 
@@ -194,7 +193,6 @@ def tardiness_problems(file: TardinessFile, reading: Reading) -> list[InstanceIn
         rdd, tf = design[index - 1] if design else (None, None)
         instance = with_earliness(instance, reading)
         found.append(InstanceInFile(instance, index, rdd=rdd, tf=tf, is_published=True))
-    _tell_of_division(machines)
     return found
 
 
@@ -250,11 +248,3 @@ def _indices(count: int, reading: Reading) -> list[int]:
         if every and end not in every:
             raise InputError(f"this OR-Library file needs --index, from 1 to {count}, not {end}")
     return [index for index in every if any(index in indices for indices in asked)]
-
-
-def _tell_of_division(machines: int) -> None:
-    if machines > 1:
-        caution(
-            f"for {machines} machines, the due dates are divided by {machines} and rounded down, "
-            "as is usual for OR-Library problems"
-        )

@@ -1,33 +1,37 @@
 """Writes plans and reads them back. A plan is a schedule with dates and its list's columns."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 from itertools import compress
 
-from wmad.errors import Faults, InputError, caution, located
-from wmad.files.formats.table import Table
+from wmad.errors import Faults, InfeasibleError, InputError, listed, located
+from wmad.files.formats.table import Row, Table
 from wmad.files.formats.text import as_csv_text, csv_text
 from wmad.files.reading import Reading
-from wmad.files.tables.checks import holds_dates
 from wmad.files.tables.columns import Columns, find_columns
-from wmad.files.tables.dated import NAME_FIELDS, dates_in
+from wmad.files.tables.date_cells import dates_in
+from wmad.files.tables.dated import NAME_FIELDS
 from wmad.files.tables.headings import columns_headed, meaning
 from wmad.files.tables.layout import PLAN_SHEET, headed_layout
 from wmad.files.tables.numbers import NumberReader
+from wmad.files.tables.units import holds_dates
 from wmad.instance import Instance, ticks_of
+from wmad.job import Job
 from wmad.rational import Number, exact
 from wmad.schedule import Schedule, lateness_of
+from wmad.worktime.calendar import Calendar
 from wmad.worktime.dates import DateReader, beginning, iso_text
 from wmad.worktime.order_list import Cell, OrderList
 
 _NEGATIVE_NUMBER = re.compile(r"-[0-9.,]*[0-9]([eE][-+]?[0-9]+)?%?")
-# This leaves out 1,234 and 1.234, whose mark may separate thousands.
-_PLAIN_NUMBER = re.compile(r"-?(?![1-9][0-9]{0,2}[.,][0-9]{3}$)(0|[1-9][0-9]*)([.,][0-9]+)?")
+# A spreadsheet prints these back as they are. 1.234 is left out, as its point may part thousands.
+_PLAIN_NUMBER = re.compile(r"(?!-0$|-?[1-9][0-9]{0,2}\.[0-9]{3}$)-?(0|[1-9][0-9]*)(\.[0-9]*[1-9])?")
+_LONGEST_NUMBER = 11  # characters, beyond which it shows a power of ten
 
-_TIME_COLUMNS = ("start_at", "start", "end_at", "end")  # of which the first that is filled counts
+_TIME_COLUMNS = ("start_at", "start", "end_at", "end")
 
 
 def plan_columns(schedule: Schedule, orders: OrderList) -> dict[str, list[Cell]]:
@@ -107,11 +111,11 @@ def plan_workbook(schedule: Schedule, orders: OrderList) -> bytes:
 
 
 def _as_numbers(cells: list[Cell]) -> list[Cell]:
-    """Make numbers of a column of text, if every cell is plainly one. `007` is a name."""
+    """Make numbers of a column of text, if all cells are. `007` and `1.10` are names."""
     texts = {cell for cell in cells if isinstance(cell, str) and cell}
-    if not all(_PLAIN_NUMBER.fullmatch(text) and len(text) < 16 for text in texts):
+    if not all(_PLAIN_NUMBER.fullmatch(text) and len(text) <= _LONGEST_NUMBER for text in texts):
         return cells
-    number_of = {text: _number(exact(text.replace(",", "."))) for text in texts}
+    number_of = {text: _number(exact(text)) for text in texts}
     return [number_of.get(cell, cell) if isinstance(cell, str) else cell for cell in cells]
 
 
@@ -195,7 +199,8 @@ def plan_starts(
     faults, calendar = Faults(), orders.calendar
     fields = [field for field in _TIME_COLUMNS if field in columns]
     dated = [f for f in fields if holds_dates(columns.cells(f), in_digits=f"{f}_at" not in fields)]
-    dates = dates_in(columns, dated, DateReader(calendar.start.year), orders.date_order, faults)
+    cells_of = {field: columns.cells(field) for field in dated}
+    dates = dates_in(columns, cells_of, DateReader(calendar.start), orders.date_order, faults)
     given: dict[str, Sequence[date | Number | None]] = {
         field: dates.get(field)
         or columns.read(field, lambda cell: read_number(cell) if cell else None, faults, None)
@@ -211,22 +216,57 @@ def plan_starts(
                 implied[field] = time - lengths[position] * field.startswith("end")
         if not implied:
             raise InputError(f"{columns.place(row, fields[0])}: the cell is empty")
+        if not _agree(implied, second):
+            stated = [read_number.or_none(cell) for cell in _lateness_cells(columns, row)]
+            implied = _edited(
+                implied, job, lengths[position], stated[-1] if stated else None, second
+            )
+        if not implied:
+            headings = listed(map(columns.heading, fields))
+            raise InputError(
+                f"{columns.row_name(row)}: {headings} do not fit the job's duration; "
+                "keep the time that counts, and empty the other"
+            )
         first, start = next(iter(implied.items()))
         starts[position] = start = _unrounded(start, instance, second)
         with located(columns.place(row, first)):
             calendar.check_reach(start)
-        running = f"{orders.start_text(start)} to {orders.end_text(start + lengths[position])}"
-        if stale := [field for field, time in implied.items() if not _is_near(time, start, second)]:
-            caution(
-                f"{columns.place(row, stale[0])} does not fit {columns.heading(first)!r}, "
-                f"which counts: {job.name!r} runs from {running}"
-            )
-        elif first.startswith("start") and isinstance(when := given[first][index], datetime):
-            is_closed = calendar.start_at(start) > when
-            if is_closed:
-                place = columns.place(row, first)
-                caution(f"{place}: {iso_text(when)} is closed, so {job.name!r} runs from {running}")
+            when = given[first][index] if first.startswith("start") else None
+            if isinstance(when, datetime) and _is_closed(when, calendar):
+                raise InfeasibleError(
+                    f"{iso_text(when)} is in closed time; start {job.name!r} at "
+                    f"{orders.start_text(start)}, or add that time with --shifts"
+                )
     return starts
+
+
+def _is_closed(moment: datetime, calendar: Calendar) -> bool:
+    time = calendar.time_at(moment)
+    return moment != calendar.start and calendar.end_at(time) < moment < calendar.start_at(time)
+
+
+def _lateness_cells(columns: Columns, row: Row) -> list[str]:
+    headings = columns.header.cells
+    pairs = zip(headings, row.cells, strict=False)
+    return [cell for heading, cell in pairs if re.fullmatch(r"lateness( \((?!list).*)?", heading)]
+
+
+def _agree(starts: Mapping[str, Number], second: Fraction) -> bool:
+    return _is_near(min(starts.values()), max(starts.values()), second)
+
+
+def _edited(
+    starts: dict[str, Number], job: Job, length: Number, lateness: Number | None, second: Fraction
+) -> dict[str, Number]:
+    """Return the starts that someone's edit implies, as the lateness still fits the others."""
+
+    def is_as_planned(start: Number) -> bool:
+        end, rounding = start + length, max(second, Fraction(1, 10_000))
+        late = end - min(max(end, job.due_from), job.due_date)
+        return lateness is not None and _is_near(late, lateness, rounding)
+
+    edited = {field: start for field, start in starts.items() if not is_as_planned(start)}
+    return edited if edited and _agree(edited, second) else {}
 
 
 def joined_up(

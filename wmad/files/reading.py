@@ -6,7 +6,7 @@ table in the manual all come from it.
 
 import inspect
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import wraps
@@ -42,13 +42,13 @@ class Reading(TypedDict, total=False):
 
     options: Annotated[
         str | PathLike[str] | None,
-        Option("FILE", "A TOML file of options. Those that you give beside it win.", PROBLEM),
+        Option("FILE", "A TOML file of options, to which those beside it are added.", PROBLEM),
     ]
     objective: Annotated[
         str | None,
         Option(
             "wmad|total",
-            "What to minimise. By default wmad, or total where a job's two weights differ.",
+            "What to minimise. By default wmad for groups or up to two due dates, else total.",
             PROBLEM,
         ),
     ]
@@ -93,7 +93,7 @@ class Reading(TypedDict, total=False):
         Option(
             "FIELD=HEADING",
             "The column that holds a field. A processing time may be a product or quotient, "
-            "as in 'p=Qty * Minutes each'.",
+            "as in 'p=Qty * Minutes each / 60'.",
             TABLE,
             typed_as=list[str],
             example={"p": "Tempo"},
@@ -111,11 +111,20 @@ class Reading(TypedDict, total=False):
     ignore: Annotated[
         str | Sequence[str] | None,
         Option(
-            "HEADING",
-            "A column or JSON key to leave out on purpose.",
+            "NAME",
+            "A column, a row, a JSON key or a sheet to leave out on purpose.",
             TABLE,
             typed_as=list[str],
-            example=["notes"],
+            example=["Price", "row 9"],
+        ),
+    ]
+    keep: Annotated[
+        str | Sequence[str] | None,
+        Option(
+            "NAME",
+            "A column or a row to read just as it is written, where wmad would ask.",
+            TABLE,
+            typed_as=list[str],
         ),
     ]
     only: Annotated[
@@ -144,12 +153,13 @@ class Reading(TypedDict, total=False):
             "CELL=N,...",
             "The number for each word or rank in the weight column, such as High=5,Low=1.",
             TABLE,
+            typed_as=list[str],
             example={"High": 5, "Low": 1},
         ),
     ]
     sheet: Annotated[str | None, Option("NAME", "The sheet of a workbook with several.", TABLE)]
     encoding: Annotated[
-        str | None, Option("NAME", "The text encoding, where it cannot be told.", TABLE)
+        str | None, Option("NAME", "The encoding of a text that is not in UTF-8.", TABLE)
     ]
     decimal: Annotated[
         str | None, Option(".|,", "The decimal mark, where it cannot be told.", TABLE)
@@ -181,9 +191,7 @@ class Reading(TypedDict, total=False):
     ]
     date_order: Annotated[
         str | None,
-        Option(
-            "dmy|mdy", "Whether the day or the month comes first, where no date tells.", CALENDAR
-        ),
+        Option("dmy|mdy|ymd", "The order of day, month and year, where no date tells.", CALENDAR),
     ]
     from_plan: Annotated[
         str | PathLike[str] | None,
@@ -309,13 +317,34 @@ def _values(reading: Reading, option: str) -> list[Any]:
     given = reading.get(option)
     if given is None:
         return []
-    if not (values := _listed(given)):
+    if not (values := as_list(given)):
         raise InputError(f"the list for --{option} is empty")
     return values
 
 
-def _listed(given: object) -> list[Any]:
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+def as_list(given: object) -> list[Any]:
+    """Return the values of an option that repeats, which is given once or as a list."""
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return list(given)
+    return [] if given is None else [given]
+
+
+def flag_of(option: str) -> str:
+    return f"--{option.replace('_', '-')}"
+
+
+def useless_options(reading: Reading, kind: str, of_use: Collection[str] = ()) -> dict[str, str]:
+    """Map each given option that this kind of input has no use for to that kind."""
+    # The last three may be for a schedule or a table of results.
+    always = ("objective", "earliness", "machines", "encoding", "decimal", "sheet")
+    given = (name for name, value in reading.items() if value is not None)
+    return {name: kind for name in given if name not in always and name not in of_use}
+
+
+def check_all_of_use(useless: Mapping[str, str]) -> None:
+    if useless:
+        flags = ", ".join(map(flag_of, useless))
+        raise InputError(f"{min(useless.values())} has no use for {flags}; leave that out")
 
 
 def named_in_turn(reading: Reading) -> list[str]:
@@ -328,7 +357,10 @@ def row_choices(reading: Reading, option: str) -> dict[str, list[object]]:
     """Return the cells that the option `only` or `skip` lists, by heading."""
     given = reading.get(option)
     if isinstance(given, Mapping):
-        return {str(heading): _listed(cells) for heading, cells in given.items()}
+        return {
+            str(heading): as_list("" if cells is None else cells)
+            for heading, cells in given.items()
+        }
     choices: dict[str, list[object]] = {}
     for text in _values(reading, option):
         heading, equals, cells = str(text).partition("=")
@@ -376,10 +408,10 @@ def _headings(values: Sequence[str] | None) -> Mapping[str, str] | None:
     return by_field
 
 
-def _weights(text: str | None) -> Mapping[str, str] | None:
-    if text is None:
+def _weights(texts: Sequence[str] | None) -> Mapping[str, str] | None:
+    if not texts:
         return None
-    entries = [entry.rpartition("=") for entry in text.split(",")]
+    entries = [entry.rpartition("=") for text in texts for entry in text.split(",")]
     by_cell = {cell.strip(): number for cell, equals, number in entries if equals}
     if len(by_cell) < len(entries):
         raise InputError("--weights: name each cell once, as in High=5,Normal=2,Low=1")
@@ -410,8 +442,3 @@ def with_earliness(instance: Instance, reading: Reading) -> Instance:
             replace(job, earliness_weight=share * job.tardiness_weight) for job in instance.jobs
         ]
     return replaced(instance, jobs=jobs, objective_name=objective)
-
-
-def names_to_ignore(reading: Reading) -> list[str]:
-    given = reading.get("ignore")
-    return [given] if isinstance(given, str) else list(map(str, given or ()))

@@ -3,19 +3,27 @@
 from collections import Counter
 from dataclasses import replace
 
-from wmad.errors import Faults, InfeasibleError, InputError, caution, listed, quoted, reading_from
+from wmad.errors import (
+    Faults,
+    InfeasibleError,
+    InputError,
+    listed,
+    located,
+    quoted,
+)
 from wmad.files.atomic import PathName
 from wmad.files.formats.table import Row, Table
 from wmad.files.formats.text import as_csv_text
 from wmad.files.orders import bare_order_in, timed_order
-from wmad.files.tables.cells import display_name, read_bytes, table_in, text_in
-from wmad.files.tables.checks import check_units
+from wmad.files.tables.cells import content_in, display_name, read_bytes, table_in
 from wmad.files.tables.columns import Columns, find_columns
-from wmad.files.tables.headings import is_total_label, meaning
+from wmad.files.tables.headings import is_total_label, meaning, mentions
 from wmad.files.tables.layout import headed_layout
 from wmad.files.tables.names import names_meant
-from wmad.files.tables.numbers import NumberReader
-from wmad.files.tables.vocabulary import Rank
+from wmad.files.tables.numbers import NumberReader, as_a_number
+from wmad.files.tables.units import check_units
+from wmad.files.tables.unused import in_header
+from wmad.files.tables.vocabulary import RESULT, Rank
 from wmad.instance import Instance, allowed_of, order_list_of, ticks_of
 from wmad.job import natural_key
 from wmad.rational import Number, decimal_text, from_integers
@@ -42,7 +50,7 @@ def read_schedule(
         instance: The instance that it schedules. If that has a calendar, times may be dates.
         retime: Keep only the order, and give it the best times. A table without times is then
             in running order.
-        encoding: The text encoding, where it cannot be told.
+        encoding: The encoding of a text that is not in UTF-8.
         decimal: The decimal mark, "." or ",", where it cannot be told.
 
     Returns:
@@ -52,7 +60,7 @@ def read_schedule(
         InputError: The file cannot be read as a schedule.
         InfeasibleError: The schedule does not fit the instance.
     """
-    with reading_from(display_name(path)):
+    with located(display_name(path)):
         return schedule_in(read_bytes(path), instance, retime, encoding, decimal)
 
 
@@ -60,10 +68,10 @@ def schedule_in(
     data: bytes, instance: Instance, retime: bool, encoding: str | None, decimal: str | None
 ) -> Schedule:
     """Read a schedule from a file's bytes, as `read_schedule` does."""
-    text = text_in(data, encoding)
-    if text is not None and (order := bare_order_in(text, len(instance.jobs))):
+    content = content_in(data, encoding)
+    if isinstance(content, str) and (order := bare_order_in(content, len(instance.jobs))):
         return timed_order(order, instance)
-    table = table_in(data if text is None else text, reading=None)
+    table = table_in(content, reading=None)
     columns = _find_columns(table, instance, needs_times=not retime)
     cells = columns.cells("start") + columns.cells("end")
     read_number = NumberReader(cells, table.delimiter, decimal, fractions=True)
@@ -105,7 +113,7 @@ def _find_columns(table: Table, instance: Instance, needs_times: bool) -> Column
     if needs_times and not _has_times(columns):
         raise InputError(f"{columns.missing('start')}; to score an order, use --retime")
     check_units(columns)
-    _tell_of_doubts(columns)
+    _check_unused(columns, instance)
     return _without_totals(columns, instance)
 
 
@@ -113,24 +121,28 @@ def _has_times(columns: Columns) -> bool:
     return any(field in columns for field in ("start", "end", "start_at", "end_at"))
 
 
-def _tell_of_doubts(columns: Columns) -> None:
-    if "job" not in columns.named and meaning(columns.heading("job")).rank is Rank.LAST_RESORT:
-        caution(f"the column {quoted(columns.heading('job'))} is read as the jobs' names")
-    # Columns that only repeat the instance, or follow from the times, lose nothing.
-    unused = [
-        heading
-        for heading in columns.unused
-        if heading in columns.header.cells
-        and meaning(heading).field in (None, "machine")
-        and heading.casefold() not in ("lateness", "cost")
-    ]
-    if unused:
-        has_machines = any(
-            meaning(heading).field == "machine" and len(set(columns.unused[heading])) > 1
-            for heading in unused
-        )
-        advice = "; for several machines, give --machines" if has_machines else ""
-        caution(f"not used: {listed(unused)}{advice}")
+def _check_unused(columns: Columns, instance: Instance) -> None:
+    """Refuse an unused column that may hold the machines, the jobs or their order."""
+    names = {job.name for job in instance.jobs}
+    is_vague = meaning(columns.heading("job")).rank is Rank.LAST_RESORT
+    for heading, cells in in_header(columns).items():
+        each, values = meaning(heading), set(cells) - {""}
+        if "machine" not in columns and len(values) > 1 and each.field == "machine":
+            raise InputError(
+                f"the column {quoted(heading)} names {len(values)} machines, and the instance has "
+                f"one; give --machines {len(values)}"
+            )
+        numbers = (as_a_number(cell) or 0 for cell in cells)
+        places = list(zip(columns.cells("machine"), numbers, strict=False))
+        is_unsorted = sorted(places) != sorted(places, key=lambda place: place[0])
+        is_unsorted &= not each.field and not mentions(RESULT, heading)
+        if is_vague and "job" not in columns.named and values == names:
+            raise InputError(f"{quoted(heading)} may name the jobs too; call their column 'job'")
+        if is_unsorted and not _has_times(columns):
+            raise InputError(
+                f"the column {quoted(heading)} may give the order of the jobs; call it 'start', "
+                "or delete it to go by the rows"
+            )
 
 
 def _without_totals(columns: Columns, instance: Instance) -> Columns:
@@ -146,10 +158,7 @@ def _without_totals(columns: Columns, instance: Instance) -> Columns:
         cells = {name, row.cells[0], columns.cell(row, "group")}
         return any(map(is_total_label, cells - groups))
 
-    totals = {row.number: row for row in columns.rows if holds_totals(row)}
-    for row in totals.values():
-        caution(f"{columns.row_name(row)} holds totals and no job, and is left out")
-    return replace(columns, rows=[row for row in columns.rows if row.number not in totals])
+    return replace(columns, rows=[row for row in columns.rows if not holds_totals(row)])
 
 
 def _times(columns: Columns, read_number: NumberReader) -> dict[str, list[Number]]:

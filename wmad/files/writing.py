@@ -9,7 +9,6 @@ from typing import Any
 from wmad.errors import InputError
 from wmad.files.atomic import PathName, checked_suffix, write_bytes, write_text
 from wmad.files.formats.text import as_csv_text, csv_text
-from wmad.files.tables.checks import mostly_lone_jobs
 from wmad.files.tables.columns import ON_MACHINE
 from wmad.files.tables.layout import (
     MACHINE_COUNT,
@@ -19,7 +18,7 @@ from wmad.files.tables.layout import (
     number_text,
 )
 from wmad.files.tables.machines import machine_cells
-from wmad.instance import Instance, class_of, order_list_of, used_fields
+from wmad.instance import Instance, cancels_weights, class_of, order_list_of, used_fields
 from wmad.job import Job
 from wmad.limits import MAX_CELLS
 from wmad.rational import Number, plain
@@ -122,7 +121,9 @@ def instance_csv(instance: Instance) -> str:
 def instance_columns(instance: Instance) -> dict[str, list[Any]]:
     """Return the jobs by column, with whatever else reading would have to guess."""
     columns = _columns_with_count(instance)
-    if instance.is_symmetric and (instance.objective_name == "total" or mostly_lone_jobs(instance)):
+    if instance.is_symmetric and (
+        instance.objective_name == "total" or cancels_weights(instance.jobs)
+    ):
         columns["objective"] = [instance.objective_name] * len(instance.jobs)
     return columns
 

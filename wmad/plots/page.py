@@ -20,7 +20,8 @@ from wmad.worktime.dates import iso_text
 from wmad.worktime.order_list import Cell, OrderList
 
 _COLOURS = {"on time": "#56B4E9", "late": "#D55E00", "downtime": "#D9D9D9", "set-up": "#333333"}
-_ROW, _AROUND_ROWS = 90, 170  # in pixels
+_ROW, _AROUND_ROWS, _LINE = 90, 170, 17  # in pixels
+_MOST_LINES = 25  # of a job's details
 _MOST_BREAKS = 1_000  # with more, closed time is shown
 _LONGEST_CELL = 80  # on hover, in characters
 _CONFIG = {"scrollZoom": True, "displaylogo": False, "responsive": True, "showSendToCloud": False}
@@ -57,15 +58,19 @@ def _figure(schedule: Schedule) -> Any:
     for position, job in enumerate(instance.jobs):
         kind = "downtime" if is_downtime(job) else "late" if position in late else "on time"
         jobs_of[kind].append(position)
-        jobs_of["set-up"] += [position] * bool(schedule.setup_times[position])
+        if schedule.setup_times[position]:
+            jobs_of["set-up"].append(position)
     for kind, jobs in jobs_of.items():
         if jobs:
             figure.add_bar(**_bars(schedule, kind, jobs, orders))
     rows = list(range(instance.machines))
+    height = _AROUND_ROWS + len(rows) * (_ROW if len(rows) < 10 else 30)
+    # Plotly shows no details that are taller than the chart.
+    details = len(orders.columns) + 4 if orders else 0
     figure.update_layout(
         barmode="overlay",
         dragmode="pan",
-        height=_AROUND_ROWS + _ROW * len(rows) if len(rows) < 10 else _AROUND_ROWS + 30 * len(rows),
+        height=max(height, _LINE * min(details, _MOST_LINES) + _AROUND_ROWS),
         hoverlabel={"align": "left", "bgcolor": "white", "font_color": "black"},
         legend={"orientation": "h", "y": 1, "yanchor": "bottom"},
         margin={"t": 40, "r": 20},
@@ -147,7 +152,9 @@ def _details(schedule: Schedule, position: int, orders: OrderList | None) -> str
         times = {"due date": job.due_date, "start": start, "end": end, "lateness": lateness}
         rows = [("group", job.group), *((name, decimal_text(times[name])) for name in times)]
     lines = [f"{_text(heading)}: {_text(cell)}" for heading, cell in rows if cell != ""]
-    return "<br>".join([f"<b>{_text(job.name)}</b>", *lines])
+    step = 1 + len(lines) // _MOST_LINES
+    joined = (" · ".join(lines[first : first + step]) for first in range(0, len(lines), step))
+    return "<br>".join([f"<b>{_text(job.name)}</b>", *joined])
 
 
 def _text(cell: Cell) -> str:

@@ -1,32 +1,34 @@
 """Turns suite names, files, folders and instances into named cases."""
 
 import os
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, Unpack
 
-from wmad.errors import InputError, InputWarning, caution, located, quoted, warning_once
-from wmad.files.atomic import PathName
+from wmad.errors import InputError, located, quoted
+from wmad.files.atomic import PathName, kind_of
 from wmad.files.instances import data_folder, example_paths, path_or_example, read_all, read_one
 from wmad.files.options_file import with_options_file
-from wmad.files.reading import Reading, machines_asked, with_earliness
+from wmad.files.reading import (
+    Reading,
+    check_all_of_use,
+    machines_asked,
+    useless_options,
+    with_earliness,
+)
 from wmad.files.tables.setup_sources import setups_beside
 from wmad.instance import Instance, replaced
 from wmad.rational import exact
 from wmad.suites import folders, names
 from wmad.suites.case import Case
 from wmad.suites.names import SHIPPED, Shipped
-from wmad.suites.records import kind_of, read_suite
+from wmad.suites.records import read_suite
 
 Source = PathName | Instance | Mapping[str, Instance]
 Sources = Source | Iterable[Source]
-
-# A stored suite accepts these options. The last two may be for a schedule or a table of results.
-_ALWAYS_OF_USE = ("objective", "earliness", "machines", "encoding", "decimal")
 
 
 def load_suite(suites: Sources, **reading: Unpack[Reading]) -> dict[str, Instance]:
@@ -53,20 +55,17 @@ def load_cases(sources: Sources, reading: Reading) -> list[Case]:
     listed = (
         [sources] if isinstance(sources, str | PathLike | Instance | Mapping) else list(sources)
     )
-    finder, cases, empty = _Finder(with_options_file(reading)), [], []
-    with warning_once():
-        for place, source in enumerate(listed, start=1):
-            found = _cases_in(source, finder, "instance" + f"-{place}" * (len(listed) > 1))
-            cases += found
-            if not found and isinstance(source, str | PathLike):
-                kind = "folder" if Path(source).is_dir() else "suite"
-                empty.append(f"{source}: this {kind} holds no instances")
+    finder, cases = _Finder(with_options_file(reading)), []
+    for place, source in enumerate(listed, start=1):
+        found = _cases_in(source, finder, "instance" + f"-{place}" * (len(listed) > 1))
+        if not found and isinstance(source, str | PathLike):
+            kind = "folder" if Path(source).is_dir() else "suite"
+            raise InputError(f"{source}: this {kind} holds no instances")
+        cases += found
     if not cases:
-        raise InputError(
-            "\n".join(empty) or "there are no instances; name a suite, a file or a folder"
-        )
-    for message in empty:
-        caution(message)
+        raise InputError("there are no instances; name a suite, a file or a folder")
+    first, *others = finder.useless
+    check_all_of_use({name: first[name] for name in first if all(name in each for each in others)})
     return _with_distinct_names(list(dict.fromkeys(cases)))
 
 
@@ -87,18 +86,20 @@ class _Finder:
 
     reading: Reading
     wants_one: bool = False  # then an option of no use is a fault, as no other file could need it
+    useless: list[dict[str, str]] = field(default_factory=list)  # the options, for each source
 
     def find(self, text: str) -> list[Case]:
         if shipped := self._shipped(text):
             return self._in_suite(shipped)
         if text in example_paths() and folders.is_without_instances(text):
-            _tell_of_empty_folder(text, "example")
             return self._in_file(str(example_paths()[text]), text)
         if text == "-" or names.exists(str(path_or_example(text))):
             return self.at_path(text)
         if paths := names.matching_paths(text):
-            finders = self._with_own_setups(list(map(Path, paths)))
-            return [c for p in paths if Path(p) in finders for c in finders[Path(p)].at_path(p)]
+            with_jobs = set(self._with_jobs(list(map(Path, paths))))
+            return [
+                case for path in paths if Path(path) in with_jobs for case in self.at_path(path)
+            ]
         for suite, name in names.splits(text):
             if shipped := self._shipped(suite):
                 return self._one_in_suite(shipped, name)
@@ -111,13 +112,13 @@ class _Finder:
             return self._in_file(str(path_or_example(path)), Path(path).name)
         return [
             case
-            for file, finder in self._with_own_setups(folders.instance_files(Path(path))).items()
+            for file in self._with_jobs(folders.instance_files(Path(path)))
             if self.reading.get("columns") or not folders.holds_published_values(file)
-            for case in finder._in_file(str(file), file.relative_to(path).as_posix())
+            for case in self._in_file(str(file), file.relative_to(path).as_posix())
         ]
 
-    def _with_own_setups(self, files: list[Path]) -> dict[Path, "_Finder"]:
-        """Give each file `NAME` the table `NAME-setups` beside it, and drop what holds no jobs."""
+    def _with_jobs(self, files: list[Path]) -> list[Path]:
+        """Drop the tables of set-ups and of optima."""
         given, encoding = self.reading.get("setups"), self.reading.get("encoding")
         own = {file: table for file in files if (table := setups_beside(file, encoding))}
         tables = {table.resolve() for table in own.values()}
@@ -127,13 +128,7 @@ class _Finder:
         for file, table in own.items():
             if given is not None and table.resolve() != shared:
                 raise InputError(f"{file} has its own set-ups in {table.name}; leave --setups out")
-        return {
-            file: replace(self, reading=self.reading | Reading(setups=own[file]))
-            if file in own
-            else self
-            for file in files
-            if file.resolve() not in tables and not folders.lists_optima(file)
-        }
+        return [f for f in files if f.resolve() not in tables and not folders.lists_optima(f)]
 
     def with_options(self, case: Case) -> Case:
         """Apply the options that change the problem. Shipped optima then no longer hold."""
@@ -156,24 +151,23 @@ class _Finder:
         return case if instance is case.instance else Case(case.name, instance, case.file)
 
     def _shipped(self, text: str) -> Shipped | None:
+        """Return the shipped suite of this name, unless the user's own instances have it."""
         if isinstance(text, Shipped):
             return text
-        if text not in names.SHIPPED:
+        name = text.removeprefix(names.PREFIX)
+        if name not in SHIPPED or (names.exists(text) and not folders.is_without_instances(text)):
             return None
-        if folders.is_without_instances(text):  # such as the results of `bench --out parallel`
-            _tell_of_empty_folder(text, "suite")
-        elif names.exists(text):
-            if text not in names.RESERVED or (self.wants_one and not Path(text).is_dir()):
-                return None
-            message = f"{text!r} means the shipped suite; write ./{text} for the one here"
-            warnings.warn(message, InputWarning, stacklevel=1)
-        return Shipped(text)
+        return Shipped(name)
 
     def _in_file(self, path: str, name: str) -> list[Case]:
         if kind_of(Path(path)) == "suite":
             return self._in_suite(Path(path))
         file = _users_file(path)
-        found = [read_one(path, self.reading)] if self.wants_one else read_all(path, self.reading)
+        if self.wants_one:
+            found = [read_one(path, self.reading)]
+        else:
+            found, useless = read_all(path, self.reading)
+            self.useless.append(useless)
         is_as_published = not exact(self.reading.get("earliness") or 0)
         return [
             Case(
@@ -197,14 +191,9 @@ class _Finder:
             cases = [replace(c, shipped_suite=str(suite)) for c in read_suite(suite.path, only)]
         else:
             cases = [replace(c, file=_users_file(str(suite))) for c in read_suite(suite, only)]
-        given = [key for key, value in self.reading.items() if value is not None]
-        if cases and (
-            unused := [f"--{k.replace('_', '-')}" for k in given if k not in _ALWAYS_OF_USE]
-        ):
-            misfit = f"a stored suite has no use for {', '.join(unused)}"
-            if self.wants_one:
-                raise InputError(f"{suite}: {misfit}")
-            caution(f"{suite}: {misfit}", topic=misfit)
+        if cases:
+            self.useless.append(useless_options(self.reading, f"{suite}: a stored suite"))
+            check_all_of_use(self.useless[-1] if self.wants_one else {})
         return list(map(self.with_options, cases))
 
     def _one_in_suite(self, suite: Shipped | Path, name: str) -> list[Case]:
@@ -216,8 +205,7 @@ class _Finder:
 
     def _one_at_path(self, path: Path, name: str) -> list[Case]:
         if path.is_dir():
-            finder = self._with_own_setups([path / name]).get(path / name, self)
-            cases = finder.find(f"{path}/{name}")
+            cases = self.find(f"{path}/{name}")
             return [replace(cases[0], name=name)] if len(cases) == 1 else cases
         if kind_of(path) == "suite":
             return self._one_in_suite(path, name)
@@ -262,6 +250,7 @@ def _cases_in(source: object, finder: _Finder, name_if_bare: str) -> list[Case]:
     given: Mapping[object, Any] = source if isinstance(source, Mapping) else {name_if_bare: source}
     if not all(isinstance(instance, Instance) for instance in given.values()):
         raise InputError("give suites and paths, an instance, or instances in a dict by name")
+    finder.useless.append(useless_options(finder.reading, "an Instance"))
     return [finder.with_options(Case(str(name), each)) for name, each in given.items()]
 
 
@@ -280,10 +269,6 @@ def _longer_name(case: Case) -> str:
         return f"{case.shipped_suite}#{case.name}" if case.shipped_suite else f"given/{case.name}"
     _, is_in_subfolder, problem = case.name.rpartition(f"/{case.file.name}")
     return f"{case.file.parent}/{case.file.name + problem if is_in_subfolder else case.name}"
-
-
-def _tell_of_empty_folder(name: str, kind: str) -> None:
-    caution(f"{name!r} means the shipped {kind}, as the folder of that name holds no instances")
 
 
 def _users_file(path: str) -> Path | None:

@@ -2,32 +2,31 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from wmad.errors import InputError
-from wmad.files.atomic import check_writable, if_interrupted, writing
+from wmad.files.atomic import (
+    check_none_is_replaced,
+    check_writable,
+    if_interrupted,
+    kind_of,
+    writing,
+)
 from wmad.files.cicirello import looks_like_cicirello
 from wmad.files.orlib import PROBLEMS, looks_like_orlib
+from wmad.files.tables.cells import content_in, table_in
 from wmad.files.tables.headings import header_score
 from wmad.files.tables.setup_sources import TABLE_SUFFIXES
 from wmad.files.writing import write_instance
 from wmad.suites.case import Case
-from wmad.suites.records import kind_of
 
 WRITTEN_FORMATS = ("csv", "json", "xlsx")
-_RUN_FILES = (
-    "results",
-    "summary",
-    "by_instance",
-    "by_machines",
-    "by_rdd_and_tf",
-    "by_size",
-    "by_size_and_h",
-    "by_spacing",
-    "paired_tests",
-    "unproven",
-    "anytime",
-)
+# The tables in a folder of `bench`. The last are written only where they have rows.
+USUAL_TABLES = ("summary", "by_instance", "by_size", "by_spacing", "paired_tests", "unproven")
+RARE_TABLES = ("by_machines", "by_size_and_h", "by_rdd_and_tf", "anytime")
+_RUN_FILES = ("results", *USUAL_TABLES, *RARE_TABLES)
 _LONGEST_STEM = 60  # in letters, of up to four bytes each
 
 
@@ -77,13 +76,23 @@ def write_folder(cases: Sequence[Case], folder: Path, file_format: str) -> list[
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
     paths = [folder / f"{stem}.{file_format}" for stem in _file_stems(cases)]
-    inputs = {case.file for case in cases if case.file}
-    for path in filter(Path.exists, paths):
-        check_writable(path, inputs)
+    for case, path in zip(cases, paths, strict=True):
+        if path.exists():
+            check_writable(path)
+            check_none_is_replaced([] if _is_written_from(case, path) else [path])
     for done, (case, path) in enumerate(zip(cases, paths, strict=True)):
         with if_interrupted(f"only {done:,} of {len(paths):,} files were written in {folder}"):
             write_instance(case.instance, path)
     return paths
+
+
+def _is_written_from(case: Case, path: Path) -> bool:
+    """Say whether the file is what writing this case gives, so that nothing is lost with it."""
+    with TemporaryDirectory() as scratch, suppress(InputError):
+        write_instance(case.instance, copy := Path(scratch, path.name))
+        ours, theirs = (content_in(each.read_bytes(), None) for each in (copy, path))
+        return ours == theirs or table_in(ours, None) == table_in(theirs, None)
+    return False
 
 
 def _file_stems(cases: Sequence[Case]) -> list[str]:

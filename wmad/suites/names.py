@@ -23,9 +23,7 @@ class Shipped(str):
 SHIPPED = tuple(
     map(Shipped, ("small", "paper", "stress", "releases", "windows", "parallel", "setups"))
 )
-# Typed, these mean the shipped suite even beside a file of that name. Any other yields to the
-# user's file, so that a suite that is shipped later changes no one's results.
-RESERVED = ("small", "paper", "stress")
+PREFIX = "wmad:"  # before such a name, where a file or folder of the user's has it too
 
 _SHARE = r"[\d.]+(?:[eE][+-]?\d+)?"
 _PROBLEM = re.compile(rf"(\d{{1,9}})(?:-h(?:({_SHARE})-)?({_SHARE}))?(?:-m(\d{{1,9}}))?", re.ASCII)
@@ -58,12 +56,6 @@ def matching_paths(pattern: str) -> list[str]:
     if expanded == pattern and not re.search(r"[*?]", pattern):
         return []
     return sorted(glob.glob(expanded.replace("[", "[[]"), recursive=True))  # noqa: PTH207
-
-
-def possible_files(text: str) -> list[str]:
-    """Return the paths that a name may lead to, without reading any."""
-    parts = [path for suite, name in splits(text) for path in (suite, f"{suite}/{name}")]
-    return [text, *matching_paths(text), *parts]
 
 
 def with_problem(reading: Reading, problem: str) -> Reading:

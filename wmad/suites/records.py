@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from wmad.errors import InputError, WmadError, located, quoted
-from wmad.files.atomic import write_text
+from wmad.files.atomic import kind_of, replacing
 from wmad.files.formats.json_table import parse_json
 from wmad.files.tables.cells import read_bytes
 from wmad.instance import Instance, format_version
@@ -37,22 +37,12 @@ def write_records(path: Path, kind: str, records: Iterable[Record], version: int
     if any("machines" in record for record in records):
         version = max(version, MACHINES_VERSION)
     header = {"format": f"wmad-{kind}", "version": version}
-    write_text(path, "".join(map(line_of, [header, *records])))
+    with replacing(path, kind) as draft:
+        draft.write_bytes("".join(map(line_of, [header, *records])).encode())
 
 
 def machines_record(machines: int) -> Record:
     return {"machines": machines} if machines > 1 else {}
-
-
-def kind_of(path: Path) -> str | None:
-    """Return `suite`, `optima`, `baseline` or `journal`, or None if the file is not one of ours."""
-    try:
-        if not path.is_file():  # reading a pipe would use it up
-            return None
-        with path.open("rb") as stream:
-            return str(json.loads(stream.readline(200))["format"]).partition("wmad-")[2] or None
-    except (OSError, ValueError, TypeError, KeyError):
-        return None
 
 
 def read_records(

@@ -221,24 +221,25 @@ def calendar_for(
     return calendar
 
 
-def twelve_hour_doubts(shifts: Iterable[str]) -> Iterator[str]:
-    """Yield a warning for each range of hours that may be meant on a clock of 12 hours."""
-    for text in shifts:
-        morning_ends = 0
-        for entry in _days_and_hours(text)[1]:
-            first, last = _hours_in(entry)
-            opening, _, closing = entry.partition("-")
-            if last > DAY and last - first > _NOON and first < _NOON + HOUR and last < DAY + _NOON:
-                yield (
-                    f"{quoted(entry)} is a shift of {(last - first) / HOUR:g} hours; "
-                    f"if it ends in the afternoon, write {opening}-{_in_the_afternoon(closing)}"
-                )
-            elif first < morning_ends <= first + _NOON and last < _NOON:
-                yield (
-                    f"{quoted(entry)} is before noon; if it is in the afternoon, "
-                    f"write {_in_the_afternoon(opening)}-{_in_the_afternoon(closing)}"
-                )
-            morning_ends = last if last <= _NOON + HOUR else 0
+def _check_clock_of_24_hours(entries: Iterable[str]) -> None:
+    """Refuse a range of hours that may be meant on a clock of 12 hours. `05:00` is not."""
+    morning_ends = 0
+    for entry in entries:
+        first, last = _hours_in(entry)
+        opening, _, closing = entry.partition("-")
+        is_long_night = first < _NOON + HOUR and max(DAY, first + _NOON) < last < DAY + _NOON
+        if is_long_night and len(closing) < len("05:00"):
+            raise InputError(
+                f"{quoted(entry)} may end in the afternoon; if so, write "
+                f"{opening}-{_in_the_afternoon(closing)}; for a shift of {(last - first) / HOUR:g} "
+                f"hours, write {opening}-{(last - DAY) // HOUR:02}:{last // 60 % 60:02}"
+            )
+        if first < morning_ends <= first + _NOON and last < _NOON:
+            raise InputError(
+                f"{quoted(entry)} is before noon; if it is in the afternoon, write "
+                f"{_in_the_afternoon(opening)}-{_in_the_afternoon(closing)}, or else put it first"
+            )
+        morning_ends = last if last <= _NOON + HOUR else 0
 
 
 def _in_the_afternoon(clock: str) -> str:
@@ -252,6 +253,7 @@ def _week(shifts: Iterable[str]) -> Week:
     for text in shifts:
         days, hours = _days_and_hours(text)
         weekdays = [day for entry in days for day in _days_in(entry)] or range(7)
+        _check_clock_of_24_hours(hours)
         spans = _through_the_night(map(_hours_in, hours))
         if not spans:
             raise InputError(f"{quoted(text)} has no hours; {_SHIFT_FORM}")

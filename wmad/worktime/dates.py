@@ -11,6 +11,7 @@ from wmad.errors import InputError, quoted
 from wmad.limits import DAY_NUMBERS
 
 ORDERS = {"dmy": "%d %m %Y", "mdy": "%m %d %Y"}
+YEAR_FIRST = "ymd"  # an order that short years have only if it is given
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 # `strptime` would take these from the locale.
 MONTHS = (
@@ -25,23 +26,27 @@ _DAY_AND_CLOCK = re.compile(
 _PARTS = re.compile(r"(\w+?)(?:st|nd|rd|th)?[-/., ]+(\w+?)(?:st|nd|rd|th)?[-/., ]+(\d+)\.?")
 _DURATION = re.compile(r"(?:(\d{1,9}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?")
 _LONGEST = 60  # characters
+_SAMPLE = 100
 
 
 class DateReader:
     """This reads the dates of one file, which share their offset from UTC if they have one.
 
-    A day without a clock time is a `date`. A year of two digits is the one nearest to `year`.
+    A day without a clock time is a `date`. A year of two digits is the one nearest to `start`.
+    `local` is the start's offset with its text, if it has one. Times in UTC are moved to it.
     """
 
-    def __init__(self, year: int) -> None:
-        self._year = year
+    def __init__(self, start: datetime, local: tuple[timedelta, str] | None = None) -> None:
+        self._start, self._local = start, local
         # A text is asked about several times, and many texts share their day.
-        self._readings, self._day = cache(self._read_in_each_order), cache(self._read_day)
-        self._offset: tuple[timedelta | None, str] | None = None  # and the text that has it
+        self.readings, self._day = cache(self._read_in), cache(self._read_day)
+        self.offset = local
 
     def __call__(self, text: str, order: str | None) -> date:
         """Read a date. `order` is that of day and month, if it is known."""
-        readings = self._readings(text)
+        readings = self.readings(text)
+        if order == YEAR_FIRST:
+            readings = readings | self.readings(text, (YEAR_FIRST,))
         if not readings:
             raise InputError(
                 f"{quoted(text)} is not a date, such as 2027-01-19 or 2027-01-19 14:30"
@@ -60,22 +65,33 @@ class DateReader:
         """Return each order that some cell must have, with the first such cell."""
         evident: dict[str, str] = {}
         for cell in dict.fromkeys(cells):
-            if len(readings := self._readings(cell)) == 1:
+            if len(readings := self.readings(cell)) == 1:
                 evident.setdefault(min(readings), cell)
         return evident
 
     def is_ambiguous(self, text: str) -> bool:
-        return len(set(self._readings(text).values())) > 1
+        return len(set(self.readings(text).values())) > 1
 
     def suits_either_order(self, text: str) -> bool:
-        readings = self._readings(text)
+        readings = self.readings(text)
         return len(readings) > 1 and len(set(readings.values())) == 1
 
-    def _read_in_each_order(self, text: str) -> dict[str, date]:
+    def nearest_order(self, cells: Iterable[str]) -> str | None:
+        """Return the order that makes dates of all these cells, and puts them nearest the start."""
+        texts = list(filter(None, dict.fromkeys(cells)))[:_SAMPLE]
+        distances = {}
+        for order in (*ORDERS, YEAR_FIRST):
+            dates = [self.readings(text, (order,)).get(order) for text in texts]
+            if texts and all(dates):
+                days = (when.toordinal() - self._start.toordinal() for when in filter(None, dates))
+                distances[order] = sum(map(abs, days))
+        return min(distances, key=distances.__getitem__, default=None)
+
+    def _read_in(self, text: str, orders: Iterable[str] = tuple(ORDERS)) -> dict[str, date]:
         """Return what the text means in each order that gives a date."""
         plain = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
         readings = {}
-        for order in ORDERS if 0 < len(plain) <= _LONGEST else ():
+        for order in orders if 0 < len(plain) <= _LONGEST else ():
             with suppress(ValueError, OverflowError):
                 readings[order] = _in_digits(plain) or self._written_out(plain, order)
         return readings
@@ -100,24 +116,33 @@ class DateReader:
         first, second, third = _matched(_PARTS, text if weekday is None else rest).groups()
         if len(first) == 4 and first.isdigit():
             form = "%Y %m %d"
+        elif order == YEAR_FIRST:
+            form, first = "%Y %m %d", self._full_year(first)
         else:
             form = ORDERS["mdy" if first.isalpha() else "dmy" if second.isalpha() else order]
             if len(third) == 2:
-                third = str(self._year + (int(third) - self._year + 50) % 100 - 50)
+                third = self._full_year(third)
         day = datetime.strptime(f"{_month(first)} {_month(second)} {third}", form).date()
         if weekday not in (None, day.weekday()):
             raise ValueError(text)
         return day
 
+    def _full_year(self, digits: str) -> str:
+        return str(self._start.year + (int(digits) - self._start.year + 50) % 100 - 50)
+
     def _on_the_wall(self, moment: datetime, text: str) -> datetime:
-        if moment.tzinfo:
-            self._offset = self._offset or (moment.utcoffset(), text)
-            if moment.utcoffset() != self._offset[0]:
-                raise InputError(
-                    f"{quoted(text)} and {quoted(self._offset[1])} differ in their offset from "
-                    "UTC; give wall-clock times without one"
-                )
-        return moment.replace(tzinfo=None)
+        offset, wall = moment.utcoffset(), moment.replace(tzinfo=None)
+        if offset is None:
+            return wall
+        if self._local and not offset and 1 < wall.year < date.max.year:
+            return wall + self._local[0]
+        self.offset = self.offset or (offset, text)
+        if offset != self.offset[0]:
+            raise InputError(
+                f"{quoted(text)} and {quoted(self.offset[1])} differ in their offset from UTC; "
+                "give --start and the dates on the shop's own clock, without one"
+            )
+        return wall
 
 
 def position_of(word: str, names: tuple[str, ...]) -> int | None:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from wmad import InfeasibleError, InputError, Instance, NotApplicableError
 from wmad.files.atomic import check_writable, write_bytes, write_text
 from wmad.solving.timer import Timer
-from wmad.suites.names import possible_files
 from wmad_cli.views.terminal import say_compiling
 from wmad_exact import Result
 from wmad_exact.certificate import CHECKER
@@ -19,13 +18,11 @@ class Certified(NamedTuple):
     is_written: bool
 
 
-def check_request(
-    path: Path, instance: Instance, file: str, output: Path | None, with_checker: bool
-) -> None:
+def check_request(path: Path, instance: Instance, output: Path | None, with_checker: bool) -> None:
     """Refuse, before any solving, a certificate that could not be made or written."""
     if path.suffix.lower() != ".json":
         raise InputError(f"{path}: a certificate is written as .json")
-    check_writable(path, possible_files(file))
+    check_writable(path)
     if output and output.resolve() == path.resolve():
         raise InputError("--certificate and --output name the same file")
     if with_checker:

@@ -54,8 +54,8 @@ def compare(
     from wmad_bench.entrants import as_shipped, entrants_for
     from wmad_cli.views import comparison as view
 
-    check_outputs(output, plot, [file], plot_size)
     case = open_case(file, reading)
+    check_outputs(output, plot, plot_size)
     methods = entrants_for([case], heuristics, programs, None, reading).methods
     with live_line() as progress:
         found = compare_methods(

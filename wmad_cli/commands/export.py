@@ -9,7 +9,6 @@ import wmad_exact
 from wmad.files.atomic import check_writable, if_interrupted
 from wmad.files.reading import Reading
 from wmad.suites.cases import open_case
-from wmad.suites.names import possible_files
 from wmad_cli import options as o
 from wmad_cli.options.reading import reads_instances
 from wmad_cli.views.terminal import tell
@@ -27,7 +26,8 @@ def export(
     Examples:
       wmad export example model.lp
     """
-    check_writable(model, possible_files(file))
+    instance = open_case(file, reading).instance
+    check_writable(model)
     with if_interrupted(f"{model} was not written"):
-        wmad_exact.export(open_case(file, reading).instance, model)
+        wmad_exact.export(instance, model)
     tell(f"wrote {model}")

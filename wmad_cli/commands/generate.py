@@ -5,7 +5,7 @@ from typing import Annotated
 
 import wmad_bench
 from wmad import InputError
-from wmad.files.atomic import if_interrupted, write_text, writing
+from wmad.files.atomic import check_none_is_replaced, if_interrupted, write_text, writing
 from wmad.suites.records import write_suite
 from wmad_bench.generator import generated_csv
 from wmad_cli import options as o
@@ -124,9 +124,12 @@ def generate(
     if out:
         with writing(out):
             out.mkdir(parents=True, exist_ok=True)
-        for done, (name, instance) in enumerate(instances.items()):
+        texts = {out / f"{name}.csv": generated_csv(instances[name]) for name in instances}
+        others = (p for p in texts if p.is_file() and p.read_bytes() != texts[p].encode())
+        check_none_is_replaced(others)
+        for done, (path, text) in enumerate(texts.items()):
             with if_interrupted(f"only {done:,} of {count:,} files were written in {out}"):
-                write_text(out / f"{name}.csv", generated_csv(instance))
+                write_text(path, text)
     if suffix == ".csv" and (output or not out):
         (text,) = map(generated_csv, instances.values())
         if output:

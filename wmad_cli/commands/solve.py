@@ -87,14 +87,14 @@ def solve(
     _check_method(method, trace, iterations, gap, certificate)
     if with_checker and not certificate:
         raise InputError("--with-checker needs --certificate FILE")
-    check_outputs(output, plot, [file], plot_size)
     case = open_case(file, reading)
+    check_outputs(output, plot, plot_size)
     instance = case.instance
     certified = None
     if certificate:
         from wmad_cli.commands import certifying
 
-        certifying.check_request(certificate, instance, file, output, with_checker)
+        certifying.check_request(certificate, instance, output, with_checker)
     with live_line() as progress, Timer(time_limit) as timer:
         found: Result | Attempt
         if method in METHODS:

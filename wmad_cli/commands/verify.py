@@ -6,7 +6,7 @@ from typing import Annotated, Unpack
 import typer
 
 from wmad import InfeasibleError, Schedule
-from wmad.errors import located, reading_from
+from wmad.errors import located
 from wmad.files.reading import Reading
 from wmad.files.schedules import schedule_in
 from wmad.files.tables.cells import display_name, read_bytes
@@ -70,16 +70,16 @@ def verify(
       wmad verify example proof.json
       wmad verify 'sch20.txt#3-h0.4' order.txt --gap
     """
-    check_outputs(output, plot, [file, schedule_file], plot_size)
     case = open_case(file, reading)
     ignored = views.case_record(case)
     steps = None  # of a certificate
     name = display_name(schedule_file)
     with located(name):
         data = read_bytes(schedule_file, MOST_MEGABYTES)  # only once, as it may be a pipe
+    check_outputs(output, plot, plot_size)
     has_proof = is_certificate(data)
     try:
-        with reading_from(name):
+        with located(name):
             if has_proof:
                 from wmad_exact.certificate.document import verified
 

@@ -1,7 +1,7 @@
 """Checks and writes the files of `--output` and `--plot`."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
@@ -13,7 +13,6 @@ from wmad.files.atomic import check_writable, if_interrupted
 from wmad.files.writing import schedule_format
 from wmad.plots import Size, checked_size, picture_format, save_page, save_picture
 from wmad.solving.timer import Timer
-from wmad.suites.names import possible_files
 from wmad_cli.options import option
 
 PlotSize = Annotated[
@@ -31,17 +30,15 @@ def inches(plot_size: str | None) -> Size | None:
     return checked_size((float(sides[1]), float(sides[2])))
 
 
-def check_outputs(
-    output: Path | None, plot: Path | None, inputs: Sequence[str], plot_size: str | None = None
-) -> None:
-    """Refuse, before any work, a file that could not be written or that is an input."""
+def check_outputs(output: Path | None, plot: Path | None, plot_size: str | None) -> None:
+    """Refuse, once the inputs are read and before solving, a file that may not be written."""
     if inches(plot_size) and not plot:
         raise InputError("--plot-size needs --plot FILE")
     if plot and plot_size and picture_format(plot) == "html":
         raise InputError("a web page takes the size of its window; leave --plot-size out")
     for path, check_format in ((output, schedule_format), (plot, picture_format)):
         if path:
-            check_writable(path, [file for name in inputs for file in possible_files(name)])
+            check_writable(path)
             check_format(path)
 
 

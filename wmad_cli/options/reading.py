@@ -4,7 +4,6 @@ import inspect
 from collections.abc import Callable
 from typing import Annotated, Any, cast
 
-from wmad.files.atomic import check_writable
 from wmad.files.options_file import with_options_file
 from wmad.files.reading import OPTIONS, Option, Reading, parsed_texts
 from wmad_cli.options import option
@@ -15,9 +14,6 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
 
     def with_options(**given: Any) -> None:
         given |= with_options_file(cast(Reading, parsed_texts(given)))
-        if given.get("output"):  # which must spare these inputs too
-            inputs = [given[name] for name in ("setups", "from_plan") if given[name]]
-            check_writable(given["output"], inputs)
         command(**given)
 
     takes_suites = "suites" in inspect.signature(command).parameters

@@ -1,14 +1,10 @@
 """Presents the schedule of an order list, with its dates and its late orders."""
 
-import math
-from collections.abc import Sequence
 from typing import Any
 
 from wmad import Instance, Schedule
-from wmad.instance import ticks_of
 from wmad.job import is_downtime
 from wmad.plots.plan_text import amount_text, late_orders, late_summary
-from wmad.rational import Number
 from wmad.schedule import lateness_of
 from wmad.worktime.dates import iso_text
 from wmad.worktime.order_list import EarlierPlan, OrderList
@@ -83,43 +79,6 @@ def change_lines(schedule: Schedule, earlier: EarlierPlan) -> list[str]:
         shown = ", ".join(names[:_MOST_NAMED]) + ", ..." * (len(names) > _MOST_NAMED)
         lines.append(f"{_CHANGES[kind]}: " + (f"{len(names):,}: {shown}" if names else "none"))
     return lines
-
-
-def earliness_advice(schedule: Schedule) -> list[str]:
-    """Suggest `--earliness` where the cost of being early has made orders late.
-
-    That is so if earliness and lateness cost the same, and some machine's jobs would be less late
-    without idle time, in their present order or in the order of their due dates.
-    """
-    shop = ticks_of(schedule.instance)
-    if not schedule.instance.is_symmetric:
-        return []
-
-    def cost(job: int, end: Number) -> Number:
-        return shop.tardiness_weight[job] * max(0, end - shop.due_date[job])
-
-    def cost_without_waiting(order: Sequence[int], machine: int) -> Number | float:
-        end = 0
-        total: Number = 0
-        for previous, job in zip([None, *order], order, strict=False):
-            start = shop.earliest_start(job)
-            if previous is not None or not shop.is_under_way(job):
-                start = max(start, end + shop.setup_time(previous, job, machine))
-            end = start + shop.time_on(job, machine)
-            if (latest := shop.latest_end(job, machine)) is not None and end > latest:
-                return math.inf
-            total += cost(job, end)
-        return total
-
-    for machine, order in enumerate(schedule.orders):
-        by_due_date = sorted(order, key=shop.due_date.__getitem__)
-        least = min(cost_without_waiting(each, machine) for each in (order, by_due_date))
-        if least < sum(cost(job, schedule.ends[job] * shop.per_time) for job in order):
-            return [
-                "orders are later than they need be, as being early costs as much as being late;",
-                "if it costs less, give its share, such as --earliness 0.1",
-            ]
-    return []
 
 
 def _setup_heading(orders: OrderList) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from wmad import Instance, Schedule
 from wmad.errors import quoted
 from wmad.files.writing import schedule_records
-from wmad.instance import describe, order_list_of, ticks_of
+from wmad.instance import describe, order_list_of
 from wmad.job import is_downtime
 from wmad.rational import (
     bound_float,
@@ -166,7 +166,7 @@ def _shop_lines(instance: Instance) -> list[str]:
     """Count the set-up classes, deadlines and fixed starts, so that a misread column shows."""
     jobs, kinds = instance.jobs, []
     if instance.has_setups:
-        classes = max(ticks_of(instance).setup_class) + 1
+        classes = len({job.setup_class or position for position, job in enumerate(jobs)})
         kinds.append(f"set-ups for {classes:,} class{'es' * (classes > 1)}")
     counts = {
         "deadline": sum(job.hard_deadline is not None for job in jobs),
@@ -181,14 +181,6 @@ def verdict_lines(outcome: Result | Attempt) -> list[str]:
     if schedule is None:
         assert isinstance(outcome, Result)
         return _lines_without_schedule(outcome)
-    if order_list_of(schedule.instance):
-        from wmad_cli.views.plan import earliness_advice
-
-        return [*_status_lines(outcome, schedule), *earliness_advice(schedule)]
-    return _status_lines(outcome, schedule)
-
-
-def _status_lines(outcome: Result | Attempt, schedule: Schedule) -> list[str]:
     value, time = exact_figure(schedule.objective), f"{outcome.seconds:.3f} s"
     if isinstance(outcome, Attempt):
         return [f"feasible: {value}, by the heuristic {outcome.method} in {time}"]

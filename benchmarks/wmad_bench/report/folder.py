@@ -2,7 +2,6 @@
 
 import base64
 import math
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -12,20 +11,23 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import wmad
-from wmad.files.atomic import write_bytes, write_text, writing
+from wmad.files.atomic import (
+    check_none_is_replaced,
+    check_writable,
+    write_bytes,
+    write_text,
+    writing,
+)
 from wmad.plots import Size
 from wmad.plots.gantt import stacked_figure
 from wmad.plots.style import figure_text, picture_bytes
 from wmad.rational import gap_above
+from wmad.suites.folders import RARE_TABLES
 from wmad_bench.report.charts import Charts
 from wmad_bench.report.tables import ReportTable, first_failures, gap_text, summary_tables
+from wmad_bench.results.journal import CHART_FILE
 from wmad_bench.results.rows import Outcome
 from wmad_bench.store import Optimum
-
-_ONLY_WITH_ROWS = ("by_machines", "by_size_and_h", "by_rdd_and_tf", "anytime")
-_CHART_FILE = re.compile(
-    r"(distributions|profile|by_(size|spacing|machines)|anytime|worst_\d+)\.pdf"
-)
 
 
 class _WorstCase(NamedTuple):
@@ -76,22 +78,27 @@ def write_report(
 def _write_table(folder: Path, table: ReportTable) -> None:
     texts = {"csv": table.csv(), "md": table.markdown(), "tex": table.latex()}
     paths = {suffix: folder / f"{table.name}.{suffix}" for suffix in texts}
-    if table.name not in _ONLY_WITH_ROWS or not table.frame.empty:
-        for suffix, text in texts.items():
-            write_text(paths[suffix], text)
-        return
-    with writing(paths["csv"]):
-        # An earlier run's table would pass for this run's. It is known by its header.
-        if paths["csv"].is_file() and paths["csv"].read_bytes().startswith(texts["csv"].encode()):
-            for path in paths.values():
-                path.unlink(missing_ok=True)
+    if table.name in RARE_TABLES:
+        # An earlier run wrote all three forms, and would pass for this run if it had no rows.
+        present, first_heading = list(filter(Path.exists, paths.values())), table.frame.columns[0]
+        is_ours = len(present) == len(paths) and paths["csv"].read_bytes().startswith(
+            f"{first_heading},".encode()
+        )
+        if table.frame.empty:
+            for path in present if is_ours else ():
+                check_writable(path)
+                path.unlink()
+            return
+        check_none_is_replaced([] if is_ours else present)
+    for suffix, text in texts.items():
+        write_text(paths[suffix], text)
 
 
 def _write_charts(folder: Path, figures: Mapping[str, Figure]) -> None:
     with writing(folder):
         folder.mkdir(exist_ok=True)
         for path in folder.iterdir():
-            if _CHART_FILE.fullmatch(path.name) and path.stem not in figures:
+            if CHART_FILE.fullmatch(path.name) and path.stem not in figures:
                 path.unlink()  # an earlier run's
     for name, figure in figures.items():
         write_bytes(folder / f"{name}.pdf", picture_bytes(figure, "pdf"))

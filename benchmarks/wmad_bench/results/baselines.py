@@ -50,7 +50,7 @@ def shipped_baseline(cases: Sequence[Case]) -> Baseline:
 def users_baseline(path: PathName, update: bool) -> Baseline:
     """Read the user's baseline, or return an empty one if it is about to be updated."""
     if update:
-        check_writable(path)
+        check_writable(path, "baseline")
     elif not Path(path).exists():
         raise InputError(f"{path}: there is no such baseline; write it with --update")
     stored = _read(Path(path)) if Path(path).exists() else {}  # never replace another kind of file

@@ -24,7 +24,7 @@ from wmad.files.formats.text import as_csv_text
 from wmad.files.orders import Claim, claim_in
 from wmad.files.orlib import USUAL_H
 from wmad.files.reading import Reading
-from wmad.files.tables.cells import frame_table, read_bytes, split_at, table_in, text_in
+from wmad.files.tables.cells import content_of, frame_table, split_at, table_in
 from wmad.files.tables.headings import HEADER_SEARCH_ROWS
 from wmad.files.tables.numbers import NumberReader
 from wmad.rational import Number, decimal_text, exact, text_below
@@ -122,7 +122,6 @@ class Imported:
     """Imported results are the stated runs of one method, matched with the instances."""
 
     name: str
-    file: Path | None
     runs: dict[str, list[StatedRun]]  # by the name of the instance
 
     def outcomes(
@@ -182,7 +181,7 @@ def _imported(
         seeded = {instance: _with_seeds(stated) for instance, stated in runs.items()}
     _name_them(where, "it has unknown instances, which are left out", unknown)
     _name_them(where, "it lacks instances", (c.name for c in cases if c.name not in runs))
-    return Imported(name, file, seeded)
+    return Imported(name, seeded)
 
 
 # Finding the layout
@@ -217,10 +216,13 @@ def _tables(source: ResultsSource, reading: Reading) -> Iterator[Table]:
             raise InputError(f"results are a file or a DataFrame, not {type(source).__name__}")
         yield frame_table(source)
         return
-    data = read_bytes(source)
-    text = text_in(data, reading.get("encoding"))
-    if text is None or looks_like_json(text) or text.lower().startswith(("sep=", '"sep=')):
-        yield table_in(data if text is None else text, Reading(sheet=reading.get("sheet")))
+    text = content_of(source, reading.get("encoding"))
+    if (
+        isinstance(text, bytes)
+        or looks_like_json(text)
+        or text.lower().startswith(("sep=", '"sep='))
+    ):
+        yield table_in(text, Reading(sheet=reading.get("sheet")))
         return
     for delimiter in ";\t|,":
         with suppress(InputError):  # quotation marks may pair up under another one

@@ -1,14 +1,16 @@
 """Writes down each result as it comes, so that a benchmark that was killed can resume."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from wmad import InputError
-from wmad.files.atomic import check_writable, write_text, writing
+from wmad.files.atomic import check_none_is_replaced, check_writable, kind_of, write_text, writing
 from wmad.files.formats.text import as_csv_text, csv_text
 from wmad.rational import parse_fraction
 from wmad.suites import records
+from wmad.suites.folders import USUAL_TABLES
 from wmad.suites.records import Record
 from wmad_bench import sharing
 from wmad_bench.results.rows import COLUMNS
@@ -16,6 +18,9 @@ from wmad_bench.running.messages import Answer
 from wmad_bench.running.plan import PlannedRun
 
 _JOURNAL, _RESULTS = "journal.jsonl", "results.csv"
+CHART_FILE = re.compile(
+    r"(distributions|profile|by_(size|spacing|machines)|anytime|worst_\d+)\.pdf"
+)
 _KEPT = ("status", "cause", "seconds")  # of an answer, with the keys of its solution beside them
 
 
@@ -88,13 +93,26 @@ class Journal:
 
 
 @contextmanager
-def open_journal(folder: Path, inputs: Iterable[Path]) -> Iterator[Journal]:
+def open_journal(folder: Path) -> Iterator[Journal]:
     """Open the folder's journal, and keep other runs out of it meanwhile."""
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
-    check_writable(folder / _RESULTS, inputs)
+    check_writable(folder / _RESULTS)
+    _check_only_ours_are_replaced(folder)
     with sharing.locked(folder / _JOURNAL, wait=False):
         yield Journal(folder)
+
+
+def _check_only_ours_are_replaced(folder: Path) -> None:
+    """Refuse to replace an input, or a file of a report's name in a folder that no run wrote."""
+    tables = (f"{name}.{suffix}" for name in USUAL_TABLES for suffix in ("csv", "md", "tex"))
+    paths = [folder / name for name in (_RESULTS, "report.html", *tables)]
+    paths += [path for path in folder.glob("charts/*") if CHART_FILE.fullmatch(path.name)]
+    present = list(filter(Path.exists, paths))
+    for path in present:
+        check_writable(path)
+    if kind_of(folder / _JOURNAL) != "journal":
+        check_none_is_replaced(present)
 
 
 def _entry(record: Record) -> tuple[Record, Answer]:

@@ -3,7 +3,7 @@
 import datetime
 import numbers
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -73,10 +73,26 @@ class Table:
     setups: Mapping[str, Any] | None = None  # the JSON key of that name
     sheets: Mapping[str, Callable[[], "Table"]] = field(default_factory=dict)  # of its workbook
     setup_sheets: tuple[str, ...] = ()  # those that plainly hold set-ups
+    setups_beside: str = ""  # the path of a file `NAME-setups`
+    # The numbers of a worksheet's "hidden rows", "struck rows" and "hidden columns"
+    set_aside: Mapping[str, Collection[int]] = field(default_factory=dict)
 
 
 def column_cells(rows: Iterable[Row], column: int) -> list[str]:
     return [row.cells[column] if column < len(row.cells) else "" for row in rows]
+
+
+def with_merged_cells_filled(rows: Iterable[Row], unshared: Collection[int] = ()) -> list[Row]:
+    """Give each row the values of its merged cells, but not in the `unshared` columns."""
+    filled: list[Row] = []
+    for number, cells in rows:
+        if filled and Merged in map(type, cells):
+            cells = list(cells)
+            for column, above in enumerate(filled[-1].cells[: len(cells)]):
+                if isinstance(cells[column], Merged) and column not in unshared:
+                    cells[column] = above
+        filled.append(Row(number, cells))
+    return filled
 
 
 def filled_rows(rows: Iterable[Row]) -> list[Row]:

@@ -6,23 +6,14 @@ import io
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
 from itertools import chain
 from types import SimpleNamespace
 
-from wmad.errors import InputError, caution, quoted
+from wmad.errors import AmbiguityError, InputError, quoted
 from wmad.files.formats.table import Row, Table, check_extent, filled_rows
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_BINARY = "this is a binary file, not a table; save it as CSV, xlsx or JSON"
-_SAMPLE = 100_000
+_BINARY = "this is a binary file; save it as CSV, xlsx or JSON, or give its --encoding"
 _WIDE = 100  # cells in a row
 
 DELIMITERS = ",;\t| "  # the space stands for any white space
@@ -34,74 +25,28 @@ SpaceSplitter = Callable[[Iterable[str]], Iterator[Row]]
 
 
 def decode(data: bytes, encoding: str | None) -> str:
-    """Decode by the file's mark, as UTF-8, or by a code page. Every line then ends in a newline."""
-    encoding = encoding or _marked_encoding(data)
-    if encoding is None and _CONTROL.search(data[:_SAMPLE].decode("latin-1")):
-        raise InputError(_BINARY)
+    """Return the text, in which every line ends in a newline."""
+    # One option serves all files of a run, and a plan that wmad wrote has this mark.
+    is_utf_8 = not encoding or data.startswith(codecs.BOM_UTF8)
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode("utf-8-sig" if is_utf_8 else str(encoding))
     except LookupError:
         raise InputError(f"{quoted(encoding)} is not a known text encoding") from None
     except ValueError:
         if encoding:
             raise InputError(f"the file is not valid {encoding}; give another --encoding") from None
-        text = _from_code_page(data)
+        is_utf_16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        if b"\0" in data and not is_utf_16:
+            raise InputError(_BINARY) from None
+        raise AmbiguityError(
+            "the file is not in UTF-8; save it so, or give its --encoding, such as cp1252 (western "
+            "Europe), cp1250 (central Europe), cp1251 (Cyrillic), cp949 (Korean) or utf-16",
+            "--encoding utf-16" if is_utf_16 else "--encoding cp1252",
+        ) from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if _CONTROL.search(text):
         raise InputError(_BINARY)
     return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Digits and separators leave UTF-16 with a zero in every other byte.
-    head = data[:2000]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 5 and min(even, odd) < len(head) / 20:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
-
-
-def _from_code_page(data: bytes) -> str:
-    """Try Korean and Western. Detectors err on a few names among numbers, so it must look right."""
-    korean = western = None
-    with suppress(UnicodeDecodeError):
-        korean = data.decode("cp949")
-    with suppress(UnicodeDecodeError):
-        western = data.decode("cp1252")
-    if korean and _looks_korean(korean):
-        if not (western and _looks_western(western) and _non_ascii(western).isalpha()):
-            # Chinese in GBK has the very same bytes.
-            caution("the file is read as CP949 (Korean); if names look wrong, give --encoding")
-            return korean
-    elif western and _looks_western(western):
-        return western
-
-    import charset_normalizer
-
-    guess = charset_normalizer.from_bytes(data[:_SAMPLE]).best()
-    raise InputError(
-        "the file is not UTF-8, and its encoding cannot be told; give it with --encoding, "
-        "such as cp949 or cp1252" + (f" (it may be {guess.encoding})" if guess else "")
-    )
-
-
-def _non_ascii(text: str) -> str:
-    return re.sub("[\x00-\x7f]+", "", text)[:_SAMPLE]
-
-
-def _looks_korean(text: str) -> bool:
-    """Say whether most letters are everyday syllables, which EUC-KR has in two bytes."""
-    others = _non_ascii(text)
-    common = sum("가" <= letter <= "힣" and len(letter.encode("euc-kr")) == 2 for letter in others)
-    return 2 * common > len(others)
-
-
-def _looks_western(text: str) -> bool:
-    """Say whether accents stand among plain letters. A run of them, or "Ã©", is a misreading."""
-    return not re.search("[^\x00-\x7f\xa0]{4}|[ÂÃ][\xa0-\xbf]", text)
 
 
 # Tables that are separated by commas, semicolons, tabs, bars or white space

@@ -9,6 +9,7 @@ import itertools
 import posixpath
 import re
 import zipfile
+import zlib
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -72,6 +73,7 @@ class Workbook:
         self.sheets: dict[str, str] = {}  # each one's part, by title
         self.visible_sheets: list[str] = []
         self._strings: list[str] = []
+        self._styles = b""
         self._formats: dict[str, _NumberFormat] = {}  # by the number of a cell's style
         self._epoch, self._awaits_calculation = WINDOWS_EPOCH, False
         with _damage_reported():
@@ -90,8 +92,17 @@ class Workbook:
             xml = self._parts.xml(self.sheets[sheet])
             check_extent(0, xml.count(b"</c>"))  # parsing would take far longer to find that
             rows = _with_merged_cells(filled_rows(self._rows(xml, hidden)), xml)
-        _tell_of_hidden_rows([row.number for row in rows if row.number in hidden])
-        return Table(rows)
+            set_aside = {
+                "hidden rows": hidden,
+                "struck rows": _struck_rows(xml, self._styles),
+                "hidden columns": _hidden_columns(xml),
+            }
+        return Table(rows, set_aside=set_aside)
+
+    def is_as_written(self, sheet: str) -> bool:
+        """Say whether wmad wrote this sheet for people, and nobody has changed a cell since."""
+        stamp = _stamp(row.cells for row in self.table(sheet).rows)
+        return stamp.encode() in self._parts.xml(self.sheets[sheet])
 
     def _open(self, main_part: str) -> None:
         links = self._parts.links(main_part)
@@ -111,7 +122,8 @@ class Workbook:
                 check_extent(0, xml.count(b"<si>"))
                 self._strings = list(map(_text, _elements(xml, "si")))
             elif kind == "styles" and part in self._parts:
-                self._formats = _number_formats(self._parts.xml(part))
+                self._styles = self._parts.xml(part)
+                self._formats = _number_formats(self._styles)
 
     def _rows(self, xml: bytes, hidden: set[int]) -> Iterator[Row]:
         """Yield the rows, and add the numbers of hidden ones to `hidden`."""
@@ -228,14 +240,34 @@ def _format(code: str) -> _NumberFormat:
     return _NumberFormat(is_date_format(code), is_timedelta_format(code), least_digits)
 
 
-def _tell_of_hidden_rows(hidden: list[int]) -> None:
-    if hidden:
-        count = "1 hidden row is" if len(hidden) == 1 else f"{len(hidden)} hidden rows are"
-        caution(
-            f"{count} read like the others, from row {hidden[0]}; "
-            "delete the rows that are not to be scheduled",
-            topic="hidden rows",
-        )
+def _hidden_columns(xml: bytes) -> set[int]:
+    hidden = set[int]()
+    for tag in re.findall(rb"<(?:\w+:)?col\s[^>]*hidden=.(?:1|true)[^>]*", xml):
+        first, last = sorted(map(int, re.findall(rb"\s(?:min|max)=.(\d{1,5})", tag)))
+        hidden.update(range(first, last + 1))
+    return hidden
+
+
+def _struck_rows(xml: bytes, styles: bytes) -> set[int]:
+    """Return the rows with a cell that is struck through, as a finished order's often are."""
+    if not re.search(rb"<(\w+:)?strike\b", styles):
+        return set()
+    fonts, struck = list[bool](), set[bytes]()
+    for listing in _elements(styles, "fonts", "cellXfs"):
+        if listing.tag == "fonts":
+            strikes = (font.find("strike") for font in listing)
+            fonts = [each is not None and each.get("val", "1") in _TRUE for each in strikes]
+        else:
+            is_struck = (fonts[int(style.get("fontId", 0))] for style in listing)
+            struck = {b"%d" % number for number in itertools.compress(itertools.count(), is_struck)}
+    cells = re.findall(rb"""\sr=.[A-Z]+(\d+).[^>]*?\ss=.(\d+)[^>]*(?<!/)>""", xml)
+    return {int(row) for row, style in cells if style in struck}
+
+
+def _stamp(rows: Iterable[Sequence[str]]) -> str:
+    """Return a checksum of the cells, whatever the order of the rows."""
+    lines = sorted("\t".join(cells).rstrip() for cells in rows)
+    return f"wmad {zlib.crc32(ascii(lines).encode()):08x}"
 
 
 # The XML parts inside the file
@@ -359,6 +391,9 @@ def _fill_handout(sheet: Any, columns: Mapping[str, Sequence[Any]], marked: Sequ
     sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
     sheet.page_margins.left = sheet.page_margins.right = 0.3  # inches, for larger type
     sheet.oddHeader.left.text, sheet.oddHeader.right.text = "&A", "&P / &N"  # title and page
+    rows = [list(columns), *zip(*columns.values(), strict=True)]
+    as_read = ([f"{c:.15g}" if isinstance(c, float) else cell_text(c) for c in row] for row in rows)
+    sheet.oddFooter.right.text = _stamp(as_read)  # which tells an edited sheet from the others
     for column, (heading, values) in enumerate(columns.items(), start=1):
         width = 0
         for row, value in enumerate([heading, *values], start=1):

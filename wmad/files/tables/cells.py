@@ -14,8 +14,8 @@ from itertools import chain, islice, pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
-from wmad.errors import InputError, caution, listed, quoted
-from wmad.files.atomic import PathName
+from wmad.errors import AmbiguityError, InputError, giving, listed, quoted
+from wmad.files.atomic import PathName, note_input
 from wmad.files.formats.json_table import looks_like_json
 from wmad.files.formats.table import Row, Table, cell_text, check_extent, filled_rows
 from wmad.files.formats.text import (
@@ -29,12 +29,14 @@ from wmad.files.reading import Reading, named_in_turn
 from wmad.files.tables.headings import (
     HEADER_SEARCH_ROWS,
     best_header,
+    columns_headed,
     header_score,
+    is_named_in,
     is_numeric,
     meaning,
 )
 from wmad.files.tables.json_shapes import json_table
-from wmad.files.tables.layout import PLAN_SHEET, is_marked, is_plan
+from wmad.files.tables.layout import PLAN_SHEET, is_marked, is_plan, named_headings
 from wmad.files.tables.setup_layout import holds_setups
 from wmad.files.tables.vocabulary import Rank
 from wmad.limits import MAX_FILE_MEGABYTES, check_job_count
@@ -70,6 +72,7 @@ def read_bytes(path: PathName, megabytes: int = MAX_FILE_MEGABYTES) -> bytes:
 
 def _within_limit(stream: BinaryIO, known_size: int, megabytes: int) -> bytes:
     """Read the stream. A large file is refused unread, but a pipe shows its size only if read."""
+    note_input(stream)
     limit = megabytes * 2**20
     if known_size <= limit and len(data := stream.read(limit + 1)) <= limit:
         return data
@@ -79,10 +82,14 @@ def _within_limit(stream: BinaryIO, known_size: int, megabytes: int) -> bytes:
     )
 
 
-def text_in(data: bytes, encoding: str | None) -> str | None:
-    """Return the text of a file, or None if it is a workbook."""
+def content_of(path: PathName, encoding: str | None) -> str | bytes:
+    return content_in(read_bytes(path), encoding)
+
+
+def content_in(data: bytes, encoding: str | None) -> str | bytes:
+    """Return the text of a file, or its bytes if it is a workbook."""
     if data.startswith(_ZIP):
-        return None
+        return data
     if data.startswith(_OLD_EXCEL):
         raise InputError("this is an old or encrypted Excel file; save it as plain xlsx or CSV")
     # A pasted code fence or comment becomes an empty line, so that rows keep their numbers.
@@ -118,7 +125,7 @@ def table_in(content: str | bytes, reading: Reading | None) -> Table:
         return _sheet_table(content, reading)
     if looks_like_json(content):
         return json_table(content)
-    return text_table(content, len(named_in_turn(reading or Reading())))
+    return _text_table(content, reading or Reading())
 
 
 def _sheet_table(data: bytes, reading: Reading | None) -> Table:
@@ -141,17 +148,32 @@ def _sheet_table(data: bytes, reading: Reading | None) -> Table:
         advice = "keep only one in the file" if reading is None else "choose one with --sheet"
         raise InputError(f"the sheets {listed([chosen, *rivals])} each hold a table; {advice}")
     table = book.table(chosen) if reading is None else _with_other_sheets(book, chosen)
-    read = (chosen, *table.setup_sheets)  # or told of with the set-ups
-    if others := [name for name, rows in beginnings.items() if rows and name not in read]:
-        advice = "" if reading is None else "; confirm that with --sheet"
-        caution(f"only the sheet {quoted(chosen)} is read, not {listed(others)}{advice}")
+    read = (chosen, *table.setup_sheets)
+    others = [name for name in beginnings if name not in read and _matters(name, beginnings[name])]
+    if reading is not None and (others := [n for n in others if not _is_settled(n, reading)]):
+        answer = giving("sheet", chosen)
+        raise AmbiguityError(
+            f"the sheet {listed(others)} has data that wmad does not understand; to read only the "
+            f"jobs in {quoted(chosen)}, give {answer}",
+            answer,
+        )
     return table
+
+
+def _matters(sheet: str, rows: list[Row]) -> bool:
+    """Say whether a sheet holds more than notes: a table of numbers or dates, or of downtime."""
+    with_numbers = [row for row in rows if any(map(is_numeric, row.cells))]
+    return len(with_numbers) > 2 or bool(rows and meaning(sheet).topic)
+
+
+def _is_settled(sheet: str, reading: Reading) -> bool:
+    return is_named_in(reading.get("ignore"), sheet) or str(sheet) == str(reading.get("setups"))
 
 
 def _without_sheets_of_machines(
     book: "Workbook", beginnings: dict[str, list[Row]]
 ) -> dict[str, list[Row]]:
-    """Pass over the sheets that repeat a plan for each machine, and tell of any that do not."""
+    """Pass over the sheets that repeat a plan for each machine, unless one has been edited."""
     header = beginnings.get(PLAN_SHEET, [])[:1]
     extracts = [
         name for name, rows in beginnings.items() if rows[:1] == header and name != PLAN_SHEET
@@ -159,10 +181,13 @@ def _without_sheets_of_machines(
     if not (header and extracts and is_plan(header[0])):
         return beginnings
     whole = {tuple(row.cells) for row in book.table(PLAN_SHEET).rows}
-    if stale := [
-        n for n in extracts if any(tuple(r.cells) not in whole for r in book.table(n).rows)
-    ]:
-        caution(f"only the sheet {PLAN_SHEET!r} is read, and it differs from {listed(stale)}")
+    for name in extracts:
+        is_repeated = all(tuple(row.cells) in whole for row in book.table(name).rows)
+        if not is_repeated and not book.is_as_written(name):
+            raise InputError(
+                f"the sheet {quoted(name)} differs from the sheet {PLAN_SHEET!r}, which alone is "
+                "read; make your edit there, and undo it here or delete this sheet"
+            )
     return {name: rows for name, rows in beginnings.items() if name not in extracts}
 
 
@@ -195,11 +220,11 @@ def _score_down(rows: list[Row]) -> int:
 # Splitting a text, in the way that gives the best header or else the most even rows
 
 
-def text_table(text: str, named_width: int) -> Table:
-    """Split a text into cells. `named_width` counts the columns in `--columns`, or is 0."""
+def _text_table(text: str, reading: Reading) -> Table:
     delimiter, text = declared_delimiter(text)
-    head = text[:_HEAD].rstrip(DELIMITERS + "\n")
-    delimiter = delimiter or max(DELIMITERS, key=lambda mark: _fit(head, mark, not named_width))
+    head, named_width = text[:_HEAD].rstrip(DELIMITERS + "\n"), len(named_in_turn(reading))
+    named = None if named_width else named_headings(reading)
+    delimiter = delimiter or max(DELIMITERS, key=lambda mark: _fit(head, mark, named))
     return split_at(text, delimiter, named_width)
 
 
@@ -210,6 +235,7 @@ def split_at(text: str, delimiter: str, named_width: int = 0) -> Table:
 class _Fit(NamedTuple):
     """A fit says how well a delimiter suits a text. Earlier fields count for more."""
 
+    named: int = 0  # how many of the headings that the user named it shows
     is_complete: bool = False  # a mark parts a header with processing times and due dates
     clear_score: int = -1  # of a header that is beyond doubt
     even_rows: int = 0  # how many rows it parts into the same number of cells
@@ -217,15 +243,17 @@ class _Fit(NamedTuple):
     rarity: int = 0  # commas and spaces also occur inside cells
 
 
-def _fit(head: str, delimiter: str, seeks_header: bool) -> _Fit:
+def _fit(head: str, delimiter: str, named: Sequence[str] | None) -> _Fit:
+    """Judge a delimiter. `named` is None if the table has no header."""
     try:
         rows = list(islice(trial_rows(head, delimiter, _spaced_rows), HEADER_SEARCH_ROWS))
     except InputError:
         return _Fit()
     if not rows:
         return _Fit(clear_score=0)
-    score, position = best_header(rows) if seeks_header else (0, 0)
+    score, position = (0, 0) if named is None else best_header(rows, named)
     header, below = rows[position].cells, rows[position + 1 :]
+    found = sum(bool(columns_headed(name, header)) for name in named or ())
     # Any phrase falls apart into words, some of which may be headings.
     is_chance = delimiter == " " and (
         all(len(row.cells) != len(header) for row in below)
@@ -236,13 +264,20 @@ def _fit(head: str, delimiter: str, seeks_header: bool) -> _Fit:
     )
     if (score > 1 and not is_chance) or is_one_column:
         fields = {meaning(heading).field for heading in header[:200]}
-        return _Fit(delimiter != " " and fields >= {"processing_time", "due_date"}, score)
+        return _Fit(found, delimiter != " " and fields >= {"processing_time", "due_date"}, score)
     rows = [row for row in rows if not is_marked(row)] or rows
     widths = Counter(row.width for row in rows if row.width > 1)
     even_rows = max(widths.values(), default=0)
     if 2 * even_rows < len(rows) and rows[-1].width < 2:
         return _Fit(clear_score=0)
-    return _Fit(False, 0, even_rows, 0 if is_chance else score, " ,|;\t".index(delimiter))
+    return _Fit(
+        0 if is_chance else found,
+        False,
+        0,
+        even_rows,
+        0 if is_chance else score,
+        " ,|;\t".index(delimiter),
+    )
 
 
 def _labels_follow(header: list[str], below: list[Row]) -> bool:

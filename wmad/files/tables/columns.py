@@ -1,31 +1,43 @@
 """Matches a table's columns to the fields of a job. This is the third stage of reading.
 
 A column is taken for a field if the user names it, or else if its heading is the surest. Every
-other column is ignored on purpose, or is unused and will be told of.
+other column is ignored on purpose, or is unused and will be judged by its values.
 """
 
 import dataclasses
+import difflib
 import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from itertools import pairwise, starmap
+from itertools import accumulate, pairwise, starmap
 from typing import NamedTuple, TypeVar
 
-from wmad.errors import Faults, InputError, as_typed, caution, listed, located, quoted
-from wmad.files.formats.table import Merged, Row, Unreadable, column_cells
-from wmad.files.reading import Reading, named_in_turn, names_to_ignore
+from wmad.errors import (
+    AmbiguityError,
+    Faults,
+    InputError,
+    as_typed,
+    giving,
+    listed,
+    located,
+    quoted,
+)
+from wmad.files.formats.table import Row, Unreadable, column_cells, with_merged_cells_filled
+from wmad.files.reading import Reading, as_list, named_in_turn
 from wmad.files.tables.headings import (
     Meaning,
     column_headed,
     columns_headed,
     is_blank,
+    is_named_in,
     is_numeric,
     is_total_label,
     machine_in,
     meaning,
+    mentions,
     without_machine,
 )
 from wmad.files.tables.layout import (
@@ -82,8 +94,10 @@ class Columns:
     objective: str | None = None  # if the file names one
     is_from_lists: bool = False  # of a program, whose values are meant as they are
     clocks: Mapping[str, int] = dataclasses.field(default_factory=dict)  # columns beside dates
-    computed: tuple[str, ...] = ()  # fields that are products of columns
+    computed: Mapping[str, str | None] = dataclasses.field(default_factory=dict)  # with units
+    kept: Sequence[str] = ()  # what `--keep` names
     chosen_by: tuple[str, ...] = ()  # headings by which rows were left out
+    other_machines: Sequence[tuple[str, str]] = ()  # cells of those rows, each with its reason
 
     def __contains__(self, field: str) -> bool:
         return field in self.index
@@ -114,18 +128,29 @@ class Columns:
         return by_machine or ["processing_time"]
 
     def meaning(self, field: str) -> Meaning:
-        if field in self.computed:  # whose factors' units say nothing of the product's
-            return Meaning()
+        if field in self.computed:
+            return Meaning(unit=self.computed[field])
         heading = self.heading(field)
         return meaning(without_machine(heading) if field.startswith(ON_MACHINE) else heading)
+
+    def is_kept(self, field: str) -> bool:
+        """Say whether a column is meant just as it is written, so that nothing is asked."""
+        is_exact = self.is_from_lists or is_own(self.header)
+        return is_exact or is_named_in(self.kept, self.heading(field))
+
+    def keeping(self, field: str) -> str:
+        return giving("keep", self.heading(field))
 
     def having_used(self, headings: Sequence[str]) -> "Columns":
         unused = {key: cells for key, cells in self.unused.items() if key not in headings}
         return replace(self, unused=unused)
 
     def merged_down(self, field: str) -> list[str]:
-        """Return a field's cells, with the gaps filled that merged cells may have left."""
-        return [cell or "" for cell in filled_down([cell or None for cell in self.cells(field)])]
+        """Return a field's cells with gaps filled from above, unless other cells are repeated."""
+        cells = self.cells(field)
+        if not cells or any(above and above == below for above, below in pairwise(cells)):
+            return cells
+        return list(accumulate(cells[1:], lambda above, cell: cell or above, initial=cells[0]))
 
     def read(
         self,
@@ -144,6 +169,9 @@ class Columns:
         for row, cell in zip(self.rows, cells, strict=True):
             try:
                 values.append(convert_once(cell))
+            except AmbiguityError:  # once, and not for every row
+                with located(self.place(row, field)):
+                    raise
             except InputError as error:
                 faults.add(f"{self.place(row, field)}: {error}")
                 values.append(stand_in)
@@ -182,7 +210,7 @@ class Columns:
             return f"give --column {field}=HEADING"
         is_named = heading in map(self.heading, self.named)
         instead = " in place of its --column" if is_named else ""
-        return f"give --column {field}={as_typed(heading)}{instead}"
+        return f"give {naming(field, heading)}{instead}"
 
     def how_to_leave_out(self, field: str) -> str:
         if self.is_named_in_turn:
@@ -201,37 +229,43 @@ class Columns:
         return len(self.index) < 2 and any(map(is_numeric, self.header.cells))
 
 
+def naming(field: str, heading: str) -> str:
+    return f"--column {as_typed(field) if ' ' in field else field}={as_typed(heading)}"
+
+
 def find_job_columns(layout: Layout, reading: Reading) -> Columns:
     """Find the columns of an instance, and what the table says of its number of machines."""
     columns = find_columns(
         layout, ("job", "group", *NUMBER_FIELDS, "machine", "setup_class", "objective"), reading
     )
     check_job_count(len(columns.rows))
-    stated = _stated_counts(columns)
+    stated = _stated_counts(columns, [*layout.titles, *layout.comments])
     objective = layout.table.objective or max(columns.cells("objective"), default="") or None
     columns = columns.having_used([*(count.name for count in stated), *layout.factors])
     _check_gaps_below_left_out(layout, columns)
+    units = layout.formulas
+    formulas = {field: columns.heading(field) for field in columns.named}
     return replace(
         columns,
         stated_machines=stated,
         objective=objective,
-        computed=tuple(each for each in columns.named if columns.heading(each) in layout.formulas),
+        computed={field: units[text] for field, text in formulas.items() if text in units},
+        kept=as_list(reading.get("keep")),
         chosen_by=layout.chosen_by,
     )
 
 
 def _check_gaps_below_left_out(layout: Layout, columns: Columns) -> None:
-    """Refuse a gap that stands for the cell above it, if that cell's row is left out."""
-    field = "group" if "group" in columns else "due_date"
-    if field not in columns or not layout.left_out:
+    """Refuse a gap that stands for the group above it, if that group's row is left out."""
+    if not layout.left_out or "group" not in columns:
         return
-    kept, source = {row.number: row for row in columns.rows}, None
-    for row in layout.all_rows:
-        if columns.cell(kept.get(row.number, row), field):
+    kept, source = {row.number for row in columns.rows}, None
+    for row in sorted([*columns.rows, *(row for row, _ in layout.left_out)]):
+        if columns.cell(row, "group"):
             source = row
         elif row.number in kept and source and source.number not in kept:
             raise InputError(
-                f"{columns.place(row, field)}: the cell is empty, and {columns.row_name(source)} "
+                f"{columns.place(row, 'group')}: the cell is empty, and {columns.row_name(source)} "
                 "above it is left out; fill the cell in"
             )
 
@@ -243,16 +277,25 @@ def find_columns(layout: Layout, fields: Sequence[str], reading: Reading | None 
     """
     options, headings = reading or Reading(), layout.header.cells
     named, skipped = _named_and_skipped(headings, fields, options)
-    ignored_columns, ignored_entries = _ignored(layout, names_to_ignore(options))
+    ignored_columns, ignored_entries = _ignored(
+        layout, list(map(str, as_list(options.get("ignore"))))
+    )
     if both := ignored_columns.intersection(named.values()):
         raise InputError(f"the column {quoted(headings[min(both)])} is both named and ignored")
     left_out = ignored_columns | skipped | set(own_setup_columns(layout.header))
     if "processing_time" in fields:
+        if named.get("processing_time") in [
+            c for f, c in named.items() if f.startswith(ON_MACHINE)
+        ]:
+            del named["processing_time"]  # which turned out to be the times on one machine
         named = _machine_columns(layout, named, left_out) | named
 
     clocks = _clock_columns(layout, named, left_out) if "due_date" in fields else {}
     index = _choose_columns(layout, fields, named, {*left_out, *clocks.values()}, reading)
-    layout = _with_blanks_emptied(_with_merged_cells_filled(layout, index), index)
+    unshared = [index[f] for f in index if f == "job" or f.startswith("processing_time")]
+    if not layout.is_transposed:
+        layout = replace(layout, rows=with_merged_cells_filled(layout.rows, unshared))
+    layout = _with_blanks_emptied(layout, index)
     empty = _empty_fields(layout, index)
     chosen = (field for field in index if field not in {*named, *empty, "job", "hard_deadline"})
     entries = {key: cells for key, cells in layout.entries.items() if key not in ignored_entries}
@@ -266,23 +309,18 @@ def find_columns(layout: Layout, fields: Sequence[str], reading: Reading | None 
         is_transposed=layout.is_transposed,
         named=tuple(named),
         empty=empty,
-        counts=_line_of_counts(layout, ignored_entries),
+        counts=None if layout.counts and layout.counts.name in ignored_entries else layout.counts,
         clocks={field: column for field, column in clocks.items() if field in index},
+        other_machines=[
+            (column_cells([row], index["machine"])[0], reason)
+            for row, reason in layout.left_out
+            if "machine" in index
+        ],
     )
     _check_readable(columns)
     if columns.index and not layout.is_transposed and not columns.lacks_a_header:
         _check_widths(columns, layout.table.delimiter)
     return columns
-
-
-def filled_down(values: Sequence[Value | None]) -> list[Value | None]:
-    """Fill gaps from above, unless values are repeated elsewhere: then a gap is an omission."""
-    filled = list(values)
-    if not any(above is not None and above == below for above, below in pairwise(values)):
-        for index in range(1, len(filled)):
-            if filled[index] is None:
-                filled[index] = filled[index - 1]
-    return filled
 
 
 def _named_and_skipped(
@@ -312,30 +350,11 @@ def _empty_fields(layout: Layout, index: Mapping[str, int]) -> dict[str, str]:
     }
 
 
-def _line_of_counts(layout: Layout, ignored: Collection[str]) -> Counts | None:
-    """Return the line that counts the jobs. One that may be a job is one, but never in silence."""
-    counts = layout.counts
-    if counts is None or counts.name in ignored:
-        return None
-    if not counts.may_be_a_job:
-        return counts
-    counted, options = f"{counts.jobs} jobs", f"--ignore '{counts.name}'"
-    if counts.machines is not None:
-        counted += f" and {counts.machines} machine{'s' * (counts.machines != 1)}"
-        options += f" --machines {counts.machines}" if counts.machines > 1 else ""
-    caution(
-        f"{counts.name} is read as a job, which needs no option, "
-        f"but it may count {counted}; if so, give {options}",
-        topic="counts or a job",
-    )
-    return None
-
-
-def _stated_counts(columns: Columns) -> list[StatedCount]:
+def _stated_counts(columns: Columns, titles: Sequence[Row]) -> list[StatedCount]:
     stated = []
     if (line := columns.counts) and line.machines:
-        may_count_groups = len(set(columns.cells("group")) - {""}) == line.machines
-        is_clear = line.is_usual and not may_count_groups
+        labels = (" ".join(title.cells) for title in titles)  # such as "# n m"
+        is_clear = line.is_usual and any(mentions("(^|_)(m|machines)$", each) for each in labels)
         stated.append(StatedCount(line.name, line.name, line.machines, is_clear))
     for heading, cells in columns.unused.items():
         if meaning(heading.rpartition(".")[2]).topic is not Topic.MACHINE_COUNT:
@@ -355,21 +374,6 @@ def sole_number(cells: Sequence[str]) -> int:
     values = {cell.removesuffix(".0") for cell in cells if cell}
     is_number = len(values) == 1 and min(values).isdecimal() and len(min(values)) < 10
     return int(min(values)) if is_number else 0
-
-
-def _with_merged_cells_filled(layout: Layout, index: Mapping[str, int]) -> Layout:
-    """Give each row the value of a merged cell, unless that is a name or a processing time."""
-    if layout.is_transposed or not any(Merged in map(type, row.cells) for row in layout.rows):
-        return layout
-    unshared = [index[f] for f in index if f == "job" or f.startswith("processing_time")]
-    rows = layout.rows[:1]
-    for number, cells in layout.rows[1:]:
-        filled = list(cells)
-        for column, (above, cell) in enumerate(zip(rows[-1].cells, cells, strict=False)):
-            if isinstance(cell, Merged) and column not in unshared:
-                filled[column] = above
-        rows.append(Row(number, filled))
-    return replace(layout, rows=rows)
 
 
 def _with_blanks_emptied(layout: Layout, index: Mapping[str, int]) -> Layout:
@@ -401,10 +405,18 @@ def _ignored(layout: Layout, names: Sequence[str]) -> tuple[set[int], list[str]]
         found_keys = [keys[position] for position in columns_headed(name, keys)]
         found_keys += [key for key in keys if key.startswith(f"{name}.")]
         if not found and not found_keys:
-            caution(f"--ignore: no column has the heading {quoted(name)}")
+            _check_not_misspelt(name, [each for each in headings if not is_named_in(names, each)])
         columns.update(found)
         ignored_keys += found_keys
     return columns, list(dict.fromkeys(ignored_keys))
+
+
+def _check_not_misspelt(name: str, headings: Sequence[str]) -> None:
+    """Let `--ignore` name what this file lacks, unless it nearly names a column that is read."""
+    read = {each.casefold(): each for each in headings if meaning(each).field}
+    for near in difflib.get_close_matches(name.casefold(), read, 1, cutoff=0.8):
+        if meaning(name).field in (None, meaning(near).field):
+            raise InputError(f"--ignore: no column is called {quoted(name)}; is it {read[near]!r}?")
 
 
 def _unused_columns(layout: Layout, taken: set[int]) -> dict[str, list[str]]:
@@ -548,6 +560,8 @@ def _choose_columns(
         is_needless = has_due_dates and each.field == "due_date" and each.rank is Rank.LAST_RESORT
         may_be_words = has_words and each.field == "weight"
         is_needless |= has_machine_times and each.field == "processing_time"
+        if each.field == "group" and not each.is_sure and not has_due_dates:
+            is_needless = not _may_be_groups(layout, column, meanings, named)
         if is_needless or not (may_be_words or _suits(each, layout, column)):
             del meanings[column]
     if reading is None or reading.get("setups") is None:
@@ -560,28 +574,36 @@ def _choose_columns(
         if each.field and each.field in wanted:
             candidates[each.field].append(column)
 
-    index, faults = dict(named), Faults()
+    index = dict(named)
     for field, columns in candidates.items():
         best = min(meanings[column].rank for column in columns)
         index[field], *rivals = (column for column in columns if meanings[column].rank == best)
-        if field != "job" or best is Rank.STANDARD:  # other names for jobs change no problem
-            for rival in rivals:
-                both = headings[index[field]], headings[rival]
-                faults.add(_rivalry(field, *both, has_options=reading is not None))
-    faults.raise_any()
+        if rivals and (field != "job" or best is Rank.STANDARD):  # other names change no problem
+            raise _rivalry(field, headings[index[field]], headings[rivals[0]], reading is not None)
     return index
 
 
-def _rivalry(field: str, first: str, second: str, has_options: bool) -> str:
+def _may_be_groups(
+    layout: Layout, column: int, meanings: Mapping[int, Meaning], named: Mapping[str, int]
+) -> bool:
+    """Say whether each name in a column such as `family` has one due date, as a group has."""
+    found = (each for each in meanings if meanings[each].field == "due_date")
+    due = column_cells(layout.rows, named.get("due_date", next(found, column)))
+    pairs = {pair for pair in zip(column_cells(layout.rows, column), due, strict=True) if all(pair)}
+    return len(pairs) == len(dict(pairs))
+
+
+def _rivalry(field: str, first: str, second: str, has_options: bool) -> InputError:
     fault = f"the columns {quoted(first)} and {quoted(second)} both mean {field}; remove one"
     if not has_options:
-        return fault
+        return InputError(fault)
     if first.split() == second.split():  # --ignore would take both
-        return f"{fault}, or name all columns in turn with --columns, with - for one to skip"
-    fault += f", or leave it out, as with --ignore {as_typed(second)}"
+        advice = "or name all columns in turn with --columns, with - for one to skip"
+        return InputError(f"{fault}, {advice}")
+    fault += f", or leave it out, as with {giving('ignore', second)}"
     if field == "processing_time":
         fault += "; for times by machine, name each as in --column 'processing_time M1=HEADING'"
-    return fault
+    return AmbiguityError(fault, giving("ignore", second))
 
 
 def _drop_empty_setups(
@@ -659,11 +681,10 @@ def _suits(each: Meaning, layout: Layout, column: int) -> bool:
     if each.field == "job" and each.rank is Rank.LAST_RESORT:
         names = column_cells(layout.rows, column)
         return all(names) and len(set(names)) == len(names)
-    is_in_doubt = each.rank is not Rank.STANDARD or each.field in WIDER_FIELDS
-    if each.field in _OPTIONAL_NUMBERS and is_in_doubt:
+    if each.field in _OPTIONAL_NUMBERS:
         cells = column_cells(layout.rows, column)
         if each.field == "setup_time" and any(cell.startswith(("[", "{")) for cell in cells):
             return False  # the rows of a matrix
         is_text = any(cells) and not any(re.search(r"[\d=#]", cell) for cell in cells)
-        return not is_text  # such as "ready" with yes and no
+        return each.rank is Rank.STANDARD or not is_text  # such as "ready" with yes and no
     return True

@@ -2,29 +2,39 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
-from typing import cast
 
-from wmad.errors import Faults, InputError, caution, located, quoted
+from wmad.errors import AmbiguityError, Faults, InputError, giving, listed, located, quoted
 from wmad.files.formats.table import Native, NativeDate, cell_text, column_cells
-from wmad.files.reading import DueDates, Reading
-from wmad.files.tables.checks import check_clocks, check_units, holds_dates
-from wmad.files.tables.columns import Columns
-from wmad.files.tables.headings import meaning, time_unit
+from wmad.files.reading import DueDates, Reading, as_list
+from wmad.files.tables.columns import Columns, naming
+from wmad.files.tables.date_cells import check_not_swapped, dates_in, without_midnights
+from wmad.files.tables.headings import is_named_in, meaning, time_unit
 from wmad.files.tables.layout import SKIPPED
-from wmad.files.tables.numbers import NumberReader
+from wmad.files.tables.numbers import NumberReader, as_a_number
+from wmad.files.tables.units import check_clocks, check_units, holds_dates
+from wmad.files.tables.unused import in_header
 from wmad.job import DATE_FIELDS, Job
 from wmad.limits import MAX_NUMBER_LENGTH
 from wmad.rational import Number, exact
-from wmad.worktime.calendar import MOST_YEARS, UNIT_SECONDS, UNITS, calendar_for, twelve_hour_doubts
-from wmad.worktime.dates import ORDERS, DateReader, beginning, duration_in, ending, iso_text
+from wmad.worktime.calendar import MOST_YEARS, UNIT_SECONDS, UNITS, calendar_for
+from wmad.worktime.dates import (
+    ORDERS,
+    YEAR_FIRST,
+    DateReader,
+    beginning,
+    duration_in,
+    ending,
+    iso_text,
+)
 from wmad.worktime.order_list import Cell, OrderList
 
 _NOISE = Fraction(1, 1000)  # in seconds
 NAME_FIELDS = ("job", "group", "machine", "setup_class")
-_LAST_MOMENTS = {"due_date": "due date", "hard_deadline": "deadline"}  # for which a day is its end
+_LAST_MOMENTS = ("due_date", "hard_deadline")  # for which a day means its end
+_YEAR = timedelta(days=366)
 _AMOUNT = re.compile(r"(\d[\d.,]*|[.,]\d+)\s*([^\W\d_]++)\.?")
 _AMOUNTS = re.compile(rf"(?:{_AMOUNT.pattern}\s*)+")
 
@@ -34,24 +44,27 @@ class DatedTable:
 
     def __init__(self, columns: Columns, read_number: NumberReader, reading: Reading) -> None:
         self._read_number, self._order = read_number, reading.get("date_order")
-        if self._order not in (None, *ORDERS):
-            raise InputError(f"--date-order is dmy or mdy, not {quoted(self._order)}")
+        self._ignored = reading.get("ignore")
+        if self._order not in (None, *ORDERS, YEAR_FIRST):
+            raise InputError(f"--date-order is dmy, mdy or ymd, not {quoted(self._order)}")
         self._fields = [field for field in DATE_FIELDS if _has_dates(columns, field)]
         check_clocks(columns, self._fields)
         self._dates: dict[str, list[date | None]] = {}
-        self._read_date = DateReader(date.today().year)
+        now = datetime.now().replace(second=0, microsecond=0)
+        self._read_date = DateReader(now)
         with located("--start"):
             given = cell_text(reading["start"])
-            now = datetime.now().replace(second=0, microsecond=0)
             start = now if given.casefold() == "now" else beginning(self._option_date(given))
-        self._read_date = DateReader(start.year)
+        self._read_date = DateReader(start, self._read_date.offset)
         stated = check_units(columns, [*self._fields, "setup_time"])  # which is converted
         named = _named_unit(columns, stated, reading.get("unit"))
         unit, self._has_unit = named or "hours", named is not None
-        shifts, closed = _texts(reading.get("shifts")), _texts(reading.get("closed"))
+        shifts = map(cell_text, as_list(reading.get("shifts")))
+        closed = map(cell_text, as_list(reading.get("closed")))
         self.calendar = calendar_for(start, shifts, closed, unit, self._option_date)
-        for doubt in twelve_hour_doubts(shifts):
-            caution(f"--shifts: {doubt}")
+        self._ask_of_unused_dates(columns)
+        self._ask_of_plain_numbers(columns)
+        _check_no_minutes_and_seconds(columns, unit)
 
     def length(self, cell: str) -> Number:
         """Read a processing time, in the calendar's unit."""
@@ -92,9 +105,14 @@ class DatedTable:
 
     def working_times(self, columns: Columns, faults: Faults) -> dict[str, list[Number | None]]:
         """Return the fields that hold dates, in working time. An empty cell gives None."""
-        self._dates = dates_in(columns, self._fields, self._read_date, self._order, faults)
+        cells_of = {field: columns.cells(field) for field in self._fields}
+        for field in filter(cells_of.__contains__, _LAST_MOMENTS):
+            cells_of[field] = without_midnights(columns, field, cells_of[field], self._ignored)
+        self._dates = dates_in(columns, cells_of, self._read_date, self._order, faults)
         for field in columns.clocks:
             self._add_clock_times(columns, field, faults)
+        self._ask_of_unlikely_dates(columns)
+        self._ask_of_closed_starts(columns)
         times: dict[str, list[Number | None]] = {}
         for field, dates in self._dates.items():
             times[field] = [0 if cell else None for cell in columns.cells(field)]  # if faulty
@@ -134,7 +152,9 @@ class DatedTable:
         headings: dict[str, str] = {}
         for column, heading in enumerate(columns.header.cells):
             field, cells = field_in.get(column), column_cells(columns.rows, column)
-            if field in columns.computed:  # so that a plan, read as a list, computes it again
+            if (
+                field and field in columns.computed
+            ):  # so that a plan, read as a list, computes it again
                 heading = f"{field.replace('processing_time', 'duration')} ({self.calendar.unit})"
             if field or heading not in ("", "_", SKIPPED):
                 name = heading if heading and heading not in kept else f"{heading} ({column + 1})"
@@ -157,7 +177,10 @@ class DatedTable:
     def _add_clock_times(self, columns: Columns, field: str, faults: Faults) -> None:
         """Join the days of a field to the clock times that another column has for them."""
         days, column = self._dates[field], columns.clocks[field]
-        for index, clock in enumerate(column_cells(columns.rows, column)):
+        clocks = column_cells(columns.rows, column)
+        if field in _LAST_MOMENTS:
+            clocks = without_midnights(columns, field, clocks, self._ignored)
+        for index, clock in enumerate(clocks):
             try:
                 days[index] = self._at(days[index], clock) if clock else days[index]
             except InputError as error:
@@ -185,7 +208,8 @@ class DatedTable:
     def _typed(self, field: str | None, cells: list[str]) -> list[Cell]:
         """Make dates, durations and numbers of the cells that the file or the field marks so."""
         if field in self._dates:
-            return [when or "" for when in self._dates[field]]
+            is_an_end = field in _LAST_MOMENTS
+            return [_as_a_day(when) if is_an_end else when or "" for when in self._dates[field]]
 
         def typed(cell: str) -> Cell:
             if isinstance(cell, NativeDate):
@@ -202,125 +226,113 @@ class DatedTable:
 
         return list(map(str if field in NAME_FIELDS else typed, cells))
 
-    def tell_of_doubts(self, columns: Columns) -> None:
-        """Warn of cells that were read in one of two ways. The dates must have been read."""
-        unit = self.calendar.unit
-        for field in filter(columns.__contains__, DATE_FIELDS):
-            heading = columns.heading(field)
-            if field not in self._fields and not meaning(heading).unit:
-                caution(f"the column {quoted(heading)} is read as working {unit} from the start")
-        lengths = (*columns.length_fields, "setup_time")
-        short = (cell for each in lengths for cell in columns.cells(each) if cell.count(":") == 1)
-        if unit in ("minutes", "seconds") and (cell := next(short, None)):
-            caution(f"{quoted(cell)} is read as hours and minutes; with seconds, write 0:01:30")
-        for field, name in _LAST_MOMENTS.items():
-            self._tell_of_whole_days(columns, field, name)
-        self._tell_of_swapped_dates(columns)
-        self._tell_of_closed_starts(columns)
-        due = list(filter(None, self._dates.get("due_date", [])))
-        oldest = min(due, key=beginning, default=None)
-        if oldest and self.calendar.start - beginning(oldest) > timedelta(days=366):
-            caution(f"the due date {iso_text(oldest)} is more than a year before the start")
+    # Questions
 
-    def _tell_of_whole_days(self, columns: Columns, field: str, name: str) -> None:
-        dates = list(filter(None, self._dates.get(field, [])))
-        days = [when for when in dates if not isinstance(when, datetime)]
-        if 0 < len(days) < len(dates):
-            caution(f"a {name} with no clock time, such as {days[0]}, means the end of that day")
-        if midnight := self._first_midnight(columns, field):
-            caution(
-                f"the {name} {iso_text(midnight)} is at midnight, the beginning of its day; "
-                "for the end of the day, leave the clock time out"
+    def _ask_of_unused_dates(self, columns: Columns) -> None:
+        """Ask about unused dates after the start, which may be limits, and about clock times."""
+        read, due = self._read_date, columns.cells("due_date")
+        in_digits = not holds_dates(due, in_digits=False)
+
+        def matters(cells: list[str]) -> bool:
+            texts = {cell for cell in set(cells) if holds_dates([cell], in_digits)}
+            orders = [self._order] if self._order in ORDERS else read.evident_orders([*texts, *due])
+            dates = (
+                when
+                for text in texts
+                for when in read.readings(text, tuple(orders or ORDERS)).values()
+            )
+            is_later = any(beginning(d).replace(tzinfo=None) > self.calendar.start for d in dates)
+            return cells != due and (is_later or any(map(duration_in, texts)))
+
+        unused = in_header(columns.having_used(columns.chosen_by))
+        if doubtful := [heading for heading, cells in unused.items() if matters(cells)]:
+            ignoring = giving("ignore", *doubtful)
+            raise AmbiguityError(
+                f"the times in {listed(doubtful)} may limit when a job runs; to solve without "
+                f"them, give {ignoring}; to read a column, name its field, such as release_date, "
+                f"fixed_start or, as here, {naming('hard_deadline', doubtful[0])}",
+                ignoring,
             )
 
-    def _tell_of_closed_starts(self, columns: Columns) -> None:
-        for row, when in zip(columns.rows, self._dates.get("fixed_start", []), strict=False):
-            if isinstance(when, datetime):
-                opening = self.calendar.start_at(self.calendar.time_at(when))
-                if opening > when:
-                    caution(
-                        f"{columns.place(row, 'fixed_start')}: {iso_text(when)} is closed, "
-                        f"so the job starts at {iso_text(opening)}",
-                        topic="closed fixed starts",
-                    )
+    def _ask_of_plain_numbers(self, columns: Columns) -> None:
+        for field in filter(columns.__contains__, DATE_FIELDS):
+            is_plain = field not in self._fields and not columns.meaning(field).unit
+            has_numbers = is_plain and any(map(as_a_number, set(columns.cells(field))))
+            if has_numbers and not columns.is_kept(field):
+                answer = columns.keeping(field)
+                raise AmbiguityError(
+                    f"the column {quoted(columns.heading(field))} has numbers, and no dates; if "
+                    f"they are working {self.calendar.unit} from the start, give {answer}",
+                    answer,
+                )
 
-    def _first_midnight(self, columns: Columns, field: str) -> datetime | None:
-        """Find a date at 00:00, which many programs write for a day with no clock time."""
-        clock_column = columns.clocks.get(field, columns.index.get(field, 0))
-        cells = column_cells(columns.rows, clock_column)
-        for when, cell in zip(self._dates.get(field, []), cells, strict=False):
-            if isinstance(when, datetime) and when.time() == time() and "24:00" not in cell:
-                return when
-        return None
-
-    def _tell_of_swapped_dates(self, columns: Columns) -> None:
-        """Warn if a spreadsheet that expects the other order may have converted some dates."""
-        cells = {
+    def _ask_of_unlikely_dates(self, columns: Columns) -> None:
+        if not self._fields or any(map(columns.is_kept, self._fields)):
+            return
+        dates = {
             cell: when
-            for field, dates in self._dates.items()
-            for cell, when in zip(columns.cells(field), dates, strict=True)
+            for field in self._fields
+            for cell, when in zip(columns.cells(field), self._dates[field], strict=True)
             if when
         }
-        texts = list(self._read_date.evident_orders(cells).values())
-        if texts and (swapped := _maybe_swapped(cells, cells[texts[0]], self._read_date)):
-            caution(
-                f"dates with a day up to 12, such as {iso_text(swapped)}, stand among "
-                f"texts with a day above it, such as {quoted(texts[0])}; a spreadsheet may have "
-                "swapped their day and month when it turned them into date cells, so check them",
-                topic="swapped dates",
+        keeping, due_cells = columns.keeping(self._fields[0]), set(columns.cells("due_date"))
+        check_not_swapped(dates, self._read_date, keeping)
+        for cell, when in dates.items():
+            years = (beginning(when) - self.calendar.start) / _YEAR
+            is_far = years > 2 and cell.isdigit()  # and so perhaps no date at all
+            if cell in due_cells and abs(years) < MOST_YEARS and (years < -1 or is_far):
+                raise AmbiguityError(
+                    f"the due date {quoted(cell)} is {iso_text(when)}, more than a year from the "
+                    f"start; check it and --start, and if both are right, give {keeping}",
+                    keeping,
+                )
+
+    def _ask_of_closed_starts(self, columns: Columns) -> None:
+        calendar = self.calendar
+        for row, when in zip(columns.rows, self._dates.get("fixed_start", []), strict=False):
+            if (
+                not when
+                or beginning(when) < calendar.start
+                or not calendar.is_in_reach(beginning(when))
+            ):
+                continue
+            opening, name = (
+                calendar.start_at(calendar.time_at(beginning(when))),
+                columns.row_name(row),
             )
+            is_closed = opening > when if isinstance(when, datetime) else opening >= ending(when)
+            if (
+                is_closed
+                and not is_named_in(columns.kept, name)
+                and not columns.is_kept("fixed_start")
+            ):
+                ignoring, keeping = giving("ignore", name), giving("keep", name)
+                is_downtime = "0" in (columns.cell(row, f) for f in ("weight", "tardiness_weight"))
+                raise AmbiguityError(
+                    f"{columns.place(row, 'fixed_start')}: {iso_text(when)} is in closed time; if "
+                    f"the job takes no working time, give {ignoring}; to start it at "
+                    f"{iso_text(opening)}, give {keeping}",
+                    ignoring if is_downtime else keeping,
+                )
 
 
-def dates_in(
-    columns: Columns, fields: Iterable[str], read: DateReader, given: str | None, faults: Faults
-) -> dict[str, list[date | None]]:
-    """Read each column in one order of day and month: the given one, its own, or the others'."""
-    evident = {field: read.evident_orders(columns.cells(field)) for field in fields}
-    in_file = {order for orders in evident.values() for order in orders}
-    dates = {}
-    for field, orders in evident.items():
-        cells, column = columns.cells(field), f"the column {quoted(columns.heading(field))}"
-        if len(orders) > 1 and not given:
-            raise InputError(
-                f"{column} has the day first in {quoted(orders['dmy'])}, and the month first in "
-                f"{quoted(orders['mdy'])}; write all its dates in one way"
-            )
-        order = given or next(iter(orders), min(in_file) if len(in_file) == 1 else None)
-        if not order and (doubtful := next(filter(read.is_ambiguous, cells), None)):
-            with located(column):  # once, and not for every row
-                read(doubtful, None)
-        dates[field] = columns.read(field, _cell_reader(read, order), faults, None)
-        for cell, when in zip(cells, dates[field], strict=True):
-            if when and re.fullmatch(r"\d+([.,]\d+)?", cell):
-                example = f"{cell} is {iso_text(when)}"
-                caution(f"{column} is read as dates: {example}", topic=f"digits in {field}")
-                break
-    return dates
+def _as_a_day(when: date | None) -> Cell:
+    """Write an end at midnight as the day before, which no reader takes for the end of the next."""
+    if isinstance(when, datetime) and when.time() == time():
+        return when.date() - timedelta(days=1)
+    return when or ""
 
 
-def _cell_reader(read: DateReader, order: str | None) -> Callable[[str], date | None]:
-    def read_cell(cell: str) -> date | None:
-        when = read(cell, order) if cell else None
-        if isinstance(cell, NativeDate) and isinstance(when, datetime) and when.time() == time():
-            return when.date()  # a timestamp with a time zone
-        return when
-
-    return read_cell
-
-
-def _maybe_swapped(dates: Mapping[str, date], typical: date, read: DateReader) -> date | None:
-    """Find a date that a spreadsheet may have made from a text with day and month swapped."""
-    converted = [cell for cell in dates if read.suits_either_order(cell)]
-    if any(map(read.is_ambiguous, dates)):  # which it would have converted too, had it saved text
-        converted = [cell for cell in converted if isinstance(cell, NativeDate | Native)]
-    has_later_days = any(dates[cell].day > 12 for cell in converted)
-    for when in map(dates.__getitem__, converted):
-        if when.day <= 12 and when.day != when.month:
-            other = date(when.year, when.day, when.month)
-            distances = [abs(beginning(each) - beginning(typical)) for each in (other, when)]
-            if not has_later_days or distances[0] < distances[1]:
-                return when
-    return None
+def _check_no_minutes_and_seconds(columns: Columns, unit: str) -> None:
+    for field in (*columns.length_fields, "setup_time"):
+        heading, cells = columns.heading(field), columns.cells(field)
+        is_fine = (columns.meaning(field).unit or unit) in ("minutes", "seconds")
+        if is_fine and "h:m" not in heading.casefold() and not columns.is_kept(field):
+            for cell in (cell for cell in cells if cell.count(":") == 1):
+                raise InputError(
+                    f"{quoted(cell)} in the column {quoted(heading)} may be minutes and seconds; "
+                    f"if so, write 0:01:30; for hours and minutes, give {columns.keeping(field)}"
+                )
 
 
 def _amounts_in(cell: str) -> list[tuple[str, str]]:
@@ -346,13 +358,6 @@ def _has_dates(columns: Columns, field: str) -> bool:
     return field in columns and holds_dates(columns.cells(field), in_digits)
 
 
-def _texts(given: object) -> list[str]:
-    """Return the values of an option that repeats, which is given once or as a list."""
-    if isinstance(given, str) or not isinstance(given, Iterable):
-        return [] if given is None else [cell_text(given)]
-    return list(map(cell_text, cast("Iterable[object]", given)))
-
-
 def _named_unit(columns: Columns, stated: str | None, given: str | None) -> str | None:
     """Return the unit of the processing times, or None if each cell has its own.
 
@@ -366,6 +371,8 @@ def _named_unit(columns: Columns, stated: str | None, given: str | None) -> str 
     column = f"the column {quoted(heading)}"
     if re.search(r"(?<![:\w])m(m|in)?:s|calendar", heading, re.IGNORECASE):
         raise InputError(f"{column} is not in working {choices}, nor in h:mm; convert it")
+    if re.search(r"\b(h|hh|hours?|ore|std|uur)[.,](mm?\b|min)", heading, re.IGNORECASE):
+        raise InputError(f"{column} may have minutes after its decimal mark; write 2.30 as 2:30")
     if given is not None and asked not in UNITS:
         raise InputError(f"--unit is {choices}, not {quoted(given)}")
     if stated and stated not in UNITS:
@@ -376,4 +383,6 @@ def _named_unit(columns: Columns, stated: str | None, given: str | None) -> str 
         return unit
     if all(":" in cell or _amounts_in(cell) for f in fields for cell in columns.cells(f) if cell):
         return None
-    raise InputError(f"{column} names no unit; give --unit {choices}")
+    are_long = any((as_a_number(cell) or 0) > 24 for cell in columns.cells(fields[0]))
+    likeliest = stated or ("minutes" if are_long else "hours")
+    raise AmbiguityError(f"{column} names no unit; give --unit {choices}", f"--unit {likeliest}")

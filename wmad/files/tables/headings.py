@@ -4,10 +4,12 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 from functools import cache, lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from wmad.errors import InputError, listed, quoted
 from wmad.files.formats.table import Row
+from wmad.files.reading import as_list
 from wmad.files.tables import vocabulary
 from wmad.files.tables.vocabulary import SETUP_FIELDS, WIDER_FIELDS, Rank, Topic
 
@@ -16,7 +18,9 @@ OPERATORS = re.compile("[*/×÷]")  # between the headings of a product or quoti
 _BRACKETS = re.compile(r"[(\[【〔]([^()\[\]【】〔〕]*)[)\]】〕]")
 _SUBSCRIPT = re.compile(r"^([pwdrgtabαβ]|alpha|beta)(ij|i|j)$")
 _SYMBOL = re.compile(r"([pwdrαβ]|alpha|beta)?(ij|i|j)?")
-_PER_PIECE = re.compile(rf"\beach\b|^(unit|cycle|piece)\s|개당|^단위|\b{vocabulary.PIECES}\s*/")
+_PER_PIECE = re.compile(
+    rf"\beach\b|^(unit|cycle|piece)\s|개당|^단위|单件|unitari|\b{vocabulary.PIECES}\s*/"
+)
 _DIVISOR = re.compile(r"(?:/|\b(?:per|pro|je)\s)\s*(?:\d+\s*)?([^\W\d]+)")
 _TOTAL_LABEL = re.compile(rf"(?<!\w)({'|'.join(vocabulary.TOTALS.split())})(?!\w)")
 _WHOLE_JOBS = ("job", "task", "order", "batch", "lot", "los", "작업")
@@ -108,8 +112,8 @@ def is_per_piece(heading: str) -> bool:
     """Say whether a time is for a part of a job, as in `min/kg` or `unit time`, not `p / min`."""
     text = _folded(heading).replace("_", " ")
     divisors = _DIVISOR.findall(text)
-    is_rate = any(word not in _WHOLE_JOBS and not _unit_named(word) for word in divisors)
-    return is_rate or bool(_PER_PIECE.search(text))
+    is_divided = any(word not in _WHOLE_JOBS and not _unit_named(word) for word in divisors)
+    return is_divided or bool(_PER_PIECE.search(text))
 
 
 def time_unit(note: str) -> str | None:
@@ -128,7 +132,7 @@ def time_unit(note: str) -> str | None:
 
 def is_unit_column(heading: str) -> bool:
     """Say whether a column's cells give the unit of the times."""
-    return bool(re.fullmatch(vocabulary.UNIT_COLUMN, "_".join(_words(_folded(heading)))))
+    return mentions(f"^{vocabulary.UNIT_COLUMN}$", heading)
 
 
 def header_score(cells: Sequence[str]) -> int:
@@ -171,7 +175,7 @@ def columns_headed(heading: str, cells: Sequence[str]) -> list[int]:
         return re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", text).casefold()).strip()
 
     def without_notes(text: str) -> str:
-        return loose(re.split(r"[(\[]", text)[0])
+        return loose(re.split(r"[(\[（【〔]", text)[0])
 
     return (
         [column for column, cell in enumerate(cells) if cell == heading]
@@ -191,8 +195,40 @@ def column_headed(heading: str, cells: Sequence[str]) -> int:
     return found[0]
 
 
-def is_status(heading: str) -> bool:
-    return bool(re.search(vocabulary.STATUS, "_".join(_words(_folded(heading)))))
+def mentions(entries: str, heading: str) -> bool:
+    """Say whether some entry of the vocabulary is among a heading's words."""
+    return bool(_any_of(entries).search("_".join(words_of(heading))))
+
+
+def words_of(heading: str) -> list[str]:
+    return _words(_folded(heading))
+
+
+def is_one_of(entries: str, cell: str) -> bool:
+    """Say whether a cell's words, without any digits, are an entry of the vocabulary."""
+    return bool(_any_of(entries).fullmatch("_".join(re.findall(r"[^\W\d_]+|[→↓]", _folded(cell)))))
+
+
+def units_in(text: str) -> set[str]:
+    """Return the units of working time that a title or the heading of a factor mentions."""
+    words = re.findall(r"[^\W\d_]+|[(\[/:]", _folded(text))
+    sure = (
+        word
+        for before, word in pairwise(["", *words])
+        if word not in vocabulary.VAGUE_UNITS.split() or before in ("(", "[", "/", ":", "in", "per")
+    )
+    units = {_unit_named(word) for word in sure if word != "m"}  # which may be metres
+    return {unit for unit in ("seconds", "minutes", "hours", "days") if unit in units}
+
+
+def is_rate(heading: str) -> bool:
+    """Say whether a heading counts something for each unit of time, as `pieces per hour` does."""
+    return any(map(_unit_named, _DIVISOR.findall(_folded(heading).replace("_", " "))))
+
+
+def is_named_in(names: object, heading: str) -> bool:
+    """Say whether an option such as `ignore` names this column, row or sheet."""
+    return any(columns_headed(str(name), [heading]) for name in as_list(names))
 
 
 def is_total_label(cell: str) -> bool:

@@ -1,48 +1,68 @@
 """Makes jobs and an instance from a table's values. This is the last stage of reading."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import groupby
 
-from wmad.errors import Faults, InputError, caution, quoted
+from wmad.errors import AmbiguityError, Faults, InputError, quoted
 from wmad.files.formats.table import Table
 from wmad.files.reading import Reading, machines_asked, with_earliness
-from wmad.files.tables.checks import tell_of_calendar_dates, tell_of_guesses, tell_of_lost_weights
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.layout import is_own
-from wmad.files.tables.machines import machine_count, tell_of_machine_names
-from wmad.files.tables.names import tell_of_look_alikes
+from wmad.files.tables.machines import machine_count
+from wmad.files.tables.names import first_spellings
 from wmad.files.tables.setups import find_setups
 from wmad.files.tables.values import Values
-from wmad.instance import Instance, find_conflicts, replaced
+from wmad.instance import Instance, cancels_weights, find_conflicts, replaced
 from wmad.job import Job, check_window
 from wmad.rational import Number
 
 
 def make_instance(table: Table, values: Values, reading: Reading) -> Instance:
-    """Make the instance, and warn of whatever was guessed on the way to it."""
     columns, dated, jobs = values.columns, values.dated, _jobs(values)
-    if dated:
-        dated.tell_of_doubts(columns)
-    if "machine" in columns and not (is_own(columns.header) or columns.is_from_lists):
-        tell_of_machine_names(columns, values.by_field["allowed_machines"])
     machines = machine_count(machines_asked(reading), jobs, columns)
     setups = find_setups(table, values, jobs, machines, reading)
-    if setups is None and not (is_own(columns.header) or columns.is_from_lists):
-        tell_of_look_alikes(filter(None, columns.cells("setup_class")), "classes")
-
-    objective = reading.get("objective") or columns.objective
-    has_share = reading.get("earliness") is not None
-    chosen = "total" if has_share or (dated and not objective) else objective
-    instance = with_earliness(Instance(jobs, chosen, machines, setups), reading)
-    tell_of_guesses(columns)
-    if chosen is None:
-        tell_of_lost_weights(instance, has_groups="group" in columns)
-    if has_share and objective and objective != instance.objective_name:
-        caution("the file names the objective wmad, but with --earliness it is total")
+    if setups is None:
+        _check_spelt_alike(columns, "setup_class", [job.setup_class or "" for job in jobs])
+    instance = with_earliness(
+        Instance(jobs, _objective(values, jobs, reading), machines, setups), reading
+    )
+    if instance.objective_name == "wmad":
+        firsts = [jobs[members[0]] for members in instance.groups.values()]  # by due date
+        for _, alike in groupby(firsts, key=lambda job: job.due_date):
+            _check_spelt_alike(columns, "group", (job.group for job in alike))
     if dated:
         return replaced(instance, _order_list=dated.order_list(columns, jobs, instance.machines))
-    if not columns.is_from_lists:
-        tell_of_calendar_dates(columns, jobs)
     return instance
+
+
+def _objective(values: Values, jobs: Sequence[Job], reading: Reading) -> str:
+    """Return the objective that is named, or else wmad where that cancels no weight."""
+    columns = values.columns
+    if reading.get("earliness") is not None:
+        return "total"  # until the share is applied
+    if named := reading.get("objective") or columns.objective:
+        return named
+    has_groups = "group" in columns
+    is_symmetric = all(job.earliness_weight == job.tardiness_weight for job in jobs)
+    if values.dated or not is_symmetric or (not has_groups and len({j.group for j in jobs}) > 2):
+        return "total"
+    if not is_own(columns.header) and cancels_weights(jobs, has_groups or columns.is_from_lists):
+        raise AmbiguityError(
+            "the objective wmad divides each weight by the sum in its "
+            "group, which here cancels weights; for the "
+            "weighted sum of deviations give --objective total, or else --objective wmad",
+            "--objective total",
+        )
+    return "wmad"
+
+
+def _check_spelt_alike(columns: Columns, field: str, names: Iterable[str]) -> None:
+    for name, usual in {} if columns.is_kept(field) else first_spellings(names).items():
+        if name != usual:
+            raise InputError(
+                f"the column {quoted(columns.heading(field))} has {quoted(usual)} and "
+                f"{quoted(name)}; spell them alike, or else give {columns.keeping(field)}"
+            )
 
 
 def _jobs(values: Values) -> list[Job]:
@@ -71,11 +91,8 @@ def _check_windows(
 
 
 def _check_conflicts(columns: Columns, jobs: Sequence[Job]) -> None:
-    faults, advice = Faults(), ""
-    if "group" in columns.guessed:
-        heading, leaving_out = quoted(columns.heading("group")), columns.how_to_leave_out("group")
-        advice = f"; {heading} was read as the group: if it is not, {leaving_out}"
+    faults = Faults()
     for position, earlier, field, fault in find_conflicts(jobs):
         place = columns.place(columns.rows[position], field)
-        faults.add(f"{place}: {fault} (see {columns.row_name(columns.rows[earlier])}){advice}")
+        faults.add(f"{place}: {fault} (see {columns.row_name(columns.rows[earlier])})")
     faults.raise_any()

@@ -7,31 +7,34 @@ none, the user names the columns in turn.
 import re
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count, takewhile, zip_longest
 from typing import NamedTuple
 
-from wmad.errors import Faults, InputError, caution, quoted
+from wmad.errors import AmbiguityError, Faults, InputError, giving, quoted
 from wmad.files.formats.table import Native, Row, Table, check_extent, column_cells
 from wmad.files.formats.text import from_csv_text
-from wmad.files.reading import LeftOut, Reading, machines_asked, named_in_turn, names_to_ignore
+from wmad.files.reading import Reading, machines_asked, named_in_turn
 from wmad.files.tables.headings import (
     HEADER_SEARCH_ROWS,
     OPERATORS,
     best_header,
     columns_headed,
     header_score,
+    is_named_in,
     is_numeric,
     machine_in,
     meaning,
     time_unit,
 )
-from wmad.files.tables.vocabulary import OPTIONAL_CELLS, WIDER_FIELDS, Topic
+from wmad.files.tables.vocabulary import COUNTS, OPTIONAL_CELLS, WIDER_FIELDS, Topic
 from wmad.limits import MAX_NUMBER_LENGTH
 from wmad.rational import Number, decimal_text, fraction_text, parse_fraction
 
 _STATEMENT = re.compile(r"\W*(\D+?)[\s:=]+(\d[\d.,]*)\W*")  # a title such as "Machines: 3"
-
+_MACHINES_IN_WORDS = re.compile(
+    rf"\b(\d+|{'|'.join(COUNTS.split())}) (?:[^\W\d]+ ){{0,2}}(?:machines|processors|maschinen)\b"
+)
 _LABEL_AND_VALUE = re.compile(r"([^\d:=]+)[:=]\s*(\d.*)")
 
 _MARK = re.compile(r"(#+|%+|//)(\s|$)")
@@ -66,7 +69,6 @@ class Counts(NamedTuple):
     jobs: int
     machines: int | None
     is_usual: bool = False  # just the jobs, and then no more machines than those
-    may_be_a_job: bool = False  # then the row is also among the jobs
 
     @property
     def name(self) -> str:
@@ -85,18 +87,20 @@ class Layout:
     comments: Sequence[Row] = ()
     counts: Counts | None = None
     is_transposed: bool = False  # then a row's number is that of its column in the file
-    # After `--only` and `--skip`
-    all_rows: Sequence[Row] = ()
-    left_out: LeftOut = ()
+    # After rows are chosen
+    left_out: Sequence[tuple[Row, str]] = ()  # each with a reason such as "Status=Completed"
     chosen_by: tuple[str, ...] = ()  # headings, like the rest
     # After products of columns are added
-    formulas: tuple[str, ...] = ()
+    formulas: Mapping[str, str | None] = field(default_factory=dict)  # each with its unit
     factors: tuple[str, ...] = ()
 
     @property
     def entries(self) -> dict[str, list[str]]:
         """The values beside the jobs that may bear on the problem are listed here by name."""
         return {**_stated_in([*self.titles, *self.comments]), **self.table.extras}
+
+    def row_name(self, row: Row) -> str:
+        return f"{'column' if self.is_transposed else 'row'} {row.number}"
 
 
 def find_layout(table: Table, reading: Reading) -> Layout:
@@ -107,15 +111,20 @@ def find_layout(table: Table, reading: Reading) -> Layout:
     if by_field and in_turn:
         raise InputError("--columns names every column in turn, so leave --column out")
     if in_turn:
-        return _headerless_layout(table, in_turn, names_to_ignore(reading))
-    named = list(map(str, by_field.values()))
-    named += [
-        part.strip() for each in named if OPERATORS.search(each) for part in OPERATORS.split(each)
-    ]
+        return _headerless_layout(table, in_turn, reading)
+    named = named_headings(reading)
     layout = headed_layout(_without_guards(table), named)
     if is_own(layout.header):
         return _as_before_writing(layout)
     return _without_plan_columns(layout, named, reading)
+
+
+def named_headings(reading: Reading) -> list[str]:
+    """Return the headings that the option `column` names, also as the factors of a product."""
+    by_field = reading.get("column")
+    named = list(map(str, by_field.values())) if isinstance(by_field, Mapping) else []
+    products = filter(OPERATORS.search, named)
+    return [*named, *(part.strip() for each in products for part in OPERATORS.split(each))]
 
 
 def headed_layout(table: Table, named: Collection[str] = ()) -> Layout:
@@ -136,11 +145,13 @@ def _split_at_header(table: Table, named: Collection[str]) -> Layout:
 
 
 def _without_comments(layout: Layout) -> Layout:
-    """Set comments aside, and drop repeats of the header and a rule below it."""
+    """Set comments and footers aside, and drop repeats of the header and a rule below it."""
     delimiter = layout.table.delimiter
     header = _without_mark(layout.header, layout.rows, delimiter)
     below = [row for row in layout.rows if row.cells != header.cells]
     rows, comments = _rows_and_comments(below, len(header.cells), delimiter)
+    while len(rows) > 1 and header.width > 2 and _is_footer(rows[-1]):
+        comments.append(rows.pop())
     has_rule = bool(rows) and rows[0].is_rule
     return replace(layout, header=header, rows=rows[has_rule:], comments=comments)
 
@@ -195,7 +206,10 @@ def _stated_in(titles: Sequence[Row]) -> dict[str, list[str]]:
         found = _STATEMENT.fullmatch(" ".join(title.cells)[:200].strip())
         if found and meaning(found[1]).topic in (Topic.MACHINE_COUNT, Topic.SET_UP, Topic.RELEASE):
             stated[found[1]] = [found[2]]
-        elif sum(map(is_numeric, title.cells)) > 1:
+        elif counted := _MACHINES_IN_WORDS.search(" ".join(title.cells)[:200].casefold()):
+            words = COUNTS.split()
+            stated["m"] = [str(words.index(counted[1]) + 2) if counted[1] in words else counted[1]]
+        elif sum(map(str.isdigit, title.cells)) == sum(map(bool, title.cells)) > 1:
             stated[f"row {title.number}"] = title.cells
     return stated
 
@@ -374,6 +388,12 @@ def _rows_and_comments(
     return [row for row in rows if row.number not in comments], list(comments.values())
 
 
+def _is_footer(row: Row) -> bool:
+    """Say whether a last row is one phrase, which is too long to be a job that lacks its cells."""
+    first, *others = filter(None, row.cells)
+    return not others and len(first.split()) > 3
+
+
 def _without_mark(header: Row, rows: list[Row], delimiter: str | None) -> Row:
     """Drop a leading `#`, unless the rows have a column for it. Tabs may omit a last gap."""
     mark, *headings = header.cells
@@ -403,7 +423,7 @@ def _counts_in(row: Row, job_count: int) -> Counts | None:
 # Tables with no header, whose columns the user names
 
 
-def _headerless_layout(table: Table, headings: Sequence[str], ignored: Collection[str]) -> Layout:
+def _headerless_layout(table: Table, headings: Sequence[str], reading: Reading) -> Layout:
     header, rows = Row(0, list(headings)), table.rows[1:] if table.has_header else table.rows
     rows, comments = _rows_and_comments(rows, len(headings), table.delimiter)
     if not table.has_header and (
@@ -412,19 +432,17 @@ def _headerless_layout(table: Table, headings: Sequence[str], ignored: Collectio
         return turned
     titles = list(takewhile(lambda row: not any(map(is_numeric, row.cells)), rows))
     rows = rows[len(titles) :]
-    counts = _counts_above(rows, headings, table.delimiter, ignored)
-    if counts and not counts.may_be_a_job:
+    counts = _counts_above(rows, headings, table.delimiter, reading)
+    if counts:
         comments.append(rows.pop(0))
     _check_widths(rows, len(headings), table.delimiter)
-    if rows and titles:
-        caution(f"--columns names the columns, so what stands above row {rows[0].number} is unused")
     if rows and rows[0].cells == [str(column) for column in range(max(2, len(headings)))]:
-        caution(f"row {rows[0].number} is read as a job, though it may only number the columns")
+        ask_if_a_job(f"row {rows[0].number}", "may only number the columns", reading)
     return Layout(table, header, rows, titles, comments, counts)
 
 
 def _counts_above(
-    rows: list[Row], headings: Sequence[str], delimiter: str | None, ignored: Collection[str]
+    rows: list[Row], headings: Sequence[str], delimiter: str | None, reading: Reading
 ) -> Counts | None:
     """Return what the first row counts. A lone number must be the count, or jobs were lost."""
     if len(rows) < 2:
@@ -439,9 +457,23 @@ def _counts_above(
                 f"but {job_count} rows follow"
             )
         return None
-    if not has_shape or any(columns_headed(name, [counts.name]) for name in ignored):
+    if not has_shape or is_named_in(reading.get("ignore"), counts.name):
         return counts
-    return counts._replace(may_be_a_job=True) if job_count > 1 else None
+    machines = counts.machines or 1
+    if job_count > 1 and machines <= job_count:
+        doubt = f"may count {job_count} jobs" + f" and {machines} machines" * (machines > 1)
+        ask_if_a_job(counts.name, doubt, reading, f" --machines {machines}" * (machines > 1))
+    return None
+
+
+def ask_if_a_job(name: str, doubt: str, reading: Reading, further_options: str = "") -> None:
+    """Ask about a row, or the hidden rows, unless the user has said what they are."""
+    if not is_named_in(reading.get("keep"), name) and not is_named_in(reading.get("ignore"), name):
+        answer = giving("ignore", name) + further_options
+        raise AmbiguityError(
+            f"{name} {doubt}; if so, give {answer}; to plan all rows, give {giving('keep', name)}",
+            answer,
+        )
 
 
 def _fewest_cells(headings: Sequence[str], delimiter: str | None) -> int:
@@ -470,11 +502,9 @@ def _line_per_field(layout: Layout) -> Layout | None:
     labelled_as = [meaning(label).field for label in labels]
     named_as = [meaning(heading).field for heading in header.cells]
     is_counted = bool(counts) and job_count != field_count and not any(labelled_as)
-    if labelled_as != named_as and not is_counted:
-        # More likely, each line is a job, and at most one column went unnamed.
-        if max(row.width for row in rows if row.number >= values[0].number) <= field_count + 1:
-            return None
-        caution(f"each line is read as one field of --columns, with the values of {job_count} jobs")
+    widest = max(row.width for row in rows if row.number >= values[0].number)
+    if labelled_as != named_as and not is_counted and widest <= field_count + 1:
+        return None  # as each line is likelier a job, with at most one column unnamed
     columns = zip(*(line.cells for line in values), strict=True)
     jobs = [Row(number, list(cells)) for number, cells in enumerate(columns, start=1)]
     titles = [row for row in labelled if row.number < values[0].number]

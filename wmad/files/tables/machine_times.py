@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from wmad.errors import Faults, InputError, listed, quoted
+from wmad.errors import AmbiguityError, Faults, InputError, listed, quoted
 from wmad.files.reading import Reading, machines_asked
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.machines import ONE_OPERATION
@@ -20,10 +20,11 @@ def check_machines_confirmed(columns: Columns, reading: Reading) -> None:
     headings = listed(map(columns.heading, columns.machine_fields.values()))
     if asked > 1:
         raise InputError(f"--machines gives {asked} machines, but {headings} give times on {count}")
-    raise InputError(
+    raise AmbiguityError(
         f"the columns {headings} can be read in two ways; if each job runs on one of these "
         f"machines, give --machines {count}; if it runs on each in turn, this is a flow shop, "
-        f"and {ONE_OPERATION}"
+        f"and {ONE_OPERATION}",
+        f"--machines {count}",
     )
 
 

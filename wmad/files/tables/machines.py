@@ -2,21 +2,33 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from itertools import chain
 from typing import NamedTuple
 
-from wmad.errors import Faults, InputError, as_typed, caution, listed, quoted
+from wmad.errors import (
+    AmbiguityError,
+    Faults,
+    InputError,
+    as_typed,
+    giving,
+    listed,
+    quoted,
+)
 from wmad.files.formats.json_table import parse_json
 from wmad.files.formats.text import FORMULA_STARTS
-from wmad.files.tables.columns import Columns, StatedCount, sole_number
-from wmad.files.tables.layout import MACHINE_COUNT, is_own
-from wmad.files.tables.names import as_seen, tell_of_look_alikes
+from wmad.files.reading import Reading
+from wmad.files.tables.columns import Columns, StatedCount, naming, sole_number
+from wmad.files.tables.headings import is_one_of, mentions
+from wmad.files.tables.names import as_seen, first_spellings
+from wmad.files.tables.vocabulary import DONE, STATUS
 from wmad.instance import only_fixed_jobs_name_machines
 from wmad.job import Job, machine_names
 
 _NO_NAME = re.compile(
-    r"[\W_]+|#.*[!?]|#n/a|n\.a\.?|tb[acd]|unassigned|unknown|either|both|any .*|alle|egal|미정",
+    r"[\W_]+|#.*[!?]|#n/a|n\.a\.?|t\.?b\.?[acd]\.?|(un|not )assigned|unknown|open|either|both"
+    r"|any .*|alle|egal|offen|beliebig|미정",
     re.IGNORECASE,
 )
 
@@ -50,10 +62,10 @@ def machine_count(asked: int, jobs: Sequence[Job], columns: Columns) -> int:
                 f"--machines gives {asked} machines, but {source} ({listed(named)}); "
                 f"leave --machines out, or {columns.how_to_leave_out('machine')}"
             )
-        _tell_of_a_lone_number(columns)
+        _ask_of_a_lone_number(columns)
     for each in columns.stated_machines:
         if source is None:
-            _accept(each, columns)
+            _ask_if_unclear(each, columns)
             count, source = each.machines, f"{each.place} counts {each.machines}"
         elif each.machines != count:
             raise InputError(
@@ -63,23 +75,67 @@ def machine_count(asked: int, jobs: Sequence[Job], columns: Columns) -> int:
     return len(named) if columns.machine_fields and named else count  # no job may need one of them
 
 
-def tell_of_machine_names(columns: Columns, allowed: Sequence[tuple[str, ...]]) -> None:
-    """Warn of cells that may give the shop a machine too many, or a job too wide a choice."""
-    names = list(dict.fromkeys(name for each in dict.fromkeys(allowed) for name in each))
-    tell_of_look_alikes(names, "machines")
-    if doubtful := next(filter(_NO_NAME.fullmatch, names), None):
-        caution(f"{quoted(doubtful)} is read as a machine's name; for any machine, write 'any'")
+def with_machines_settled(
+    columns: Columns, allowed: Sequence[tuple[str, ...]], reading: Reading
+) -> Sequence[tuple[str, ...]]:
+    """Return each job's machines. Where cells leave a doubt, their number settles it."""
+    asked, is_kept = reading.get("machines"), columns.is_kept("machine")
+    others = {name: why for cell, why in columns.other_machines for name in _listed(cell).names}
+    names = list(dict.fromkeys(chain.from_iterable(dict.fromkeys(allowed))))
+    usual = first_spellings([*names, *others])
+    doubtful = [] if is_kept else [n for n in names if usual[n] != n or _NO_NAME.fullmatch(n)]
+    if doubtful:
+        names = [name for name in names if name not in doubtful]
+        allowed = [
+            () if any(map(_NO_NAME.fullmatch, each)) else machine_names(map(usual.get, each))
+            for each in allowed
+        ]
+    # The rows that are left out may name further machines, for the jobs that run anywhere.
+    spare = {
+        name: reason
+        for name, reason in others.items()
+        if usual[name] == name and name not in names and not _NO_NAME.fullmatch(name)
+        if not all(allowed) and reason.partition("=")[0] != columns.heading("machine")
+    }
+    fewest, most = max(1, len(names)), max(1, len(names) + len(spare))
+    if asked not in (fewest, most) and (doubt := _doubt(columns, allowed, doubtful, usual, spare)):
+        raise AmbiguityError(doubt.replace("{N}", f"--machines {most}"), f"--machines {most}")
+    if spare and asked != fewest:
+        return [each or machine_names([*names, *spare]) for each in allowed]
+    return allowed
+
+
+def _doubt(
+    columns: Columns,
+    allowed: Sequence[tuple[str, ...]],
+    doubtful: Sequence[str],
+    usual: Mapping[str, str],
+    spare: Mapping[str, str],
+) -> str | None:
+    """Word the question about the machines, with `{N}` for the option that counts them."""
+    for name in doubtful:
+        meant = "any machine" if _NO_NAME.fullmatch(name) else quoted(usual[name])
+        return (
+            f"the machine {quoted(name)} may mean {meant}; if so, give {{N}}; if it is a further "
+            f"machine, give {columns.keeping('machine')}"
+        )
+    for name, reason in spare.items():
+        heading, _, cell = reason.partition("=")
+        if not mentions(STATUS, heading) and not is_one_of(DONE, cell):  # such as another plant
+            return (
+                f"only rows that are left out name the machine {quoted(name)}; if the shop has all "
+                "those machines, give {N}, or else the number of the others"
+            )
     # A list that is sorted by machine may name each only above its jobs, as merged cells do.
     filled = list(filter(None, allowed))
-    names_each_once = filled == [(name,) for name in names]
+    names_each_once = len(set(filled)) == len(filled) and all(len(each) == 1 for each in filled)
     looks_merged = names_each_once and allowed[0] and 1 < len(filled) < len(allowed) - 1
     pairs = zip(allowed, columns.cells("fixed_start"), strict=True)
     are_all_fixed = all(start for machines, start in pairs if machines)
-    if looks_merged and not are_all_fixed and (gaps := columns.gaps("machine")):
-        caution(
-            f"{gaps}, so such a job may run on any machine; write 'any' there, or its machine",
-            topic="gaps in machine",
-        )
+    if looks_merged and not are_all_fixed and not columns.is_kept("machine"):
+        gaps = columns.gaps("machine")
+        return gaps and f"{gaps}; if such a job may run anywhere, give {{N}}, or else fill it in"
+    return None
 
 
 def check_one_operation(columns: Columns) -> None:
@@ -104,30 +160,26 @@ def check_one_operation(columns: Columns) -> None:
     faults.raise_any()
 
 
-def _accept(stated: StatedCount, columns: Columns) -> None:
-    """Take a count that nothing else bears out, with a warning, or refuse it if it is unclear."""
-    confirming, ignoring = f"--machines {stated.machines}", f"--ignore {as_typed(stated.name)}"
-    if not stated.is_clear:
-        readings = f"may count {stated.machines} machines; if so, give {confirming}"
-        if stated.name in columns.header.cells:
-            naming = columns.how_to_name("machine", stated.name)
-            readings += f"; if it names each job's machine, {naming}"
-        raise InputError(f"{stated.place} {readings}; to solve without it, give {ignoring}")
-    if not is_own(columns.header) or stated.name not in (MACHINE_COUNT, "machines"):
-        caution(
-            f"{stated.place} is read as a count of {stated.machines} machines; "
-            f"confirm that with {confirming}, or give {ignoring} for one machine",
-            topic="count of machines",
-        )
+def _ask_if_unclear(stated: StatedCount, columns: Columns) -> None:
+    if stated.is_clear:
+        return
+    answer = f"--machines {stated.machines}"
+    doubt = f"{stated.place} may count {stated.machines} machines; if so, give {answer}"
+    if stated.name in columns.header.cells:
+        doubt += f"; if it names each job's machine, {columns.how_to_name('machine', stated.name)}"
+    ignoring = giving("ignore", stated.name)
+    raise AmbiguityError(f"{doubt}; to solve without it, give {ignoring}", answer)
 
 
-def _tell_of_a_lone_number(columns: Columns) -> None:
+def _ask_of_a_lone_number(columns: Columns) -> None:
     heading, number = columns.heading("machine"), sole_number(columns.cells("machine"))
-    if number > 1 and "machine" not in columns.named:
-        caution(
-            f"the column {quoted(heading)} is read as the name of the only machine; confirm that "
-            f"with --column machine={as_typed(heading)}, or if it counts the machines, "
-            f"give --machines {number} --ignore {as_typed(heading)}"
+    is_settled = "machine" in columns.named or columns.is_kept("machine")
+    if 1 < number <= len(columns.rows) and not is_settled:
+        answer = naming("machine", heading)
+        raise AmbiguityError(
+            f"if the column {quoted(heading)} names the only machine, give {answer}; if it counts "
+            f"the machines, give --machines {number} {giving('ignore', heading)}",
+            answer,
         )
 
 

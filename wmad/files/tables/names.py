@@ -5,7 +5,6 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 
-from wmad.errors import caution, quoted
 from wmad.files.formats.text import as_csv_text
 from wmad.files.tables.numbers import as_a_number
 from wmad.rational import Number
@@ -37,14 +36,10 @@ def spelt_as(names: Iterable[str], known: Iterable[str]) -> dict[str, str]:
     return {name: matches[0] for name, matches in found.items() if len(matches) == 1}
 
 
-def tell_of_look_alikes(names: Iterable[str], kind: str) -> None:
-    """Warn of names that differ only in case, accents, spaces, punctuation or leading zeros."""
+def first_spellings(names: Iterable[str]) -> dict[str, str]:
+    """Map each name to the first that is like it but for case, accents, spaces or zeros."""
     first_alike: dict[str, str] = {}
-    for name in names:
-        if (other := first_alike.setdefault(_skeleton(name), name)) != name:
-            both = f"{quoted(other)} and {quoted(name)}"
-            caution(f"{both} are two {kind}; if they are one, spell them alike")
-            return
+    return {name: first_alike.setdefault(_skeleton(name), name) for name in dict.fromkeys(names)}
 
 
 def _skeleton(name: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from itertools import filterfalse
 
-from wmad.errors import InputError, caution, quoted
+from wmad.errors import AmbiguityError, InputError, quoted
 from wmad.files.formats.table import Native
 from wmad.files.tables.headings import is_numeric
 from wmad.limits import MAX_NUMBER_LENGTH
@@ -32,8 +32,8 @@ _PATTERNS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 class NumberReader:
     """This reads the numbers of one table, which all use one decimal mark.
 
-    `1,234` and `1.234` can be read both ways. The table's other numbers decide, or else its
-    delimiter, and if neither does they are refused.
+    `1,234` and `1.234` can be read both ways. The table's other numbers decide, or else a
+    comma as its delimiter. If neither does, the user is asked.
     """
 
     def __init__(
@@ -79,17 +79,12 @@ class NumberReader:
                 raise InputError(f"{quoted(text)} does not use the decimal mark that was given")
         if len(marks) == 1:
             return min(marks)
-        is_plain_decimal = "," not in text and self._delimiter != ";"
-        if not self._marks and (self._delimiter == "," or is_plain_decimal):
-            if self._delimiter != ",":
-                doubt = f"the point in {quoted(text)} is read as a decimal mark"
-                message = f"{doubt}; if it separates thousands, give --decimal ,"
-                caution(message, topic="decimal point")
-            self._marks = {"."}
+        if not self._marks and self._delimiter == ",":
             return "."
-        raise InputError(
+        raise AmbiguityError(
             f"{quoted(text)} is ambiguous: its mark may separate decimals or thousands; "
-            "say which is the decimal mark with --decimal . or --decimal ,"
+            "say which is the decimal mark with --decimal . or --decimal ,",
+            "--decimal ," if self._delimiter == ";" else "--decimal .",
         )
 
 

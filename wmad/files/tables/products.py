@@ -1,4 +1,4 @@
-"""Adds a column for each processing time that is a product or quotient of other columns.
+"""Adds a column for each processing time that is a product or quotient of columns and numbers.
 
 The text is only matched against the headings. None of it is evaluated.
 """
@@ -10,19 +10,20 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from wmad.errors import Faults, InputError, listed, quoted
+from wmad.errors import AmbiguityError, Faults, InputError, listed, located, quoted
 from wmad.files.formats.table import Native, Row, Unreadable, column_cells
 from wmad.files.reading import Reading
-from wmad.files.tables.headings import OPERATORS, columns_headed, machine_in, meaning
+from wmad.files.tables.headings import OPERATORS, columns_headed, machine_in, meaning, units_in
 from wmad.files.tables.layout import Layout
-from wmad.files.tables.numbers import NumberReader
+from wmad.files.tables.numbers import NumberReader, as_a_number
 from wmad.rational import fraction_text
 
 _MOST_OPERATORS = 20
 
 
 class _Factor(NamedTuple):
-    column: int
+    column: int | None  # None for a number
+    text: str  # its heading, or the number
     divides: bool
 
 
@@ -46,10 +47,18 @@ def with_products(layout: Layout, reading: Reading) -> Layout:
             layout,
             header=Row(layout.header.number, [*layout.header.cells, formula]),
             rows=rows,
-            formulas=(*layout.formulas, formula),
-            factors=(*layout.factors, *(headings[factor.column] for factor in factors)),
+            formulas={**layout.formulas, formula: _unit_of(factors)},
+            factors=(*layout.factors, *(factor.text for factor in factors)),
         )
     return layout
+
+
+def _unit_of(factors: Sequence[_Factor]) -> str | None:
+    """Return the one unit of time that the factors mention, unless a number may convert it."""
+    numbers = (as_a_number(each.text) or 1 for each in factors if each.column is None)
+    units = {unit for each in factors for unit in units_in(each.text)}
+    is_converted = any(not Fraction(1, 5) < number < 5 for number in numbers)
+    return units.pop() if len(units) == 1 and not is_converted else None
 
 
 def _is_processing_time(field: str) -> bool:
@@ -65,38 +74,58 @@ def _factors(formula: str, headings: Sequence[str]) -> tuple[_Factor, ...]:
         if first > len(pieces):
             return ()
         for stop in range(len(pieces), first, -2):  # the longest heading first
-            found = columns_headed("".join(pieces[first:stop]).strip(), headings)
-            rest = from_piece(stop + 1) if len(found) == 1 and headings[found[0]] else None
-            if rest is not None:
-                return (_Factor(found[0], divides=first > 0 and pieces[first - 1] in "/÷"), *rest)
+            text = "".join(pieces[first:stop]).strip()
+            found = columns_headed(text, headings) if text else []
+            if len(found) == 1 or as_a_number(text) is not None:
+                column, divides = min(found, default=None), first > 0 and pieces[first - 1] in "/÷"
+                factor = _Factor(column, text if column is None else headings[column], divides)
+                if (rest := from_piece(stop + 1)) is not None:
+                    return (factor, *rest)
         return None
 
     if "".join(pieces) != formula or not (factors := from_piece(0)):
         raise InputError(
-            f"--column: {quoted(formula)} is no heading, and no product or quotient of headings; "
-            f"the headings are {listed(filter(None, headings))}"
+            f"--column: {quoted(formula)} is no heading, and no product or quotient of headings "
+            f"and numbers; the headings are {listed(filter(None, headings))}"
         )
     return factors
 
 
 def _products(layout: Layout, factors: Sequence[_Factor], reading: Reading) -> list[str]:
     """Return each row's value as an exact fraction, or an empty cell if some factor is empty."""
-    by_factor = [column_cells(layout.rows, factor.column) for factor in factors]
+    by_factor = [
+        [_typed_number(text, reading)] * len(layout.rows)
+        if column is None
+        else column_cells(layout.rows, column)
+        for column, text, _ in factors
+    ]
     every_cell = (cell for cells in by_factor for cell in cells)
     read_number = NumberReader(every_cell, layout.table.delimiter, reading.get("decimal"))
     products, faults = [], Faults()
     for row, *cells in zip(layout.rows, *by_factor, strict=True):
         product = Fraction(1)
-        for (column, divides), cell in zip(factors, cells, strict=True):
+        for (_, heading, divides), cell in zip(factors, cells, strict=True):
             try:
                 if isinstance(cell, Unreadable):
                     raise InputError(cell.fault)
                 if (number := read_number(cell) if cell else 1) <= 0:
                     raise InputError(f"a factor must be above 0, and not {cell}")
                 product = product / number if divides else product * number
+            except AmbiguityError:
+                with located(f"row {row.number}, column {quoted(heading)}"):
+                    raise
             except InputError as error:
-                heading = layout.header.cells[column]
                 faults.add(f"row {row.number}, column {quoted(heading)}: {error}")
         products.append(Native(fraction_text(product)) if all(cells) else "")
     faults.raise_any()
     return products
+
+
+def _typed_number(text: str, reading: Reading) -> Native:
+    """Read a number of the formula, which need not have the decimal mark of the table."""
+    with located("--column"):
+        is_doubtful = re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text)
+        number = NumberReader([], None, reading.get("decimal") if is_doubtful else None)(text)
+        if number <= 0:
+            raise InputError(f"a factor must be above 0, and not {text}")
+    return Native(fraction_text(number))

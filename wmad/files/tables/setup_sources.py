@@ -1,16 +1,17 @@
 """Turns a file, a workbook or a DataFrame of set-ups into cells."""
 
+import os
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from wmad.errors import InputError, listed
+from wmad.errors import InputError, listed, located
 from wmad.files.atomic import PathName
 from wmad.files.formats.json_table import NoTableError, looks_like_json
 from wmad.files.formats.table import Table
 from wmad.files.formats.text import DELIMITERS, declared_delimiter
-from wmad.files.tables.cells import frame_table, read_bytes, split_at, text_in
-from wmad.files.tables.headings import HEADER_SEARCH_ROWS
+from wmad.files.tables.cells import content_of, frame_table, split_at, table_in
+from wmad.files.tables.headings import HEADER_SEARCH_ROWS, best_header
 from wmad.files.tables.json_shapes import json_table
 from wmad.files.tables.setup_layout import find_setup_layout, holds_setups
 from wmad.limits import MAX_JOBS, TooManyJobsError
@@ -23,12 +24,11 @@ _HEAD = 200_000  # characters in which the delimiter is sought
 
 
 def setup_table(path: PathName, encoding: str | None) -> Table:
-    data = read_bytes(path)
-    text = text_in(data, encoding)
+    content = content_of(path, encoding)
     try:
-        if text is None:
-            return _in_workbook(data)
-        return _in_json(text) if looks_like_json(text) else _in_text(text)
+        if isinstance(content, bytes):
+            return _in_workbook(content)
+        return _in_json(content) if looks_like_json(content) else _in_text(content)
     except TooManyJobsError:
         raise InputError(
             f"a list of set-ups exceeds the limit of {MAX_JOBS:,} rows; give a matrix"
@@ -46,16 +46,24 @@ def setup_frame_table(frame: "pd.DataFrame") -> Table:
     return frame_table(frame)
 
 
-def setups_beside(path: Path, encoding: str | None = None) -> Path | None:
-    """Return the table of set-ups called `NAME-setups` that lies beside the file `NAME`."""
+def setups_beside(path: Path, encoding: str | None) -> Path | None:
+    """Return the table `NAME-setups` that lies beside the file `NAME`, unless it holds jobs."""
+    found = []
     for suffix in dict.fromkeys((path.suffix, *TABLE_SUFFIXES)):
-        with suppress(InputError, OSError, ValueError):
-            beside = path.with_name(f"{path.stem}-setups{suffix}")
-            if beside.is_file():
+        if os.path.isfile(beside := path.parent / f"{path.stem}-setups{suffix}"):  # noqa: PTH113
+            with located(beside):
                 table = setup_table(beside, encoding)
-                if table.setups or holds_setups(table.rows):
-                    return beside
-    return None
+            if holds_setups(table.rows) or not _holds_jobs(beside, encoding):
+                found.append(beside)
+    if len(found) > 1:
+        raise InputError(f"{listed(found)} each hold its set-ups; choose one with --setups")
+    return min(found, default=None)
+
+
+def _holds_jobs(path: Path, encoding: str | None) -> bool:
+    with suppress(InputError):
+        return best_header(table_in(content_of(path, encoding), None).rows)[0] > 1
+    return False
 
 
 def _in_text(text: str) -> Table:
@@ -64,9 +72,10 @@ def _in_text(text: str) -> Table:
     head = text[:_HEAD].rpartition("\n")[0] if len(text) > _HEAD else text
 
     def fit(delimiter: str) -> int:
+        """Spaces come last, as any corner such as `from / to` falls apart at them."""
         with suppress(InputError):
             if layout := find_setup_layout(split_at(head, delimiter).rows):
-                return layout.fit
+                return 1 if delimiter == " " else 1 + layout.fit
         return 0
 
     return split_at(text, declared or max(DELIMITERS, key=fit))

@@ -2,27 +2,28 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from itertools import chain
-from typing import TYPE_CHECKING
 
-from wmad.errors import Faults, InputError, caution, listed, quoted
+from wmad.errors import AmbiguityError, Faults, InputError, giving, listed, quoted
 from wmad.files.formats.table import Row, Table, Unreadable, column_cells
+from wmad.files.reading import Reading
 from wmad.files.tables.columns import Columns
-from wmad.files.tables.headings import is_blank, meaning
-from wmad.files.tables.layout import SETUP_AFTER, SETUP_FIRST, own_setup_columns
+from wmad.files.tables.headings import is_blank, is_named_in, is_unit_column, meaning, mentions
+from wmad.files.tables.layout import SETUP_AFTER, SETUP_FIRST, is_marked, own_setup_columns
 from wmad.files.tables.machines import MachineReader
-from wmad.files.tables.numbers import NumberReader
+from wmad.files.tables.names import spelt_as
+from wmad.files.tables.numbers import NumberReader, as_a_number
 from wmad.files.tables.setup_layout import START, SetupLayout, find_setup_layout
-from wmad.files.tables.vocabulary import Topic
+from wmad.files.tables.setup_notes import rows_are_next, stated_unit
+from wmad.files.tables.units import check_units
+from wmad.files.tables.values import Values
+from wmad.files.tables.vocabulary import REMARK, Topic
 from wmad.job import checked_quantity
 from wmad.limits import check_class_count
 from wmad.rational import Number
-
-if TYPE_CHECKING:
-    from wmad.files.tables.dated import DatedTable
 
 # By machine, then from class, then to class. The machine None is any, and the class None the start.
 Times = dict[str | None, dict[str | None, dict[str, Number | None]]]
@@ -35,28 +36,65 @@ SHAPES = (
 
 
 def times_in_table(
-    table: Table, decimal: str | None, unit: str | None, dated: "DatedTable | None"
+    table: Table, classes: Collection[str], values: Values, reading: Reading, title: str
 ) -> Times:
-    """Read a matrix or a list. `unit` is that of the jobs' times, if their table names it."""
+    """Read a matrix or a list, for jobs of these classes. `title` is that of its sheet."""
     layout = find_setup_layout(table.rows)
     if layout is None:
         raise InputError(f"this is no table of set-ups; {SHAPES}")
     _check_widths(layout, table.delimiter)
-    time_column = _time_column(layout) if layout.ends else None
-    heading = layout.header.cells[time_column or 0]
-    own_unit = meaning(heading).unit
-    if not dated and unit and own_unit not in (None, unit):
-        raise InputError(
-            f"{quoted(heading)} gives the set-ups in {own_unit}, and the jobs' times are in "
-            f"{unit}; give times in one unit"
-        )
-    if time_column is None:
-        cells = chain.from_iterable(row.cells[1:] for row in layout.rows)
-        read_number = NumberReader(cells, table.delimiter, decimal)
+    notes = [title, *(" ".join(row.cells).strip() for row in layout.notes)]
+    headings, time_column = layout.header.cells, _time_column(layout, reading) if layout.ends else 0
+    if layout.ends:
+        cells = column_cells(layout.rows, time_column)
+        unit_columns = (c for c, heading in enumerate(headings) if is_unit_column(heading))
+        units = [cell for c in unit_columns for cell in set(column_cells(layout.rows, c))]
     else:
-        read_number = NumberReader(column_cells(layout.rows, time_column), table.delimiter, decimal)
-    read = _time_reader(dated.setup_reader(own_unit, read_number) if dated else read_number)
-    return _in_matrix(layout, read) if time_column is None else _in_list(layout, time_column, read)
+        cells, units = [cell for row in layout.rows for cell in set(row.cells[1:])], []
+    own_unit = stated_unit(headings[time_column], notes, units)
+    is_kept = is_named_in(reading.get("keep"), "setups")
+    read: Callable[[str], Number]
+    read = read_number = NumberReader(cells, table.delimiter, reading.get("decimal"))
+    if values.dated:
+        read = values.dated.setup_reader(own_unit, read_number)
+        if not own_unit and not is_kept:
+            _ask_if_out_of_scale(cells, values)
+    elif (unit := check_units(values.columns)) and own_unit not in (
+        None,
+        unit.removeprefix("working "),
+    ):
+        raise InputError(
+            f"the set-ups are in {own_unit}, and the jobs' times are in {unit}; "
+            "give times in one unit"
+        )
+    if layout.ends:
+        return _in_list(layout, time_column, _time_reader(read), classes)
+    matrix = _in_matrix(_without_remarks(layout), _time_reader(read))
+    if rows_are_next(headings[0], notes, is_kept):
+        befores = dict.fromkeys(chain.from_iterable(matrix.values()))
+        matrix = {b: {after: row.get(b) for after, row in matrix.items()} for b in befores}
+    if any(
+        name.casefold() == START and name not in matrix for name in set().union(*matrix.values())
+    ):
+        raise InputError(f"{START!r} is a column; set-ups run from the row's class to the column's")
+    return {None: dict(matrix.items())}
+
+
+def _ask_if_out_of_scale(cells: Sequence[str], values: Values) -> None:
+    """Ask for the unit if in that of the jobs, set-ups would dwarf them or all but vanish."""
+    assert values.dated
+    setups = sorted(filter(None, map(as_a_number, set(cells))))
+    lengths = [
+        min(each.values()) if isinstance(each, dict) else each
+        for each in values.by_field["processing_time"]
+    ]
+    if setups and (
+        30 * max(setups) <= min(lengths) or setups[(len(setups) - 1) // 2] > 4 * max(lengths)
+    ):
+        raise InputError(
+            f"the table names no unit, and its times are unlikely in {values.dated.calendar.unit}; "
+            "write the unit in its header, as in 'time (min)', or if it is that, give --keep setups"
+        )
 
 
 def times_in_columns(columns: Columns, classes: Sequence[str]) -> Times:
@@ -77,7 +115,6 @@ def times_in_columns(columns: Columns, classes: Sequence[str]) -> Times:
             try:
                 if (time := read(cell)) is not None and into.setdefault(after, time) != time:
                     raise InputError(f"an earlier job of class {quoted(after)} has another set-up")
-                _check_diagonal(before, after, time)
             except InputError as error:
                 faults.add(f"row {row.number}, column {quoted(heading)}: {error}")
     faults.raise_any()
@@ -106,16 +143,7 @@ def _check_widths(layout: SetupLayout, delimiter: str | None) -> None:
     faults.raise_any()
 
 
-def _check_diagonal(before: str | None, after: str, time: Number | None) -> None:
-    if time and before == after:
-        raise InputError(
-            f"jobs of one class need no set-up, so that from {quoted(before)} to itself must be "
-            "empty or 0"
-        )
-
-
-def _in_matrix(layout: SetupLayout, read: _ReadTime) -> Times:
-    layout = _without_remarks(layout)
+def _in_matrix(layout: SetupLayout, read: _ReadTime) -> dict[str, dict[str, Number | None]]:
     header, faults = layout.header, Faults()
     classes = header.cells[1 : header.width]
     check_class_count(len(classes))
@@ -123,30 +151,25 @@ def _in_matrix(layout: SetupLayout, read: _ReadTime) -> Times:
     for column, name in enumerate(classes):
         if name and column_of.setdefault(name, column) != column:
             faults.add(f"row {header.number}: the class {quoted(name)} has two columns")
-    matrix: dict[str | None, dict[str, Number | None]] = {}
+    matrix: dict[str, dict[str, Number | None]] = {}
     for row in layout.rows:
         before = row.cells[0]
         if not before or before in matrix:
             fault = f"the class {quoted(before)} has two rows" if before else "it names no class"
             faults.add(f"row {row.number}: {fault}")
         matrix[before] = dict(zip(classes, _matrix_row(row, classes, read, faults), strict=False))
-        try:
-            _check_diagonal(before, before, matrix[before].get(before))
-        except InputError as error:
-            faults.add(f"row {row.number}, column {quoted(before)}: {error}")
-    if any(name.casefold() == START and name not in matrix for name in classes):
-        faults.add(f"{START!r} is a column; set-ups run from the row's class to the column's")
     faults.raise_any()
-    return {None: matrix}
+    return matrix
 
 
 def _without_remarks(layout: SetupLayout) -> SetupLayout:
     """Drop the last column of a matrix if it has only words, and is no row's class."""
     header, last = layout.header, layout.header.width - 1
     is_a_class = header.cells[last] in column_cells(layout.rows, 0)
-    if is_a_class or re.search(r"\d", "".join(column_cells(layout.rows, last))):
+    cells = column_cells(layout.rows, last)
+    is_remark = mentions(REMARK, header.cells[last]) or not re.search(r"\d", "".join(cells))
+    if is_a_class or not is_remark or is_unit_column(header.cells[last]):
         return layout
-    caution(f"not used: {quoted(header.cells[last])}")
     header, *rows = (Row(number, cells[:last]) for number, cells in [header, *layout.rows])
     return layout._replace(header=header, rows=rows)
 
@@ -170,34 +193,51 @@ def _machine_column(layout: SetupLayout) -> int | None:
     return next(found, None)
 
 
-def _time_column(layout: SetupLayout) -> int:
+def _time_column(layout: SetupLayout, reading: Reading) -> int:
+    """Find the times in a list. Any further column must be understood, or be ignored."""
     header, taken = layout.header, {*(layout.ends or ()), _machine_column(layout)}
-    others = [column for column, name in enumerate(header.cells) if name and column not in taken]
+    others = {
+        column: name
+        for column, name in enumerate(header.cells)
+        if name and column not in taken and not is_unit_column(name) and not mentions(REMARK, name)
+        if not is_named_in(reading.get("ignore"), name) and any(column_cells(layout.rows, column))
+    }
     likely = [
         column
-        for column in others
-        if (each := meaning(header.cells[column])).unit
+        for column, name in others.items()
+        if (each := meaning(name)).unit
         or each.field in ("processing_time", "setup_time")
-        or re.search("time", header.cells[column], re.IGNORECASE)
+        or re.search("time", name, re.IGNORECASE)
     ]
     if len(likely or others) != 1:
         raise InputError(
             f"row {header.number}: a list of set-ups needs one column 'time', and the header has "
-            f"{listed(filter(None, header.cells))}"
+            f"{listed(filter(None, header.cells))}; leave the others out with --ignore"
         )
     (column,) = likely or others
-    if unused := [header.cells[other] for other in others if other != column]:
-        caution(f"not used: {listed(unused)}")
+    if unused := [name for other, name in others.items() if other != column]:
+        answer = giving("ignore", *unused)
+        raise AmbiguityError(
+            f"wmad does not understand the column {listed(unused)}; "
+            f"to solve without it, give {answer}",
+            answer,
+        )
     return column
 
 
-def _in_list(layout: SetupLayout, time_column: int, read: _ReadTime) -> Times:
+def _in_list(
+    layout: SetupLayout, time_column: int, read: _ReadTime, classes: Collection[str]
+) -> Times:
     assert layout.ends
     rows, headings, machine_column = layout.rows, layout.header.cells, _machine_column(layout)
     machines = [""] * len(rows) if machine_column is None else column_cells(rows, machine_column)
     read_machines = lru_cache(maxsize=None)(MachineReader(machines))
-    cells = (column_cells(rows, column) for column in (*layout.ends, time_column))
+    cells = [column_cells(rows, column) for column in (*layout.ends, time_column)]
+    spelling = spelt_as({*cells[0], *cells[1]}, {START, *classes})
     faults, times = Faults(), Times()
+    for note in layout.notes:
+        if rows and rows[0].number < note.number < rows[-1].number and not is_marked(note):
+            faults.add(f"row {note.number} has only one cell; begin a note with '# '")
     for row, where, before, after, cell in zip(rows, machines, *cells, strict=True):
         if row.cells == headings:
             continue
@@ -205,10 +245,9 @@ def _in_list(layout: SetupLayout, time_column: int, read: _ReadTime) -> Times:
             if not (before and after):
                 raise InputError(f"a class is missing; a machine's first job comes from {START!r}")
             time = read(cell)
-            _check_diagonal(before, after, time)
             for machine in read_machines(where) or [None]:
-                into = times.setdefault(machine, defaultdict(dict))[before]
-                if into.setdefault(after, time) != time:
+                into = times.setdefault(machine, defaultdict(dict))[spelling.get(before, before)]
+                if into.setdefault(spelling.get(after, after), time) != time:
                     raise InputError("an earlier row gives this pair another time")
         except InputError as error:
             faults.add(f"row {row.number}, from {quoted(before)} to {quoted(after)}: {error}")

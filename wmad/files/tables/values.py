@@ -6,23 +6,18 @@ reports them together.
 
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
-from wmad.errors import Faults, InputError, caution, listed, located, quoted
-from wmad.files.formats.table import Row, cell_text
+from wmad.errors import Faults, InputError, listed, located, quoted
+from wmad.files.formats.table import cell_text
 from wmad.files.reading import DueDates, Reading
-from wmad.files.tables.columns import NUMBER_FIELDS, SEPARATE_WEIGHTS, Columns, Value, filled_down
-from wmad.files.tables.headings import total_labels_in
-from wmad.files.tables.layout import is_own
+from wmad.files.tables.columns import NUMBER_FIELDS, SEPARATE_WEIGHTS, Columns, Value
 from wmad.files.tables.machine_times import read_machine_times
-from wmad.files.tables.machines import MachineReader, check_one_operation
-from wmad.files.tables.names import tell_of_look_alikes
+from wmad.files.tables.machines import MachineReader, check_one_operation, with_machines_settled
 from wmad.files.tables.numbers import NumberReader, cell_key
-from wmad.files.tables.vocabulary import OPTIONAL_CELLS
+from wmad.files.tables.totals import without_totals
 from wmad.job import OPTIONAL_NUMBERS, checked_quantity, label
 from wmad.rational import Number, NumberLike
 
@@ -53,7 +48,7 @@ def read_values(columns: Columns, read_number: NumberReader, reading: Reading) -
         from wmad.files.tables.dated import DatedTable
 
         dated = DatedTable(columns, read_number, reading)
-    columns = _without_totals(columns, dated.length if dated else read_number)
+    columns = without_totals(columns, dated.length if dated else read_number, reading)
     check_one_operation(columns)
     return convert_cells(columns, read_number, reading, dated)
 
@@ -97,6 +92,9 @@ def convert_cells(
     if "setup_class" in columns:
         by_field["setup_class"] = columns.read("setup_class", _optional(label), faults, None)
     faults.raise_any()
+    if ("machine" in columns or columns.other_machines) and not columns.machine_fields:
+        allowed = by_field.get("allowed_machines", [()] * count)
+        by_field["allowed_machines"] = with_machines_settled(columns, allowed, reading)
     return Values(columns, by_field, dated)
 
 
@@ -106,70 +104,6 @@ def _checked(field: str, read: Callable[[str], Number]) -> Callable[[str], Numbe
 
 def _optional(read: Callable[[str], Value]) -> Callable[[str], Value | None]:
     return lambda cell: read(cell) if cell else None
-
-
-# Rows of totals
-
-
-def _without_totals(columns: Columns, read_number: Callable[[str], Number]) -> Columns:
-    """Drop the rows that are plainly totals, and refuse those that may be either.
-
-    The signs are a label such as "Total", a processing time that is the sum of those above, and
-    cells that no job would have. All three make a total, and any two a doubt.
-    """
-
-    @lru_cache(maxsize=None, typed=True)
-    def number(cell: str) -> Number:
-        with suppress(InputError):
-            return read_number(cell)
-        return 0
-
-    def is_unlike_a_job(row: Row) -> bool:
-        if not all(columns.cell(row, field) for field in always_filled):
-            return True
-        if row is not rows[-1] or len(rows) < 3:
-            return False
-        *above, own = map(number, columns.cells("due_date" if "due_date" in columns else "weight"))
-        return 0 < own == sum(above)
-
-    rows = columns.rows
-    always_filled = columns.index.keys() - {
-        *OPTIONAL_CELLS,
-        *columns.machine_fields.values(),
-        "objective",
-    }
-    if is_own(columns.header) and all(all(columns.cells(field)) for field in always_filled):
-        return columns
-    labelled = ([row.cells[0] for row in rows], columns.cells("job"), columns.cells("group"))
-    suspects = {index for cells in labelled for index in total_labels_in(cells)}
-    is_last_nameless = len(rows) > 2 and not columns.cell(rows[-1], "job")
-
-    if not suspects and not is_last_nameless:
-        return columns
-
-    by_field = (map(number, columns.cells(field)) for field in columns.length_fields)
-    lengths = list(map(sum, zip(*by_field, strict=True)))
-    faults, totals = Faults(), set[int]()
-    work: Number = 0  # of the jobs above, and then of those since the last total
-    recent_work: Number = 0
-    for index, row in enumerate(rows):
-        if index in suspects or (is_last_nameless and row is rows[-1]):
-            is_sum = lengths[index] > 0 and lengths[index] in (work, recent_work)
-            signs = (index in suspects) + is_sum + is_unlike_a_job(row)
-            if signs == 3:
-                caution(f"{columns.row_name(row)} holds totals, and is left out")
-                totals.add(index)
-                recent_work = 0
-                continue
-            if signs == 2:
-                faults.add(
-                    f"{columns.place(row, columns.length_fields[0])}: this may be a row of totals "
-                    "or a job; delete the row, or give the job another name and fill in all its "
-                    "cells"
-                )
-        work, recent_work = work + lengths[index], recent_work + lengths[index]
-    faults.raise_any()
-    return replace(columns, rows=[row for index, row in enumerate(rows) if index not in totals])
 
 
 # Groups and due dates, which a table may give only in part
@@ -194,15 +128,13 @@ def _groups_and_due_dates(
         return groups, [by_group[group] for group in groups]
 
     has_groups = "group" in columns
-    filled = _shared_in_groups(columns, groups, written) if has_groups else filled_down(written)
+    filled = _shared_in_groups(columns, groups, written) if has_groups else written
     for row, date in zip(columns.rows, filled, strict=True):
         if date is None:
             faults.add(f"{columns.place(row, 'due_date')}: the cell is empty")
     due_dates = [date or 0 for date in filled]
     if has_groups:
         return groups, due_dates
-    if None not in filled and (gaps := columns.gaps("due_date")):
-        caution(f"{gaps}, so the due date above it is used", topic="gaps in due_date")
     numbers = {date: str(number) for number, date in enumerate(sorted(set(due_dates)), start=1)}
     return [numbers[date] for date in due_dates], due_dates
 
@@ -214,7 +146,6 @@ def _in_one_form(groups: list[str]) -> list[str]:
     usual = {
         name: first_form.setdefault(unicodedata.normalize("NFC", name), name) for name in names
     }
-    tell_of_look_alikes(first_form.values(), "groups")
     return groups if len(first_form) == len(names) else [usual[name] for name in groups]
 
 

@@ -10,7 +10,7 @@ class Rank(IntEnum):
 
     STANDARD = auto()
     SYNONYM = auto()
-    GUESS = auto()  # from here on, the choice is said aloud
+    GUESS = auto()  # from here on, the user may be asked
     LAST_RESORT = auto()
 
 
@@ -131,12 +131,14 @@ _COST = "(costs?|penalt(y|ies)|weights?|fees?|rates?|price|fine)"
 TOPICS = {
     Topic.SET_UP: """set_?up change_?over switch_?over tear_?down tool_change ^prep(aration)?(_|$)
         ^clean(ing|up|_up|_time)(_|$) ^s_?(i|j|ij|jk)?$ ^(sdst|st|su)(_?[ij]+)?$ transition
-        ^(c_o|(un)?load(ing)?)_time r[uü]e?stzeit 준비 셋업 세팅 교체""",
+        ^(c_o|(un)?load(ing)?)_time r[uü]e?st(zeit|en|dauer) r[eé]glage prepara[cçz] attrezzaggio
+        przezbroj omstel 준비 셋업 세팅 교체 段取 换型""",
     Topic.LAG: "(^|_)lags?(_|$) ^tails?$ ^(transport(ation)?|transfer|travel|cooling|curing)_time",
     Topic.PRECEDENCE: """prede?cess preced success?or depend(s|enc) pre_?req blocked_by
         ^chains?$ ^(pre|pred|prec|succ|dep)s?(_|$)
         ^(must_|comes_|runs?_|starts?_)?(after|before|follows?)(_job)?$
-        ^requires$ ^(previous|prev|parent|prior|next)(_(job|task|id))*s?$ 선행 후행 선후""",
+        ^requires$ ^(previous|prev|parent|prior|next)(_(job|task|id))*s?$ 선행 후행 선후
+        vorg[aä]e?nger nachfolger pr[eé]d[eé]ces""",
     Topic.STAGE: rf"""(^|_)({_MACHINE}|stage|operation|op)_?\d ^(p|pt|m|time|duration)_?m?\d
         (processing|proc|run)_?times?_m?\d ^(routing|route)$ (기계|설비|공정)_?\d""",
     Topic.OPERATION: """^(op|oper|operation|step|stage)s?(_(id|no|nr|number|seq|index))?$
@@ -146,7 +148,8 @@ TOPICS = {
     Topic.MACHINE: f"""machines?(?!s?_(time|hours?|cost|rate)) maschine m[aá]quina equipment
         ^((assigned|eligible|required|production)_)?{_MACHINE}(_?(id|no|number|name|code|type))?$
         ^m_?[ij]$ ^(m_?c|wc|work_?cell|server|cpu|press|printer)(_(id|no))?$
-        기계 설비 호기 장비 라인 작업장""",
+        ^(anlage|arbeitsplatz|linie|ligne|l[ií]nea|linha|macchina|maszyna|ressource|recurso)$
+        기계 설비 호기 장비 라인 작업장 机器 设备 設備 станок""",
     Topic.DOWNTIME: "maintenance down_?time unavailab ^breaks?$ breakdown",
     Topic.PREEMPTION: "pre_?empt interruptible splittable",
     Topic.REJECTION: "reject(ion)?_(cost|penalt) outsourc ^optional$",
@@ -154,12 +157,13 @@ TOPICS = {
         ^max(imum)?_(processing|duration) (processing_time|duration)_max""",
     Topic.QUANTITY: """quantit (^|_)qty (lot|batch|order)_?size ^q_?[ij]?$
         ^((n|no|num|number)_(of_)?)?(pieces|pcs|units|parts|items|count|amount|demand|volume)$
-        menge 수량 개수 주문량 생산량""",
+        menge cantidad anzahl aantal ilość 数量 수량 개수 주문량 생산량""",
     Topic.DEADLINE: """dead_?line latest cancel+ation_date ^d_?bar (^|_)(d|due|due_date)_?max
         (hard|max|final)_due (window|due)_(end|close|to|until)
         ^(finish|complete)_by drop_dead ^(dl|ddl|lft|d_?2|d_late)$ 마감 데드라인""",
     Topic.RELEASE: """releas arriv (^|_)ready availab earliest_(possible_)?start start_after
-        ^min(imum)?_start no_earlier ^(es|est|heads?)$ 도착 투입""",
+        ^min(imum)?_start no_earlier ^(es|est|heads?)$ 도착 투입
+        freigabe fr[uü]he?st verf[uü]e?gbar disponib liberaci[oó]n plus_t[oô]t""",
     Topic.WINDOW: """window earliest ^tw_ ^e_?[ij]$ ^d_?1$ ^(time_)?tolerance grace
         (^|_)due_.*(from|start|early|min|lower|tolerance)""",
     Topic.PENALTY: f"(^|_){_DIRECTION}_(.*_)?{_COST}(_|$) (^|_){_COST}_(.*_)?{_DIRECTION}(_|$)",
@@ -182,5 +186,44 @@ MASS_UNITS = "kgs? g mg t lbs? oz tons? tonnes? (kilo)?grams? kilos? pounds? 톤
 LENGTH_UNITS = "mm cm km in inch(es)? ft feet (milli|centi)?met(er|re)s?"
 UNIT_COLUMN = "((processing_)?time_|duration_|due_(date_)?|release_(date_)?)?(units?|uom|단위)"
 PIECES = "(pieces?|pcs?|units?|items?|parts?|ea|each|st[uü]e?ck|stk|개)"
-TOTALS = "total totals subtotal grandtotal sum summe gesamt σ ∑ 합계 총계 소계 계"  # plain words
-STATUS = "status|^((job|order)_)?state$|상태"
+TOTALS = """total totals subtotal grandtotal sum summe zwischensumme gesamt totale totaal somme suma
+    summa razem celkem toplam итого всего σ ∑ 합계 총계 소계 계
+    合計 合计 小計 小计"""  # plain words
+COUNTS = "two three four five six seven eight nine ten"
+# Units that are also symbols or other words, and so count in a title only after "in" or a bracket.
+VAGUE_UNITS = "s h d std second ore day tag jour dia día 일 日 天 分 초 시간 時間"
+
+# These are sought in a heading's words, like the topics.
+STATUS = "stat(us|ut|o)(_|$) ^((job|order)_)?state$ ^stan$ estado [eé]tat zustand 상태 状态 статус"
+PRIORITY = "prio rank urgen dringlich 순위 優先 优先 приоритет"
+IDENTIFIER = "(^|_)(id|no|nr|num|number|nummer|code|ref|pos|position|phone|zip)$ 번호$"
+NOT_A_MACHINE = "cust client kunde product item part article order job site plant note remark"
+FLAT_FEE = "(^|_)(flat|fixed|once|one_?(off|time)|lump|pauschal.*|if_late)(_|$)"
+REMARK = "note remark comment descri bemerk kommentar observa 비고"
+RESULT = "^(slack|lateness|earliness|tardiness|cost|idle|wait(ing)?)(_time)?$"
+MONEY = "(^|_)(costs?|price|eur|euros?|usd|gbp|chf|kosten|co[uû]ts?|cost[eo]s?)(_|$) 비용"
+
+# These match a whole cell.
+DONE = """(fully_)?completed? done finished closed ended shipped delivered invoiced cancel+(ed)?
+    void(ed)? deleted rejected scrapped obsolete (on_)?hold blocked suspended
+    (.*_)?(teco|dlfl)(_.*)?
+    erledigt fertig(gemeldet)? (technisch_)?abgeschlossen storniert geliefert gesperrt
+    termin[eé]e? annul[eé]e? cl[oô]tur[eé]e? livr[eé]e? (termina|completa|finaliza|cerra)d[oa]
+    (cancela|anula|entrega|conclu[ií])d[oa] (complet|termin|annull)at[oa] chius[oa]
+    gereed voltooid geannuleerd zakończon[ey] anulowan[ey] (выполн|заверш|отмен)[её]но?
+    완료 취소 보류 已?完成 已?取消 完了 中止"""
+OPEN = """open new released planned firm(ed|_planned)? scheduled confirmed pending ready active
+    waiting queued created to_?do not_started offen freigegeben geplant 대기"""
+YES_OR_NO = "yes no y n true false"
+# Those of a priority, with the weight that is suggested for each.
+PRIORITY_WORDS = {
+    10: "urgent rush critical hot asap very_high",
+    5: "high hoch haute alta 높음",
+    2: "normal medium standard mittel normale moyenne media 보통",
+    1: "low niedrig basse baja bassa 낮음",
+}
+
+# These say which way a matrix of set-ups runs.
+FROM = "from previous prev preceding predecessor current old von vorher de desde da van i 이전 前.*"
+TO = "to next following successor new nach nachher vers à a hasta para naar j 다음 [後后次].*"
+ROWS, COLUMNS = "rows? down zeilen? lignes? filas? ↓", "col(umn)?s? across spalten? colonnes? →"
