@@ -12,7 +12,7 @@ from wmad.setups import Setups
 from wmad.solution import best_timing
 from wmad.solving.timer import Interrupted
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "InfeasibleError",
