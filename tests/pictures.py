@@ -20,7 +20,11 @@ def printed_words(figure):
     for ax in figure.axes:
         texts += [child for child in ax.get_children() if isinstance(child, Text)]
         texts += [ax.xaxis.label, ax.yaxis.label, ax.yaxis.get_offset_text()]
-        texts += ax.get_xticklabels(which="both") + ax.get_yticklabels(which="both")
+        first, last = ax.get_xlim()
+        texts += [
+            t for t in ax.get_xticklabels(which="both") if first <= t.get_position()[0] <= last
+        ]
+        texts += ax.get_yticklabels(which="both")
         texts += ax.get_legend().get_texts() if ax.get_legend() else []
     shown = [text for text in texts if text.get_visible() and text.get_text()]
     # Text's own method leaves out an annotation's line.

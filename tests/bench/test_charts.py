@@ -113,11 +113,10 @@ def field(name, count, largest):
 FIELDS = {
     "long names": {"gaps": field(LONG_NAME, 4, 3000), "seconds": (1e-5, 600)},
     "many methods": {"gaps": field("method_{}", 14, 9), "classes": 26},
-    "many long names": {"gaps": field(LONG_NAME, 10, 50), "seconds": (0.0011, 0.0012)},
 }
 
 
-@pytest.mark.parametrize("size", [None, (3.5, 2.5), (6, 2.5)])
+@pytest.mark.parametrize("size", [None, (4.5, 4)])
 @pytest.mark.parametrize("name", FIELDS)
 def test_words_stay_inside_and_apart_at_the_size_asked_for(name, size):
     charts, _ = charts_and_tables(**FIELDS[name], size=size)

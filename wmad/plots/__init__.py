@@ -52,21 +52,19 @@ def plot_gantt(
     if size is not None and ax is not None:
         raise InputError("an axis has its size already, so give either ax or size")
     size = None if size is None else checked_size(size)
-    chart = gantt.GanttChart({title or "": schedule})
-    if ax is not None:
-        chart.draw_on(ax)
-    elif file is None:
+    if file is not None and picture_format(file) == "html":
+        save_charts({title or "": schedule}, file)
+        file = None
+    elif file is None and ax is None:
         import matplotlib.pyplot as plt
 
-        (ax,) = chart.figure(size, plt.figure).axes
-        plt.gcf().set_layout_engine("constrained")  # the user may yet add to it, or resize it
+        return gantt.stacked_figure({title or "": schedule}, size, plt.figure).axes[0]
+    if ax is None:
+        (ax,) = gantt.stacked_figure({title or "": schedule}, size).axes
     else:
-        (ax,) = chart.figure(size).axes
+        gantt.draw_on(ax, schedule, title or "")
     if file is not None:
-        if picture_format(file) == "html":
-            save_page({title or gantt.usual_title(schedule): schedule}, file)
-        else:
-            save_picture(ax.figure.figure, file)  # the whole figure, also from a subfigure
+        save_picture(ax.figure.figure, file)  # the whole figure, also from a subfigure
     return ax
 
 
@@ -90,10 +88,18 @@ def picture_format(path: PathName) -> str:
     return suffix.removeprefix(".")
 
 
-def save_page(schedules: Mapping[str, Schedule], path: PathName) -> None:
-    from wmad.plots.page import page_text
+def save_charts(
+    schedules: Mapping[str, Schedule], path: PathName, size: Size | None = None
+) -> None:
+    """Save schedules of one instance by their titles, as a picture or as a page."""
+    if picture_format(path) == "html":
+        from wmad.plots.page import page_text
 
-    write_bytes(path, page_text(schedules).encode())
+        write_bytes(path, page_text(schedules).encode())
+    else:
+        from wmad.plots.gantt import stacked_figure
+
+        save_picture(stacked_figure(schedules, size), path)
 
 
 def save_picture(figure: "Figure", path: PathName) -> None:

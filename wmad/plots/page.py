@@ -13,9 +13,9 @@ import plotly.graph_objects as go
 
 from wmad.instance import order_list_of
 from wmad.job import is_downtime
-from wmad.plots.plan_text import amount_text, late_orders
+from wmad.plots.plan_text import amount_text, chart_title, late_orders
 from wmad.rational import Number, decimal_text
-from wmad.schedule import Schedule, lateness_of
+from wmad.schedule import Schedule, lateness_of, setup_starts
 from wmad.worktime.dates import iso_text
 from wmad.worktime.order_list import Cell, OrderList
 
@@ -42,7 +42,7 @@ _PAGE = """<!DOCTYPE html>
 
 def page_text(schedules: Mapping[str, Schedule]) -> str:
     """Return a page with each schedule under its title."""
-    charts = []
+    charts, schedules = [], {title or chart_title(each): each for title, each in schedules.items()}
     for number, (title, schedule) in enumerate(schedules.items()):
         chart = _figure(schedule).to_html(
             _CONFIG, full_html=False, include_plotlyjs=number == 0, div_id=f"chart-{number + 1}"
@@ -97,8 +97,8 @@ def _bars(
     names = [_text(schedule.instance.jobs[job].name) for job in jobs]
     details = [_details(schedule, job, orders) for job in jobs]
     if kind == "set-up":
-        setups = [schedule.setup_times[job] for job in jobs]
-        spans = [(start - setup, start) for (start, _), setup in zip(spans, setups, strict=True)]
+        busy_from = setup_starts(schedule)
+        spans = [(busy_from[job], schedule.starts[job]) for job in jobs]
         details, names = [f"set-up for {name}" for name in names], []
     places = [_place(start, end, orders) for start, end in spans]
     return {

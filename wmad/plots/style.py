@@ -1,37 +1,45 @@
-"""Gives all pictures their colours, dashes and legends, and turns one into a file's bytes."""
+"""Gives all pictures their colours, dashes, fonts and legends, and turns one into bytes."""
 
 import io
-import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, SupportsFloat
+import logging
+import textwrap
+from collections.abc import Mapping
+from typing import Any
 
-import numpy as np
-from matplotlib import rc_context
+from matplotlib import font_manager, patheffects, rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-
-from wmad.plots.text import (
-    POINTS_PER_INCH,
-    SMALLEST_TYPE,
-    Label,
-    Wording,
-    outline_cff_text,
-    text_width,
-    wordings,
-)
+from matplotlib.text import Text
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#999999")
 _DARK_COLOURS = {"#0072B2", "#009E73", "#D55E00"}
 # Lines also differ in print without colour.
 _DASHES = ((0, ()), (0, (5, 2)), (0, (1.2, 1.6)), (0, (6, 1.6, 1.2, 1.6)), (0, (2.6, 2.6)))
-FONT_SIZE = 8  # in points, of the small type of a Gantt chart
 
-_HANDLE, _HANDLE_GAP, _COLUMN_GAP, _ROW_GAP = 2.0, 0.6, 1.2, 0.3  # of a legend, in ems
+POINTS_PER_INCH = 72
+FONT_SIZE, SMALLEST_TYPE = 8, 6  # in points
+LETTER_EMS = 0.62  # about the width of a letter
 
-Handle = Artist | tuple[Artist, ...]
+# Matplotlib takes each letter from the first of these that has it.
+_FALLBACK_FONTS = (
+    "Noto Sans CJK JP",
+    "NanumGothic",
+    "Malgun Gothic",
+    "Microsoft YaHei",
+    "Apple SD Gothic Neo",
+    "Arial Unicode MS",
+)
+_INSTALLED = [name for name in _FALLBACK_FONTS if name in font_manager.get_font_names()]
+AS_TYPED: dict[str, Any] = {
+    "parse_math": False,
+    "usetex": False,
+    "fontfamily": ["sans-serif", *_INSTALLED],
+}
+
+# fontTools logs each table that it leaves out of a PDF, which Python prints if no handler listens.
+logging.getLogger("fontTools").addHandler(logging.NullHandler())
 
 
 def colour(index: int) -> str:
@@ -42,82 +50,39 @@ def dash(index: int) -> tuple[float, tuple[float, ...]]:
     return _DASHES[index % len(_DASHES)]
 
 
-def figure_text(value: SupportsFloat) -> str:
-    number = float(value)
-    return f"{number:.3g}" if 0 < number < 1 else f"{number:,.2f}"
-
-
-def extent(ax: Axes) -> tuple[float, float]:
-    """Return the width and the height of an axis, in points."""
-    points_per_pixel = POINTS_PER_INCH / ax.figure.dpi
-    return ax.bbox.width * points_per_pixel, ax.bbox.height * points_per_pixel
-
-
 def ink_on(background: str) -> str:
     return "white" if background in _DARK_COLOURS else "black"
 
 
+def folded(text: str, points: float, size: float) -> str:
+    """Fold a text to about this width, on at most four lines."""
+    return textwrap.fill(text, max(8, int(points / (LETTER_EMS * size))), max_lines=4)
+
+
+def add_legend(
+    parent: Axes | Figure, entries: Mapping[str, Artist], points: float, size: float, **place: Any
+) -> None:
+    """Add a legend with as many columns as fit this width."""
+    labels = [folded(label, points - 4 * size, size) for label in entries]
+    for columns in range(len(labels), 0, -1):
+        legend = parent.legend(
+            entries.values(), labels, ncols=columns, fontsize=size, frameon=False, **place
+        )
+        for text in legend.get_texts():
+            text.set(**AS_TYPED)
+        width = legend.get_window_extent().width * POINTS_PER_INCH / parent.figure.dpi
+        if width <= points - size or columns == 1:
+            return
+        legend.remove()
+
+
 def picture_bytes(figure: Figure, file_format: str) -> bytes:
+    for text in figure.findobj(Text):
+        # Outlines, as some readers show nothing of a CJK font that is embedded as Type 42:
+        # https://github.com/matplotlib/matplotlib/issues/20870
+        if max(text.get_text(), default="") >= "\u2e80":
+            text.set_path_effects([patheffects.Normal()])
     content = io.BytesIO()
-    if file_format == "pdf":
-        outline_cff_text(figure)
-    # Type 42 is TrueType. Many publishers refuse matplotlib's default, Type 3.
-    with warnings.catch_warnings(), rc_context({"pdf.fonttype": 42}):
-        warnings.filterwarnings("ignore", "Glyph")  # `literal` has said so once
+    with rc_context({"pdf.fonttype": 42}):  # TrueType, as many publishers refuse Type 3
         figure.savefig(content, format=file_format, dpi=150)
     return content.getvalue()
-
-
-@dataclass(frozen=True)
-class FittedLegend:
-    """A fitted legend knows its size, in points, before it is drawn."""
-
-    wording: Wording
-    columns: int
-
-    @property
-    def width(self) -> float:
-        size = self.wording.size
-        widths = [text_width(text, size) for text in self.wording.texts]
-        words = sum(column.max() for column in np.array_split(widths, self.columns))
-        other_ems = self.columns * (_HANDLE + _HANDLE_GAP) + (self.columns - 1) * _COLUMN_GAP
-        return float(words + size * other_ems)
-
-    @property
-    def height(self) -> float:
-        rows = np.array(self.wording.heights) + _ROW_GAP * self.wording.size
-        return float(max(column.sum() for column in np.array_split(rows, self.columns)))
-
-    def draw(self, parent: Axes | Figure, handles: Sequence[Handle], **place: Any) -> None:
-        legend = parent.legend(
-            handles,  # type: ignore[arg-type]  # it takes tuples too
-            ["-"] * len(handles),  # the names go in afterwards, as a leading _ would hide one
-            ncols=self.columns,
-            fontsize=self.wording.size,
-            handlelength=_HANDLE,
-            handletextpad=_HANDLE_GAP,
-            columnspacing=_COLUMN_GAP,
-            labelspacing=_ROW_GAP,
-            markerscale=self.wording.size / 9,
-            borderpad=0,
-            frameon=False,
-            **place,
-        )
-        for text, words in zip(legend.get_texts(), self.wording.texts, strict=True):
-            text.set(text=words, **self.wording.style)
-
-
-def fit_legend(labels: Sequence[Label], width: float, height: float, largest: int) -> FittedLegend:
-    """Return the most legible legend within the width and the height, or else the lowest."""
-    tried = []
-    for shares in (1, 2, 3):  # of the width, of which a label gets one
-        room = width / shares - (_HANDLE + _HANDLE_GAP) * largest
-        if shares > 1 and room < 8 * SMALLEST_TYPE:
-            break
-        for wording in wordings(labels, room, largest):
-            legends = (FittedLegend(wording, count) for count in range(len(labels), 1, -1))
-            legend = next((each for each in legends if each.width <= width), None)
-            tried.append(legend or FittedLegend(wording, 1))
-            if tried[-1].height <= height:
-                return tried[-1]
-    return min(tried, key=lambda legend: legend.height)
