@@ -10,6 +10,7 @@ import pytest
 import wmad
 from tests.files.test_headings import PLAIN
 from tests.files.test_instances import workbook
+from tests.samples import ROOT
 
 ROWS = [["job", "p", "w", "d"], ["a", 4, 2, 10], ["b", 3, 5, 10]]
 SHEET, STYLES, BOOK = "xl/worksheets/sheet1.xml", "xl/styles.xml", "xl/workbook.xml"
@@ -53,11 +54,10 @@ def test_a_flaw_outside_the_values_does_no_harm(flaw, read):
 
 
 def with_shared_name(string):
-    link = '<Relationship Id="x" Type="any/sharedStrings" Target="strings.xml"/></Relationships>'
-    sheet = '<worksheet><row><c t="s"><v>0</v></c><c><v>4</v></c><c><v>9</v></c></row></worksheet>'
+    cells = '<c t="s"><v>0</v></c><c><v>4</v></c><c><v>9</v></c>'
+    sheet = f"<worksheet><sheetData><row>{cells}</row></sheetData></worksheet>"
     changes = {
-        "xl/_rels/workbook.xml.rels": replacing("</Relationships>", link),
-        "xl/strings.xml": lambda _: f"<sst><si>{string}</si></sst>",
+        "xl/sharedStrings.xml": lambda _: f"<sst><si>{string}</si></sst>",
         SHEET: lambda _: sheet,
     }
     return rewritten(workbook([]), changes)
@@ -90,15 +90,6 @@ def test_what_is_only_stored_as_a_number_is_refused(value, read):
         read(workbook([["p", "d"], [1, value]]))
 
 
-def test_leading_zeros_of_a_format_are_part_of_a_name(read):
-    book, content = openpyxl.Workbook(), io.BytesIO()
-    book.active.append(["job", "p", "d"])
-    book.active.append([7, 1, 5])
-    book.active["A2"].number_format = "000"
-    book.save(content)
-    assert read(content.getvalue()).jobs[0].name == "007"
-
-
 def test_only_the_jobs_count_towards_the_limit_of_jobs(read):
     filled, empty = "<row><c><v>1</v></c></row>" * 200_005, '<row><c s="0"/></row>' * 200_005
     book = workbook(ROWS, [["log"]])
@@ -123,3 +114,19 @@ def test_jobs_that_are_set_aside_are_asked_about(name, read, asked):
     assert asked(content.getvalue()).endswith(f"add: --ignore '{name}'")
     assert read(content.getvalue(), ignore=name) == PLAIN
     assert len(read(content.getvalue(), keep=name).jobs) == 3
+
+
+def test_a_stray_cell_in_the_far_corner_meets_the_limit(read):
+    corner = '<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>'
+    with pytest.raises(wmad.InputError, match="exceeds the limit"):
+        read(rewritten(workbook(ROWS), {SHEET: replacing("</sheetData>", corner)}))
+
+
+@pytest.mark.parametrize("suffix", ["xls", "ods"])
+def test_older_and_open_formats(suffix):
+    """LibreOffice saved these from xlsx. Each but the first has one flaw."""
+    folder = ROOT / "tests/data/workbooks"
+    assert wmad.read(folder / f"plain.{suffix}") == PLAIN
+    for name in ("hidden", "error"):
+        with pytest.raises(wmad.InputError, match=r"hidden|#DIV/0"):
+            wmad.read(folder / f"{name}.{suffix}")

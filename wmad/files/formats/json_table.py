@@ -2,15 +2,12 @@
 
 import json
 import re
-from itertools import accumulate, islice
 from typing import Any
 
 from wmad.errors import InputError, quoted
 from wmad.files.formats.table import Native, check_extent
-from wmad.limits import MAX_CELLS, MAX_JOBS, MAX_JSON_DEPTH, check_job_count
+from wmad.limits import check_job_count
 
-_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
-_NEXT_SIBLING = re.compile(r"[}\]][\s,]*+[{\[]")
 _SHAPE = 'the JSON holds no table; give a list of objects, one for each job, or {"jobs": [...]}'
 
 
@@ -24,7 +21,7 @@ def looks_like_json(text: str) -> bool:
 
 def parse_json(text: str, keep_number_text: bool = False) -> Any:
     """Parse one document, or JSON Lines as a list, within the limits."""
-    _check_limits(text)
+    check_extent(0, text.count(","))  # before parsing, which takes far more time and memory
     number = Native if keep_number_text else None
     decoder = json.JSONDecoder(
         parse_int=number,
@@ -45,27 +42,9 @@ def parse_json(text: str, keep_number_text: bool = False) -> Any:
     except InputError:
         raise
     except (RecursionError, ValueError):
-        raise InputError("the JSON is nested too deeply, or a number is too long") from None
-
-
-def _check_limits(text: str) -> None:
-    """Check the limits before parsing, which would take far more time and memory."""
-    _check_depth(text[:100_000])
-    check_extent(0, text.count(","))
-    siblings = sum(1 for _ in islice(_NEXT_SIBLING.finditer(text), MAX_JOBS))
-    check_job_count(siblings + 1)
-    if text.count("[") + text.count("{") - siblings > MAX_JSON_DEPTH:
-        _check_depth(text)
-
-
-def _check_depth(text: str) -> None:
-    brackets = re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text))
-    depths = accumulate(1 if bracket in "[{" else -1 for bracket in brackets[:MAX_CELLS])
-    if any(depth > MAX_JSON_DEPTH for depth in depths):
         raise InputError(
-            f"the JSON exceeds the limit of {MAX_JSON_DEPTH} levels of nesting; "
-            "use a flat list of jobs"
-        )
+            "the JSON is nested too deeply, or a number is too long; simplify it"
+        ) from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from wmad.errors import InputError, quoted
 from wmad.limits import MAX_CELLS, MAX_JOBS, MAX_LINES, check_job_count
 
+ZIP, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how the files of workbooks begin
 _SURROGATE = re.compile(r"[\ud800-\udfff]")  # half a character, which no file can hold
 
 
