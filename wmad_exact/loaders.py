@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from wmad.solving.compiled import cache_folders
+from wmad import InputError
+from wmad.solving.compiled import cache_folder
 from wmad.solving.timer import Timer
 from wmad_exact.certificate import flow
 from wmad_exact.network.diagram import branch_and_bound
@@ -12,7 +13,7 @@ from wmad_exact.network.sublimation import prover, setup_timeline
 from wmad_heur.local_search import load_ruin_and_recreate, load_sequence_search, load_slot_search
 
 LOADERS = (
-    flow.load,  # the quickest goes first, so that a cache that cannot be written is soon found
+    flow.load,
     load_slot_search,
     load_sequence_search,
     load_ruin_and_recreate,
@@ -24,13 +25,13 @@ LOADERS = (
 )
 
 
-def compile_all(progress: Callable[[str, int, int], None]) -> list[Path]:
-    """Compile the kernels that the cache lacks, and return the cache's folders."""
-    folders: set[Path] = set()
+def compile_all(progress: Callable[[str, int, int], None]) -> Path:
+    """Compile the kernels that the cache lacks, and return its folder."""
+    if (folder := cache_folder()) is None:
+        raise InputError("there is no folder for the compiled code")
     for done, load in enumerate(LOADERS):
         progress("kernels", done, len(LOADERS))
         with Timer() as timer:
             if not timer.load(load):
                 raise KeyboardInterrupt
-        folders = cache_folders()
-    return sorted(folders)
+    return folder

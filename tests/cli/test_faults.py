@@ -185,35 +185,3 @@ def test_help_loads_nothing_heavy():
     assert not imported & {"numpy", "numba", "pandas", "matplotlib", "pulp", "scipy", "openpyxl"}
     assert "wmad_bench.harness" not in imported
     assert run("--version").stdout == f"wmad {wmad.__version__}\n"
-
-
-KERNEL = """
-from wmad.solving.compiled import kernel, on_compile
-@kernel
-def double(x):
-    return 2 * x
-with on_compile(lambda: print("compiling", end=" ")):
-    print(double(21))
-"""
-
-
-def test_the_kernel_cache_never_stops_a_run(tmp_path):
-    """Files stand where the cache folders would go, which also keeps root from writing there."""
-    (tmp_path / "script.py").write_text(KERNEL)
-    blocked, temp = tmp_path / "__pycache__", tmp_path / "temp"
-    blocked.touch()
-    temp.mkdir()
-    places = dict.fromkeys(["HOME", "XDG_CACHE_HOME"], str(blocked)) | {"TMPDIR": str(temp)}
-    env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"} | places
-    command = [sys.executable, str(tmp_path / "script.py")]
-
-    at_once = [
-        subprocess.Popen(command, env=env, stdout=subprocess.PIPE, text=True) for _ in range(2)
-    ]
-    assert [process.communicate()[0].split()[-1] for process in at_once] == ["42", "42"]
-    assert run(command=command, env=env).stdout == "42\n"
-    for entry in temp.rglob("*.nb?"):
-        entry.write_bytes(b"damaged")
-    assert run(command=command, env=env).stdout == "compiling 42\n"
-    next(temp.iterdir()).chmod(0o777)  # others could plant code there, so it is not used
-    assert run(command=command, env=env).stdout == "compiling 42\n"

@@ -57,39 +57,38 @@ def test_nothing_is_left_to_compile_after_the_command(tmp_path):
     ]
     ran = python("-c", AFTER_COMPILING, *commands)
     assert ran.returncode == 0, ran.stderr
-    assert ran.stdout.startswith("Every solver is compiled, and kept in:\n")
-    assert Path(ran.stdout.splitlines()[1].strip()).is_dir()
+    assert Path(ran.stdout.splitlines()[0].partition(" kept in ")[2]).is_dir()
 
 
 def test_compile_fails_where_it_would_be_in_vain(tmp_path):
-    ran = python("-m", "wmad", "compile", NUMBA_DISABLE_JIT="1")
-    assert (ran.returncode, ran.stdout) == (2, "")
-    assert "NUMBA_DISABLE_JIT" in ran.stderr
     (blocked := tmp_path / "a file").touch()
     ran = python("-m", "wmad", "compile", NUMBA_CACHE_DIR=str(blocked))
     assert (ran.returncode, ran.stdout) == (2, "")
-    assert f"cannot be written to {blocked}" in ran.stderr
+    assert "set NUMBA_CACHE_DIR" in ran.stderr
 
 
 KERNEL = """
-from wmad.solving.compiled import cache_folders, kernel, on_compile
+from factor import FACTOR
+from wmad.solving.compiled import kernel, on_compile
 @kernel
-def double(x):
-    return 2 * x
+def multiple(x):
+    return FACTOR * x
 with on_compile(lambda: print("compiling", end=" ")):
-    print(double(21), *cache_folders())
+    print(multiple(21))
 """
 
 
-def test_a_cache_outlasts_new_file_times_and_is_read_where_it_cannot_be_written(tmp_path):
-    script, cache = tmp_path / "script.py", tmp_path / "cache"
-    script.write_text(KERNEL)
-    assert python(script, NUMBA_CACHE_DIR=str(cache)).stdout == f"compiling 42 {cache}\n"
-    os.utime(script, (0, 0))
-    for folder in filter(Path.is_dir, cache.iterdir()):
-        folder.rmdir()
-        folder.touch()  # numba makes these to learn whether it may write, and now it may not
-    assert python(script, NUMBA_CACHE_DIR=str(cache)).stdout == f"42 {cache}\n"
+def test_the_cache_notices_an_edit_in_another_file(tmp_path):
+    (script := tmp_path / "script.py").write_text(KERNEL)
+
+    def run_with(factor, cache=tmp_path / "cache"):
+        (tmp_path / "factor.py").write_text(f"FACTOR = {factor}")
+        return python("-B", script, NUMBA_CACHE_DIR=str(cache))
+
+    outputs = [run_with(factor).stdout for factor in (2, 2, 3)]
+    assert outputs == ["compiling 42\n", "42\n", "compiling 63\n"]
+    uncached = run_with(4, cache=script)
+    assert (uncached.stdout, uncached.stderr.count("cannot be kept")) == ("compiling 84\n", 1)
 
 
 MODULES = """

@@ -1,17 +1,21 @@
-"""Compiles kernels with numba. Should one of its private names go, only speed is lost."""
+"""Compiles kernels with numba, and keeps their code between runs."""
 
+import hashlib
+import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache, partial
 from pathlib import Path
+from tempfile import TemporaryFile
 from threading import get_ident
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numpy.typing import NDArray
 
-from wmad.errors import InputError
+from wmad.errors import caution
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -22,34 +26,24 @@ unsigned: Any = np.uint64  # spares one index that test
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 kernels: list[Any] = []  # of the modules that have been imported
-_folder_of: dict[Any, Path] = {}  # for each kernel that is in the cache
 
-
-def _compiler(**shortcuts: bool) -> Callable[..., Any]:
-    """Return `numba.njit`, with those of its undocumented options that it still has."""
-    known = {}
-    with suppress(ImportError):
-        from numba.core.cpu import CPUTargetOptions
-
-        known = {name: on for name, on in shortcuts.items() if hasattr(CPUTargetOptions, name)}
-    return partial(numba.njit, error_model="numpy", **known)
-
-
-_for_python = _compiler(no_cfunc_wrapper=True, _nrt=False)
-_for_kernels = _compiler(no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=False)
+_for_python = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
+_for_kernels = partial(_for_python, no_cpython_wrapper=True)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls and that allocates nothing, and cache its code."""
-    dispatcher = _for_python(function, nogil=True)
-    kernels.append(dispatcher)
-    # With nowhere to write, or a numba that has changed, compile in every run. numba's own cache
-    # will not do: it misses an edit to a subroutine or a constant in another file.
-    with suppress(Exception):
-        from wmad.solving.kernel_cache import open_cache
-
-        dispatcher._cache = open_cache(function, partial(_folder_of.__setitem__, dispatcher))
-    return cast(Function, dispatcher)
+    # numba misses an edit to a subroutine or a constant in another file, so the folder's name
+    # has a hash of all the sources that the kernel may draw on.
+    setting, root = numba.config.CACHE_DIR, cache_folder()
+    numba.config.CACHE_DIR = str(
+        Path(root or "", _digest(Path(function.__code__.co_filename).parent))
+    )
+    try:
+        kernels.append(_for_python(function, nogil=True, cache=root is not None))
+    finally:
+        numba.config.CACHE_DIR = setting
+    return cast(Function, kernels[-1])
 
 
 def subroutine(function: Function) -> Function:
@@ -65,19 +59,27 @@ def inlined(function: Function) -> Function:
     return cast(Function, _for_kernels(function, forceinline=True))
 
 
-def cache_folders() -> set[Path]:
-    """Return the folders that cache the kernels that have run.
+@cache
+def cache_folder() -> Path | None:
+    """Return the folder for compiled code, or None after a warning if none can be written."""
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    usual = Path(__file__).with_name("__pycache__"), Path(os.path.expanduser("~/.cache"))  # noqa: PTH111
+    for parent in [Path(chosen).absolute()] if chosen else usual:
+        with suppress(OSError):
+            (folder := parent / "wmad").mkdir(parents=True, exist_ok=True)
+            TemporaryFile(dir=folder).close()
+            return folder
+    caution("compiled code cannot be kept; set NUMBA_CACHE_DIR to a folder that you may write")
+    return None
 
-    Raise InputError if one of them is not cached, or not in the folder that the user chose.
-    """
-    if numba.config.DISABLE_JIT:
-        raise InputError("nothing is compiled while NUMBA_DISABLE_JIT is set")
-    folders = {_folder_of.get(each) for each in kernels if each.signatures}
-    if (chosen := numba.config.CACHE_DIR) and folders - {Path(chosen).absolute()}:
-        raise InputError(f"compiled code cannot be written to {chosen}, which is NUMBA_CACHE_DIR")
-    if None in folders:
-        raise InputError("compiled code cannot be written; set NUMBA_CACHE_DIR to a folder for it")
-    return set(filter(None, folders))
+
+@cache
+def _digest(package: Path) -> str:
+    """Hash the sources of a package, of those above it, and of `wmad` and `wmad.solving`."""
+    above = [folder for folder in package.parents if (folder / "__init__.py").exists()]
+    folders = [package, *above, *Path(__file__).parents[:2]]
+    sources = (source for folder in folders for source in sorted(folder.glob("*.py")))
+    return hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:16]
 
 
 @contextmanager
@@ -85,9 +87,9 @@ def on_compile(notify: Callable[[], None], or_load: bool = False) -> Iterator[No
     """Call `notify` once if a kernel is compiled (or read from the cache) inside the block."""
     once = cache(notify)
     with ExitStack() as listeners:
-        listeners.enter_context(_listening("numba:compile", once))
+        listeners.enter_context(event.install_listener("numba:compile", _Listener(once)))
         if or_load:
-            listeners.enter_context(_listening("numba:compiler_lock", once))
+            listeners.enter_context(event.install_listener("numba:compiler_lock", _Listener(once)))
         yield
 
 
@@ -99,7 +101,8 @@ def watching_compiler(notify: Callable[[], None], give_up: Callable[[], bool]) -
         if give_up():
             raise _GivenUp
 
-    with suppress(_GivenUp), on_compile(notify), _listening("numba:run_pass", check):
+    checking = event.install_listener("numba:run_pass", _Listener(check))
+    with suppress(_GivenUp), on_compile(notify), checking:
         yield
 
 
@@ -107,21 +110,15 @@ class _GivenUp(BaseException):
     """This is no `Exception`, so that the compiler lets it through."""
 
 
-@contextmanager
-def _listening(kind: str, action: Callable[[], None]) -> Iterator[None]:
-    """Act at the start of each such event in this thread, if numba has such events."""
-    thread = get_ident()
-    with ExitStack() as installed:
-        with suppress(ImportError, AttributeError, TypeError, ValueError):
-            from numba.core import event
+class _Listener(event.Listener):  # type: ignore[misc]
+    """Acts at the start of each event in the thread that made it."""
 
-            class Listener(event.Listener):  # type: ignore[misc]
-                def on_start(self, _: object) -> None:
-                    if get_ident() == thread:
-                        action()
+    def __init__(self, action: Callable[[], None]) -> None:
+        self._action, self._thread = action, get_ident()
 
-                def on_end(self, _: object) -> None:
-                    pass
+    def on_start(self, _: object) -> None:
+        if get_ident() == self._thread:
+            self._action()
 
-            installed.enter_context(event.install_listener(kind, Listener()))
-        yield
+    def on_end(self, _: object) -> None:
+        pass

@@ -23,7 +23,7 @@ class ShopArrays(NamedTuple):
     own_setup: NDArray[Any]
     is_under_way: NDArray[np.bool_]
     has_setups: bool
-    is_basic: bool
+    obeys_smiths_rule: bool
 
 
 def as_shop(scaled: Scaled, dtype: DTypeLike, never: float, time_shift: int = 0) -> ShopArrays:
@@ -51,7 +51,7 @@ def as_shop(scaled: Scaled, dtype: DTypeLike, never: float, time_shift: int = 0)
         own_setup=np.array([setup >> time_shift for setup in scaled.own_setup], dtype),
         is_under_way=np.array(list(map(scaled.is_under_way, jobs)), np.bool_),
         has_setups=scaled.has_setups,
-        is_basic=scaled.is_basic,
+        obeys_smiths_rule=scaled.obeys_smiths_rule,
     )
 
 

@@ -15,5 +15,5 @@ def compile() -> None:
     from wmad_exact.loaders import compile_all
 
     with progress_bar() as progress:
-        folders = compile_all(progress)
-    show("Every solver is compiled, and kept in:", *(f"  {folder}" for folder in folders))
+        folder = compile_all(progress)
+    show(f"Every solver is compiled, and kept in {folder}")
