@@ -1,5 +1,7 @@
 import os
 import signal
+import subprocess
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +12,16 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 # A shell starts a background job with Ctrl-C ignored, and the tests that send one would hang.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_sessionstart(session):
+    """Compiles on two cores before the workers start, or each would compile everything."""
+    if session.config.getoption("numprocesses", None) and not hasattr(
+        session.config, "workerinput"
+    ):
+        script = "from wmad_exact.loaders import LOADERS\nfor load in LOADERS[{}]: load()"
+        halves = [subprocess.Popen([sys.executable, "-c", script.format(s)]) for s in (":4", "4:")]
+        assert [half.wait() for half in halves] == [0, 0]
 
 
 class Ran(NamedTuple):

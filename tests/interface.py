@@ -6,7 +6,6 @@
 import inspect
 import io
 import json
-import re
 from collections.abc import Mapping
 from contextlib import redirect_stdout
 from pathlib import Path
@@ -86,17 +85,17 @@ def _output(command):
 
 
 def commands():
-    return re.findall(r"^  (\w+)  ", _output("--help").partition("Commands:")[2], re.MULTILINE)
+    return typer.main.get_command(app_for("")).commands
 
 
 def _flags():
-    for command in ["", *commands()]:
-        for flag in re.findall(r"^  (?:-\w, )?(--[a-z-]+)", _output(f"{command} --help"), re.M):
-            yield " ".join(f"wmad {command} {flag}".split())
+    for name, command in {"": typer.main.get_command(app_for("")), **commands()}.items():
+        flags = [flag for option in command.params for flag in option.opts if flag[:2] == "--"]
+        yield from (" ".join(f"wmad {name} {flag}".split()) for flag in [*flags, "--help"])
 
 
 def _flag_defaults():
-    for name, command in typer.main.get_command(app_for("")).commands.items():
+    for name, command in commands().items():
         for option in command.params:
             if option.default is not None and option.opts[0].startswith("--"):
                 yield f"wmad {name} {option.opts[0]} is by default {option.default!r}"

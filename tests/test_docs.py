@@ -20,7 +20,10 @@ from docs import tabulate_options
 from tests import interface
 from tests.samples import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [
+    *(ROOT / f"{name}.md" for name in ("README", "CONTRIBUTING", "CHANGELOG")),
+    *sorted(ROOT.glob("docs/**/*.md")),
+]
 BLOCK = re.compile(r"^```(\w*)(?: title=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
 LINK = re.compile(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)")
 PATH = re.compile(r"`(?:python )?([\w./-]*/[\w./-]*|\w+\.(?:py|toml))`")
@@ -53,7 +56,7 @@ def name_of(page):
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=name_of)
 def test_examples(page, cli, tmp_path, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "agg")
-    shop = shutil.copytree(ROOT / "examples" / "shop", tmp_path / "examples" / "shop")
+    shop = shutil.copytree(ROOT / "examples", tmp_path / "examples") / "shop"
     options = (shop / "shop.toml").read_text()
     (shop / "shop.toml").write_text(re.sub("time-limit = .*", "time-limit = 1", options))
     names = {}
@@ -123,7 +126,9 @@ def test_every_option_in_the_manual_exists(options):
 
 def test_every_path_in_the_architecture_exists():
     """It starts from the root, or from a folder named before it in its line or its header."""
-    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    page = "\n".join(
+        (ROOT / each).read_text("utf-8") for each in ("docs/architecture.md", "CONTRIBUTING.md")
+    )
     checked = 0
     for paragraph in page.split("\n\n"):
         first_line = paragraph.partition("\n")[0]

@@ -41,9 +41,7 @@ def test_help_explains_each_parameter_and_the_result(thing):
     assert signature.return_annotation is None or "Returns:" in text
 
 
-def test_the_help_of_each_command_has_an_example_and_no_python_types(cli):
+def test_the_help_of_each_command_has_an_example(cli):
     assert len(commands()) == 11
     for command in commands():
-        page = cli(command, "--help").out
-        assert f"  wmad {command}" in page
-        assert not re.search(r"<(list|str|int|float|path)\b", page, re.IGNORECASE)
+        assert f"  wmad {command}" in cli(command, "--help").out

@@ -76,6 +76,13 @@ def quoted(value: object) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
+def visible(text: str) -> str:
+    """Return text as it was typed, with escapes for what would move the cursor or not be seen."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or c in "\xa0\u3000" else ascii(c)[1:-1] for c in text)
+
+
 def caution(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=1)
 

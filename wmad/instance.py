@@ -17,14 +17,16 @@ from wmad.errors import Faults, InputError, listed, located, quoted
 from wmad.job import (
     FIELDS,
     MACHINES_VERSION,
-    OVERDUE_VERSION,
-    WIDER_VERSION,
+    SETUPS_VERSION,
     Field,
     Job,
+    cancels_weights,
+    class_of,
     label,
     machine_names,
     natural_key,
 )
+from wmad.job_table import objective_column, table_columns
 from wmad.limits import MAX_CLASSES, MAX_MACHINES, check_group_count, check_job_count
 from wmad.rational import Number, as_integers, decimal_text, exact
 from wmad.setups import Setups, restricted
@@ -260,10 +262,10 @@ class Instance:
 
         Its columns are those of `write_instance`. One that floats cannot hold has fractions.
         """
-        from wmad.files.writing import instance_columns
         from wmad.frames import exact_frame
 
-        return exact_frame(instance_columns(self))
+        columns = table_columns(self.jobs, self.machine_names, self.setups)
+        return exact_frame(columns | objective_column(self.jobs, self.objective_name))
 
     @cached_property
     def _used_fields(self) -> dict[str, Field]:
@@ -298,27 +300,6 @@ class Instance:
         return "wmad"
 
 
-def cancels_weights(jobs: Sequence[Job], are_groups_named: bool = True) -> bool:
-    """Say whether wmad makes jobs of different weights count alike, so that it may not be meant.
-
-    Whoever names groups may well have a lone job among them.
-    """
-    by_group = defaultdict(list)
-    for job in jobs:
-        by_group[job.group].append(job.tardiness_weight)
-    groups = by_group.values()
-    if len(set(map(sum, groups))) == 1:  # wmad is then a multiple of total
-        return False
-    weights = [job.tardiness_weight for job in jobs]
-    lone = [group[0] for group in groups if len(group) == 1]
-    if are_groups_named and lone and len(groups) == 2:
-        return False
-    are_uniform = all(len(set(group)) == 1 for group in groups)
-    stands_out = not are_groups_named and (min(weights) in lone or max(weights) in lone)
-    is_lost = min(weights) < max(weights) and (are_uniform or stands_out)
-    return is_lost or 2 * len(lone) > len(jobs)
-
-
 def describe(instance: Instance) -> str:
     """Sum up an instance, as in `13 jobs in 2 groups, objective wmad`."""
     jobs, groups = len(instance.jobs), len(instance.groups)
@@ -348,11 +329,6 @@ def ticks_of(instance: Instance) -> Ticks:
     return instance._ticks
 
 
-def allowed_of(instance: Instance) -> list[tuple[int, ...]]:
-    """Return each job's allowed machines, as positions in `instance.machine_names`."""
-    return instance._ticks.allowed
-
-
 def why_not_on(instance: Instance, position: int, machine: int) -> str | None:
     if instance._ticks.may_run(position, machine):
         return None
@@ -366,16 +342,10 @@ def used_fields(instance: Instance) -> list[Field]:
     return list(instance._used_fields.values())
 
 
-def format_version(instance: Instance) -> int:
-    """Return the lowest version of the stored formats that holds it, for old releases to read."""
-    is_overdue = min(instance._ticks.due_from) < 0
-    return max(layout_version(instance), OVERDUE_VERSION if is_overdue else 1)
-
-
 def layout_version(instance: Instance) -> int:
     """Return the lowest version with a place for its fields and machines, whatever their values."""
     for_machines = MACHINES_VERSION if instance.machines > 1 else 1
-    for_setups = WIDER_VERSION if instance.setups else 1
+    for_setups = SETUPS_VERSION if instance.setups else 1
     return max(for_machines, for_setups, *(field.since for field in used_fields(instance)))
 
 
@@ -469,11 +439,6 @@ def checked_machine_count(count: object) -> int:
 
 
 # Set-ups
-
-
-def class_of(job: Job) -> str:
-    """Return what a table of set-ups calls the job."""
-    return job.setup_class or job.name
 
 
 def _needed_setups(

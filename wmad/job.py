@@ -1,7 +1,8 @@
 """Defines a job, the list of its fields, and the values that they may have."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
@@ -16,8 +17,7 @@ _LATER_DEFAULTS = (0, None, (), None, None, 0, None, ())  # of the fields after 
 _TOO_LARGE = 10**MAX_DIGITS
 
 MACHINES_VERSION = 3  # of the stored formats: the first that can hold several machines
-OVERDUE_VERSION = 3  # and the first that can hold a date below 0
-WIDER_VERSION = 4  # and set-ups, times by machine, deadlines or fixed starts
+SETUPS_VERSION = 4  # and set-ups, times by machine, deadlines or fixed starts
 
 _MachineTimes = tuple[tuple[str, Number], ...]
 
@@ -40,13 +40,13 @@ FIELDS = (
     Field("release_date", "time", 2, lambda job: job.release_date, is_date=True),
     Field("due_from", "time", 2, lambda job: job.due_from != job.due_date, is_date=True),
     Field("allowed_machines", "machines", MACHINES_VERSION, lambda job: job.allowed_machines),
-    Field("hard_deadline", "time", WIDER_VERSION, lambda job: job.hard_deadline is not None, True),
-    Field("fixed_start", "time", WIDER_VERSION, lambda job: job.fixed_start is not None, True),
-    Field("setup_time", "time", WIDER_VERSION, lambda job: job.setup_time),
-    Field("setup_class", "class", WIDER_VERSION, lambda job: job.setup_class),
-    Field("machine_times", "times by machine", WIDER_VERSION, lambda job: job._machine_times),
+    Field("hard_deadline", "time", SETUPS_VERSION, lambda job: job.hard_deadline is not None, True),
+    Field("fixed_start", "time", SETUPS_VERSION, lambda job: job.fixed_start is not None, True),
+    Field("setup_time", "time", SETUPS_VERSION, lambda job: job.setup_time),
+    Field("setup_class", "class", SETUPS_VERSION, lambda job: job.setup_class),
+    Field("machine_times", "times by machine", SETUPS_VERSION, lambda job: job._machine_times),
 )
-LATEST_VERSION = max(OVERDUE_VERSION, *(field.since for field in FIELDS))
+LATEST_VERSION = max(field.since for field in FIELDS)
 TIME_FIELDS = tuple(field.name for field in FIELDS if field.unit == "time")
 DATE_FIELDS = tuple(field.name for field in FIELDS if field.is_date)
 _NUMBER_FIELDS = tuple(field for field in FIELDS if field.unit in ("time", "weight"))
@@ -258,6 +258,32 @@ class Job:
 def is_downtime(job: Job) -> bool:
     """Say whether the job only blocks a machine, so that its due date is not worth showing."""
     return job.fixed_start is not None and not job.earliness_weight and not job.tardiness_weight
+
+
+def class_of(job: Job) -> str:
+    """Return what a table of set-ups calls the job."""
+    return job.setup_class or job.name
+
+
+def cancels_weights(jobs: Sequence[Job], are_groups_named: bool = True) -> bool:
+    """Say whether wmad makes jobs of different weights count alike, so that it may not be meant.
+
+    Whoever names groups may well have a lone job among them.
+    """
+    by_group = defaultdict(list)
+    for job in jobs:
+        by_group[job.group].append(job.tardiness_weight)
+    groups = by_group.values()
+    if len(set(map(sum, groups))) == 1:  # wmad is then a multiple of total
+        return False
+    weights = [job.tardiness_weight for job in jobs]
+    lone = [group[0] for group in groups if len(group) == 1]
+    if are_groups_named and lone and len(groups) == 2:
+        return False
+    are_uniform = all(len(set(group)) == 1 for group in groups)
+    stands_out = not are_groups_named and (min(weights) in lone or max(weights) in lone)
+    is_lost = min(weights) < max(weights) and (are_uniform or stands_out)
+    return is_lost or 2 * len(lone) > len(jobs)
 
 
 def checked_quantity(field: str, value: object) -> Number:

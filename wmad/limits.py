@@ -13,7 +13,6 @@ MAX_FILE_MEGABYTES = 32
 MAX_UNPACKED_MEGABYTES = 100
 MAX_LINES = 1_100_000  # empty ones too; a full worksheet has fewer
 MAX_CELLS = 4_100_000  # enough for a matrix of MAX_CLASSES
-MAX_JSON_DEPTH = 20
 DAY_NUMBERS = range(32_874, 73_051)  # that may be dates: 1990 to 2099, as spreadsheets count
 
 

@@ -5,7 +5,7 @@ import numbers
 from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal, InvalidOperation, localcontext
 from fractions import Fraction
-from typing import cast
+from typing import SupportsFloat, cast
 
 from wmad.errors import InputError, quoted
 from wmad.limits import MAX_NUMBER_LENGTH
@@ -86,6 +86,15 @@ def plain(value: Number) -> int | float | str:
         if places > 0 and 10**places % denominator == 0
         else decimal_text(value)
     )
+
+
+def figure_text(value: SupportsFloat) -> str:
+    """Round a cost for a reader."""
+    return format(float(value), figure_format(float(value)))
+
+
+def figure_format(number: float) -> str:
+    return ".2f" if 1 <= number < 1e15 or number == 0 else ".4g"
 
 
 def float_above(value: Number | float) -> float:

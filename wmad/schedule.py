@@ -255,8 +255,15 @@ def _checked_assignment(instance: Instance, given: Iterable[int] | None) -> tupl
                 f"a machine is a position from 0 to {instance.machines - 1}, not {quoted(machine)}"
             )
     faults = Faults(InfeasibleError)
-    for position, machine in enumerate(assignment) if instance.has_allowed_machines else ():
-        if fault := why_not_on(instance, position, machine):
-            faults.add(fault)
+    if instance.has_allowed_machines:
+        for position, machine in enumerate(assignment):
+            if fault := why_not_on(instance, position, machine):
+                faults.add(fault)
     faults.raise_any()
     return tuple(map(int, assignment))
+
+
+def setup_starts(schedule: Schedule) -> list[Number]:
+    """Return when each job's set-up begins, if it is done directly before the job."""
+    pairs = zip(schedule.starts, schedule.setup_times, strict=True)
+    return [start - setup for start, setup in pairs]

@@ -5,7 +5,7 @@
 3. When may this job run?
 
 Checking a schedule, timing an order, and the general methods ask these, and do not read the columns
-behind them. A wider model changes the answers here, and `wmad.support` then refuses it for each
+behind them. A new feature changes the answers here, and `wmad.support` then refuses it for each
 method until that method honours it.
 """
 
@@ -108,14 +108,14 @@ class Shop:
         return {*self.hard_deadline, *self.fixed_start} != {None}
 
     @property
-    def is_basic(self) -> bool:
-        """A basic shop has identical machines, and no set-ups, deadlines or fixed starts."""
+    def obeys_smiths_rule(self) -> bool:
+        """It does with identical machines, and no set-ups, deadlines or fixed starts."""
         return not (self.has_machine_times or self.has_setups or self.has_latest_ends)
 
     @property
-    def is_one_basic_machine(self) -> bool:
-        """Smith's rule then orders the jobs between two breakpoints, which fast methods use."""
-        return len(self.machines) == 1 and self.is_basic
+    def has_slots(self) -> bool:
+        """On one machine that obeys Smith's rule, an order is fixed by each job's slot."""
+        return len(self.machines) == 1 and self.obeys_smiths_rule
 
     @cached_property
     def most_work(self) -> list[int]:

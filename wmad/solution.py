@@ -145,10 +145,11 @@ def checked_orders(instance: Instance, given: Iterable[Any]) -> list[list[int]]:
     positions = iter(_checked_positions(instance, chain.from_iterable(orders)))
     checked = [[next(positions) for _ in order] for order in orders]
     faults = Faults(InfeasibleError)
-    for machine, order in enumerate(checked) if instance.has_allowed_machines else ():
-        for position in order:
-            if fault := why_not_on(instance, position, machine):
-                faults.add(fault)
+    if instance.has_allowed_machines:
+        for machine, order in enumerate(checked):
+            for position in order:
+                if fault := why_not_on(instance, position, machine):
+                    faults.add(fault)
     faults.raise_any()
     return checked
 

@@ -1,7 +1,6 @@
-"""Builds the Typer application from the commands, and lays out their `--help`."""
+"""Builds the Typer application from the commands."""
 
-import re
-from collections import Counter, defaultdict
+from collections import Counter
 from importlib import import_module
 from typing import Annotated, Any
 
@@ -12,7 +11,6 @@ import wmad
 from wmad import InputError
 from wmad.files.options_file import options_in
 from wmad.files.reading import OPTIONS
-from wmad_cli.options import MORE
 from wmad_cli.views.terminal import show, tell
 
 # Each is a function in the module of its name, in `commands/`.
@@ -43,10 +41,6 @@ _ONE_OF_SEVERAL = (
     "plot",
 )
 
-# These end a page of help. The first section of the reading options describes the problem.
-_EVERYDAY_READING, *_RARE_READING = dict.fromkeys(option.section for option in OPTIONS.values())
-_LAST_HEADINGS = [_EVERYDAY_READING, MORE, *_RARE_READING]
-
 
 def app_for(first_word: str) -> typer.Typer:
     """Build the application. If a command is named, import only that one, to start faster."""
@@ -55,13 +49,11 @@ def app_for(first_word: str) -> typer.Typer:
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
-        rich_markup_mode=None,  # plain help starts faster
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+        context_settings={"help_option_names": ["-h", "--help"]},
     )
     for name in [first_word] if first_word in COMMANDS else COMMANDS:
         function = getattr(import_module(f"wmad_cli.commands.{name}"), name)
-        summary = (function.__doc__ or "").partition("\n")[0]  # Typer's own would be cut to fit
-        app.command(cls=_Command, short_help=summary)(function)
+        app.command(cls=_Command)(function)
     return app
 
 
@@ -86,27 +78,7 @@ def _root(
 
 
 class _Command(TyperCommand):
-    """A command lists its options under headings, and loses nothing in silence."""
-
-    def collect_usage_pieces(self, ctx: Any) -> list[str]:
-        """Tidy the usage line, in which Typer adds braces and doubles an ellipsis."""
-        pieces = (re.sub("[{}]", "", piece) for piece in super().collect_usage_pieces(ctx))
-        return [re.sub(r"(\.\.\.\]?)\.\.\.", r"\1", piece) for piece in pieces]
-
-    def format_options(self, ctx: Any, formatter: Any) -> None:
-        """List the arguments, then the everyday options, and then the rare ones."""
-        sections = defaultdict(list)
-        for parameter in self.get_params(ctx):
-            if record := parameter.get_help_record(ctx):
-                flags, text = record[0], _plain(record[1])
-                if parameter.param_type_name == "argument":
-                    sections["Arguments"].append((parameter.metavar, text))
-                else:
-                    heading = getattr(parameter, "rich_help_panel", None) or MORE
-                    sections[heading].append((flags, text))
-        for heading in sorted(sections, key=_place_in_help):
-            with formatter.section(heading if len(sections) > 1 else "Options"):
-                formatter.write_dl(sections[heading])
+    """A command that takes options from a file, and loses nothing in silence."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """Add the options of a file. Refuse one that is given twice, if both may be meant."""
@@ -147,14 +119,3 @@ class _Command(TyperCommand):
             for note in getattr(interrupt, "__notes__", ()):
                 tell(f"interrupted: {note}")
             raise
-
-
-def _place_in_help(heading: str) -> int:
-    """Rank a heading. A command's own headings tie, and so keep the order of its parameters."""
-    return _LAST_HEADINGS.index(heading) if heading in _LAST_HEADINGS else -1
-
-
-def _plain(text: str) -> str:
-    """Drop Typer's notes of ranges, such as `x>=1`, and the `.0` of a whole default."""
-    text = re.sub(r"\s*\[(x>=\d+|required)\]|; x>=\d+", "", text)
-    return re.sub(r"(?<=\d)\.0\]$", "]", text)

@@ -2,7 +2,7 @@
 
 import argparse
 
-from . import commands, machines, solvers, stalls, wider
+from . import commands, machines, shops, solvers, stalls
 
 _TITLES = {
     solvers.peers: "Beside general solvers",
@@ -19,12 +19,12 @@ _TITLES = {
     machines.records: "Published problems on several machines",
     machines.machine_peers: "Beside general solvers, on several machines",
     machines.machine_search: "The heuristic `search`, on several machines",
-    wider.cicirello: "Cicirello's problems 41 to 120",
-    wider.cicirello_hard: "Cicirello's problems 1 to 40",
-    wider.cicirello_search: "The heuristic `search`, on Cicirello's problems",
-    wider.wider: "Proofs on the wider model",
-    wider.wider_peers: "Beside CP-SAT, on the wider model",
-    wider.wider_search: "The heuristic `search`, on the wider model",
+    shops.cicirello: "Cicirello's problems 41 to 120",
+    shops.cicirello_hard: "Cicirello's problems 1 to 40",
+    shops.cicirello_search: "The heuristic `search`, on Cicirello's problems",
+    shops.shops: "Proofs with set-ups and deadlines",
+    shops.shop_peers: "Beside CP-SAT, with set-ups and deadlines",
+    shops.shop_search: "The heuristic `search`, with set-ups and deadlines",
     stalls.small: "Proofs of small instances",
     commands.large_files: "Reading and the paper's heuristics",
     commands.start_up: "Whole commands",

@@ -1,4 +1,4 @@
-"""Runs CP-SAT through PyJobShop, the peer on the wider model, on the terms of `peers`."""
+"""Runs CP-SAT through PyJobShop, the peer with set-ups and deadlines, on the terms of `peers`."""
 
 from typing import Any
 

@@ -48,7 +48,7 @@ def machines() -> Rows:
     yield GAP_HEADER
     sets = {
         "the suite `parallel`": list(load_suite("parallel").values()),
-        "`tests/data/machines`, 42 to 59 jobs": _reference(42),
+        "stored, 42 to 59 jobs": _reference(42),
         "100 jobs, 2 to 8 machines": _on_each(100, [2, 3, 4, 6, 8] * 2),
         "200 jobs, 2 and 4 machines": _on_each(200, [2, 4] * 3),
         "100 orders over four weeks, 3 machines": order_lists(),
@@ -83,7 +83,7 @@ def machine_search() -> Rows:
     """Measure the gaps and the times of `search`."""
     yield SEARCH_HEADER
     sets = {
-        "`tests/data/machines`": _reference(1),
+        "stored, up to 59 jobs": _reference(1),
         "`parallel`": list(load_suite("parallel").values()),
     }
     for name, instances in sets.items():

@@ -110,7 +110,7 @@ def _warm_up(solver: str, instances: list[wmad.Instance], time_limit: float) -> 
         return
     if solver not in ("network", "search"):
         warm_up = _WARM_UP[:1]
-    elif all(each.machines == 1 and ticks_of(each).is_basic for each in instances):
+    elif all(each.machines == 1 and ticks_of(each).obeys_smiths_rule for each in instances):
         warm_up = _WARM_UP
     else:
         # Which kernels these need shows only as a proof goes on, so all of them are loaded.

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import wmad
 from wmad import Instance, Job
-from wmad.instance import allowed_of, replaced
+from wmad.instance import replaced, ticks_of
 
 from .instances import drawn
 from .problems import Problem
@@ -109,7 +109,7 @@ def _share_of_work(instance: Instance) -> int:
 
 def _random_schedule(instance: Instance, rng: random.Random) -> wmad.Schedule:
     """Deal the jobs out to their machines, roughly in the order of their dates."""
-    noise, allowed = _share_of_work(instance) // 2, allowed_of(instance)
+    noise, allowed = _share_of_work(instance) // 2, ticks_of(instance).allowed
     dates = [max(job.release_date, job.due_date) + rng.randint(0, noise) for job in instance.jobs]
     orders: list[list[int]] = [[] for _ in range(instance.machines)]
     for job in sorted(range(len(dates)), key=dates.__getitem__):

@@ -14,7 +14,10 @@ _SEEDS = range(75)  # in each row
 def small() -> Rows:
     """Time proofs of 14 to 30 jobs with any features, and of tests/data/cliffs."""
     yield GAP_HEADER
-    for is_wider, model in ((False, "basic"), (True, "wider")):
+    for is_wider, model in (
+        (False, "identical machines"),
+        (True, "set-ups, deadlines or unrelated machines"),
+    ):
         for is_parallel, machines in ((False, "one machine"), (True, "2 to 8 machines")):
             problems = [mixed(seed, is_parallel, is_wider) for seed in _SEEDS]
             yield gap_row(f"{model}, {machines}", measure("network", problems, _TIME_LIMIT))

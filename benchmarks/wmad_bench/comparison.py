@@ -11,7 +11,7 @@ from wmad.suites.case import Case
 from wmad_bench.entrants import as_shipped
 from wmad_bench.results.rows import Outcome, judge, left_out
 from wmad_bench.running.messages import FAILURES, Method
-from wmad_bench.running.plan import Run, plan
+from wmad_bench.running.plan import RunSpec, plan
 from wmad_bench.running.runners import local_runner
 from wmad_bench.running.settings import Settings
 from wmad_exact import Progress, Result
@@ -85,7 +85,7 @@ def compare_methods(
                 try:
                     attempts.append(attempt_until(timer, instance, name, retime, seed, on_compile))
                 except InfeasibleError as error:
-                    run, cause = Run(case, name, seed, limit), str(error).split("\n")[0]
+                    run, cause = RunSpec(case, name, seed, limit), str(error).split("\n")[0]
                     failed[name] = Outcome(run, "infeasible", cause, None)
         ours = {each.method: each.schedule for each in attempts if each.method in built_in}
         exact = solve_until(timer, proof_plan, seed, progress, searched=ours.get("search"))

@@ -10,15 +10,8 @@ from wmad import InputError, Instance, Job, Setups
 from wmad.errors import located
 from wmad.files.formats.text import csv_text
 from wmad.files.writing import instance_csv
-from wmad.instance import (
-    cancels_weights,
-    checked_machine_count,
-    layout_version,
-    replaced,
-    ticks_of,
-    used_fields,
-)
-from wmad.job import MACHINES_VERSION
+from wmad.instance import checked_machine_count, layout_version, replaced, ticks_of, used_fields
+from wmad.job import MACHINES_VERSION, cancels_weights
 from wmad.limits import check_class_count, check_group_count, check_job_count
 from wmad.rational import NumberLike, decimal_text, exact
 

@@ -11,12 +11,11 @@ from wmad.errors import quoted
 from wmad.files.atomic import PathName, check_writable
 from wmad.files.instances import data_folder
 from wmad.instance import ticks_of
-from wmad.job import WIDER_VERSION
 from wmad.rational import fraction_text, parse_fraction
 from wmad.suites import records
 from wmad.suites.case import Case
 from wmad.suites.records import Record
-from wmad_bench import sharing, solutions
+from wmad_bench import solutions
 from wmad_exact.proof import TOLERANCE_DIVISOR, TOLERANCE_NOTE
 
 FILE_NAME = "wmad-optima.jsonl"
@@ -128,16 +127,13 @@ class Store:
 
     def put(self, case: Case, optimum: Optimum) -> Optimum:
         """Store what is known, together with whatever another run has stored meanwhile."""
-        with sharing.locked(self.path):
+        with records.locked(self.path):
             self._records = self._read()
             if (known := self.get(case)) and not known.contradicts(optimum):
                 optimum = known.merged(optimum)
             self._records[case.hash] = _record(case, optimum)
             ordered = sorted(self._records.values(), key=lambda r: (r["name"], r["hash"]))
-            # A wider instance's optimum is an ordinary line. Only one without a value is new.
-            version = 1 if all(each.get("value") for each in ordered) else WIDER_VERSION
-            with sharing.kept_shared(self.path):
-                records.write_records(self.path, "optima", ordered, version)
+            records.write_records(self.path, "optima", ordered)
         return optimum
 
     def _read(self) -> dict[str, Record]:
@@ -150,6 +146,10 @@ class Store:
         return InputError(
             f"{self.path}: the stored optimum of {quoted(case.name)} is wrong: {fault}"
         )
+
+
+def _is_writable(path: Path) -> bool:
+    return os.access(path, os.W_OK) and bool(path.stat().st_mode & 0o222)  # even for root
 
 
 def _optimum(record: Record, instance: Instance) -> Optimum:
@@ -233,7 +233,7 @@ class Stores:
         if case.file is None:
             return []
         beside = case.file.parent / FILE_NAME
-        if sharing.can_replace(beside):
+        if _is_writable(beside.parent) and (_is_writable(beside) or not beside.exists()):
             return [beside]
         return [beside, Path(FILE_NAME)] if os.access(beside, os.R_OK) else [Path(FILE_NAME)]
 

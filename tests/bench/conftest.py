@@ -49,9 +49,25 @@ def few():
     return wmad_bench.generate((4, 4), count=3)
 
 
+@pytest.fixture(autouse=True)
+def no_charts(request, monkeypatch):
+    """Leaves out a report's pictures, which take far longer than a few rows, unless marked."""
+    if not request.node.get_closest_marker("charts"):
+        monkeypatch.setattr("wmad_bench.report.folder._worst_cases", lambda *_: [])
+        monkeypatch.setattr("wmad_bench.report.folder.Charts", NoCharts)
+
+
+class NoCharts:
+    def __init__(self, *_):
+        pass
+
+    def by_name(self, *_):
+        return {}
+
+
 @pytest.fixture
 def no_report(monkeypatch):
-    """Leaves out the tables and charts, which take far longer than a few rows."""
+    """Leaves out the tables too."""
     monkeypatch.setattr("wmad_bench.report.folder.write_report", lambda *_: [])
 
 

@@ -220,6 +220,7 @@ def test_workers_give_the_same_rows(mine, few):
     pd.testing.assert_frame_equal(without_time(one), without_time(two))
 
 
+@pytest.mark.charts
 def test_the_report_in_a_browser(cli, mine, tmp_path):
     name = "=<script>document.title='run'</script>&_%$x^$"
     write_suite(tmp_path / "suite.jsonl", {name: wmad.example()})
@@ -227,8 +228,8 @@ def test_the_report_in_a_browser(cli, mine, tmp_path):
     out = tmp_path / "out"
     assert pd.read_csv(out / "results.csv")["instance"][0] == f"'{name}"
     assert pd.read_csv(out / "summary.csv")["heuristic"][0] == f"'{name}"
-    latex = (out / "summary.tex").read_text().replace(r"\allowbreak{}", "")
-    assert r"\&\_\%\$x\textasciicircum{}\$" in latex
+    latex = (out / "summary.tex").read_text()
+    assert r"\&\_\%\$x\textasciicircum \$" in latex
     assert r"\<script\>" in (out / "summary.md").read_text()
     without_images = re.sub(
         r'src="data:image/png;base64,[\w+/=]*"', "", (out / "report.html").read_text()

@@ -17,7 +17,7 @@ from wmad_bench.regression import failure_lines
 from wmad_bench.results import baselines
 from wmad_bench.results.criteria import tested as finding_of
 from wmad_bench.results.rows import Outcome
-from wmad_bench.running.plan import Run
+from wmad_bench.running.plan import RunSpec
 
 GOOD = "import wmad_heur\nf = wmad_heur.h1\n"
 WORSE = "import wmad_heur\nf = wmad_heur.h2\n"
@@ -175,7 +175,7 @@ def share_failing(old_seeds, new_seeds, worse_by=1, optimum=100, trials=400):
     failures = 0
     for _ in range(trials):
         baseline = {(c.name, ""): {f"m seed {seed}": cost() for seed in old_seeds} for c in cases}
-        runs = (Run(case, "m", seed, 1) for case in cases for seed in new_seeds)
+        runs = (RunSpec(case, "m", seed, 1) for case in cases for seed in new_seeds)
         outcomes = [Outcome(run, "ok", "", 0, claimed_objective=cost(worse_by)) for run in runs]
         failures += bool(finding_of(outcomes, baseline, optima, 0.05)[1])
     return failures / trials

@@ -36,10 +36,6 @@ def results_of(suites, heuristics=None, **options):
     }
 
 
-def version_of(path):
-    return json.loads(Path(path).read_text().partition("\n")[0])["version"]
-
-
 def test_a_function_gives_an_order_for_each_machine_or_a_schedule():
     found = results_of(
         TWO,
@@ -158,15 +154,13 @@ def test_generated_dates_are_shares_of_the_work_per_machine(cli):
     assert cli("generate", "--machines", 0).status == 2
 
 
-def test_stored_files_get_a_new_version_only_once_they_hold_several_machines(no_report):
+def test_stored_files_keep_each_number_of_machines_apart(no_report):
     wmad.write_instance(ONE, "jobs.csv")
-    files = ["wmad-optima.jsonl", "base.jsonl", "out/journal.jsonl"]
-    for machines, version, reused in ((1, 1, 0), (2, 3, 0), (1, 3, 1), (2, 3, 1)):
+    for machines, reused in ((1, 0), (2, 0), (1, 1), (2, 1)):
         options = {"machines": machines, "seeds": 1}
         with warnings.catch_warnings(action="error", category=wmad.InputWarning):
             rows = wmad_bench.bench("jobs.csv", "search", out="out", **options)
         wmad_bench.check("jobs.csv", "search", baseline="base.jsonl", update=True, **options)
-        assert list(map(version_of, files)) == [version] * 3
         assert rows.attrs["reused"] == reused
         assert rows["objective"][0] == rows["optimum"][0] == {1: 11, 2: 8}[machines]
 
@@ -180,6 +174,7 @@ def test_a_stored_optimum_is_checked_on_its_machines():
         wmad_bench.optima(TWO, optima_file=store)
 
 
+@pytest.mark.charts
 def test_the_report_has_a_table_by_machines_only_where_there_are_several():
     def in_turn(instance):
         return [range(first, 3, instance.machines) for first in range(instance.machines)]

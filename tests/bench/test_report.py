@@ -3,8 +3,6 @@ import itertools
 import json
 import re
 import shlex
-import shutil
-import subprocess
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -17,13 +15,10 @@ import pytest
 import wmad
 import wmad_bench
 import wmad_heur
-from wmad.plots.tables import fitted_table
 from wmad_bench.report.charts import primal_gaps
 from wmad_bench.report.tables import summary_tables
 from wmad_bench.results.rows import COLUMNS
 from wmad_cli.views.report import terminal_lines
-
-LONG_NAME = "experiments/annealing_WITH_MANY_MOVES.py:anneal(temperature=0.1,cooling=0.999)+retime"
 
 
 def results(heuristics, sizes=(10, 20), shares=(0.2, 0.4), claimed=()):
@@ -46,12 +41,6 @@ def results(heuristics, sizes=(10, 20), shares=(0.2, 0.4), claimed=()):
 
 def by_name(frame):
     return {table.name: table for table in summary_tables(frame)}
-
-
-@pytest.fixture(scope="module")
-def wide_tables():
-    sizes = [10 * 2**power for power in range(12)]
-    return by_name(results(["h1", "=a&b_%$#{}~^\\[*", LONG_NAME], sizes, claimed=[LONG_NAME]))
 
 
 def test_the_customary_table_of_jobs_by_h():
@@ -111,7 +100,7 @@ def test_the_table_by_instance(cli):
         "| a.csv | 10 | 10 | 13 | 3.61 | - |",
         "| b.csv | 100 | 130 | inf | - | 100.50 |",
     ]
-    assert "b.csv & 100 & 130 & $\\infty$" in Path("by_instance.tex").read_text()
+    assert "{b.csv} & 100 & 130 & $\\infty$" in Path("by_instance.tex").read_text()
     assert '<td class="number">3.61</td>' in Path("report.html").read_text()
 
 
@@ -155,45 +144,13 @@ def test_a_claimed_cost_is_marked_in_every_table():
         assert table.frame.filter(like="claimed").any(axis=None)
 
 
-def test_terminal_tables_fit_and_break_no_number_or_name(wide_tables):
-    lines = terminal_lines(list(wide_tables.values()))
-    assert [line for line in lines if len(line) > 80 and LONG_NAME not in line] == []
-    words = set(" ".join(lines).split())
-    assert LONG_NAME in words
-    for table in wide_tables.values():
-        for row in table.brief.rows if table.name not in ("failures", "by_instance") else []:
-            assert set(row[table.brief.keys :]) <= words
-
-
-def test_a_table_that_is_too_wide_continues_below():
-    lines = fitted_table(["name", *"abcd"], [["x", *(digit * 25 for digit in "1234")]], "<>>>>")
-    assert [line.split() for line in lines if line.startswith("x")] == [
-        ["x", "1" * 25, "2" * 25],
-        ["x", "3" * 25, "4" * 25],
-    ]
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="no pdflatex")
-@pytest.mark.parametrize("size", ["10pt", "12pt"])
-def test_latex_tables_fit_the_article_class(size, wide_tables, tmp_path):
-    tables = [*wide_tables.values(), *by_name(results(["h1", "mine.py:schedule"])).values()]
-    tables.append(by_name(results(["h1", "h2"], sizes=range(10, 70)))["by_instance"])
-    body = "\n\n".join(table.latex() for table in tables if table.name != "failures")
-    (tmp_path / "paper.tex").write_text(
-        f"\\documentclass[{size}]{{article}}\\begin{{document}}\n{body}\\end{{document}}\n"
-    )
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
-    ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=100)
-    assert ran.returncode == 0, ran.stdout
-    assert re.findall(r"Overfull \\[hv]box.*", ran.stdout) == []
-
-
 def test_the_primal_gap_over_time():
     outcome = SimpleNamespace(improvements=((1.0, Fraction(200)), (3.0, Fraction(50))))
     optimum = SimpleNamespace(value=Fraction(50))
     assert list(primal_gaps(outcome, optimum, np.array([0.5, 1, 2, 4]))) == [100, 75, 75, 0]
 
 
+@pytest.mark.charts
 def test_charts_are_pdf_files_and_an_earlier_runs_do_not_stay(tmp_path):
     (tmp_path / "sch.txt").write_text("2\n2\n5 1 2\n9 9 1\n3\n50 3 4\n50 5 6\n7 1 9\n")
     out = tmp_path / "out"

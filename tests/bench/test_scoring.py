@@ -12,7 +12,7 @@ from wmad_bench.results.journal import Journal
 from wmad_bench.results.rows import Outcome, result_rows
 from wmad_bench.running.heuristics import Heuristic
 from wmad_bench.running.messages import Answer, Task
-from wmad_bench.running.plan import PlannedRun, Run
+from wmad_bench.running.plan import PlannedRun, RunSpec
 from wmad_bench.store import Optimum
 
 CASE = Case("one", wmad.from_lists([50], [0]))
@@ -31,7 +31,7 @@ def test_two_tries_give_the_better_schedule_and_the_better_bound():
 
 def test_a_run_that_beats_an_unproven_incumbent_is_the_upper_bound_for_all():
     stored = {"one": Optimum(costing(80), Fraction(40), ())}
-    outcomes = [Outcome(Run(CASE, str(c), None, 1), "ok", "", 0, costing(c)) for c in (75, 60)]
+    outcomes = [Outcome(RunSpec(CASE, str(c), None, 1), "ok", "", 0, costing(c)) for c in (75, 60)]
     rows = result_rows(outcomes, stored)
     assert [row["best_known"] for row in rows] == [60, 60]
     assert [row["gap_to_best_percent"] for row in rows] == [25, 0]
@@ -61,7 +61,7 @@ def test_an_answer_is_reused_only_if_a_new_run_would_repeat_it(
 ):
     def planned(limit):
         task = Task(Heuristic("h1", function="h1"), CASE.instance, None, limit)
-        return PlannedRun(Run(CASE, "h1", None, limit), task)
+        return PlannedRun(RunSpec(CASE, "h1", None, limit), task)
 
     answer = Answer(status, seconds=5.0)
     Journal(tmp_path).note(planned(5), answer, [])

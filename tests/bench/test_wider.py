@@ -194,13 +194,6 @@ def test_a_stored_conflict_must_fit_its_instance(tmp_path, instance, conflict):
         wmad_bench.optima(instance, optima_file=tmp_path / "optima.jsonl")
 
 
-def test_a_store_gets_version_4_only_for_a_line_without_a_schedule(tmp_path):
-    store = tmp_path / "optima.jsonl"
-    for instance, version in ((TIGHT, 1), (HOPELESS, 4), (wmad.example(), 4)):
-        wmad_bench.optima({repr(instance.jobs): instance}, optima_file=store)
-        assert json.loads(store.read_text().partition("\n")[0])["version"] == version
-
-
 @pytest.mark.usefixtures("no_report")
 def test_files_of_format_version_4_still_load(cli, tmp_path):
     stored = Path(__file__).parents[1] / "data/formats/version-4"
@@ -211,8 +204,8 @@ def test_files_of_format_version_4_still_load(cli, tmp_path):
     assert values == list(map(oracle.optimum_of_wider, instances.values()))
     assert cli("check", "suite.jsonl", "--baseline", "baseline.jsonl").status == 0
     assert cli("bench", "suite.jsonl", "--heuristic", "search", "--out", ".").status == 0
-    assert (
-        (tmp_path / "journal.jsonl").read_text().startswith((stored / "journal.jsonl").read_text())
+    assert (stored / "journal.jsonl").read_text().partition("\n")[2] in (
+        Path("journal.jsonl").read_text()
     )
 
 

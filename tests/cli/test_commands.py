@@ -100,7 +100,7 @@ def test_bad_input_is_one_line_and_status_2(cli, tmp_path):
     ("arguments", "cause"),
     [
         (["solve", "jobs.csv", "--output", "./jobs.csv"], "never overwritten"),
-        (["solve", "jobs.csv", "--output", "no/plan.csv"], "folder does not exist"),
+        (["solve", "jobs.csv", "--output", "no/plan.csv"], "No such file"),
         (["solve", "jobs.csv", "--output", "plan.txt"], ".csv, .json or .xlsx"),
         (["compare", "jobs.csv", "--plot", "plan.gif"], ".png, .svg, .pdf or .html"),
         (["solve", "jobs.csv", "--method", "h4"], "one of auto"),

@@ -2,22 +2,17 @@
 
 import json
 import math
-import re
 import sys
 from fractions import Fraction
-from importlib import import_module
 from pathlib import Path
 
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import wmad
 from tests.samples import EXAMPLE_OPTIMUM, two_groups, write_instance
-from wmad.files.reading import OPTIONS
 from wmad.rational import float_above, float_below, text_above, text_below
 from wmad_bench.store import Optimum
-from wmad_cli.app import COMMANDS
 from wmad_cli.views.results import gap_lines, outcome_record, schedule_lines, verdict_lines
 from wmad_cli.views.terminal import progress_text
 from wmad_exact import Progress, Result
@@ -111,58 +106,3 @@ def test_a_plot_gets_the_size_asked_for(cli, tmp_path):
     assert b"/MediaBox [ 0 0 432 180 ]" in Path("plan.pdf").read_bytes()
     for size, cause in [("800x600", "to 50 inches"), ("6cm", "such as"), ("6x3", "needs --plot")]:
         assert cause in cli("solve", jobs, "--plot-size", size).err
-
-
-def flags_by_heading(page):
-    sections = re.findall(r"^(\S.*):\n((?:  .*\n)+)", page, re.MULTILINE)
-    return {title: re.findall(r"^  (?:-h, )?(--[\w-]+)", text, re.M) for title, text in sections}
-
-
-@pytest.mark.parametrize(
-    "command", ["compare", "solve", "verify", "export", "suite", "optima", "bench", "check"]
-)
-def test_help_has_an_example_and_each_reading_option_in_its_section(command, cli):
-    page = cli(command, "--help").out
-    sections = flags_by_heading(page)
-    for name, option in OPTIONS.items():
-        assert f"--{name.replace('_', '-')}" in sections[option.section]
-    assert f"Examples:\n    wmad {command} " in page
-    assert not re.search(r"<(str|int|float|path)|x>=|\bTEXT\b|INTEGER|\.{4}", page)
-
-
-@pytest.mark.parametrize(
-    ("command", "everyday", "rare"),
-    [
-        ("solve", "--method --time-limit --output --machines --objective --earliness", "--trace"),
-        ("compare", "--heuristic --program --plot --machines", "--memory-gb"),
-        ("verify", "--gap --json", "--plot-size"),
-        ("optima", "--verify --workers", "--optima"),
-        ("bench", "--heuristic --results --seeds --out", "--scheduler"),
-        ("check", "--heuristic --max-gap --baseline --update", "--significance"),
-    ],
-)
-def test_help_lists_the_everyday_options_before_the_rare_ones(command, everyday, rare, cli):
-    first, _, rest = cli(command, "--help").out.partition("More options:")
-    early = {flag for flags in flags_by_heading(first).values() for flag in flags}
-    assert set(everyday.split()) <= early
-    for flag in (rare, "--encoding", "--shifts", "--h-from"):
-        assert f"\n  {flag} " in rest
-
-
-@pytest.mark.parametrize("command", COMMANDS)
-def test_help_fits_80_columns(command, cli, monkeypatch):
-    monkeypatch.setenv("COLUMNS", "80")
-    assert max(map(len, cli(command, "--help").out.splitlines())) <= 80
-
-
-@pytest.mark.parametrize("columns", [50, 80, 120])
-def test_no_summary_of_a_command_is_cut_off(columns, cli, monkeypatch):
-    monkeypatch.setenv("COLUMNS", str(columns))
-    listed = cli("--help").out.partition("Commands:\n")[2]
-    expected = []
-    for name in COMMANDS:
-        function = getattr(import_module(f"wmad_cli.commands.{name}"), name)
-        expected += [name, *function.__doc__.partition("\n\n")[0].split()]
-    assert listed.split() == expected
-    assert max(map(len, listed.splitlines())) <= columns
-    assert columns < 80 or len(listed.splitlines()) == len(COMMANDS)

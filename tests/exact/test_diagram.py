@@ -39,7 +39,7 @@ from wmad_exact.network.diagram import (
 )
 from wmad_exact.network.diagram.branching import Split
 from wmad_exact.network.diagram.paths import END, TYPE
-from wmad_exact.network.diagram.warm_start import Trace
+from wmad_exact.network.diagram.warm_start import TreeTrace
 from wmad_exact.proof import Allowance, Proof
 from wmad_heur.local_search.construction import greedy_solution
 
@@ -121,13 +121,13 @@ def random_trace(rng, jobs, numbers, depth):
     scale = numbers.grid.from_cost(rng.choice([1, 30]))
     multipliers = [scale * np.array([rng.random() for _ in range(jobs + 1)]) for _ in range(3)]
     if not depth:
-        return Trace(multipliers)
+        return TreeTrace(multipliers)
     side = rng.choice([END, END, TYPE])
     split = Split(
         side, rng.randrange(jobs), rng.randrange(len(numbers.times) if side == END else 2)
     )
     children = [random_trace(rng, jobs, numbers, rng.randrange(depth)) for _ in range(2)]
-    return Trace(multipliers, split, children)
+    return TreeTrace(multipliers, split, children)
 
 
 def test_any_replayed_branchings_leave_an_optimum(unaided):

@@ -102,10 +102,9 @@ def test_it_reads_back_equal(suffix, tmp_path):
     assert wmad.read(AWKWARD.to_frame()) == AWKWARD
 
 
-def test_a_suite_has_a_version_that_older_releases_refuse(tmp_path):
+def test_a_suite_keeps_dates_far_below_0(tmp_path):
     write_suite(tmp_path / "suite.jsonl", {"late": AWKWARD})
-    header, record = map(json.loads, (tmp_path / "suite.jsonl").read_text().splitlines())
-    assert header["version"] == 3
+    _, record = map(json.loads, (tmp_path / "suite.jsonl").read_text().splitlines())
     assert str(-(10**17) - 1) in record["jobs"][2]  # as text, which no reader rounds
     assert [case.instance for case in read_suite(tmp_path / "suite.jsonl")] == [AWKWARD]
 

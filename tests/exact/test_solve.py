@@ -6,6 +6,7 @@ import wmad
 import wmad_exact
 from tests import oracle
 from tests.samples import EXAMPLE_OPTIMUM, ROOT, assert_proves, two_groups
+from wmad_cli.views.results import verdict_lines
 from wmad_exact import solver
 from wmad_exact.network import slots, sublimation
 from wmad_exact.network.slots import branch_and_bound
@@ -119,7 +120,7 @@ def test_a_part_whose_turn_never_comes_still_gets_a_searched_schedule(monkeypatc
     assert wmad_exact.solve(instance).schedule.objective < 1.02 * optimum
 
 
-def test_an_optimum_within_the_tolerance_says_so(cli):
+def test_an_optimum_within_the_tolerance_says_so():
     path, least = ROOT / "tests/data/near-tie.csv", 1499999999999938
     for method in ("network", "milp"):
         result = wmad_exact.solve(wmad.read(path, objective="total"), method)
@@ -127,5 +128,5 @@ def test_an_optimum_within_the_tolerance_says_so(cli):
         assert result.lower_bound <= least <= result.schedule.objective
         is_exact = result.lower_bound == result.schedule.objective
         assert result.note == (None if is_exact else "to within a relative 1e-9")
-    assert "to within a relative 1e-9" in cli("solve", path, "--objective", "total").out
+        assert ("to within a relative 1e-9" in verdict_lines(result)[0]) != is_exact
     assert wmad_exact.solve(wmad.example()).note is None

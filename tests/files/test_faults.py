@@ -49,7 +49,7 @@ def optimum(instance):
         ("24", "row 5, .* no saved value"),
         ("26", "row 2, .* no saved value"),
         ("29", "calendar date"),
-        ("31", "OpenDocument.*save"),
+        ("31", "the table is empty"),
         ("34", "no header.*--columns"),
         ("35", "no header.*--columns"),
         ("36", "'job_id', 'p_times', 'd_dates'.*--column due_date=HEADING"),

@@ -113,7 +113,7 @@ REFUSED = {
     "has the key 'p' twice": '[{"p": 1, "p": 2, "d": 2}]',
     "row 1, column 'p': 'True' is not a number": '[{"p": true, "d": 2}]',
     "binary file": b"\x89PNG\r\n\x1a\n\x00\x00",
-    "damaged workbook": workbook(SHEET)[:-40],
+    "damaged or encrypted workbook": workbook(SHEET)[:-40],
     "each hold a table; choose one with --sheet": workbook(SHEET, SHEET),
     "row 2, column 'd': .* calendar date": workbook([["p", "d"], [1, pd.Timestamp("2026-01-05")]]),
     "the file is empty": "\n",

@@ -26,7 +26,7 @@ PAST_A_LIMIT = {
     "1,000 groups": lambda: b"group,p,d\n" + b"".join(b"%d,1,5\n" % group for group in range(1001)),
     "1,100,000 rows": lambda: b"p,d" + b"\n" * 1_100_001 + b"1,1",
     "4,100,000 cells": lambda: b"p,d\n1,1" + b"," * 4_100_001 + b"x",
-    "20 levels": lambda: b"[" * 100_000,
+    "nested too deeply": lambda: b"[" * 100_000,
     "30 digits": lambda: b"p,d\n1e30,1",
     "100 for an exponent": lambda: b"p,d\n1e999999999,1",
     "100 characters": lambda: b"p,d\n" + b"9" * 5000 + b",1",

@@ -155,7 +155,7 @@ def test_written_set_ups_are_never_lost(read, monkeypatch):
         wmad.read(instance.to_frame().drop(columns="setup_after y"))
     with pytest.raises(wmad.InputError, match="'setup_after x' may give set-ups"):
         wmad.read(instance.to_frame().drop(columns="setup_first"))
-    monkeypatch.setattr("wmad.files.writing.MAX_CELLS", 30)
+    monkeypatch.setattr("wmad.job_table.MAX_CELLS", 30)
     with pytest.raises(wmad.InputError, match=r"write the instance as \.json"):
         instance.to_frame()
 

@@ -134,7 +134,9 @@ def test_the_chart_has_dates_and_marks_closed_time(tmp_path):
     ax = wmad.plot_gantt(wmad.Schedule(instance, [0, 30]), file=tmp_path / "plan.svg")
     ticks = {label.get_text(): label.get_position()[0] for label in ax.get_xticklabels()}
     assert (ticks["Fri 15 Jan"], ticks["Mon 18 Jan"]) == (36, 44)
-    (weekends,) = (each for each in ax.collections if each.get_gid() == "closed for a day or more")
+    (weekends,) = (
+        each for each in ax.collections if each.get_label() == "closed for a day or more"
+    )
     assert [line[0][0] for line in weekends.get_segments()] == [40]
 
 

@@ -68,7 +68,7 @@ def test_the_chart_has_whole_names_and_marks_the_late(monday, tmp_path):
     late = late_names(monday)
     assert ax.get_title("left").startswith(f"Plan from 2027-01-11 08:00: {len(late)} of 120 orders")
     assert {job.name for job in monday.instance.jobs} <= {text.get_text() for text in ax.texts}
-    (marks,) = (each for each in ax.collections if each.get_gid() == "late orders")
+    (marks,) = (each for each in ax.collections if each.get_label() == "late")
     assert len(marks.get_paths()) == len(late) > 0
 
 

@@ -81,18 +81,12 @@ def checked_suffix(path: PathName, kind: str, *suffixes: str) -> str:
 
 def check_writable(path: PathName, kind: str | None = None) -> None:
     """Fail now, not after a long solve, if `path` cannot be written as a file of this kind."""
-    with _draft_for(path, kind) as (draft, target):
-        draft.write_bytes(b"\n")
+    with _draft_for(path, kind) as (_, target):
         if target.exists():
-            _check_not_held(target)
-
-
-def _check_not_held(target: Path) -> None:
-    """Fail if the file is held open, as Excel on Windows does to keep others from writing it."""
-    try:
-        target.open("ab").close()
-    except PermissionError:
-        raise OSError("it is open in another program; close it there") from None
+            try:
+                target.open("ab").close()
+            except PermissionError:  # as on Windows, while Excel has it open
+                raise OSError("it is open in another program; close it there") from None
 
 
 @contextmanager
@@ -119,14 +113,10 @@ def if_interrupted(loss: str) -> Iterator[None]:
 def _draft_for(path: PathName, kind: str | None) -> Iterator[tuple[Path, Path]]:
     with writing(path):
         target = Path(os.path.realpath(path))  # so that a link keeps pointing at the file
-        if target.exists() and not target.is_file():
-            raise OSError("it is a folder" if target.is_dir() else "it is not a regular file")
-        if target.exists() and not os.access(target, os.W_OK):
-            raise OSError("the file is read-only")
         if target.exists():
+            if not (target.is_file() and os.access(target, os.W_OK)):
+                raise OSError("it is read-only, or not a regular file")
             _check_may_be_lost(path, target, kind)
-        if not target.parent.is_dir():
-            raise OSError("its folder does not exist")
         draft = target.with_name(f".wmad-{os.urandom(6).hex()}{target.suffix}")
         try:
             draft.touch(exist_ok=False)

@@ -44,12 +44,11 @@ from wmad.files.tables.cells import (
     table_in,
 )
 from wmad.files.tables.checks import check_columns
-from wmad.files.tables.columns import ON_MACHINE, SEPARATE_WEIGHTS, Columns, find_job_columns
+from wmad.files.tables.columns import SEPARATE_WEIGHTS, Columns, find_job_columns
 from wmad.files.tables.headings import is_named_in
 from wmad.files.tables.jobs import make_instance
 from wmad.files.tables.layout import find_layout
 from wmad.files.tables.machine_times import check_machines_confirmed
-from wmad.files.tables.machines import exact_cell
 from wmad.files.tables.numbers import NumberReader
 from wmad.files.tables.products import with_products
 from wmad.files.tables.rows import with_rows_chosen
@@ -58,6 +57,7 @@ from wmad.files.tables.setup_sources import setups_beside
 from wmad.files.tables.values import convert_cells, number_reader, read_values
 from wmad.instance import Instance
 from wmad.job import label, machine_names
+from wmad.job_table import ON_MACHINE, exact_cell
 from wmad.rational import NumberLike
 from wmad.setups import Setups
 

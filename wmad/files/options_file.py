@@ -5,7 +5,6 @@ A value is turned into the texts that a command line would give, so both mean th
 
 import difflib
 import re
-import tomllib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import date, time
@@ -49,6 +48,8 @@ Value = bool | list[str] | dict[str, list[str]]
 
 def options_in(path: PathName) -> dict[str, Value]:
     """Return a file's options by their Python names, with paths made relative to its folder."""
+    import tomllib
+
     with located(path):
         text = _text_of(path)
         try:

@@ -102,11 +102,12 @@ def plan_workbook(schedule: Schedule, orders: OrderList) -> bytes:
     }
     late = [lateness_of(schedule, position) > 0 for position in schedule.order]
     sheets = [Handout(PLAN_SHEET, columns, late)]
-    for machine, name in enumerate(instance.machine_names if instance.machines > 1 else ()):
-        is_on_it = [schedule.assignment[position] == machine for position in schedule.order]
-        own = {heading: list(compress(cells, is_on_it)) for heading, cells in columns.items()}
-        title = f"machine {name}" if name.isdigit() else name
-        sheets.append(Handout(title, own, list(compress(late, is_on_it))))
+    if instance.machines > 1:
+        for machine, name in enumerate(instance.machine_names):
+            is_on_it = [schedule.assignment[position] == machine for position in schedule.order]
+            own = {heading: list(compress(cells, is_on_it)) for heading, cells in columns.items()}
+            title = f"machine {name}" if name.isdigit() else name
+            sheets.append(Handout(title, own, list(compress(late, is_on_it))))
     return handout_bytes(sheets)
 
 

@@ -24,7 +24,7 @@ from wmad.files.tables.numbers import NumberReader, as_a_number
 from wmad.files.tables.units import check_units
 from wmad.files.tables.unused import in_header
 from wmad.files.tables.vocabulary import RESULT, Rank
-from wmad.instance import Instance, allowed_of, order_list_of, ticks_of
+from wmad.instance import Instance, order_list_of, ticks_of
 from wmad.job import natural_key
 from wmad.rational import Number, decimal_text, from_integers
 from wmad.schedule import Schedule
@@ -203,7 +203,7 @@ def _positions(columns: Columns, instance: Instance) -> list[int]:
 def _assignment(columns: Columns, instance: Instance, positions: list[int]) -> list[int]:
     """Return each job's machine. `positions` holds the job of each row."""
     if "machine" not in columns:
-        allowed = allowed_of(instance)
+        allowed = ticks_of(instance).allowed
         if any(len(machines) > 1 for machines in allowed):
             raise InputError(f"{columns.missing('machine')}, and there are several machines")
         return [machines[0] for machines in allowed]

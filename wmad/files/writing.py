@@ -3,23 +3,20 @@
 import json
 import unicodedata
 from collections.abc import Sequence
-from operator import attrgetter
 from typing import Any
 
 from wmad.errors import InputError
 from wmad.files.atomic import PathName, checked_suffix, write_bytes, write_text
 from wmad.files.formats.text import as_csv_text, csv_text
-from wmad.files.tables.columns import ON_MACHINE
-from wmad.files.tables.layout import (
-    MACHINE_COUNT,
-    OWN_HEADER,
-    SETUP_AFTER,
-    SETUP_FIRST,
-    number_text,
+from wmad.files.tables.layout import number_text
+from wmad.instance import Instance, order_list_of
+from wmad.job_table import (
+    job_columns,
+    needs_a_count,
+    objective_column,
+    table_columns,
+    too_many_cells,
 )
-from wmad.files.tables.machines import machine_cells
-from wmad.instance import Instance, cancels_weights, class_of, order_list_of, used_fields
-from wmad.job import Job
 from wmad.limits import MAX_CELLS
 from wmad.rational import Number, plain
 from wmad.schedule import Schedule, timetable
@@ -45,10 +42,12 @@ def write_instance(instance: Instance, path: PathName) -> None:
     if len({unicodedata.normalize("NFC", name) for name in instance.groups}) < len(instance.groups):
         raise InputError("two groups have one name in two Unicode forms, and would be read as one")
     if suffix == ".csv":
-        _write_csv(path, _csv(instance_columns(instance)))
+        _write_csv(path, _csv(_instance_columns(instance)))
     elif suffix == ".json":
-        jobs = (json.dumps(job, ensure_ascii=False) for job in _records(_job_columns(instance)))
-        machines = f'"machines": {instance.machines}, ' if _needs_a_count(instance) else ""
+        shop = instance.jobs, instance.machine_names
+        records = _records(job_columns(*shop, bool(instance.setups)))
+        jobs = (json.dumps(job, ensure_ascii=False) for job in records)
+        machines = f'"machines": {instance.machines}, ' if needs_a_count(*shop) else ""
         setups = _setups_key(instance)
         opening = f'{{"objective": "{instance.objective_name}", {machines}{setups}"jobs": [\n'
         text = opening + ",\n".join(jobs) + "\n]}\n"
@@ -58,9 +57,9 @@ def write_instance(instance: Instance, path: PathName) -> None:
             )
         write_text(path, text)
     else:
-        rows = _typed_rows(instance_columns(instance))
+        rows = _typed_rows(_instance_columns(instance))
         if instance.setups and len(rows) * len(rows[0]) > _MOST_IN_A_SHEET:
-            raise _too_many_cells(_MOST_IN_A_SHEET)
+            raise too_many_cells(_MOST_IN_A_SHEET)
         _write_workbook(path, "jobs", rows)
 
 
@@ -115,73 +114,12 @@ def _write_csv(path: PathName, text: str) -> None:
 
 def instance_csv(instance: Instance) -> str:
     """Write the six fixed columns, and other fields and machines where used, but no objective."""
-    return _csv(_columns_with_count(instance))
+    return _csv(table_columns(instance.jobs, instance.machine_names, instance.setups))
 
 
-def instance_columns(instance: Instance) -> dict[str, list[Any]]:
-    """Return the jobs by column, with whatever else reading would have to guess."""
-    columns = _columns_with_count(instance)
-    if instance.is_symmetric and (
-        instance.objective_name == "total" or cancels_weights(instance.jobs)
-    ):
-        columns["objective"] = [instance.objective_name] * len(instance.jobs)
-    return columns
-
-
-def _columns_with_count(instance: Instance) -> dict[str, list[Any]]:
-    columns = _job_columns(instance)
-    if _needs_a_count(instance):
-        columns[MACHINE_COUNT] = [instance.machines] * len(instance.jobs)
-    return columns | _setup_columns(instance, len(columns))
-
-
-def _job_columns(instance: Instance) -> dict[str, list[Any]]:
-    later = (field.name for field in used_fields(instance) if field.name not in OWN_HEADER)
-    fields = [*OWN_HEADER, *later]
-    columns = {
-        field: list(map(attrgetter("name" if field == "job" else field), instance.jobs))
-        for field in fields
-    }
-    if instance.has_allowed_machines:
-        columns["machine"] = machine_cells(columns.pop("allowed_machines"))
-    if columns.pop("machine_times", None):
-        for machine in instance.machine_names:
-            columns[ON_MACHINE + machine] = [_time_on(job, machine) for job in instance.jobs]
-    if "setup_class" in columns and not instance.has_setups:  # or reading would ask for set-ups
-        columns["setup_time"] = [0] * len(instance.jobs)
-    return columns
-
-
-def _time_on(job: Job, machine: str) -> Number | None:
-    if machine not in (job.allowed_machines or [machine]):
-        return None
-    return job.machine_times.get(machine, job.processing_time)
-
-
-def _setup_columns(instance: Instance, width: int) -> dict[str, list[Any]]:
-    """Return each job's set-up as a machine's first job, and after each class."""
-    setups, classes = instance.setups or {}, list(map(class_of, instance.jobs))
-    tables = {"": setups} if isinstance(setups, Setups) else {f" on {m}": setups[m] for m in setups}
-    count = sum(len(table.classes) + 1 for table in tables.values())
-    if tables and (len(classes) + 1) * (width + count + 1) > MAX_CELLS:
-        raise _too_many_cells(MAX_CELLS)
-    columns = {}
-    for where, table in tables.items():
-        place_of = {name: place for place, name in enumerate(table.classes)}
-        places = list(map(place_of.get, classes))
-        headings = [SETUP_FIRST, *(f"{SETUP_AFTER} {name}" for name in table.classes)]
-        for heading, row in zip(headings, (table.start, *table.times), strict=True):
-            columns[heading + where] = [None if place is None else row[place] for place in places]
-    if len(columns) < count:
-        raise InputError("the names of classes and machines run together; write .json")
-    return columns
-
-
-def _too_many_cells(limit: int) -> InputError:
-    return InputError(
-        f"with its set-ups, one table of these jobs exceeds the limit of {limit:,} cells; "
-        "write the instance as .json"
-    )
+def _instance_columns(instance: Instance) -> dict[str, list[Any]]:
+    columns = table_columns(instance.jobs, instance.machine_names, instance.setups)
+    return columns | objective_column(instance.jobs, instance.objective_name)
 
 
 def _setups_key(instance: Instance) -> str:
@@ -193,12 +131,6 @@ def _setups_key(instance: Instance) -> str:
         return ""
     value = entry(setups) if isinstance(setups, Setups) else {m: entry(setups[m]) for m in setups}
     return f'"setups": {json.dumps(value, ensure_ascii=False, separators=(",", ":"))},\n'
-
-
-def _needs_a_count(instance: Instance) -> bool:
-    """Say whether to count the machines. Beside times by machine, that rules out a flow shop."""
-    is_unnamed = instance.machines > 1 and not instance.has_allowed_machines
-    return is_unnamed or instance.has_machine_times
 
 
 def _write_workbook(path: PathName, sheet: str, rows: list[Sequence[object]]) -> None:

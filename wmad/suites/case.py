@@ -8,8 +8,8 @@ from functools import cached_property
 from pathlib import Path
 
 from wmad.files.reading import LeftOut
-from wmad.instance import Instance, allowed_of, format_version, replaced, ticks_of
-from wmad.job import WIDER_VERSION, number_fields
+from wmad.instance import Instance, layout_version, replaced, ticks_of
+from wmad.job import SETUPS_VERSION, number_fields
 from wmad.rational import Number, fraction_text
 
 
@@ -39,7 +39,9 @@ class Case:
         It does not cover names.
         """
         instance = without_needless_classes(self.instance)
-        version = format_version(instance)
+        ticks = ticks_of(instance)  # which has numbers for the classes and the machines
+        # Only the fields of the first version that could hold it, so that stored hashes stay.
+        version = max(layout_version(instance), 3 if min(ticks.due_from) < 0 else 1)
         fields = number_fields(version)
         groups = {group: index for index, group in enumerate(instance.groups)}
         rows = [
@@ -49,10 +51,9 @@ class Case:
         content: list[object] = [instance.objective_name, rows]
         if instance.machines > 1:
             everywhere = tuple(range(instance.machines))
-            allowed = [() if each == everywhere else each for each in allowed_of(instance)]
+            allowed = [() if each == everywhere else each for each in ticks.allowed]
             content += [instance.machines, allowed]
-        if version >= WIDER_VERSION:
-            ticks = ticks_of(instance)  # which has numbers for the classes and the machines
+        if version >= SETUPS_VERSION:
             content += [ticks.per_time, ticks.machine_times, ticks.setup_class, ticks.setup_tables]
         text = json.dumps(content, separators=(",", ":"))
         return hashlib.sha256(text.encode()).hexdigest()[:32]

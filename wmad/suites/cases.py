@@ -123,7 +123,7 @@ class _Finder:
         own = {file: table for file in files if (table := setups_beside(file, encoding))}
         tables = {table.resolve() for table in own.values()}
         shared = Path(given).resolve() if isinstance(given, str | PathLike) else None
-        if shared and shared.suffix != ".xlsx":  # which may hold jobs too
+        if shared and shared.suffix not in (".xlsx", ".xls", ".ods"):  # which may hold jobs too
             tables.add(shared)
         for file, table in own.items():
             if given is not None and table.resolve() != shared:

@@ -13,13 +13,12 @@ from wmad.errors import InputError, WmadError, located, quoted
 from wmad.files.atomic import kind_of, replacing
 from wmad.files.formats.json_table import parse_json
 from wmad.files.tables.cells import read_bytes
-from wmad.instance import Instance, format_version
-from wmad.job import LATEST_VERSION, MACHINES_VERSION, Job, number_fields
+from wmad.instance import Instance
+from wmad.job import LATEST_VERSION, Job, number_fields
 from wmad.rational import Number, fraction_text, parse_fraction
 from wmad.setups import Setups
 from wmad.suites.case import Case
 
-# A file gets the lowest version that can hold it, so that older releases read it.
 _VERSIONS = tuple(range(1, LATEST_VERSION + 1))
 _MAX_MEGABYTES = 1024
 _NUMBERS = number_fields(LATEST_VERSION)  # a job's row in an older version is the start of these
@@ -31,14 +30,26 @@ def line_of(record: Mapping[str, object]) -> str:
     return json.dumps(record, separators=(",", ":")) + "\n"
 
 
-def write_records(path: Path, kind: str, records: Iterable[Record], version: int = 1) -> None:
-    """Write records. One with `machines` raises the version, as an older wmad would misread it."""
-    records = list(records)
-    if any("machines" in record for record in records):
-        version = max(version, MACHINES_VERSION)
-    header = {"format": f"wmad-{kind}", "version": version}
+def write_records(path: Path, kind: str, records: Iterable[Record]) -> None:
+    header = {"format": f"wmad-{kind}", "version": LATEST_VERSION}
     with replacing(path, kind) as draft:
         draft.write_bytes("".join(map(line_of, [header, *records])).encode())
+
+
+@contextmanager
+def locked(path: Path, wait: bool = True) -> Iterator[None]:
+    """Keep other runs from updating the file meanwhile."""
+    from filelock import FileLock, Timeout
+
+    # The lock file stays behind, empty, and any account that comes later must open it.
+    lock = FileLock(path.with_name(f".{path.name}.lock"), -1 if wait else 0, mode=0o666)
+    try:
+        with lock:
+            yield
+    except Timeout:
+        raise InputError(
+            f"{path}: another run is writing here; wait, or use another folder"
+        ) from None
 
 
 def machines_record(machines: int) -> Record:
@@ -92,9 +103,7 @@ def restored(value: int | str) -> Number:
 
 
 def write_suite(path: Path, instances: Mapping[str, Instance]) -> None:
-    """Write a suite, in the lowest version that holds all its instances."""
-    records = (_record(*item) for item in instances.items())
-    write_records(path, "suite", records, max(map(format_version, instances.values()), default=1))
+    write_records(path, "suite", (_record(*item) for item in instances.items()))
 
 
 def read_suite(path: Path, only: str | None = None) -> list[Case]:
@@ -107,9 +116,8 @@ def read_suite(path: Path, only: str | None = None) -> list[Case]:
 
 
 def _record(name: str, instance: Instance) -> Record:
-    fields = number_fields(format_version(instance))
     rows = [
-        [job.name, job.group, *_converted(stored, (getattr(job, field) for field in fields))]
+        [job.name, job.group, *_converted(stored, (getattr(job, field) for field in _NUMBERS))]
         for job in instance.jobs
     ]
     digest = Case(name, instance).hash

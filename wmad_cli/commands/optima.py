@@ -7,14 +7,14 @@ import typer
 
 import wmad_bench
 from wmad.files.reading import Reading
-from wmad.plots.tables import fitted_table
+from wmad.rational import figure_text
 from wmad_cli import options as o
 from wmad_cli.options import harness
 from wmad_cli.options.reading import reads_instances
 from wmad_cli.views.terminal import (
     bound_figure,
-    figure,
     frame_records,
+    listing,
     progress_bar,
     show,
     show_json,
@@ -90,11 +90,11 @@ def _table(found: "pd.DataFrame") -> list[str]:
     proofs = [column for column in ("methods", "certificate") if column in found]
     header = ["instance", *sizes, "status", "objective", "lower_bound", *proofs]
     cells = found[header].assign(
-        objective=["-" if math.isnan(cost) else figure(cost) for cost in found["objective"]],
+        objective=["-" if math.isnan(cost) else figure_text(cost) for cost in found["objective"]],
         lower_bound=["-" if math.isinf(low) else bound_figure(low) for low in found["lower_bound"]],
     )
     align = "<" + ">" * len(sizes) + "<>>" + "<" * len(proofs)
-    return fitted_table(header, cells.astype(str).to_numpy().tolist(), align)
+    return listing(header, cells.astype(str).to_numpy().tolist(), align)
 
 
 def _certificate_lines(found: "pd.DataFrame") -> list[str]:

@@ -1,10 +1,9 @@
 """Defines `wmad paper`, which reruns the paper's experiment."""
 
-from wmad.plots.tables import fitted_table
 from wmad.rational import text_above
 from wmad_cli import options as o
 from wmad_cli.options.reading import takes_options_file
-from wmad_cli.views.terminal import frame_records, progress_bar, show, show_json
+from wmad_cli.views.terminal import frame_records, listing, progress_bar, show, show_json
 
 
 @takes_options_file
@@ -34,7 +33,7 @@ def paper(seed: o.Seed = 0, json: o.Json = False) -> None:
             for _, _, name, *wins, mean, worst in block.itertuples(index=False)
         ]
         title = f"Spacing {spacing}, with H1 read as {reading}"
-        show("", title, *fitted_table(header, printed + rows, "<" + ">" * len(header)))
+        show("", title, *listing(header, printed + rows, "<" + ">" * len(header)))
 
 
 def _gap(percent: float) -> str:

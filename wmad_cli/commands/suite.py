@@ -5,12 +5,11 @@ from typing import Annotated, Unpack
 
 from wmad import InputError
 from wmad.files.reading import Reading
-from wmad.plots.tables import fitted_table
 from wmad.suites.cases import load_cases
 from wmad.suites.folders import WRITTEN_FORMATS, write_folder
 from wmad_cli import options as o
 from wmad_cli.options.reading import reads_instances
-from wmad_cli.views.terminal import show, show_json, tell
+from wmad_cli.views.terminal import listing, show, show_json, tell
 
 
 @reads_instances
@@ -62,4 +61,4 @@ def suite(
         sizes = ["jobs", "groups", "machines"] if has_several else ["jobs", "groups"]
         keys = ["instance", *sizes, "objective_name"]
         rows = [[str(record[key]) for key in keys] for record in records]
-        show(*fitted_table(["instance", *sizes, "objective"], rows, "<" + ">" * len(sizes) + "<"))
+        show(*listing(["instance", *sizes, "objective"], rows, "<" + ">" * len(sizes) + "<"))

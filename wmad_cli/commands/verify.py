@@ -11,6 +11,7 @@ from wmad.files.reading import Reading
 from wmad.files.schedules import schedule_in
 from wmad.files.tables.cells import display_name, read_bytes
 from wmad.files.writing import schedule_records
+from wmad.plots.plan_text import chart_title
 from wmad.solving.timer import Timer
 from wmad.suites.case import Case
 from wmad.suites.cases import open_case
@@ -99,7 +100,7 @@ def verify(
             raise typer.Exit(1) from None
         raise
     record, verdict = _verdict(schedule, steps)
-    charts = {views.chart_title(Path(schedule_file).name, schedule): schedule}
+    charts = {chart_title(schedule, Path(schedule_file).name): schedule}
     with Timer(time_limit) as timer:
         if gap:
             certain = Optimum(schedule, schedule.objective, ("certificate",))
@@ -107,7 +108,7 @@ def verify(
             record |= views.gap_record(schedule, optimum)
             verdict += views.gap_lines(schedule, optimum)
             if optimum.is_proven and optimum.schedule:
-                charts[views.chart_title("proven optimum", optimum.schedule)] = optimum.schedule
+                charts[chart_title(optimum.schedule, "proven optimum")] = optimum.schedule
     with saving(schedule, output, plot, charts, plot_size):
         if json:
             record |= views.changes_record(schedule)

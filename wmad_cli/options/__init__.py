@@ -20,7 +20,7 @@ File = Annotated[
     str,
     typer.Argument(
         metavar="FILE",
-        help="The jobs: a CSV, text, xlsx, JSON or OR-Library file, "
+        help="The jobs: a CSV, text, workbook, JSON or OR-Library file, "
         "- for standard input, or 'example'.",
     ),
 ]

@@ -11,7 +11,7 @@ from wmad import InputError, Schedule
 from wmad.errors import quoted
 from wmad.files.atomic import check_writable, if_interrupted
 from wmad.files.writing import schedule_format
-from wmad.plots import Size, checked_size, picture_format, save_page, save_picture
+from wmad.plots import Size, checked_size, picture_format, save_charts
 from wmad.solving.timer import Timer
 from wmad_cli.options import option
 
@@ -68,15 +68,6 @@ def saving(
                     wmad.write_schedule(schedule, output)
             if plot:
                 with if_interrupted(f"{plot} was not written"):
-                    _save_charts(charts, plot, plot_size)
+                    save_charts(charts, plot, inches(plot_size))
     if writing.interrupted:
         raise KeyboardInterrupt
-
-
-def _save_charts(charts: Mapping[str, Schedule], plot: Path, plot_size: str | None) -> None:
-    if picture_format(plot) == "html":
-        save_page(charts, plot)
-    else:
-        from wmad.plots.gantt import stacked_figure
-
-        save_picture(stacked_figure(charts, inches(plot_size)), plot)

@@ -1,10 +1,10 @@
 """Presents a comparison as JSON, as lines of text and as charts."""
 
 from wmad import Schedule
-from wmad.plots.tables import fitted_table
+from wmad.rational import figure_text
 from wmad_bench.comparison import Comparison
 from wmad_cli.views.results import objective_record, outcome_record, outcome_title, verdict_lines
-from wmad_cli.views.terminal import figure, percent
+from wmad_cli.views.terminal import listing, percent
 
 
 def comparison_record(comparison: Comparison) -> dict[str, object]:
@@ -37,7 +37,7 @@ def comparison_lines(comparison: Comparison) -> list[str]:
     rows = [
         [
             attempt.method,
-            figure(attempt.schedule.objective),
+            figure_text(attempt.schedule.objective),
             percent(comparison.gap_to_best(attempt), is_least=not is_proven),
             *([] if is_proven else [percent(comparison.gap_to_bound(attempt))]),
             f"{attempt.seconds:.3f}",
@@ -47,7 +47,7 @@ def comparison_lines(comparison: Comparison) -> list[str]:
     header = ["heuristic", comparison.instance.objective_name, *gaps, "seconds"]
     lines = verdict_lines(exact)
     if rows:
-        lines += ["", *fitted_table(header, rows, "<>>>>")]
+        lines += ["", *listing(header, rows, "<>>>>")]
     for reason in dict.fromkeys(comparison.skipped.values()):
         names = ", ".join(name for name, why in comparison.skipped.items() if why == reason)
         lines += ["", f"{names} left out: {reason}"]

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from wmad.plots.tables import fitted_table, wrapped
 from wmad_bench.report.tables import ReportTable, first_failures
+from wmad_cli.views.terminal import listing
 
 # The main table goes last, where it stays on the screen. `by_instance` is too long for it.
 _TERMINAL_ORDER = (
@@ -21,14 +21,14 @@ _TERMINAL_ORDER = (
 
 
 def terminal_lines(tables: Sequence[ReportTable]) -> list[str]:
-    """Lay out the tables that `write_report` returned, within 80 columns."""
+    """Lay out the tables that `write_report` returned."""
     lines, shown = [], {table.name: table for table in tables if table.is_shown}
     for table in (shown[name] for name in _TERMINAL_ORDER if name in shown):
         if table.name == "failures":
             grid = first_failures(table, most_each=3)
-            body = [line for row in grid.rows for line in wrapped(": ".join(row), "    ")]
+            body = [": ".join(row) for row in grid.rows]
         else:
             grid = table.brief
-            body = fitted_table(grid.header, grid.rows, grid.align, grid.keys)
+            body = listing(grid.header, grid.rows, grid.align)
         lines += [grid.title, *body, ""]
     return lines

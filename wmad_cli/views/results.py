@@ -10,9 +10,11 @@ from wmad.errors import quoted
 from wmad.files.writing import schedule_records
 from wmad.instance import describe, order_list_of
 from wmad.job import is_downtime
+from wmad.plots.plan_text import chart_title, plan_name
 from wmad.rational import (
     bound_float,
     decimal_text,
+    figure_text,
     float_below,
     fraction_text,
     gap_above,
@@ -21,7 +23,7 @@ from wmad.rational import (
 )
 from wmad.schedule import lateness_of
 from wmad.suites.case import Case
-from wmad_cli.views.terminal import bound_figure, figure, is_on_screen, listing, percent
+from wmad_cli.views.terminal import bound_figure, is_on_screen, listing, percent
 from wmad_exact import Result
 from wmad_exact.proof import TOLERANCE_NOTE
 from wmad_heur.attempt import Attempt
@@ -212,7 +214,7 @@ def conflict_lines(result: Result, instance: Instance) -> list[str]:
         [job.name, job.group, *(each[heading] for heading in limits)]
         for job, each in zip(jobs, cells, strict=True)
     ]
-    return [*listing(["job", "group", *limits], rows, "<<" + ">" * len(limits), keys=2), ""]
+    return [*listing(["job", "group", *limits], rows, "<<" + ">" * len(limits)), ""]
 
 
 def _limit_cells(instance: Instance, position: int) -> dict[str, str]:
@@ -245,7 +247,7 @@ def exact_figure(value: Fraction) -> str:
     text = fraction_text(value)
     if value.denominator == 1:
         return text
-    return f"{figure(value)} ({text})" if len(text) <= 60 else figure(value)
+    return f"{figure_text(value)} ({text})" if len(text) <= 60 else figure_text(value)
 
 
 def _tolerance(proven: Fraction, lower_bound: Fraction) -> str:
@@ -290,16 +292,15 @@ def _job_lines(
     instance, order = schedule.instance, schedule.order
     times = [*times, *["deadline"] * instance.has_deadlines, *["fixed"] * instance.has_fixed_starts]
     header, align = names + times, "<" * len(names) + ">" * len(times)
-    keys = 1 + ("group" in names)
 
     def rows(positions: Sequence[int]) -> list[list[str]]:
         cells = (_shared_cells(schedule, job) | time_cells(job) for job in positions)
         return [[each.get(heading, "") for heading in header] for each in cells]
 
     if len(order) <= _MOST_ROWS or not is_on_screen():
-        return listing(header, rows(order), align, keys)
+        return listing(header, rows(order), align)
     first, last = rows(order[:_ROWS_AT_EACH_END]), rows(order[-_ROWS_AT_EACH_END:])
-    lines = listing(header, [*first, ["..."] + [""] * (len(header) - 1), *last], align, keys)
+    lines = listing(header, [*first, ["..."] + [""] * (len(header) - 1), *last], align)
     left_out = len(order) - len(first) - len(last)
     return [*lines, f"{left_out:,} jobs are not shown; --output FILE writes them all"]
 
@@ -328,18 +329,10 @@ def _time_cells(schedule: Schedule, position: int) -> dict[str, str]:
         lateness = lateness_of(schedule, position)
         times |= {"due from": job.due_from, "due": job.due_date, "lateness": lateness}
     cells = {heading: decimal_text(time) for heading, time in times.items()}
-    return cells | {"cost": figure(schedule.cost_of(position))}
+    return cells | {"cost": figure_text(schedule.cost_of(position))}
 
 
 # Titles of charts
-
-
-def chart_title(name: str, schedule: Schedule) -> str:
-    if orders := order_list_of(schedule.instance):
-        from wmad.plots.plan_text import late_summary
-
-        return f"{name}: {late_summary(schedule, orders)}"
-    return f"{name}: {schedule.instance.objective_name} {figure(schedule.objective)}"
 
 
 def outcome_title(outcome: Result | Attempt) -> str:
@@ -347,8 +340,6 @@ def outcome_title(outcome: Result | Attempt) -> str:
     is_optimal = isinstance(outcome, Result) and outcome.status == "optimal"
     name = "optimum" if is_optimal else outcome.method
     if orders := order_list_of(outcome.schedule.instance):
-        from wmad.plots.plan_text import plan_name
-
         by_whom = f", by {outcome.method}" * isinstance(outcome, Attempt)
         name = plan_name(orders, is_optimal) + by_whom
-    return chart_title(name, outcome.schedule)
+    return chart_title(outcome.schedule, name)

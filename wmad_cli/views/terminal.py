@@ -7,10 +7,12 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
-from typing import TYPE_CHECKING, SupportsFloat
+from typing import TYPE_CHECKING
 
-from wmad.plots.tables import fitted_table, table, visible
-from wmad.rational import Number, gap_above, text_above, text_below
+from rich.cells import cell_len
+
+from wmad.errors import visible
+from wmad.rational import Number, figure_format, figure_text, gap_above, text_above, text_below
 from wmad_exact import Progress
 
 if TYPE_CHECKING:
@@ -49,11 +51,16 @@ def _finite(value: object) -> object:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def listing(
-    header: Sequence[str], rows: Sequence[Sequence[str]], align: str, keys: int = 1
-) -> list[str]:
-    """Lay out a table with each row on one line, unless a terminal needs it narrower."""
-    return fitted_table(header, rows, align, keys) if is_on_screen() else table(header, rows, align)
+def listing(header: Sequence[str], rows: Sequence[Sequence[str]], align: str) -> list[str]:
+    """Return the lines of a table. `align` has `<` or `>` for each column."""
+    cells = [[visible(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * width for width in widths])
+
+    def padded(cell: str, width: int, side: str) -> str:
+        return f"{cell:{side}{width + len(cell) - cell_len(cell)}}"
+
+    return ["  ".join(map(padded, row, widths, align)).rstrip() for row in cells]
 
 
 def is_on_screen() -> bool:
@@ -63,17 +70,9 @@ def is_on_screen() -> bool:
 # Numbers as text
 
 
-def figure(value: SupportsFloat) -> str:
-    return format(float(value), _figure_format(float(value)))
-
-
 def bound_figure(bound: Number | float) -> str:
     """Round a lower bound down, so that what is printed is still one."""
-    return text_below(bound, _figure_format(float(bound)))
-
-
-def _figure_format(number: float) -> str:
-    return ".2f" if 1 <= number < 1e15 or number == 0 else ".4g"
+    return text_below(bound, figure_format(float(bound)))
 
 
 def percent(gap: float, is_least: bool = False) -> str:
@@ -106,7 +105,7 @@ def _has_terminal() -> bool:
 def progress_text(progress: Progress) -> str:
     if progress.objective is None:
         return progress.stage
-    best, gap = figure(progress.objective), gap_above(progress.objective, progress.lower_bound)
+    best, gap = figure_text(progress.objective), gap_above(progress.objective, progress.lower_bound)
     if math.isinf(gap):
         return f"best {best}  no bound yet"
     return f"best {best}  bound {bound_figure(progress.lower_bound)}  gap {percent(gap)}"

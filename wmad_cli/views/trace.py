@@ -4,8 +4,8 @@ from collections import deque
 from collections.abc import Sequence
 
 from wmad import Instance
-from wmad.rational import decimal_text
-from wmad_cli.views.terminal import figure, listing, show, tell
+from wmad.rational import decimal_text, figure_text
+from wmad_cli.views.terminal import listing, show, tell
 from wmad_heur.paper import RULES, run
 
 _NAMES_SHOWN = 8  # of each list: those nearest to the due date
@@ -48,7 +48,7 @@ def _trace_lines(instance: Instance, name: str) -> list[str]:
     header = ["step", "group", "job", "p", "room", *figures, "side"]
     header += ["Early 1", "Tardy 1", "Early 2", "Tardy 2"]
     lines = [f"{name}:", *listing(header, rows, "><<>>" + ">" * len(figures) + "<<<<<")]
-    costs = [figure(candidate.objective) for candidate in record.candidates]
+    costs = [figure_text(candidate.objective) for candidate in record.candidates]
     if len(costs) == 1:
         return [*lines, f"No room is left: {costs[0]}", ""]
     room = decimal_text(record.steps[-1].room * record.unit)

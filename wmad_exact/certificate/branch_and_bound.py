@@ -17,8 +17,8 @@ from wmad.solving.timer import Timer
 from wmad_exact.bfgs import bfgs_step
 from wmad_exact.certificate import checker
 from wmad_exact.certificate.checker import Job, Layer, Network, cost_at
-from wmad_exact.certificate.document import Record, stored
 from wmad_exact.certificate.flow import Arcs, SmoothedBound, arcs_of, smooth_bound
+from wmad_exact.certificate.records import Record, stored
 
 # The dual ascent
 FIRST_SMOOTHING = 0.01  # as a share of the mean cost of a job

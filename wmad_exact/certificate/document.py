@@ -6,17 +6,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from wmad import InfeasibleError, InputError, Instance, NotApplicableError, Schedule
 from wmad.errors import located, quoted
 from wmad.files.atomic import PathName, check_writable, write_text
-from wmad.rational import Number, decimal_text, fraction_text
+from wmad.rational import Number, decimal_text
 from wmad.solving.timer import Timer
 from wmad.support import why_unsupported
 from wmad_exact.certificate import checker
-
-Record = dict[str, Any]
+from wmad_exact.certificate.records import Record, stored
 
 # The format is fixed by its version, and does not follow `wmad.job`.
 NUMBERS = (
@@ -243,11 +242,6 @@ def _instance_record(instance: Instance) -> Record:
         for job in instance.jobs
     ]
     return {"objective": instance.objective_name, "machines": instance.machines, "jobs": jobs}
-
-
-def stored(value: Number) -> int | str:
-    """Return a number in the form in which a certificate holds it."""
-    return int(value) if value.denominator == 1 else fraction_text(value)
 
 
 def _as_text(value: object, indent: str = "") -> str:

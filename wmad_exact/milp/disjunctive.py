@@ -5,7 +5,7 @@ other families strengthen it. Each family's name is also that of its rows in an 
 
 Where set-ups or the machine make a job's length vary, the strengthening families see only its core:
 the least processing time, just before its end. Cores never overlap on a machine, so those families
-stay valid. Only `smith_order` rests on moving jobs, and is left out beyond the basic model.
+stay valid. Only `smith_order` rests on moving jobs, and is left out where Smith's rule fails.
 """
 
 from collections import defaultdict
@@ -138,7 +138,7 @@ class Disjunctive:
         tardiness = [min(rate, best.cost) for rate in scaled.tardiness_rate]
         self.objective = objective(v, earliness, tardiness, cost_factor / tick)
         self.largest_term = float(max(*earliness, *tardiness) * scaled.horizon * cost_factor)
-        if scaled.is_basic:  # where Smith's rule makes the order follow from the slots
+        if scaled.obeys_smiths_rule:  # where Smith's rule makes the order follow from the slots
             self.choices = [*v.ends_by.values(), *v.starts_after.values(), *v.runs_on.values()]
             self.implied = list(v.order.values())
         else:
@@ -182,9 +182,9 @@ class Disjunctive:
 def named_rows(variables: Variables) -> NamedRows:
     first_row = variables.scaled.positions[0] + 1  # tells the parts of one instance apart
     families = [*FAMILIES, *(MACHINE_FAMILIES if variables.machine_count > 1 else [same_side])]
-    if not variables.scaled.is_basic:
+    if not variables.scaled.obeys_smiths_rule:
         families.remove(smith_order)
-        families += WIDER_FAMILIES
+        families += SHOP_FAMILIES
     for family in families:
         for number, row in enumerate(family(variables), start=1):
             yield row, f"{family.__name__}_{first_row}_{number}"
@@ -428,4 +428,4 @@ def succession(v: Variables) -> Rows:
             yield lpSum(arcs) <= v.before(i, j)
 
 
-WIDER_FAMILIES = (earliest_ends, latest_ends, succession)
+SHOP_FAMILIES = (earliest_ends, latest_ends, succession)

@@ -27,7 +27,7 @@ _Run = tuple[int, int, int]  # a job, its end and its pool
 def suits(best: Solution) -> bool:
     """Say whether this model is likely to be quicker than the disjunctive one."""
     most = min(MOST_BINARIES, GROWTH_PER_JOB ** len(best.scaled))
-    has_smith_order = best.scaled.is_basic and len(best.scaled.machines) == 1
+    has_smith_order = best.scaled.obeys_smiths_rule and len(best.scaled.machines) == 1
     return not has_smith_order and arc_count(best) <= most
 
 

@@ -42,7 +42,7 @@ LEAST_ARCS = 200_000_000
 
 def why_too_large(part: Scaled, budget: float) -> str | None:
     """Return the reason why no network can hold the part in this many bytes, or None."""
-    if not part.is_one_basic_machine:
+    if not part.has_slots:
         if diagram.fits(part, budget):
             return None
         kind = "on several machines" if len(part.machines) > 1 else "with set-ups or deadlines"
@@ -60,7 +60,7 @@ def why_too_large(part: Scaled, budget: float) -> str | None:
 
 def prove(proof: Proof, allowance: Allowance) -> None:
     turns: Iterable[Callable[[], None]]
-    if proof.scaled.is_one_basic_machine:
+    if proof.scaled.has_slots:
         turns = _turns(proof, allowance)
     else:
         diagram.find_first_schedule(proof, allowance)

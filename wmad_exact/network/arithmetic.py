@@ -10,6 +10,8 @@ from wmad.solving.scaled import Scaled
 
 PATH_BITS = 59  # no path's value, sum of multipliers or cutoff is as large as 2**PATH_BITS
 UNREACHED = 1 << (PATH_BITS + 2)  # stays above them all, and two of it still add without overflow
+JOBS_PER_WORD = 62  # of a set of jobs, with one bit each
+HASH_FACTOR = 0x9E3779B97F4A7C15  # 2**64 over the golden ratio, which spreads such sets evenly
 
 
 class CostGrid(NamedTuple):

@@ -11,6 +11,7 @@ import numpy as np
 
 from wmad.shop import START
 from wmad.solving.compiled import Integers
+from wmad.solving.job_arrays import Jobs
 from wmad.solving.scaled import Scaled
 
 
@@ -21,6 +22,11 @@ class Families(NamedTuple):
     setups: Integers  # what is left of them, from family to family. The last row is `START`
     length: Integers  # by job: its time on the machine, plus its least set-up
     release_date: Integers  # by job: when that set-up may begin
+
+    def folded_into(self, jobs: Jobs, first_end: Integers) -> tuple[Jobs, Integers]:
+        """Return the jobs and their first ends, with each one's least set-up as a part of it."""
+        longer = jobs._replace(processing_time=self.length, release_date=self.release_date)
+        return longer, np.maximum(first_end, self.release_date + self.length)
 
 
 def families_on(scaled: Scaled, machine: int, jobs: list[int]) -> Families:

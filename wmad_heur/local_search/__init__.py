@@ -111,7 +111,8 @@ def search_parts(
     solutions = [
         _search_slots(timer, first_solution(instance, part), seed, **budget) for part in parts
     ]
-    for rule in RULES.values() if why_not_applicable(instance) is None else ():
+    rules = RULES.values() if why_not_applicable(instance) is None else ()
+    for rule in rules:
         if not timer.expired():
             orders = [run(instance, rule).order]
             papers = (Solution.within(part, orders) for part in parts)
@@ -131,7 +132,7 @@ def improve(
 
     Without a number of iterations, ruin and recreate has the budget that `search` would give it.
     """
-    if not start.scaled.is_one_basic_machine:
+    if not start.scaled.has_slots:
         timer.load(load_ruin_and_recreate, on_compile)
         return _ruin_and_recreate(timer, start, seed, iterations, len(start.scaled))
     timer.load(load_slot_search, on_compile)
@@ -143,7 +144,7 @@ def improve(
 
 def _search_slots(timer: Timer, start: Solution, seed: int, **budget: int) -> Solution:
     """Search over slots, within a budget that has the keywords of `SlotSearch.run`."""
-    if timer.expired() or not start.scaled.is_one_basic_machine:
+    if timer.expired() or not start.scaled.has_slots:
         return start
     from wmad_heur.local_search.slot_search import SlotSearch
 
@@ -170,7 +171,7 @@ def _search_sequences(
 def _ruin_and_recreate(
     timer: Timer, start: Solution, seed: int, iterations: int | None, all_jobs: int
 ) -> Solution:
-    if timer.expired() or start.scaled.is_one_basic_machine or start.cost == 0:
+    if timer.expired() or start.scaled.has_slots or start.cost == 0:
         return start
     from wmad_heur.local_search.ruin_and_recreate import RuinAndRecreate
 
@@ -195,7 +196,7 @@ def _ruin_and_recreate(
 def _needs_sequence_search(part: Scaled) -> bool:
     is_plain = part.due_from == part.due_date and not any(part.release_date)
     has_many_breakpoints = len(part.breakpoints) > _MOST_BREAKPOINTS_FOR_SLOTS
-    return part.is_one_basic_machine and (has_many_breakpoints or not is_plain)
+    return part.has_slots and (has_many_breakpoints or not is_plain)
 
 
 # Loading imports numba and the kernels. That takes a moment, and the first time much longer.
@@ -203,11 +204,11 @@ def _needs_sequence_search(part: Scaled) -> bool:
 
 def load_search(timer: Timer, parts: list[Scaled], on_compile: Callable[[], None]) -> None:
     """Load just the kernels that these parts need."""
-    if any(part.is_one_basic_machine for part in parts):
+    if any(part.has_slots for part in parts):
         timer.load(load_slot_search, on_compile)
     if any(map(_needs_sequence_search, parts)):
         timer.load(load_sequence_search, on_compile)
-    if not all(part.is_one_basic_machine for part in parts):
+    if not all(part.has_slots for part in parts):
         timer.load(load_ruin_and_recreate, on_compile)
 
 

@@ -159,7 +159,7 @@ def _time_machine(jobs: Jobs, linked: LinkedOrders, machine: int) -> None:
         linked.order[size] = job
         job, size = linked.links[AFTER, job], size + 1
     timed, order = jobs, linked.order[:size]
-    if not shop.is_basic:
+    if not shop.obeys_smiths_rule:
         timed, order = linked.in_order, linked.places[: _list_in_order(jobs, linked, machine, size)]
     ends, dual_prices = linked.scratch[0], linked.scratch[1]
     linked.cost[machine] = time_compiled(
@@ -172,7 +172,9 @@ def _time_machine(jobs: Jobs, linked: LinkedOrders, machine: int) -> None:
         soonest = max(end, timed.release_date[at]) + timed.processing_time[at]
         wished = min(ends[place], jobs.due_from[job]) if jobs.earliness_rate[job] else 0.0
         end = linked.end[job] = max(soonest, wished)
-        place += 1 if shop.is_basic or latest_end(shop, signed(job), machine) == np.inf else 2
+        place += (
+            1 if shop.obeys_smiths_rule or latest_end(shop, signed(job), machine) == np.inf else 2
+        )
         linked.dual_price[job] = dual_prices[place]
 
 
@@ -204,7 +206,7 @@ def _list_in_order(jobs: Jobs, linked: LinkedOrders, machine: int, size: int) ->
 def penalised_cost(jobs: Jobs, linked: LinkedOrders, job: int, machine: int, end: float) -> float:
     """Return what the job costs if it ends then, with its penalty."""
     cost: float = cost_at(jobs, job, end)
-    if not linked.shop.is_basic:
+    if not linked.shop.obeys_smiths_rule:
         cost += linked.penalty * max(0.0, end - latest_end(linked.shop, job, machine))
     return cost
 

@@ -69,7 +69,7 @@ _FIRST_TEMPERATURE, _LAST_TEMPERATURE = 1.0, 0.008
 _ABANDON_MARGIN = 1.5  # a kick is abandoned once it misses acceptance by more
 _KICKS_PER_JOB_TO_COOL = 400  # a shorter search starts cooler
 _KICKS_PER_JOB_AND_CYCLE = 45  # with set-ups, where reheating the best beats cooling more slowly
-_WIDER_FIRST, _WIDER_LAST = 4, 25  # times hotter where the shop is not basic, and moves cost more
+_SHOP_FIRST, _SHOP_LAST = 4, 25  # times hotter with set-ups, latest ends or unrelated machines
 _MILD_PENALTY = 0.3  # of the sum of the rates
 
 _ACCEPTED, _BEST = range(2)  # the two solutions that are kept
@@ -156,9 +156,9 @@ class RuinAndRecreate:
         last_temperature = _LAST_TEMPERATURE * min(usual, cost / count)
         first_temperature = _FIRST_TEMPERATURE * min(usual, cost / count**0.5)
         margin = _ABANDON_MARGIN * usual
-        if not self._scaled.is_basic:
-            first_temperature, margin = _WIDER_FIRST * first_temperature, _WIDER_FIRST * margin
-            last_temperature *= _WIDER_LAST
+        if not self._scaled.obeys_smiths_rule:
+            first_temperature, margin = _SHOP_FIRST * first_temperature, _SHOP_FIRST * margin
+            last_temperature *= _SHOP_LAST
         if self._scaled.has_setups:  # the descent by strings can still mend a poor result
             margin = np.inf
         first_temperature = max(last_temperature, heat * first_temperature)

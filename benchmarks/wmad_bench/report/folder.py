@@ -20,8 +20,8 @@ from wmad.files.atomic import (
 )
 from wmad.plots import Size
 from wmad.plots.gantt import stacked_figure
-from wmad.plots.style import figure_text, picture_bytes
-from wmad.rational import gap_above
+from wmad.plots.style import picture_bytes
+from wmad.rational import figure_text, gap_above
 from wmad.suites.folders import RARE_TABLES
 from wmad_bench.report.charts import Charts
 from wmad_bench.report.tables import ReportTable, first_failures, gap_text, summary_tables
@@ -85,9 +85,10 @@ def _write_table(folder: Path, table: ReportTable) -> None:
             f"{first_heading},".encode()
         )
         if table.frame.empty:
-            for path in present if is_ours else ():
-                check_writable(path)
-                path.unlink()
+            if is_ours:
+                for path in present:
+                    check_writable(path)
+                    path.unlink()
             return
         check_none_is_replaced([] if is_ours else present)
     for suffix, text in texts.items():

@@ -13,7 +13,7 @@ from numbers import Number
 from pathlib import Path
 
 import wmad
-from wmad.plots.tables import visible
+from wmad.errors import visible
 from wmad_bench.results.notes import seeds_text
 from wmad_bench.results.rows import Outcome
 from wmad_bench.running.settings import Settings

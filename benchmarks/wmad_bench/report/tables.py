@@ -4,17 +4,16 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from wmad.files.formats.text import as_csv_text, csv_text
-from wmad.plots.tables import Grid
 from wmad.rational import text_above, text_below
-from wmad_bench.report.latex import latex
 from wmad_bench.results import statistics
 
-_LONGEST_HEADING = 24  # in letters, of a heuristic's name above a printed column
+_PAGE_ROWS = 40  # more go into a LaTeX table that breaks across pages
+_LATEX_SYMBOLS = {"inf": r"$\infty$", "-": "--"}
 
 _HEADINGS = {
     "mean_gap": "mean gap %",
@@ -50,6 +49,15 @@ _LOWER_ENDS = ("mean_low", "mean_gap_to_best")  # these round down, and every ot
 _CLAIM_COLUMNS = {"heuristic": "claimed", "first": "first_claimed", "second": "second_claimed"}
 
 
+class Grid(NamedTuple):
+    """The cells of a table as the reader will see them."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    align: str  # `<` for a column of text, and `>` for one of numbers
+
+
 @dataclass(frozen=True)
 class ReportTable:
     name: str
@@ -74,8 +82,20 @@ class ReportTable:
         return "".join([line(self.full.header), rule, *map(line, self.full.rows)])
 
     def latex(self) -> str:
-        """Write a long table as several, since a `tabular` cannot break across pages."""
-        return "\\par\\medskip\n".join(map(latex, self.brief.pages()))
+        title, header, rows, align = self.brief
+        frame = pd.DataFrame(map(list, rows), columns=list(header))
+        # Braces keep a name that begins with [ or * from joining the row's end above it.
+        style = frame.style.hide().format("{{{}}}", escape="latex")
+        style = style.format_index(escape="latex", axis="columns")
+        figures = frame.columns[[side == ">" for side in align]]
+        style = style.format(lambda cell: _LATEX_SYMBOLS.get(str(cell), str(cell)), figures)
+        with pd.option_context("styler.render.max_elements", frame.size + 1):
+            table = style.to_latex(
+                column_format=align.replace("<", "l").replace(">", "r"),
+                hrules=True,
+                environment="longtable" if len(rows) > _PAGE_ROWS else None,
+            )
+        return f"% {title}\n% Needs \\usepackage{{booktabs,longtable}}\n{table}"
 
 
 def summary_tables(results: pd.DataFrame) -> list[ReportTable]:
@@ -129,9 +149,7 @@ def _by_class(results: pd.DataFrame, name: str, by: str, meaning: str, heading: 
     headings = (c if c == statistics.ONE_GROUP else heading.format(c) for c in frame[by])
     brief = _crossed(f"Mean gap % by {meaning}{_caveat(results)}", frame, ["heuristic"], headings)
     classes_with_gaps = frame.loc[frame["mean_gap"].notna(), by].nunique()
-    return ReportTable(
-        name, frame, listed(f"By {meaning}", frame, keys=2), brief, classes_with_gaps > 1
-    )
+    return ReportTable(name, frame, listed(f"By {meaning}", frame), brief, classes_with_gaps > 1)
 
 
 def _by_spacing(results: pd.DataFrame) -> ReportTable:
@@ -172,15 +190,13 @@ def _by_rdd_and_tf(results: pd.DataFrame) -> ReportTable:
 
 def _by_instance(results: pd.DataFrame) -> ReportTable:
     frame = statistics.instance_summary(results)
-    full = brief = _side_by_side(frame)
-    if max(len(upper) for upper, _ in full.stacked_header()) > _LONGEST_HEADING:
-        brief = _one_below_another(frame)
-    return ReportTable("by_instance", frame, full, brief, is_shown=True)
+    grid = _side_by_side(frame)
+    return ReportTable("by_instance", frame, grid, grid, is_shown=True)
 
 
 def _paired_tests(results: pd.DataFrame) -> ReportTable:
     frame = statistics.paired_tests(results)
-    grid = listed("Paired Wilcoxon tests", frame, keys=2)
+    grid = listed("Paired Wilcoxon tests", frame)
     return ReportTable("paired_tests", frame, grid, grid, is_shown=bool(frame["instances"].any()))
 
 
@@ -206,21 +222,14 @@ def _side_by_side(frame: pd.DataFrame) -> Grid:
     """
     instances = frame.drop_duplicates("instance")
     columns = _known(instances)
-    keys = len(columns)
     for name, own in frame.groupby(_names(frame), sort=False):
         own = own.set_index("instance").reindex(instances["instance"])
         if own["runs"].max() > 1:
-            columns |= {f"{name}\n{heading}": cells for heading, cells in _figures(own).items()}
+            columns |= {f"{name} {heading}": cells for heading, cells in _figures(own).items()}
         else:
-            columns[f"{name}\ncost"] = _cells(own["best"])
-    return _grid(columns, "<" + ">" * (len(columns) - 1), keys)
-
-
-def _one_below_another(frame: pd.DataFrame) -> Grid:
-    """Lay out `instance_summary` for names that are too long to head a column."""
-    names = {"instance": list(frame["instance"]), "heuristic": list(_names(frame))}
-    columns = names | _known(frame) | _figures(frame)
-    return _grid(columns, "<<" + ">" * (len(columns) - 2), keys=2)
+            columns[f"{name} cost"] = _cells(own["best"])
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    return Grid("Costs by instance", list(columns), rows, "<" + ">" * (len(columns) - 1))
 
 
 def _names(frame: pd.DataFrame) -> "pd.Series[str]":
@@ -259,11 +268,6 @@ def _cells(costs: Iterable[float]) -> list[str]:
     return list(map(cell, costs))
 
 
-def _grid(columns: dict[str, list[str]], align: str, keys: int) -> Grid:
-    rows = [list(row) for row in zip(*columns.values(), strict=True)]
-    return Grid("Costs by instance", list(columns), rows, align, keys)
-
-
 # From figures to text
 
 
@@ -272,7 +276,7 @@ def marked(heuristic: str, is_claimed: bool) -> str:
     return f"{heuristic} (claimed)" if is_claimed else heuristic
 
 
-def listed(title: str, frame: pd.DataFrame, keys: int = 1) -> Grid:
+def listed(title: str, frame: pd.DataFrame) -> Grid:
     """Lay out the frame's rows. Columns that would say nothing are left to the CSV file."""
     frame = _with_marks(frame)
     columns = [
@@ -285,7 +289,6 @@ def listed(title: str, frame: pd.DataFrame, keys: int = 1) -> Grid:
         [_HEADINGS.get(column, column.replace("_", " ")) for column in columns],
         [list(map(_cell, row, columns)) for row in frame[columns].itertuples(index=False)],
         "".join(">" if frame[column].dtype.kind in "if" else "<" for column in columns),
-        keys,
     )
 
 
@@ -315,7 +318,7 @@ def _crossed(title: str, frame: pd.DataFrame, keys: list[str], headings: Iterabl
         )
     ]
     align = "<" + ">" * (len(keys) + len(columns) - 1)
-    return Grid(title, [*keys, *columns], rows, align, len(keys))
+    return Grid(title, [*keys, *columns], rows, align)
 
 
 def _with_marks(frame: pd.DataFrame) -> pd.DataFrame:

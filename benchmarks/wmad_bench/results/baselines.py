@@ -12,15 +12,14 @@ from wmad.rational import fraction_text, parse_fraction
 from wmad.suites import records
 from wmad.suites.case import Case
 from wmad.suites.records import Record
-from wmad_bench import sharing
 from wmad_bench.results.rows import Outcome
-from wmad_bench.running.plan import Run
+from wmad_bench.running.plan import RunSpec
 
 Baseline = dict[tuple[str, str], dict[str, Fraction]]  # by instance name and hash, then by run
 BySeed = dict[int | None, Fraction]
 
 
-def value_in(baseline: Baseline, run: Run) -> Fraction | None:
+def value_in(baseline: Baseline, run: RunSpec) -> Fraction | None:
     return _values_of(baseline, run.case).get(_run_name(run))
 
 
@@ -59,7 +58,7 @@ def users_baseline(path: PathName, update: bool) -> Baseline:
 
 def update_baseline(path: Path, outcomes: Sequence[Outcome]) -> None:
     """Write these outcomes to the baseline, and keep what it has for other runs."""
-    with sharing.locked(path):
+    with records.locked(path):
         baseline = _read(path) if path.exists() else {}
         machines = dict(records.read_records(path, "baseline", _machines)) if baseline else {}
         for outcome in outcomes:
@@ -85,7 +84,7 @@ def _machines(record: Record) -> tuple[str, int]:
     return str(record["hash"]), int(record.get("machines", 1))
 
 
-def _run_name(run: Run) -> str:
+def _run_name(run: RunSpec) -> str:
     return run.label if run.seed is None else f"{run.label} seed {run.seed}"
 
 

@@ -11,8 +11,13 @@ from wmad import InputError
 from wmad.rational import exact, exact_gap, text_above
 from wmad.suites.case import Case
 from wmad_bench.results.baselines import Baseline, BySeed, values_by_seed
-from wmad_bench.results.rows import Outcome, exact_mean, gaps_by_instance, least_possible
-from wmad_bench.results.signed_ranks import fewest_pairs, one_sided_p
+from wmad_bench.results.rows import (
+    Outcome,
+    exact_mean,
+    gaps_by_instance,
+    least_possible,
+    signed_rank_p,
+)
 from wmad_bench.store import Optimum
 
 Finding = tuple[float | None, list[str]]  # the p-value, and why the method fails
@@ -116,7 +121,7 @@ def _both(value: Fraction, reference: Fraction) -> str:
 
 def check_enough_instances(count: int, level: float) -> None:
     """Refuse a paired test that has too few instances ever to fail."""
-    if count < fewest_pairs(level):
+    if count < _fewest_pairs(level):
         raise InputError(_too_few(count, level))
 
 
@@ -139,13 +144,13 @@ def tested(
     if lacking := [name for name in cases if not known[name]]:
         which = f"{len(lacking)} of the instances, such as {lacking[0]}"
         return None, [f"it has no baseline for {which}; add one with --update"]
-    if len(cases) < fewest_pairs(level):
+    if len(cases) < _fewest_pairs(level):
         return None, [_too_few(len(cases), level)]
 
     differences = [
         _difference(values[name], known[name], _reference(optima[name])) for name in cases
     ]
-    p_value = one_sided_p(differences)
+    p_value = signed_rank_p(differences, "greater")
     if p_value > level:
         return p_value, []
     worse, better = sum(d > 0 for d in differences), sum(d < 0 for d in differences)
@@ -172,6 +177,11 @@ def _difference(now: BySeed, before: BySeed, best: Fraction) -> Fraction:
 
 def _too_few(count: int, level: float) -> str:
     return (
-        f"--significance {level:g} needs {fewest_pairs(level)} instances or more, and could never "
+        f"--significance {level:g} needs {_fewest_pairs(level)} instances or more, and could never "
         f"fail on {count}; give more instances"
     )
+
+
+def _fewest_pairs(level: float) -> int:
+    """Return how many pairs a one-sided p needs to reach `level`: n signs give at least 2**-n."""
+    return math.ceil(-math.log2(level))

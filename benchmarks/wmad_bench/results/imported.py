@@ -30,7 +30,7 @@ from wmad.files.tables.numbers import NumberReader
 from wmad.rational import Number, decimal_text, exact, text_below
 from wmad.suites.case import Case
 from wmad_bench.results.rows import Outcome, least_possible, left_out
-from wmad_bench.running.plan import Run
+from wmad_bench.running.plan import RunSpec
 from wmad_bench.running.programs import named_texts
 from wmad_bench.solutions import orders_in_answer
 from wmad_bench.store import Optimum
@@ -131,11 +131,11 @@ class Imported:
         outcomes, miscosted = [], []
         for case in cases:
             if case.name not in self.runs:
-                run = Run(case, self.name, None, time_limit)
+                run = RunSpec(case, self.name, None, time_limit)
                 lacking = Outcome(run, "not_applicable", "its results lack it", None)
                 outcomes.append(left_out(run) if optima[case.name].is_infeasible else lacking)
             for stated in self.runs.get(case.name, []):
-                run = Run(case, self.name, stated.seed, time_limit)
+                run = RunSpec(case, self.name, stated.seed, time_limit)
                 outcomes.append(_judged(run, stated, optima[case.name]))
                 schedule = outcomes[-1].schedule
                 if schedule and stated.claim and not stated.claim.may_be(schedule.objective):
@@ -381,7 +381,7 @@ def _name_them(where: str, what: str, names: Iterable[str]) -> None:
 # Judging
 
 
-def _judged(run: Run, stated: StatedRun, optimum: Optimum) -> Outcome:
+def _judged(run: RunSpec, stated: StatedRun, optimum: Optimum) -> Outcome:
     instance = run.case.instance
     if optimum.is_infeasible and (stated.order or stated.claim is None):
         return left_out(run)
@@ -396,7 +396,7 @@ def _judged(run: Run, stated: StatedRun, optimum: Optimum) -> Outcome:
     return _judged_claim(run, stated.claim, stated.seconds, optimum)
 
 
-def _judged_claim(run: Run, claim: Claim, seconds: float | None, optimum: Optimum) -> Outcome:
+def _judged_claim(run: RunSpec, claim: Claim, seconds: float | None, optimum: Optimum) -> Outcome:
     if optimum.is_infeasible:
         cause = f"it claims {float(claim.value):.10g}, and the instance has no schedule"
         return Outcome(run, "impossible", cause, seconds, claimed_objective=claim.value)

@@ -12,7 +12,6 @@ from wmad.rational import parse_fraction
 from wmad.suites import records
 from wmad.suites.folders import USUAL_TABLES
 from wmad.suites.records import Record
-from wmad_bench import sharing
 from wmad_bench.results.rows import COLUMNS
 from wmad_bench.running.messages import Answer
 from wmad_bench.running.plan import PlannedRun
@@ -25,11 +24,7 @@ _KEPT = ("status", "cause", "seconds")  # of an answer, with the keys of its sol
 
 
 class Journal:
-    """The journal keeps every answer given in its folder, while `results.csv` has this run's.
-
-    A record keeps its improvements outside its `answer`, so that an older wmad can still read it.
-    That version never reuses the record, as the key holds a hash of wmad's own code.
-    """
+    """The journal keeps every answer given in its folder, while `results.csv` has this run's."""
 
     def __init__(self, folder: Path) -> None:
         self._path, self._results = folder / _JOURNAL, folder / _RESULTS
@@ -67,20 +62,15 @@ class Journal:
     ) -> None:
         """Append an answer to the journal, and its rows to `results.csv`."""
         kept = {field: getattr(answer, field) for field in _KEPT} | answer.solution
-        machines = records.machines_record(planned.run.case.instance.machines)
-        record = {"key": planned.key, **machines, "answer": kept}
+        record: Record = {"key": planned.key, "answer": kept}
         if answer.improvements or answer.was_stopped:
             record |= {
                 "improvements": answer.improvements,
                 "was_stopped": answer.was_stopped,
                 "retime": planned.task.retime,  # it decides which answer was best
             }
-        needs_new_version = machines and not self._has_several_machines
         self._entries[planned.key] = record, answer
-        if needs_new_version:
-            self._rewrite()
-        else:
-            _append(self._path, records.line_of(record))
+        _append(self._path, records.line_of(record))
         _append(self._results, _csv(rows))
 
     def write_results(self, rows: Sequence[Mapping[str, object]]) -> None:
@@ -89,7 +79,6 @@ class Journal:
     def _rewrite(self) -> None:
         kept = [record for record, _ in self._entries.values()]
         records.write_records(self._path, "journal", kept)
-        self._has_several_machines = any("machines" in record for record in kept)
 
 
 @contextmanager
@@ -99,7 +88,7 @@ def open_journal(folder: Path) -> Iterator[Journal]:
         folder.mkdir(parents=True, exist_ok=True)
     check_writable(folder / _RESULTS)
     _check_only_ours_are_replaced(folder)
-    with sharing.locked(folder / _JOURNAL, wait=False):
+    with records.locked(folder / _JOURNAL, wait=False):
         yield Journal(folder)
 
 

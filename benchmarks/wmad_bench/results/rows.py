@@ -19,7 +19,7 @@ from wmad.rational import (
 )
 from wmad_bench import solutions
 from wmad_bench.running.messages import FAILURES, Answer, Status
-from wmad_bench.running.plan import Run
+from wmad_bench.running.plan import RunSpec
 from wmad_bench.store import Optimum
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ Improvement = tuple[float, Fraction]  # seconds since the run began, and the obj
 class Outcome:
     """An outcome is a run's answer after the harness has checked and costed it."""
 
-    run: Run
+    run: RunSpec
     status: Status
     cause: str
     seconds: float | None
@@ -85,7 +85,7 @@ class Outcome:
         return self.claimed_objective is not None
 
 
-def judge(run: Run, answer: Answer, retime: bool) -> Outcome:
+def judge(run: RunSpec, answer: Answer, retime: bool) -> Outcome:
     """Build and cost the schedule here, whatever happened in the worker."""
     if answer.status != "ok":
         return Outcome(run, answer.status, answer.cause, answer.seconds)
@@ -99,7 +99,7 @@ def judge(run: Run, answer: Answer, retime: bool) -> Outcome:
     return Outcome(run, "ok", answer.cause, answer.seconds, schedule, improvements)
 
 
-def left_out(run: Run) -> Outcome:
+def left_out(run: RunSpec) -> Outcome:
     """Return the outcome on an instance with no schedule, where no method can do anything."""
     return Outcome(run, "not_applicable", "the instance is infeasible: it has no schedule", None)
 
@@ -239,3 +239,15 @@ def primal_gap(objective: Fraction, optimum: Fraction) -> float:
     if objective == optimum:
         return 0.0
     return float(abs(objective - optimum) / max(objective, optimum))
+
+
+def signed_rank_p(differences: Iterable[Fraction | float], alternative: str = "two-sided") -> float:
+    """Return the p-value of Wilcoxon's signed-rank test, without the differences of 0."""
+    from scipy import stats
+
+    unequal = [float(difference) for difference in differences if difference]
+    if not unequal:
+        return 1.0
+    # With ties and so few pairs, SciPy's own choice takes seconds. This one errs on the safe side.
+    method = "exact" if len(unequal) <= 13 else "auto"
+    return float(stats.wilcoxon(unequal, alternative=alternative, method=method).pvalue)

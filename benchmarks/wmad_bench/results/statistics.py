@@ -17,8 +17,7 @@ import pandas as pd
 
 from wmad.errors import InputError, quoted
 from wmad.rational import exact, exact_gap, float_above, float_below, parse_fraction
-from wmad_bench.results.rows import exact_mean
-from wmad_bench.results.signed_ranks import two_sided_p
+from wmad_bench.results.rows import exact_mean, signed_rank_p
 from wmad_bench.running.messages import FAILURES
 
 _RESAMPLES = 2_000
@@ -132,7 +131,7 @@ def anytime_summary(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def paired_tests(results: pd.DataFrame) -> pd.DataFrame:
-    """Compare each two heuristics by Wilcoxon's exact signed-rank test, with Holm's correction.
+    """Compare each two heuristics by Wilcoxon's signed-rank test, with Holm's correction.
 
     Args:
         results: What `bench` returned, or its `results.csv` read by pandas.
@@ -148,7 +147,7 @@ def paired_tests(results: pd.DataFrame) -> pd.DataFrame:
         # A failure outranks every finite difference, and two failures tie.
         differences = [one - other for one, other in pairs if one != other]
         first_better = sum(difference < 0 for difference in differences)
-        second_better, p_value = len(differences) - first_better, two_sided_p(differences)
+        second_better, p_value = len(differences) - first_better, signed_rank_p(differences)
         rows.append((first, second, len(pairs), first_better, second_better, p_value))
     columns = ["first", "second", "instances", "first_better", "second_better", "p_value"]
     table = pd.DataFrame(rows, columns=columns)

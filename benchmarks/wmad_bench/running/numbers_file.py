@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from wmad import Instance, NotApplicableError
 from wmad.instance import Ticks, layout_version, ticks_of
-from wmad.job import WIDER_VERSION, number_fields
+from wmad.job import SETUPS_VERSION, number_fields
 from wmad.suites.case import without_needless_classes
 
 # By version. A word comes first, so that a program that knows only older layouts fails at once.
-_FIRST_WORD = {2: "wide", 3: "parallel", WIDER_VERSION: "general"}
+_FIRST_WORD = {2: "wide", 3: "parallel", SETUPS_VERSION: "general"}
 _DIVISOR_COLUMN = 4
 _LARGEST = 2**63 - 1
 
@@ -21,11 +21,11 @@ def numbers_text(instance: Instance) -> str:
     instance = without_needless_classes(instance)
     ticks, version = ticks_of(instance), layout_version(instance)
     sizes, jobs = [len(instance.jobs)], range(len(instance.jobs))
-    columns = [getattr(ticks, field) for field in number_fields(min(version, WIDER_VERSION - 1))]
+    columns = [getattr(ticks, field) for field in number_fields(min(version, SETUPS_VERSION - 1))]
     per_divisor = ticks.per_weight if instance.objective_name == "wmad" else 1
     divisors = [int(instance.divisors[job.group] * per_divisor) for job in instance.jobs]
     columns.insert(_DIVISOR_COLUMN, divisors)
-    if version >= WIDER_VERSION:
+    if version >= SETUPS_VERSION:
         sizes += [instance.machines, max(ticks.setup_class) + 1, len(ticks.setup_tables)]
         columns += _general_columns(ticks)
     elif instance.machines > 1:

@@ -18,7 +18,7 @@ from wmad_bench.running.settings import Settings
 
 
 @dataclass(frozen=True)
-class Run:
+class RunSpec:
     """A run is one entrant on one instance with one seed. It gives one row of results."""
 
     case: Case
@@ -29,7 +29,7 @@ class Run:
 
 @dataclass(frozen=True)
 class PlannedRun:
-    run: Run
+    run: RunSpec
     task: Task
 
     @cached_property
@@ -83,7 +83,7 @@ def _planned(
     )
     limit, retime = settings.run_limit, settings.retime
     return PlannedRun(
-        Run(case, method.name + "+retime" * retime, seed, limit),
+        RunSpec(case, method.name + "+retime" * retime, seed, limit),
         Task(method, case.instance, seed, limit, tells_limit, retime, origin),
     )
 

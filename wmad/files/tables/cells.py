@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 from wmad.errors import AmbiguityError, InputError, giving, listed, quoted
 from wmad.files.atomic import PathName, note_input
 from wmad.files.formats.json_table import looks_like_json
-from wmad.files.formats.table import Row, Table, cell_text, check_extent, filled_rows
+from wmad.files.formats.table import XLS, ZIP, Row, Table, cell_text, check_extent, filled_rows
 from wmad.files.formats.text import (
     DELIMITERS,
     declared_delimiter,
@@ -44,12 +44,12 @@ from wmad.limits import MAX_FILE_MEGABYTES, check_job_count
 if TYPE_CHECKING:
     import pandas as pd
 
-    from wmad.files.formats.xlsx import Workbook
+    from wmad.files.formats.workbook import Workbook
 
 
 STANDARD_INPUT = "-"
 _FENCE_OR_COMMENT = re.compile(r"\A(```|//).*|^```\s*\Z", re.MULTILINE)
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
 
 _HEAD = 200_000  # characters in which the header is sought
 
@@ -88,10 +88,8 @@ def content_of(path: PathName, encoding: str | None) -> str | bytes:
 
 def content_in(data: bytes, encoding: str | None) -> str | bytes:
     """Return the text of a file, or its bytes if it is a workbook."""
-    if data.startswith(_ZIP):
+    if data.startswith((ZIP, XLS)):
         return data
-    if data.startswith(_OLD_EXCEL):
-        raise InputError("this is an old or encrypted Excel file; save it as plain xlsx or CSV")
     # A pasted code fence or comment becomes an empty line, so that rows keep their numbers.
     text = _FENCE_OR_COMMENT.sub("", decode(data, encoding))
     if not text.strip():
@@ -129,7 +127,7 @@ def table_in(content: str | bytes, reading: Reading | None) -> Table:
 
 
 def _sheet_table(data: bytes, reading: Reading | None) -> Table:
-    from wmad.files.formats.xlsx import Workbook
+    from wmad.files.formats.workbook import Workbook
 
     book, sheet = Workbook(data), reading.get("sheet") if reading else None
     if sheet is not None:

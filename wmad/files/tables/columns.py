@@ -40,17 +40,11 @@ from wmad.files.tables.headings import (
     mentions,
     without_machine,
 )
-from wmad.files.tables.layout import (
-    MACHINE_COUNT,
-    SKIPPED,
-    Counts,
-    Layout,
-    is_own,
-    own_setup_columns,
-)
+from wmad.files.tables.layout import SKIPPED, Counts, Layout, is_own, own_setup_columns
 from wmad.files.tables.numbers import as_a_number
-from wmad.files.tables.vocabulary import OPTIONAL_CELLS, WIDER_FIELDS, Rank, Topic
+from wmad.files.tables.vocabulary import OPTIONAL_CELLS, SHOP_FIELDS, Rank, Topic
 from wmad.job import DATE_FIELDS, OPTIONAL_NUMBERS
+from wmad.job_table import MACHINE_COUNT, ON_MACHINE
 from wmad.limits import check_job_count
 
 Value = TypeVar("Value")
@@ -63,8 +57,6 @@ _OPTIONAL_NUMBERS = ("weight", *SEPARATE_WEIGHTS, *OPTIONAL_NUMBERS)
 _WIDEST = 16_384  # as a worksheet
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?\s?([AaPp][Mm])?")
 _NOTHING = re.compile(r"[\s\[\]{}()'\"0.,;:–—-]*|none|null|nan|n/?a|no|n|false|없음", re.IGNORECASE)
-
-ON_MACHINE = "processing_time "  # and a machine's name make the field of the times on it
 
 
 class StatedCount(NamedTuple):
@@ -378,7 +370,7 @@ def sole_number(cells: Sequence[str]) -> int:
 
 def _with_blanks_emptied(layout: Layout, index: Mapping[str, int]) -> Layout:
     """Empty the cells such as `-` that say that a job has no deadline, or no time on a machine."""
-    columns = {index[f] for f in index if f in WIDER_FIELDS or f.startswith(ON_MACHINE)}
+    columns = {index[f] for f in index if f in SHOP_FIELDS or f.startswith(ON_MACHINE)}
     if not columns or is_own(layout.header):
         return layout
 

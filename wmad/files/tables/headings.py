@@ -11,7 +11,7 @@ from wmad.errors import InputError, listed, quoted
 from wmad.files.formats.table import Row
 from wmad.files.reading import as_list
 from wmad.files.tables import vocabulary
-from wmad.files.tables.vocabulary import SETUP_FIELDS, WIDER_FIELDS, Rank, Topic
+from wmad.files.tables.vocabulary import SETUP_FIELDS, SHOP_FIELDS, Rank, Topic
 
 HEADER_SEARCH_ROWS = 100
 OPERATORS = re.compile("[*/×÷]")  # between the headings of a product or quotient
@@ -141,7 +141,7 @@ def header_score(cells: Sequence[str]) -> int:
     fields = {each.field for each in meanings if each.rank < Rank.LAST_RESORT}
     if sum(machine_in(cell) is not None for cell in cells[:200]) > 1:
         fields.add("processing_time")
-    return len(fields - {"objective", "machine", *WIDER_FIELDS})  # which titles name too
+    return len(fields - {"objective", "machine", *SHOP_FIELDS})  # which titles name too
 
 
 def best_header(rows: Sequence[Row], named: Collection[str] = ()) -> tuple[int, int]:

@@ -12,8 +12,8 @@ from wmad.files.tables.machines import machine_count
 from wmad.files.tables.names import first_spellings
 from wmad.files.tables.setups import find_setups
 from wmad.files.tables.values import Values
-from wmad.instance import Instance, cancels_weights, find_conflicts, replaced
-from wmad.job import Job, check_window
+from wmad.instance import Instance, find_conflicts, replaced
+from wmad.job import Job, cancels_weights, check_window
 from wmad.rational import Number
 
 
@@ -57,7 +57,9 @@ def _objective(values: Values, jobs: Sequence[Job], reading: Reading) -> str:
 
 
 def _check_spelt_alike(columns: Columns, field: str, names: Iterable[str]) -> None:
-    for name, usual in {} if columns.is_kept(field) else first_spellings(names).items():
+    if columns.is_kept(field):
+        return
+    for name, usual in first_spellings(names).items():
         if name != usual:
             raise InputError(
                 f"the column {quoted(columns.heading(field))} has {quoted(usual)} and "

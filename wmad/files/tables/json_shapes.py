@@ -11,7 +11,13 @@ from wmad.files.tables.vocabulary import Rank, Topic
 
 def json_table(text: str) -> Table:
     """Read a JSON document as a table. Row 1 is the first job, as JSON has no header."""
-    document = parse_json(text, keep_number_text=True)
+    try:
+        return _table_in(parse_json(text, keep_number_text=True))
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply; use a flat list of jobs") from None
+
+
+def _table_in(document: Any) -> Table:
     if _is_setups(document):
         return Table([], setups=document)
     has_setups = isinstance(document, dict) and _is_setups(document.get("setups"))

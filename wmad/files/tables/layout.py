@@ -27,7 +27,8 @@ from wmad.files.tables.headings import (
     meaning,
     time_unit,
 )
-from wmad.files.tables.vocabulary import COUNTS, OPTIONAL_CELLS, WIDER_FIELDS, Topic
+from wmad.files.tables.vocabulary import COUNTS, OPTIONAL_CELLS, SHOP_FIELDS, Topic
+from wmad.job_table import OWN_HEADER, SETUP_AFTER, SETUP_FIRST
 from wmad.limits import MAX_NUMBER_LENGTH
 from wmad.rational import Number, decimal_text, fraction_text, parse_fraction
 
@@ -48,18 +49,6 @@ _OF_THE_LIST = " (list)"
 PLAN_SHEET = "plan"
 
 SKIPPED = "-"
-
-OWN_HEADER = (
-    "job",
-    "group",
-    "processing_time",
-    "earliness_weight",
-    "tardiness_weight",
-    "due_date",
-)
-MACHINE_COUNT = "machine_count"  # the heading of a column that gives it in every row
-# These begin the headings of the columns that hold a table of set-ups.
-SETUP_FIRST, SETUP_AFTER = "setup_first", "setup_after"
 
 
 class Counts(NamedTuple):
@@ -287,7 +276,7 @@ def _transposed_rows(table: Table, header: Row, named: Collection[str]) -> list[
     def known(cells: Sequence[str]) -> int:
         return sum(
             bool(header_score([cell]) or any(columns_headed(name, [cell]) for name in named))
-            or meaning(cell).field in WIDER_FIELDS
+            or meaning(cell).field in SHOP_FIELDS
             or (machine_in(cell) is not None and meaning(cell).topic is Topic.STAGE)
             for cell in cells[:200]
         )

@@ -1,6 +1,5 @@
 """Reads the machines that a table names, and settles how many there are."""
 
-import json
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -17,7 +16,6 @@ from wmad.errors import (
     quoted,
 )
 from wmad.files.formats.json_table import parse_json
-from wmad.files.formats.text import FORMULA_STARTS
 from wmad.files.reading import Reading
 from wmad.files.tables.columns import Columns, StatedCount, naming, sole_number
 from wmad.files.tables.headings import is_one_of, mentions
@@ -25,6 +23,7 @@ from wmad.files.tables.names import as_seen, first_spellings
 from wmad.files.tables.vocabulary import DONE, STATUS
 from wmad.instance import only_fixed_jobs_name_machines
 from wmad.job import Job, machine_names
+from wmad.job_table import ANY_MACHINE, DITTO
 
 _NO_NAME = re.compile(
     r"[\W_]+|#.*[!?]|#n/a|n\.a\.?|t\.?b\.?[acd]\.?|(un|not )assigned|unknown|open|either|both"
@@ -35,8 +34,6 @@ _NO_NAME = re.compile(
 ONE_OPERATION = "wmad does not model several operations to a job"
 _BY_MACHINE = "times that differ by machine go in columns such as 'processing_time M1'"
 
-_ANY = re.compile(r"[-–—*]*|any|all|none|null|nan|n/a|전체|모두|없음", re.IGNORECASE)
-_DITTO = re.compile(r"""-?["“”„〃]+-?|''|ditto|dito|same|idem|상동""", re.IGNORECASE)
 _ALTERNATIVES = re.compile(r"[,;|，；、\n]|\sor\s|(?<=')\s+(?=')")  # NumPy prints no commas
 _ROUTE_OR_TIME = re.compile(r"[+>→\[{]|[:=(]\s*\d")
 _JOINTS = re.compile(r"\s(?:and|then|to)\s|[-–~/&.\s]+")
@@ -202,7 +199,7 @@ class MachineReader:
 
     def __call__(self, cell: str) -> tuple[str, ...]:
         names, is_exact = _listed(cell)
-        if _DITTO.fullmatch(cell):
+        if DITTO.fullmatch(cell):
             raise InputError(f"{quoted(cell)} may mean the machine above; write out its name")
         if len(set(names)) < len(names) or (not is_exact and any(map(self._is_several, names))):
             raise InputError(
@@ -223,21 +220,6 @@ class MachineReader:
         return len(pieces) > 1 and (are_numbered_alike or are_names)
 
 
-def machine_cells(allowed: Sequence[tuple[str, ...]]) -> list[str]:
-    """Write a column that reads back as these machines: plain if it can be, or in JSON lists."""
-    plain = {names: ", ".join(names) for names in allowed}
-    read = MachineReader(list(plain.values()))
-    with suppress(InputError):
-        is_safe = not any(cell.startswith(FORMULA_STARTS) for cell in plain.values())
-        if is_safe and all(read(cell) == names for names, cell in plain.items()):
-            return [plain[names] for names in allowed]
-    return list(map(exact_cell, allowed))
-
-
-def exact_cell(names: tuple[str, ...]) -> str:
-    return json.dumps(names, ensure_ascii=False)
-
-
 def _key(name: str) -> str:
     return as_seen(name).casefold()
 
@@ -250,7 +232,7 @@ def _listed(cell: str) -> _Listed:
                 return _Listed(names, is_exact=True)
     if cell[:1] + cell[-1:] in ("[]", "()", "{}"):
         cell = cell[1:-1]
-    if _ANY.fullmatch(as_seen(cell)):
+    if ANY_MACHINE.fullmatch(as_seen(cell)):
         return _Listed([])
     names = (piece.strip().strip("'\"") for piece in _ALTERNATIVES.split(cell))
     return _Listed([re.sub(r"^(\d+)\.0$", r"\1", name) for name in names if as_seen(name)])

@@ -18,15 +18,17 @@ def stated_unit(heading: str, notes: Sequence[str], cells: Sequence[str] = ()) -
     units |= {each.unit.removeprefix("working ")} if each.unit else set()
     if len(units) > 1:
         raise InputError(f"the table mentions {listed(sorted(units))}; give it in one unit")
-    for text in () if units else (heading, *notes):
+    if units:
+        return units.pop()
+    for text in (heading, *notes):
         if mentions(vocabulary.MONEY, text) or re.search("[$€£¥₩]", text):
             raise InputError(
                 f"{quoted(text)} may be money, and wmad models only the time of a set-up; give "
                 "--setups a table of times, and name their unit, as in 'time (min)'"
             )
-    if not units and each.remark and not _directions(heading):
+    if each.remark and not _directions(heading):
         raise InputError(f"{quoted(heading)} has no unit that wmad knows, such as (min) or (h)")
-    return min(units, default=None)
+    return None
 
 
 def rows_are_next(corner: str, notes: Sequence[str], is_kept: bool) -> bool:

@@ -19,7 +19,7 @@ from wmad.limits import MAX_JOBS, TooManyJobsError
 if TYPE_CHECKING:
     import pandas as pd
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json", ".jsonl")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".json", ".jsonl")
 _HEAD = 200_000  # characters in which the delimiter is sought
 
 
@@ -92,7 +92,7 @@ def _in_json(text: str) -> Table:
 
 
 def _in_workbook(data: bytes) -> Table:
-    from wmad.files.formats.xlsx import Workbook
+    from wmad.files.formats.workbook import Workbook
 
     book = Workbook(data)
     firsts = {name: book.first_rows(name, HEADER_SEARCH_ROWS) for name in book.visible_sheets}

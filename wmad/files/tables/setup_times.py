@@ -12,7 +12,7 @@ from wmad.files.formats.table import Row, Table, Unreadable, column_cells
 from wmad.files.reading import Reading
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.headings import is_blank, is_named_in, is_unit_column, meaning, mentions
-from wmad.files.tables.layout import SETUP_AFTER, SETUP_FIRST, is_marked, own_setup_columns
+from wmad.files.tables.layout import is_marked, own_setup_columns
 from wmad.files.tables.machines import MachineReader
 from wmad.files.tables.names import spelt_as
 from wmad.files.tables.numbers import NumberReader, as_a_number
@@ -22,6 +22,7 @@ from wmad.files.tables.units import check_units
 from wmad.files.tables.values import Values
 from wmad.files.tables.vocabulary import REMARK, Topic
 from wmad.job import checked_quantity
+from wmad.job_table import SETUP_AFTER, SETUP_FIRST
 from wmad.limits import check_class_count
 from wmad.rational import Number
 

@@ -26,8 +26,7 @@ from wmad.files.tables.setup_layout import START
 from wmad.files.tables.setup_sources import setup_frame_table, setup_table
 from wmad.files.tables.setup_times import Times, times_in_columns, times_in_table
 from wmad.files.tables.values import Values
-from wmad.instance import class_of
-from wmad.job import Job, machine_names
+from wmad.job import Job, class_of, machine_names
 from wmad.rational import Number, exact, parse_fraction
 from wmad.setups import Setups
 
@@ -214,9 +213,10 @@ def _table(
 
     def times_from(source: str, into: Mapping[str, Number | None], itself: str | None) -> list[Any]:
         times = [into.get(after) or 0 if after == itself else into.get(after) for after in afters]
-        for name, time in zip(classes, times, strict=True) if None in times else ():
-            if time is None:
-                faults.add(f"the set-up from {source} to {quoted(name)} is missing")
+        if None in times:
+            for name, time in zip(classes, times, strict=True):
+                if time is None:
+                    faults.add(f"the set-up from {source} to {quoted(name)} is missing")
         return times
 
     start = times_from(repr(START), first, None) if first is not None else None

@@ -6,13 +6,7 @@ from collections.abc import Sequence
 from wmad.errors import AmbiguityError, giving, listed, quoted
 from wmad.files.reading import Reading, machines_asked, row_choices
 from wmad.files.tables import vocabulary
-from wmad.files.tables.columns import (
-    ON_MACHINE,
-    SEPARATE_WEIGHTS,
-    Columns,
-    naming,
-    other_than_nothing,
-)
+from wmad.files.tables.columns import SEPARATE_WEIGHTS, Columns, naming, other_than_nothing
 from wmad.files.tables.headings import (
     is_named_in,
     is_numeric,
@@ -29,6 +23,7 @@ from wmad.files.tables.machines import ONE_OPERATION
 from wmad.files.tables.numbers import as_a_number, cell_key, looks_like_a_date
 from wmad.files.tables.vocabulary import Rank, Topic
 from wmad.job import OPTIONAL_NUMBERS
+from wmad.job_table import ON_MACHINE
 
 _CONSEQUENCES = {
     Topic.SET_UP: "may give set-ups; name a column of classes with --column setup_class=HEADING, "
@@ -119,7 +114,8 @@ def ask_of_unused(columns: Columns, reading: Reading) -> None:
         elif topic and _matters(topic, cells, columns, has_machines):
             raise _about_topic(columns, heading, topic)
     _ask_of_times_by_machine(columns, has_machines)
-    _ask_of_priorities(columns)
+    if not _has_weights(columns):
+        _ask_of_priorities(columns)
     _ask_of_numbers(columns, is_dated=reading.get("start") is not None)
 
 
@@ -287,7 +283,7 @@ def _ask_of_times_by_machine(columns: Columns, has_machines: bool) -> None:
 
 def _ask_of_priorities(columns: Columns) -> None:
     words = " ".join(vocabulary.PRIORITY_WORDS.values())
-    for heading, cells in {} if _has_weights(columns) else in_header(columns).items():
+    for heading, cells in in_header(columns).items():
         values = _distinct(cells)
         is_priority = mentions(vocabulary.PRIORITY, heading) and len(set(cells)) > 1
         if is_priority or (len(values) > 1 and all(is_one_of(words, cell) for cell in values)):

@@ -16,7 +16,7 @@ class Rank(IntEnum):
 
 OPTIONAL_CELLS = (*OPTIONAL_NUMBERS, "machine", "setup_class")  # that a job may leave empty
 SETUP_FIELDS = ("setup_time", "setup_class")
-WIDER_FIELDS = ("hard_deadline", "fixed_start", *SETUP_FIELDS)
+SHOP_FIELDS = ("hard_deadline", "fixed_start", *SETUP_FIELDS)
 
 _EARLY = "(earliness|early|earlyness)"
 _TARDY = "(tardiness|tardy|lateness|late|delay)"

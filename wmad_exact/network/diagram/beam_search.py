@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wmad.solving.compiled import Integers, inlined, kernel, signed, subroutine, unsigned
-from wmad_exact.network.arithmetic import UNREACHED
+from wmad_exact.network.arithmetic import HASH_FACTOR, JOBS_PER_WORD, UNREACHED
 from wmad_exact.network.diagram.numbers import KernelNumbers
 from wmad_exact.network.diagram.paths import DEAD_END, FINISH, FIRST_NODE, Diagram, Nodes
 
@@ -33,8 +33,8 @@ THROUGH, AROUND = range(2)  # a job
 STATE = np.dtype(
     [("excess", np.int64), ("score", np.int64), ("parent", np.uint32), ("node", np.uint32)]
 )
-JOBS_PER_WORD = 62  # one bit each
-HASH_FACTOR = 0x9E3779B97F4A7C15  # 2**64 over the golden ratio
+
+
 STATES, WORK, WORST_SCORE = range(3)  # the counts of a layer
 
 # Work is counted as for the bounds, in passes over one node.

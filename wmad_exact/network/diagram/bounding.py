@@ -16,7 +16,7 @@ from wmad_exact.network.diagram.building import build_diagram
 from wmad_exact.network.diagram.numbers import fit_numbers
 from wmad_exact.network.diagram.paths import END, TYPE, Diagram, Domains, fix_by_reduced_cost
 from wmad_exact.network.diagram.smoothing import Flow, SmoothedDual
-from wmad_exact.network.diagram.warm_start import Trace, WarmStart
+from wmad_exact.network.diagram.warm_start import TreeTrace, WarmStart
 from wmad_exact.network.interchange import identical_jobs
 from wmad_exact.network.machine_types import dealt_out, machine_types
 from wmad_exact.network.multipliers import first_multipliers, length_metric
@@ -33,7 +33,7 @@ class TreeNode(NamedTuple):
     diagram: Diagram
     domains: Domains
     dual: SmoothedDual
-    trace: Trace
+    trace: TreeTrace
 
     def flow(self) -> Flow:
         return self.dual.flow(self.diagram, self.dual.multipliers)
@@ -43,7 +43,7 @@ class TreeNode(NamedTuple):
         children = []
         for domains in divided(self.domains, split):
             dual = replace(self.dual, metric=self.dual.metric.copy())
-            children.append(self._replace(domains=domains, dual=dual, trace=Trace()))
+            children.append(self._replace(domains=domains, dual=dual, trace=TreeTrace()))
         return children
 
 
@@ -78,7 +78,7 @@ class Bounder:
         scaled, numbers, timings = self.proof.scaled, self.numbers, self.proof.solution.timings
         by_machine = [first_multipliers(each, self.grid, self.limits) for each in timings]
         multipliers, screen_by = np.sum(by_machine, axis=0, dtype=float), None
-        trace = warm_start.on(scaled, numbers, multipliers) if warm_start else Trace()
+        trace = warm_start.on(scaled, numbers, multipliers) if warm_start else TreeTrace()
         if trace.multipliers:
             multipliers = trace.multipliers[-1]
             if not scaled.has_setups and numbers.times[-1] - numbers.times[0] < len(numbers.times):

@@ -22,7 +22,7 @@ from wmad_exact.network.diagram.incumbents import Repairer, improved
 from wmad_exact.network.diagram.numbers import needed_times
 from wmad_exact.network.diagram.paths import FIRST_NODE, NODE, Diagram, fix_by_reduced_cost
 from wmad_exact.network.diagram.smoothing import Flow, smooth_flow
-from wmad_exact.network.diagram.warm_start import Trace, WarmStart
+from wmad_exact.network.diagram.warm_start import TreeTrace, WarmStart
 from wmad_exact.network.machine_types import machine_types
 from wmad_exact.proof import Allowance, Proof
 
@@ -79,7 +79,7 @@ class DiagramTree:
     def warm_start(self) -> WarmStart:
         return WarmStart(self._root_trace, self._proof.scaled, self._bounder.numbers)
 
-    def _replay(self, node: TreeNode, trace: Trace, root: TreeNode) -> None:
+    def _replay(self, node: TreeNode, trace: TreeTrace, root: TreeNode) -> None:
         """Fix arcs and branch as a coarser tree did, with no ascent. Open what is left of it."""
         for multipliers in () if node is root else trace.multipliers[1:]:  # first were the parent's
             node.dual.multipliers = multipliers
@@ -251,7 +251,7 @@ def load_kernels() -> None:
     """Compile every kernel, or read it from the cache, by running it on two jobs."""
     proof = Proof(Solution.of(sample(), [[0, 1]]), on_change=lambda: None)
     bounder = Bounder(proof, np.arange(proof.scaled.horizon + 1, dtype=np.int64), lambda: False)
-    root = bounder.root(2**10, WarmStart(Trace([np.zeros(3)]), proof.scaled, bounder.numbers))
+    root = bounder.root(2**10, WarmStart(TreeTrace([np.zeros(3)]), proof.scaled, bounder.numbers))
     assert root
     _, diagram, _ = fix_by_reduced_cost(root.diagram, root.domains, np.zeros(3, np.int64), 2**50)
     beam_search.load_kernels(diagram, bounder.numbers)

@@ -167,17 +167,15 @@ def _path_rules(
 ) -> _PathRules:
     machine, jobs = machine_type.machines[0], machine_type.jobs
     families, latest_end = families_on(scaled, machine, jobs), latest_ends_on(scaled, machine)
-    first_end, last_end = numbers.windows
+    folded, first_end = families.folded_into(numbers.jobs, numbers.windows[0])
     return _PathRules(
-        jobs=numbers.jobs._replace(
-            processing_time=families.length, release_date=families.release_date
-        ),
+        jobs=folded,
         interchange=interchange._replace(latest_end=latest_end),
         family=np.append(families.of_job, np.arange(len(families.setups[START]))),
         setups=families.setups,
         times=numbers.times,
-        first_end=np.maximum(first_end, families.release_date + families.length),
-        last_end=np.minimum(last_end, latest_end),
+        first_end=first_end,
+        last_end=np.minimum(numbers.windows[1], latest_end),
         usual_length=int(families.length.sum()) // len(scaled),
         longest=int(families.length.max()),
         machine_type=number,

@@ -83,7 +83,7 @@ def _possible_ends(scaled: Scaled, incumbent_cost: int) -> tuple[list[int], list
     """Return each job's completion window. Outside it, some job gains by changing machines."""
     first_end, last_end = affordable_ends(scaled, incumbent_cost)
     work, first_due, last_wait = sum(scaled.most_work), min(scaled.due_from), _last_wait(scaled)
-    all_wait, latest_ends = all(scaled.earliness_rate) and scaled.is_basic, []
+    all_wait, latest_ends = all(scaled.earliness_rate) and scaled.obeys_smiths_rule, []
     for job, own_work in enumerate(scaled.most_work):
         others_work = (work - own_work) // len(scaled.machines_for(job))  # on each of its machines
         latest_ends.append(min(scaled.last_end(job), last_wait + others_work + own_work))

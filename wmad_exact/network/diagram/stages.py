@@ -161,7 +161,7 @@ def _coarse_steps(proof: Proof, allowance: Allowance) -> Iterator[int]:
         yield step
     # The rest lead down to the least in even ratios. That one is left out if it is the finest.
     count = math.ceil(math.log(max(1, step / least / LEAST_REFINEMENT), GRID_REFINEMENT))
-    for left in reversed(range(times is None, count)):
+    for left in reversed(range(1 if times is None else 0, count)):
         yield round(least * (step / least) ** (left / count))
 
 

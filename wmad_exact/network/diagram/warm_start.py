@@ -18,25 +18,25 @@ from wmad_exact.network.diagram.paths import END
 
 
 @dataclass
-class Trace:
+class TreeTrace:
     """A trace keeps the multipliers that fixed a tree node's arcs, and how it was then split."""
 
     multipliers: list[Floats] = field(default_factory=list)
     split: Split | None = None
-    children: list["Trace"] = field(default_factory=list)
+    children: list["TreeTrace"] = field(default_factory=list)
 
 
 class WarmStart(NamedTuple):
     """This is the trace of a tree's root, with the part and the numbers that it refers to."""
 
-    root: Trace
+    root: TreeTrace
     part: Scaled
     numbers: KernelNumbers
 
     def unbranched(self) -> "WarmStart":
-        return self._replace(root=Trace(self.root.multipliers[-1:]))
+        return self._replace(root=TreeTrace(self.root.multipliers[-1:]))
 
-    def on(self, part: Scaled, numbers: KernelNumbers, first_multipliers: Floats) -> Trace:
+    def on(self, part: Scaled, numbers: KernelNumbers, first_multipliers: Floats) -> TreeTrace:
         """Restate the trace on a finer grid. Jobs that it left out keep their first multipliers."""
         job_at = {position: job for job, position in enumerate(part.positions)}
         jobs = [job_at[position] for position in self.part.positions]
@@ -49,15 +49,15 @@ class WarmStart(NamedTuple):
             multipliers[jobs] = cost_ratio * old[:-1]
             return multipliers
 
-        def restated(trace: Trace) -> Trace:
+        def restated(trace: TreeTrace) -> TreeTrace:
             multipliers = list(map(converted, trace.multipliers))
             if trace.split is None:
-                return Trace(multipliers)
+                return TreeTrace(multipliers)
             side, job, last = trace.split
             if side == END:
                 stop = math.ceil((int(self.numbers.times[last]) + 1) * time_ratio)
                 last = int(np.searchsorted(numbers.times, stop)) - 1
             children = list(map(restated, trace.children))
-            return Trace(multipliers, Split(side, jobs[job], last), children)
+            return TreeTrace(multipliers, Split(side, jobs[job], last), children)
 
         return restated(self.root)

@@ -29,7 +29,9 @@ class _Relations(NamedTuple):
 
 def has_precedences(part: Scaled) -> bool:
     """Say whether the rules hold, and the exact costs fit the kernel."""
-    is_regular = part.is_basic and not any(part.earliness_rate) and not any(part.release_date)
+    is_regular = (
+        part.obeys_smiths_rule and not any(part.earliness_rate) and not any(part.release_date)
+    )
     return is_regular and (max(part.tardiness_rate) * part.horizon).bit_length() <= PRODUCT_BITS
 
 

@@ -227,7 +227,7 @@ class Prover:
 
 def _search_of(part: Scaled, allowance: Allowance) -> Callable[[list[int], int], list[int]]:
     """Return the local search that suits the part, from an order and a number of kicks."""
-    if part.is_basic:
+    if part.obeys_smiths_rule:
         return partial(SequenceSearch(part, allowance.seed).run, allowance.timer)
     from wmad_heur.local_search.ruin_and_recreate import RuinAndRecreate
 
@@ -236,9 +236,8 @@ def _search_of(part: Scaled, allowance: Allowance) -> Callable[[list[int], int],
 
 
 def _first_timeline(part: Scaled, jobs: Jobs, families: Families, incumbent_cost: int) -> Timeline:
-    jobs = jobs._replace(processing_time=families.length, release_date=families.release_date)
     first_end, last_end = affordable_windows(part, incumbent_cost)
-    first_end = np.maximum(first_end, families.release_date + families.length)
+    jobs, first_end = families.folded_into(jobs, first_end)
     windows = CompletionWindows(first_end, last_end)
     if not families.setups.any():
         return Timeline(jobs, windows, horizon_of(part))

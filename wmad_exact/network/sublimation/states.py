@@ -13,6 +13,7 @@ import numpy as np
 from wmad.solving.compiled import Floats, Integers, kernel, signed, subroutine
 from wmad.solving.scaled import Scaled
 from wmad.solving.timer import Timer
+from wmad_exact.network.arithmetic import HASH_FACTOR, JOBS_PER_WORD
 from wmad_exact.network.interchange import identical_jobs
 from wmad_exact.network.sublimation.graph import (
     ARCS,
@@ -32,9 +33,8 @@ from wmad_exact.network.sublimation.graph import (
 )
 from wmad_exact.network.sublimation.timeline import value_without
 
-MOST_STATE_JOBS = 62  # one bit each
 HASH_BITS = 16
-HASH_FACTOR = 0x9E3779B97F4A7C15  # 2**64 over the golden ratio, which spreads sets evenly
+
 USUAL_GROWTH, MOST_GROWTH = 2, 16  # of the graph in one sublimation, after fixing and before
 SMALL_SIZE, SMALL_BYTES = 20_000, 10**7  # growth that does not count
 
@@ -82,7 +82,7 @@ class Sublimator:
         if sublimated.size > USUAL_GROWTH * graph.size + SMALL_SIZE:
             self._count = max(1, self._count * 2 // 3)
         else:
-            self._count = min(MOST_STATE_JOBS, 2 * self._count)
+            self._count = min(JOBS_PER_WORD, 2 * self._count)
         return sublimated
 
     def _state_with(self, graph: Graph, violated: list[int]) -> _StateJobs:
@@ -90,7 +90,7 @@ class Sublimator:
         with_identical = (
             other for job in violated for other in (job, *self._identical[self._job_types[job]])
         )
-        state_jobs = list(dict.fromkeys(with_identical))[:MOST_STATE_JOBS]
+        state_jobs = list(dict.fromkeys(with_identical))[:JOBS_PER_WORD]
         own = np.zeros(len(self._job_types) + 1, np.int64)
         own[state_jobs] = 1 << np.arange(len(state_jobs))
         earlier, later = np.zeros_like(own), own.copy()

@@ -1,4 +1,4 @@
-"""Times solvers on the wider model. Each table yields its header, then its rows."""
+"""Times solvers with set-ups and deadlines. Each table yields its header, then its rows."""
 
 import math
 from importlib.util import find_spec
@@ -56,31 +56,31 @@ def cicirello_search() -> Rows:
         yield search_row(f"Cicirello 41 to 120, for {_SEARCH_TIME_LIMIT:.0f} s", batch)
 
 
-def wider() -> Rows:
+def shops() -> Rows:
     """Time proofs with unrelated machines, deadlines and classes of set-ups."""
     yield GAP_HEADER
     sets = {
         "unrelated machines": (unrelated(), 60),
         "aircraft landing, files 1 to 7": (landings(), 30),
         "42 jobs of 5 classes, 2 dates, 1 to 4 machines": (_two_dates(), 30),
-        "`tests/data/wider`": (wider_reference(), 30),
+        "9 to 42 jobs, with any features": (wider_reference(), 30),
     }
     for name, (problems, time_limit) in sets.items():
         if problems:
             yield gap_row(name, measure("network", problems, time_limit))
 
 
-def wider_search() -> Rows:
+def shop_search() -> Rows:
     """Measure the gaps and the times of `search`."""
     yield SEARCH_HEADER
     feasible = [problem for problem in wider_reference() if problem.best < math.inf]
-    yield search_row("`tests/data/wider`", measure("search", feasible))
+    yield search_row("9 to 42 jobs, with any features", measure("search", feasible))
     batch = measure("search", drawn(500, 3, machines=5, setup_max=50, classes=12))
     times = batch.median, max(batch.seconds)
     yield "500 jobs of 12 classes, 5 machines", "", "", *map(seconds, times)
 
 
-def wider_peers() -> Rows:
+def shop_peers() -> Rows:
     """Time `network` beside CP-SAT through PyJobShop, on one instance of each kind."""
     solvers = ["network", *["PyJobShop"] * bool(find_spec("pyjobshop"))]
     sets = {
