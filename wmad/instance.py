@@ -229,6 +229,30 @@ class Instance:
         """This is true if some job has a fixed start."""
         return "fixed_start" in self._used_fields
 
+    def subset(self, jobs: Iterable[int | Job]) -> "Instance":
+        """Return some of the jobs as an instance, with this objective, machines and set-ups.
+
+        A named machine that none of them may use is left out. Under `wmad`, a group's divisor is
+        the sum of the weights that are left.
+
+        Args:
+            jobs: Each as a `Job` of this instance, or as its position in `jobs`.
+        """
+        place_of = {job: position for position, job in enumerate(self.jobs)}
+        places = [place_of.get(job, -1) if isinstance(job, Job) else index(job) for job in jobs]
+        if not all(0 <= place < len(self.jobs) for place in places):
+            raise InputError("a subset takes jobs of the instance, or their positions from 0")
+        chosen, machines, order_list = [self.jobs[at] for at in places], self.machines, None
+        if self.has_allowed_machines:
+            every, machines = self.machine_names, 1
+            chosen = [
+                replace(job, allowed_machines=job.allowed_machines or every) for job in chosen
+            ]
+        if orders := self._order_list:
+            columns = {name: [cells[at] for at in places] for name, cells in orders.columns.items()}
+            order_list = replace(orders, columns=columns, earlier=None)
+        return replaced(self, jobs=chosen, machines=machines, _order_list=order_list)
+
     def to_integers(self) -> Integers:
         """Return the same problem in new lists of `int`, which are much faster than fractions."""
         ticks, count = self._ticks, len(self.jobs)
