@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -37,6 +38,16 @@ def cli(capfd, tmp_path, monkeypatch):
 
     monkeypatch.chdir(tmp_path)
     return lambda *arguments: Ran(run([str(a) for a in arguments]), *capfd.readouterr())
+
+
+@pytest.fixture
+def tune(monkeypatch):
+    """Call it to change some of the solver's parameters."""
+    from wmad_exact import methods
+
+    return lambda **changes: monkeypatch.setattr(
+        methods, "USUAL", replace(methods.USUAL, **changes)
+    )
 
 
 @pytest.fixture

@@ -9,6 +9,9 @@ from pathlib import Path
 import wmad
 import wmad_exact
 from wmad.solution import Solution
+from wmad.solving.timer import Timer
+from wmad_exact import methods
+from wmad_exact.budget import Budget
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "tests" / "data" / "reference"
@@ -23,6 +26,18 @@ def assert_proves(instance, method, optimum):
     result = wmad_exact.solve(instance, method)
     found = result.status, result.schedule.objective, result.lower_bound
     assert found == ("optimal", optimum, optimum), instance.jobs
+    assert_only_its_engine_ran(result)
+
+
+def assert_only_its_engine_ran(result):
+    if engine := methods.USUAL.engine:
+        ran = {turn.engine for turn in result.statistics.turns} - {"search", "feasibility"}
+        assert ran <= {engine}
+        assert ran or not result.statistics.nodes
+
+
+def budget_of(most_bytes=2**26):
+    return Budget(Timer(), 0, most_bytes, methods.USUAL)
 
 
 def harder_instance(row):

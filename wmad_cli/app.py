@@ -34,6 +34,7 @@ _ONE_OF_SEVERAL = (
     "setups",
     "sheet",
     "from_plan",
+    "initial",
     "index",
     "h",
     "h_from",

@@ -4,13 +4,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from wmad_exact.milp import export
-from wmad_exact.result import Progress, Result
+from wmad_exact.result import Progress, Result, Statistics, Turn
 from wmad_exact.solver import solve
 
 if TYPE_CHECKING:
     from wmad_exact.certificate.document import certify, verify_certificate
 
-__all__ = ["Progress", "Result", "certify", "export", "solve", "verify_certificate"]
+__all__ = [
+    "Progress",
+    "Result",
+    "Statistics",
+    "Turn",
+    "certify",
+    "export",
+    "solve",
+    "verify_certificate",
+]
 
 _IMPORTED_LATER = ("certify", "verify_certificate")
 

@@ -13,20 +13,21 @@ from wmad.instance import replaced
 from wmad.solving.scaled import Scaled, scale
 from wmad.solving.timer import Timer
 from wmad_exact import network
-from wmad_exact.proof import Allowance, Proof
+from wmad_exact.budget import Budget
+from wmad_exact.proof import Proof
 from wmad_heur.local_search.construction import greedy_solution
 
 LEAST_SECONDS = 10.0  # for making the conflict small, or as long as the proof took
 SHARE_PER_TRIAL = 0.2  # of the time that is left
 
 
-def conflict_in(instance: Instance, part: Scaled, allowance: Allowance) -> tuple[int, ...]:
+def conflict_in(instance: Instance, part: Scaled, budget: Budget) -> tuple[int, ...]:
     """Return the positions of a conflict, in a part that is proven to have no schedule.
 
     A trial that runs out of time proves nothing. It only leaves the conflict larger.
     """
-    timer = allowance.timer
-    budget = Timer(max(LEAST_SECONDS, timer.elapsed), within=timer)
+    timer = budget.timer
+    clock = Timer(max(LEAST_SECONDS, timer.elapsed), within=timer)
     bound_jobs = list(filter(part.has_latest_end, range(len(part))))
     # To free a job that is under way would cost it a set-up, and so could make matters worse.
     kept = [job for job in bound_jobs if part.has_setups and part.is_under_way(job)]
@@ -34,11 +35,12 @@ def conflict_in(instance: Instance, part: Scaled, allowance: Allowance) -> tuple
     others.sort(key=lambda job: part.last_end(job) - part.release_date[job] - part.most_work[job])
 
     def conflicts(jobs: list[int]) -> bool:
-        if not jobs or budget.expired():
+        if not jobs or clock.expired():
             return False
         proof = Proof(greedy_solution(_binding_only(instance, part, jobs)), on_change=lambda: None)
-        trial = Timer(SHARE_PER_TRIAL * budget.remaining, within=budget)
-        network.prove(proof, replace(allowance, timer=trial))
+        trial = Timer(SHARE_PER_TRIAL * clock.remaining, within=clock)
+        any_engine = replace(budget.parameters, engine=None)
+        network.prove(proof, replace(budget, timer=trial, parameters=any_engine))
         return proof.is_infeasible
 
     found = kept if conflicts(kept) else kept + _needed(kept, others, conflicts)

@@ -8,17 +8,21 @@ from wmad.solving.compiled import cache_folder
 from wmad.solving.timer import Timer
 from wmad_exact.certificate import flow
 from wmad_exact.network.diagram import branch_and_bound
-from wmad_exact.network.slots.engines import ArrayEngine, CurveEngine
+from wmad_exact.network.slots.passes import ArrayPasses, CurvePasses
 from wmad_exact.network.sublimation import prover, setup_timeline
-from wmad_heur.local_search import load_ruin_and_recreate, load_sequence_search, load_slot_search
+from wmad_heur.local_search.phases import (
+    load_ruin_and_recreate,
+    load_sequence_search,
+    load_slot_search,
+)
 
 LOADERS = (
     flow.load,
     load_slot_search,
     load_sequence_search,
     load_ruin_and_recreate,
-    ArrayEngine.load,
-    CurveEngine.load,
+    ArrayPasses.load,
+    CurvePasses.load,
     prover.load_kernels,
     setup_timeline.load_kernels,
     branch_and_bound.load_kernels,

@@ -1,31 +1,15 @@
 """Holds the incumbent and the lower bound of one part of an instance, while a method runs."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
 from math import ceil
 
-from wmad.solution import Solution
-from wmad.solving.timer import Timer
+from wmad.solution import Orders, Solution
 from wmad.solving.timing import Timing
 
 TOLERANCE_DIVISOR = 10**9
 TOLERANCE_NOTE = "to within a relative 1e-9"
-
-
-@dataclass(frozen=True)
-class Allowance:
-    """An allowance holds what a method may use: time, memory and a seed."""
-
-    timer: Timer
-    seed: int
-    bytes: float
-    on_compile: Callable[[], None] = lambda: None
-
-    def load(self, load_code: Callable[[], object]) -> bool:
-        """Import or compile code with the timer stopped. Say whether there is time to run it."""
-        return self.timer.load(load_code, self.on_compile)
 
 
 class Proof:
@@ -45,6 +29,12 @@ class Proof:
         self._bound, self._gap = 0, gap
         self._accepts_tolerance = False
         self._on_change = on_change
+
+        self.engine, self.finder = "", ""  # whose turn it is, and which found the incumbent
+        self.work, self.nodes = 0, 0  # of all engines, and of their trees below the roots
+        self.root_bound: int | None = None  # once there is such a node
+        self.parent: Proof | None = None  # whose part this one relaxes, and which counts for it
+        self.on_turn: Callable[[float, int, int], None] = lambda seconds, work, nodes: None
 
     @property
     def timing(self) -> Timing:
@@ -90,10 +80,18 @@ class Proof:
     def is_infeasible(self) -> bool:
         return self.is_complete and not self.solution.is_feasible
 
-    def offer(self, *orders: Sequence[int]) -> None:
+    def offer(self, *orders: Sequence[int], by_search: bool = False) -> None:
         """Take an order for each machine, if together they cost less than the incumbent."""
-        if list(orders) == self.solution.orders:
-            return
+        if list(orders) != self.solution.orders:
+            self._check(orders)
+            self._take(Solution.of(self.scaled, orders), by_search)
+
+    def offer_searched(self, solution: Solution) -> None:
+        """Take what the local search has timed already."""
+        self._check(solution.orders)
+        self._take(solution, by_search=True)
+
+    def _check(self, orders: Orders) -> None:
         if sorted(chain(*orders)) != list(range(len(self.scaled))):
             raise AssertionError("a method offered orders that do not hold every job once")
         if len(orders) != len(self.scaled.machines) or not all(
@@ -102,8 +100,10 @@ class Proof:
             for job in order
         ):
             raise AssertionError("a method offered orders that do not fit the machines")
-        if (solution := self.solution.or_cheaper(orders)) is not self.solution:
-            self.solution = solution
+
+    def _take(self, solution: Solution, by_search: bool) -> None:
+        if solution.cost < self.solution.cost:
+            self.solution, self.finder = solution, "search" if by_search else self.engine
             self._on_change()
 
     def raise_bound(self, bound: int) -> None:
@@ -114,3 +114,11 @@ class Proof:
     def accept_tolerance(self) -> None:
         """Settle for a relative 1e-9, where costs are finer than a method's arithmetic."""
         self._accepts_tolerance = True
+
+    def count(self, work: float = 0, nodes: int = 0) -> None:
+        if nodes and self.root_bound is None:
+            self.root_bound = self.bound
+        self.work += int(work)
+        self.nodes += nodes
+        if self.parent:
+            self.parent.count(work, nodes)

@@ -2,12 +2,50 @@
 
 import html
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
 from wmad import Schedule
 from wmad.rational import gap_above, text_below
+
+
+@dataclass(frozen=True)
+class Turn:
+    """One engine's stretch of work on one independent part of an instance.
+
+    Attributes:
+        engine: `search`, `feasibility`, `slots`, `sublimation`, `diagram`, `subsets` or `milp`.
+        seconds: How long the turn took.
+        work: Its effort in arcs visited, as an estimate that no clock affects. It is 0 for `milp`
+            and `subsets`.
+        nodes: The nodes of its branch-and-bound, without the root.
+        bound: The instance's lower bound afterwards.
+        incumbent: The cost of its best schedule afterwards, or None while there is none.
+    """
+
+    engine: str
+    seconds: float
+    work: int
+    nodes: int
+    bound: Fraction
+    incumbent: Fraction | None
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """How a run went.
+
+    Attributes:
+        root_bound: The lower bound before the first branching or trial cutoff. Without either, it
+            is the last bound.
+        nodes: The nodes of all turns.
+        turns: Each `Turn`, in the order in which they ended.
+    """
+
+    root_bound: Fraction = Fraction(0)
+    nodes: int = 0
+    turns: tuple[Turn, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -26,6 +64,7 @@ class Result:
             If the status is `infeasible`, it names the jobs that conflict.
         conflict: If the status is `infeasible`, the positions in `instance.jobs` of a few jobs
             whose deadlines and fixed starts cannot all be met.
+        statistics: The root bound, the nodes and the engines' turns.
     """
 
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -35,6 +74,7 @@ class Result:
     seconds: float
     note: str | None = None
     conflict: tuple[int, ...] = ()
+    statistics: Statistics = field(default=Statistics(), repr=False)
 
     @property
     def gap_percent(self) -> float:
@@ -66,9 +106,15 @@ class Progress:
         seconds: The time taken so far, without imports and compiling.
         objective: The cost of the best schedule so far, or None while there is none.
         lower_bound: No schedule costs less.
+        engine: Which found the better schedule, or else whose turn it is.
+        nodes: The nodes of branch-and-bound so far.
+        turn: The `Turn` that has just ended, or None.
     """
 
     stage: Literal["compiling", "solving"]
     seconds: float = 0.0
     objective: Fraction | None = None
     lower_bound: Fraction = Fraction(0)
+    engine: str = ""
+    nodes: int = 0
+    turn: Turn | None = None

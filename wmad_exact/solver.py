@@ -1,23 +1,31 @@
 """Runs an exact method on each independent part of an instance, and joins the results."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
-from wmad import InputError, Instance, Interrupted, Schedule
+from wmad import InputError, Instance, Interrupted
 from wmad.errors import listed, located
+from wmad.initial import Initial, Start, start_of
 from wmad.rational import NumberLike, decimal_text, exact
-from wmad.solution import Solution, joined_schedule
+from wmad.solution import joined_schedule
+from wmad.solving.team import Team
 from wmad.solving.timer import Timer
+from wmad_exact.budget import Budget, Mailbox
 from wmad_exact.conflict import conflict_in, conflict_text
+from wmad_exact.driver import take_turns
 from wmad_exact.methods import DEFAULT_MEMORY_GB, EXACT_METHODS, Plan, plan_proof
-from wmad_exact.proof import TOLERANCE_NOTE, Allowance, Proof
+from wmad_exact.proof import TOLERANCE_NOTE, Proof
 from wmad_exact.result import Progress, Result
-from wmad_heur.local_search import improve, load_search, search_parts
-from wmad_heur.local_search.replanning import first_solution, with_machines_kept
+from wmad_exact.searching import Search, search_briefly, search_fully
+from wmad_exact.totals import OnProgress, Totals
+from wmad_heur.local_search import timer_before_homes
+from wmad_heur.local_search.construction import first_solution
+from wmad_heur.local_search.replanning import with_machines_kept
 
-REPORT_SECONDS = 0.05
-EVALUATIONS = 3_000_000  # for the capacity bound at the end: jobs × steps of the price function
-QUICK_EVALUATIONS = 30_000  # and for one that is only shown
+FEWEST_JOBS_ON_A_THREAD = 60  # a smaller part is mostly proven before a thread would pay
 
 
 def solve(
@@ -28,7 +36,10 @@ def solve(
     gap: NumberLike = 0,
     seed: int = 0,
     memory_gb: float = DEFAULT_MEMORY_GB,
-    progress: Callable[[Progress], None] | None = None,
+    progress: OnProgress | None = None,
+    initial: Initial = None,
+    engine: str | None = None,
+    threads: int = 1,
 ) -> Result:
     """Prove an optimum, or stop early with the best schedule and a lower bound.
 
@@ -41,7 +52,13 @@ def solve(
         gap: A percentage. Stop as soon as the schedule is proven that close to the optimum.
         seed: The seed of the local search that finds the first schedules.
         memory_gb: The memory that the method may use. Less makes a proof slower, or a bound weaker.
-        progress: Called with a `Progress` as the schedule or the bound improves.
+        progress: Called with a `Progress` for each better schedule, each turn and the result, and
+            now and then for a better bound. If it returns True, the run stops.
+        initial: A schedule to start from, or orders as for `best_timing`. If it is feasible, the
+            result is no worse.
+        engine: `slots`, `sublimation`, `diagram` or `subsets`, to run that alone beside the search.
+        threads: How many threads `network` may use. With the seed, this fixes the schedule. Any of
+            them may call `progress`, but one at a time.
 
     Returns:
         A `Result`. Its status is `optimal` only with a proof, and otherwise its note says why not.
@@ -49,12 +66,14 @@ def solve(
 
     Raises:
         InputError: An option is out of range.
-        NotApplicableError: The instance is too large for the method that was named.
+        NotApplicableError: The instance is too large for the method that was named, or the engine
+            cannot take it.
+        InfeasibleError: `initial` does not hold each job once.
         Interrupted: At Ctrl-C. Its `result` is the `Result` so far.
     """
     with Timer(time_limit) as timer:
-        plan = plan_proof(instance, method, memory_gb)
-        result = solve_until(timer, plan, seed, progress, gap=gap)
+        plan = plan_proof(instance, method, memory_gb, engine)
+        result = solve_until(timer, plan, seed, progress, gap, initial, threads)
     if timer.interrupted:
         raise Interrupted(result)
     return result
@@ -64,131 +83,91 @@ def solve_until(
     timer: Timer,
     plan: Plan,
     seed: int,
-    progress: Callable[[Progress], None] | None,
+    progress: OnProgress | None,
     gap: NumberLike = 0,
-    searched: Schedule | None = None,
+    initial: Initial = None,
+    threads: int = 1,
 ) -> Result:
-    """Carry out a plan under a timer that is already running.
-
-    `searched` is the schedule of the heuristic `search`, if the caller has it already.
-    """
+    """Carry out a plan under a timer that is already running."""
     with located("--gap"):
         if (percent := exact(gap)) < 0:
             raise InputError(f"a gap is 0 or more percent, not {gap}")
+    began, start = timer.elapsed - plan.seconds, start_of(plan.instance, initial)
+    solutions = [first_solution(part, start.orders) for part in plan.parts]
+    proving = timer_before_homes(timer, start)
+    with Team(threads, proving) as team:
+        totals = Totals(solutions, Fraction(percent, 100), proving, progress)
+        on_compile = partial(totals.report, Progress("compiling"))
+        budget = Budget(proving, seed, plan.bytes, plan.parameters, on_compile, team)
+        _prove_parts(plan, totals.proofs, budget)
+        result = _result(plan, totals, budget, start, timer, Fraction(percent))
+    result = replace(result, seconds=timer.elapsed - began)
+    cost, nodes = result.schedule.objective if result.schedule else None, result.statistics.nodes
+    totals.report(Progress("solving", result.seconds, cost, result.lower_bound, "", nodes))
+    return result
 
-    def on_compile() -> None:
-        if progress:
-            progress(Progress("compiling"))
 
-    began = timer.elapsed - plan.seconds
-    allowance = Allowance(timer, seed, plan.bytes, on_compile)
-    solutions = _first_solutions(plan, allowance, searched)
-    totals = _Totals(solutions, Fraction(percent, 100), timer, progress)
-    # Small parts go first, so that a hard one cannot starve them.
-    for proof in sorted(totals.proofs, key=lambda proof: len(proof.scaled)):
-        if plan.method in EXACT_METHODS and not proof.is_complete and not timer.expired():
-            EXACT_METHODS[plan.method].prove(proof, allowance)
+def _prove_parts(plan: Plan, proofs: Sequence[Proof], budget: Budget) -> None:
+    """Prove the small parts first, so that a hard one cannot starve them."""
+
+    def search_each(search: Callable[[Proof, Budget], None]) -> None:
+        for proof in proofs:
+            take_turns(proof, budget, (Search(proof, budget, search), math.inf))
+
+    if plan.method == "search":
+        search_each(partial(search_fully, all_jobs=len(plan.instance.jobs)))
+        return
+    if len(proofs) > 1:  # the time may run out before a part's turn
+        search_each(partial(search_briefly, iterations=1))
+    prove = EXACT_METHODS[plan.method].prove
+    by_size = sorted(proofs, key=lambda proof: len(proof.scaled))
+    large = [proof for proof in by_size if len(proof.scaled) >= FEWEST_JOBS_ON_A_THREAD]
+    at_once = min(budget.team.size, len(large)) if plan.method == "network" else 1
+    share = plan.bytes / max(1, at_once)
+    if at_once < 2 or EXACT_METHODS[plan.method].why_not(plan.instance, plan.parts, share):
+        large = []
+    for proof in by_size[: len(by_size) - len(large)]:
+        prove(proof, budget)
         if proof.is_infeasible:
-            conflict = conflict_in(plan.instance, proof.scaled, allowance)
-            why, seconds = conflict_text(plan.instance, conflict), timer.elapsed - began
-            return Result("infeasible", None, Fraction(0), plan.method, seconds, why, conflict)
-    totals.add_capacity_bounds()
-    if totals.objective is None:
-        late = (job for proof in totals.proofs for job in proof.solution.late_positions())
-        why = (
-            f"{plan.note or _why_unproven(timer, totals.proofs)}; the best orders that were found "
-            f"are too late for {listed(plan.instance.jobs[position].name for position in late)}"
-        )
-        return Result("unknown", None, totals.lower_bound, plan.method, timer.elapsed - began, why)
+            return
+    if large:
+        budget.team.map(lambda p: prove(p, replace(budget, bytes=share, mailbox=Mailbox())), large)
 
-    for proof in totals.proofs:
-        proof.solution = with_machines_kept(plan.instance, proof.solution)
-    schedule = joined_schedule(plan.instance, [proof.solution for proof in totals.proofs])
+
+def _result(
+    plan: Plan, totals: Totals, budget: Budget, start: Start, timer: Timer, percent: Fraction
+) -> Result:
+    instance, proofs = plan.instance, totals.proofs
+    if hopeless := next((proof for proof in proofs if proof.is_infeasible), None):
+        statistics = replace(totals.finish(), root_bound=Fraction(0))
+        conflict = conflict_in(instance, hopeless.scaled, budget)
+        why = conflict_text(instance, conflict)
+        return Result("infeasible", None, Fraction(0), plan.method, 0, why, conflict, statistics)
+    for proof in proofs:
+        proof.solution = with_machines_kept(proof.solution, start.homes, timer)
+    statistics = totals.finish()
+    bound, note = totals.lower_bound, plan.note or _why_unproven(timer, budget.timer, proofs)
+    if totals.objective is None:
+        late = (instance.jobs[job].name for p in proofs for job in p.solution.late_positions())
+        why = f"{note}; the best orders that were found are too late for {listed(late)}"
+        return Result("unknown", None, bound, plan.method, 0, why, (), statistics)
+    schedule = joined_schedule(instance, [proof.solution for proof in proofs])
     if schedule.objective != totals.objective:
         raise AssertionError("the scaled cost differs from the schedule's objective")
-    bound, seconds = totals.lower_bound, timer.elapsed - began
-    if all(proof.is_optimal for proof in totals.proofs):
+    if all(proof.is_optimal for proof in proofs):
         tolerance = TOLERANCE_NOTE if bound < schedule.objective else None
-        return Result("optimal", schedule, bound, plan.method, seconds, tolerance)
+        return Result("optimal", schedule, bound, plan.method, 0, tolerance, (), statistics)
     if percent and 100 * (schedule.objective - bound) <= percent * bound:
         note = f"the run stopped within the gap of {decimal_text(percent)}% that was asked for"
-    else:
-        note = plan.note or _why_unproven(timer, totals.proofs)
-    return Result("feasible", schedule, bound, plan.method, seconds, note)
+    return Result("feasible", schedule, bound, plan.method, 0, note, (), statistics)
 
 
-def _first_solutions(plan: Plan, allowance: Allowance, searched: Schedule | None) -> list[Solution]:
-    timer, parts = allowance.timer, plan.parts
-    if plan.method == "search" and searched:
-        return [Solution.within(part, searched.orders) for part in parts]
-    if plan.method == "search":
-        load_search(timer, parts, allowance.on_compile)
-        return search_parts(timer, plan.instance, parts, allowance.seed, iterations=None)
-    solutions = [first_solution(plan.instance, part) for part in parts]
-    if len(parts) > 1:  # the time may run out before a part's turn
-        return [improve(timer, each, allowance.seed, 1, allowance.on_compile) for each in solutions]
-    return solutions
-
-
-def _why_unproven(timer: Timer, proofs: list[Proof]) -> str:
+def _why_unproven(timer: Timer, proving: Timer, proofs: list[Proof]) -> str:
     if timer.interrupted:
         return "the run was interrupted"
-    if timer.expired():
+    if proving.was_ended:
+        return "the callback stopped the run"
+    if proving.expired():
         return "the time limit was reached"
     obstacles = (proof.obstacle for proof in proofs if proof.obstacle)
     return next(obstacles, "the method gave up")
-
-
-class _Totals:
-    """The totals add up the proofs of an instance's parts, in the instance's own units."""
-
-    def __init__(
-        self,
-        solutions: list[Solution],
-        gap: Fraction,
-        timer: Timer,
-        progress: Callable[[Progress], None] | None,
-    ) -> None:
-        self._timer, self._progress = timer, progress
-        self._next_report = 0.0
-        self._quick_bounds = [0] * len(solutions)
-        self.proofs = [Proof(solution, self._report, gap) for solution in solutions]
-        self._report()
-
-    @property
-    def objective(self) -> Fraction | None:
-        if not all(proof.solution.is_feasible for proof in self.proofs):
-            return None
-        return self._total([proof.cost for proof in self.proofs])
-
-    @property
-    def lower_bound(self) -> Fraction:
-        pairs = zip(self.proofs, self._quick_bounds, strict=True)
-        return self._total([max(proof.bound, quick_bound) for proof, quick_bound in pairs])
-
-    def _total(self, costs: list[int]) -> Fraction:
-        pairs = zip(costs, self.proofs, strict=True)
-        return sum((proof.scaled.objective(cost) for cost, proof in pairs), Fraction(0))
-
-    def _report(self) -> None:
-        """Report progress, with the capacity bound until a method has a bound of its own."""
-        if self._progress is None or self._timer.elapsed < self._next_report:
-            return
-        for number, proof in enumerate(self.proofs):
-            if proof.bound == 0 < proof.cost:
-                bound = self._capacity_bound(proof, QUICK_EVALUATIONS)
-                self._quick_bounds[number] = max(self._quick_bounds[number], bound)
-        seconds = self._timer.elapsed
-        self._next_report = seconds + REPORT_SECONDS
-        self._progress(Progress("solving", seconds, self.objective, self.lower_bound))
-
-    def add_capacity_bounds(self) -> None:
-        for proof in self.proofs:
-            if not proof.is_complete:
-                proof.raise_bound(self._capacity_bound(proof, EVALUATIONS))
-
-    def _capacity_bound(self, proof: Proof, evaluations: int) -> int:
-        with self._timer.stopped():  # it imports NumPy
-            from wmad_exact.capacity_bound import capacity_bound
-
-        return capacity_bound(proof.solution, evaluations // len(self.proofs))

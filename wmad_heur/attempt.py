@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from wmad import Instance, Schedule, best_timing
+from wmad.initial import Initial
 from wmad.solving.timer import Timer
 from wmad_heur import HEURISTICS
-from wmad_heur.local_search import search_until
+from wmad_heur.local_search import Effort, search_until
 
 
 @dataclass(frozen=True)
@@ -23,14 +24,14 @@ def attempt_until(
     instance: Instance,
     method: str,
     retime: bool,
-    seed: int,
+    effort: Effort,
     on_compile: Callable[[], None],
-    iterations: int | None = None,
+    initial: Initial = None,
 ) -> Attempt:
     """Run a heuristic. With `retime`, give its order the optimal timing."""
     began = timer.elapsed
     if method == "search":
-        schedule = search_until(timer, instance, seed, iterations, on_compile)
+        schedule = search_until(timer, instance, effort, initial, on_compile)
     else:
         schedule = HEURISTICS[method](instance)
         schedule = best_timing(instance, schedule.orders) if retime else schedule

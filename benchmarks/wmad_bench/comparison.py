@@ -18,6 +18,7 @@ from wmad_exact import Progress, Result
 from wmad_exact.methods import PROOF_TIME_LIMIT, plan_proof
 from wmad_exact.solver import solve_until
 from wmad_heur.attempt import Attempt, attempt_until
+from wmad_heur.local_search import Effort
 from wmad_heur.paper import RULES, why_not_applicable
 
 
@@ -58,6 +59,7 @@ def compare_methods(
     retime: bool,
     seed: int,
     memory_gb: float,
+    threads: int,
     progress: Callable[[Progress], None],
 ) -> Comparison:
     """Run the user's methods, then the built-in heuristics that apply, then an exact method.
@@ -83,12 +85,13 @@ def compare_methods(
                 skipped[name] = "the run stopped first"
             else:
                 try:
-                    attempts.append(attempt_until(timer, instance, name, retime, seed, on_compile))
+                    attempts.append(
+                        attempt_until(timer, instance, name, retime, Effort(seed), on_compile)
+                    )
                 except InfeasibleError as error:
                     run, cause = RunSpec(case, name, seed, limit), str(error).split("\n")[0]
                     failed[name] = Outcome(run, "infeasible", cause, None)
-        ours = {each.method: each.schedule for each in attempts if each.method in built_in}
-        exact = solve_until(timer, proof_plan, seed, progress, searched=ours.get("search"))
+        exact = solve_until(timer, proof_plan, seed, progress, threads=threads)
     names = [method.name for method in methods]
     attempts.sort(key=lambda attempt: names.index(attempt.method))
     if exact.status == "infeasible":

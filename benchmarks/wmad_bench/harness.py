@@ -24,7 +24,7 @@ from wmad_bench.running.programs import Programs
 from wmad_bench.running.runners import Runner, cluster_runner, local_runner
 from wmad_bench.running.settings import OnProgress, Settings, no_progress
 from wmad_bench.store import Optimum, Stores
-from wmad_heur.local_search import load_search
+from wmad_heur.local_search.phases import load_search
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -38,6 +38,7 @@ def test_without_a_proof_there_is_no_true_gap(cli, tmp_path, too_large_to_prove)
 def test_the_json_contract(cli):
     record = json.loads(cli("solve", "example", "--json").out)
     assert 0 < record.pop("seconds") < 100
+    assert record.pop("statistics").keys() == {"root_bound", "nodes", "turns"}
     assert record.pop("schedule")[0] == {"job": "6", "group": "1", "start": 225, "end": 260}
     assert record == {
         "method": "network",

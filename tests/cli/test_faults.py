@@ -45,7 +45,7 @@ def run(*arguments, command=WMAD, **options):
         ("network", 900, "wmad_exact.network.slots.branch_and_bound.SlotTree._exhaust"),
         ("milp", 40, "wmad_exact.milp.child._take_news"),
         ("milp", 15, "wmad_exact.milp.highs.Session._on_poll"),
-        ("search", 2000, "wmad_heur.local_search.slots_of"),
+        ("search", 2000, "wmad_heur.local_search.phases.slots_of"),
     ],
 )
 def test_ctrl_c_prints_and_writes_the_best_schedule(method, jobs, moment, tmp_path):
@@ -63,15 +63,16 @@ def test_ctrl_c_prints_and_writes_the_best_schedule(method, jobs, moment, tmp_pa
 def test_ctrl_c_in_the_library_raises_with_the_result():
     import wmad_exact
 
+    presses = [signal.SIGINT]
+
+    def press_once(event):
+        if event.stage == "solving" and presses:
+            signal.raise_signal(presses.pop())
+
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(wmad.Interrupted) as raised:
-            wmad_exact.solve(
-                two_groups(300),
-                progress=lambda event: (
-                    event.stage == "solving" and signal.raise_signal(signal.SIGINT)
-                ),
-            )
+            wmad_exact.solve(two_groups(300), progress=press_once)
         assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     finally:
         signal.signal(signal.SIGINT, previous)

@@ -9,7 +9,7 @@ import pytest
 
 import wmad_bench
 from tests.samples import ROOT
-from wmad_heur import local_search
+from wmad_heur.local_search import phases
 
 MANY_DATES = "tests/data/harder/dates-n040-k040-release.csv"
 FINE_TIMES = "tests/data/harder/fine-n020-12-digits.csv"
@@ -137,6 +137,6 @@ def test_a_users_heuristic_still_has_scipy(tmp_path):
 def test_bench_loads_the_search_that_its_instances_need(monkeypatch):
     loaded = []
     for name in ("load_slot_search", "load_sequence_search", "load_ruin_and_recreate"):
-        monkeypatch.setattr(local_search, name, lambda name=name: loaded.append(name))
+        monkeypatch.setattr(phases, name, lambda name=name: loaded.append(name))
     wmad_bench.bench("n4+4-p30-w10-s0.1-m2-seed0", ["search"], seeds=1)  # whose optimum is known
     assert loaded == ["load_ruin_and_recreate"]

@@ -88,10 +88,9 @@ def test_random_instances(method, seeds, most_jobs, without_search):
 
 @pytest.mark.parametrize("method", ["arrays", "curves"], indirect=True)
 @pytest.mark.parametrize("checkpoint_prior", [0.2, 1e6])
-def test_branching_with_weak_bounds(method, checkpoint_prior, without_search, monkeypatch):
+def test_branching_with_weak_bounds(method, checkpoint_prior, without_search, monkeypatch, tune):
     """Most small instances close at the root, so starve it, to test branching and restarts."""
-    for name, value in {"ROOT_ROUNDS": 1, "STEPS_PER_ROUND": 2, "NODES_BEFORE_RESTART": 2}.items():
-        monkeypatch.setattr(branch_and_bound, name, value)
+    tune(slot_root_rounds=1, slot_steps=2, nodes_before_restart=2)
     monkeypatch.setattr(branch_and_bound, "RECENT_PATHS", 1)
     monkeypatch.setattr(layers, "LONG_RUN", 1)  # checkpoints inside the blocks too
     monkeypatch.setattr(branch_and_bound, "CHECKPOINT_PRIOR", checkpoint_prior)
@@ -119,10 +118,10 @@ def test_the_children_of_a_checkpoint_share_out_its_window():
 
 
 @pytest.mark.parametrize("method", ["arrays"], indirect=True)
-def test_the_restarts_that_only_large_instances_reach(method, without_search, monkeypatch):
+def test_the_restarts_that_only_large_instances_reach(method, without_search, monkeypatch, tune):
     """The root's ascent starts again, and so does each search that finds a schedule."""
-    settings = {"ROOT_ROUNDS": 2, "FIXING_ROUNDS": 1, "STEPS_PER_ROUND": 2, "DEEP": 0}
-    for name, value in (settings | {"ARC_STEPS_PER_ROUND": 1}).items():
+    tune(slot_root_rounds=2, slot_steps=2)
+    for name, value in {"FIXING_ROUNDS": 1, "DEEP": 0, "ARC_STEPS_PER_ROUND": 1}.items():
         monkeypatch.setattr(branch_and_bound, name, value)
     ends, exhaust = [], branch_and_bound.SlotTree._exhaust
     monkeypatch.setattr(

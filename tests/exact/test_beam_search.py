@@ -7,11 +7,11 @@ import pytest
 import wmad
 from tests import oracle
 from tests.exact.test_diagram import SEEDS, JustAboveTheOptimum, unaided  # noqa: F401
-from tests.samples import on_machines, wider
+from tests.samples import budget_of, on_machines, wider
 from wmad.solution import Solution
 from wmad.solving.scaled import scale
 from wmad_exact.network.diagram import beam_search, enumeration
-from wmad_exact.network.diagram.bounding import Bounder
+from wmad_exact.network.diagram.bounding import WORK_PER_NODE, Bounder
 from wmad_exact.network.diagram.numbers import needed_times
 
 pytestmark = pytest.mark.usefixtures("unaided")
@@ -27,15 +27,14 @@ def feasible_cases(seeds):
 
 def enumerate_root(proof, seed, work):
     """Make one run, under multipliers that are anything but the best."""
-    bounder = Bounder(proof, needed_times(proof.scaled, proof.cost, 10**6), lambda: False)
+    bounder = Bounder(proof, needed_times(proof.scaled, proof.cost, 10**6), budget_of())
     root, rng = bounder.root(10**6, None), random.Random(seed)
     root.dual.multipliers *= [rng.uniform(0, 1.5) for _ in root.dual.multipliers]
-    bounder.work = work
-    return enumeration.Enumerator(bounder, 2**26).closes(root)
+    bounder.work = WORK_PER_NODE * work
+    return enumeration.Enumerator(bounder, 2**26, share=1).closes(root)
 
 
-def test_one_run_finds_the_optimum_whatever_its_multipliers(monkeypatch):
-    monkeypatch.setattr(enumeration, "SHARE", 1)
+def test_one_run_finds_the_optimum_whatever_its_multipliers():
     for seed, part, optimum in feasible_cases(range(SEEDS)):
         proof = JustAboveTheOptimum(part, optimum)
         proof.least += seed % 3 * optimum
@@ -52,7 +51,6 @@ def test_one_run_finds_the_optimum_whatever_its_multipliers(monkeypatch):
     ids=["width", "work", "core"],
 )
 def test_a_run_that_loses_states_or_arcs_closes_nothing(limits, monkeypatch):
-    monkeypatch.setattr(enumeration, "SHARE", 1)
     for name in limits.keys() - {"work"}:
         monkeypatch.setattr(beam_search, name, limits[name])
     missed = 0
@@ -65,9 +63,8 @@ def test_a_run_that_loses_states_or_arcs_closes_nothing(limits, monkeypatch):
     assert missed
 
 
-def test_more_jobs_than_one_word_has_bits(monkeypatch):
+def test_more_jobs_than_one_word_has_bits():
     """With all jobs due at 0, Smith's rule gives the optimum."""
-    monkeypatch.setattr(enumeration, "SHARE", 1)
     part = scale(wmad.Instance([wmad.Job(n, 1, 1 + n % 3, 0, 0, 1 + n) for n in range(70)]))
     proof = JustAboveTheOptimum(part, Solution.of(part, [part.tardy_order]).cost)
     assert enumerate_root(proof, 0, 10**9) and proof.cost == proof.optimum

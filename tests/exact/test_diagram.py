@@ -17,6 +17,7 @@ from tests import oracle
 from tests.samples import (
     ROOT,
     assert_proves,
+    budget_of,
     extreme_instance,
     mixed_instance,
     on_machines,
@@ -25,14 +26,10 @@ from tests.samples import (
 )
 from wmad.solution import Solution
 from wmad.solving.scaled import scale
-from wmad.solving.timer import Timer
-from wmad_exact import network
-from wmad_exact.network import diagram, slots, sublimation, subsets
+from wmad_exact.network import diagram
 from wmad_exact.network.diagram import (
     branch_and_bound,
     building,
-    enumeration,
-    incumbents,
     numbers,
     smoothing,
     stages,
@@ -40,19 +37,16 @@ from wmad_exact.network.diagram import (
 from wmad_exact.network.diagram.branching import Split
 from wmad_exact.network.diagram.paths import END, TYPE
 from wmad_exact.network.diagram.warm_start import TreeTrace
-from wmad_exact.proof import Allowance, Proof
+from wmad_exact.proof import Proof
 from wmad_heur.local_search.construction import greedy_solution
 
 SEEDS = int(os.environ.get("WMAD_SEEDS", 150))
 
 
 @pytest.fixture
-def unaided(without_search, monkeypatch):
+def unaided(without_search, tune):
     """Only a node with one schedule left can improve on the greedy start."""
-    monkeypatch.setattr(subsets, "MOST_JOBS", 0)
-    monkeypatch.setattr(incumbents, "improve", lambda _, start, *__: start)
-    monkeypatch.setattr(incumbents.Repairer, "repair_if_due", lambda *_: None)
-    monkeypatch.setattr(enumeration, "SHARE", 0)
+    tune(engine="diagram", enumeration_share=0)
 
 
 def assert_agrees(instance):
@@ -77,7 +71,7 @@ class JustAboveTheOptimum(Proof):
 
     cost = property(lambda self: self.least)
 
-    def offer(self, *orders):
+    def offer(self, *orders, by_search=False):
         self.least = min(self.least, Solution.of(self.scaled, orders).cost)
 
     def raise_bound(self, bound):
@@ -90,14 +84,14 @@ def test_the_tightest_cutoff_leaves_an_optimum(unaided):
         instance = on_machines(seed)
         part = scale(instance)
         proof = JustAboveTheOptimum(part, oracle.optimum_on_machines(instance) // part.cost_unit)
-        branch_and_bound.build_tree(proof, Allowance(Timer(), 0, 2**26), lambda: False).run()
+        branch_and_bound.build_tree(proof, budget_of()).run()
         assert proof.cost == proof.bound == proof.optimum
 
 
 def test_a_screen_leaves_an_optimum_whatever_its_multipliers(unaided, monkeypatch):
     monkeypatch.setattr(building, "WIDEST_SCREEN", math.inf)
     monkeypatch.setattr(numbers, "SPARSE", 10**9)
-    allowance, sizes = Allowance(Timer(), 0, 2**26), []
+    budget, sizes = budget_of(), []
     for seed in range(SEEDS):
         instance, rng = on_machines(seed), random.Random(seed)
         part, warm_start = scale(instance), None
@@ -105,9 +99,7 @@ def test_a_screen_leaves_an_optimum_whatever_its_multipliers(unaided, monkeypatc
             proof = JustAboveTheOptimum(
                 part, oracle.optimum_on_machines(instance) // part.cost_unit
             )
-            tree = branch_and_bound.build_tree(
-                proof, allowance, lambda: False, warm_start=warm_start
-            )
+            tree = branch_and_bound.build_tree(proof, budget, warm_start=warm_start)
             sizes.append(len(tree._open_nodes._by_bound[0][-1].diagram.nodes))
             tree.run()
             assert proof.cost == proof.bound == proof.optimum, seed
@@ -131,16 +123,16 @@ def random_trace(rng, jobs, numbers, depth):
 
 
 def test_any_replayed_branchings_leave_an_optimum(unaided):
-    allowance = Allowance(Timer(), 0, 2**26)
+    budget = budget_of()
     for seed in range(SEEDS // 2):
         instance = on_machines(seed)
         part = scale(instance)
         proof = JustAboveTheOptimum(part, oracle.optimum_on_machines(instance) // part.cost_unit)
-        blank = branch_and_bound.build_tree(proof, allowance, lambda: False).warm_start
+        blank = branch_and_bound.build_tree(proof, budget).warm_start
         warm_start = blank._replace(
             root=random_trace(random.Random(seed), len(part), blank.numbers, 4)
         )
-        branch_and_bound.build_tree(proof, allowance, lambda: False, warm_start=warm_start).run()
+        branch_and_bound.build_tree(proof, budget, warm_start=warm_start).run()
         assert proof.cost == proof.bound == proof.optimum, seed
 
 
@@ -152,7 +144,7 @@ def test_a_tiny_gap_is_closed_by_the_ascent_and_not_by_branching(name):
         objective="total",
     )
     proof = Proof(Solution.within(scale(instance), wmad_heur.search(instance).orders), lambda: None)
-    branch_and_bound.build_tree(proof, Allowance(Timer(), 0, 2**28), lambda: False).run(30)
+    branch_and_bound.build_tree(proof, budget_of(2**28)).run(30)
     assert proof.is_optimal
 
 
@@ -169,10 +161,10 @@ def test_a_screen_labels_no_end_beyond_the_last_time(monkeypatch):
 
     monkeypatch.setattr(building, "forward_labels", checked)
     proof = Proof(greedy_solution(scale(wmad.Instance(jobs, "total"))), lambda: None)
-    allowance = Allowance(Timer(), 0, 2**26)
-    warm_start = branch_and_bound.build_tree(proof, allowance, lambda: False).warm_start
+    budget = budget_of()
+    warm_start = branch_and_bound.build_tree(proof, budget).warm_start
     warm_start.root.multipliers.append(np.zeros(len(jobs) + 1))
-    branch_and_bound.build_tree(proof, allowance, lambda: False, warm_start=warm_start)
+    branch_and_bound.build_tree(proof, budget, warm_start=warm_start)
     assert margins == [0]
 
 
@@ -184,12 +176,7 @@ def test_the_reference_instances():
         assert_proves(instance, "network", Fraction(row["optimum"]))
 
 
-def test_on_one_machine_when_slots_stall(unaided, monkeypatch):
-    monkeypatch.setattr(slots, "new_tree", lambda *_: None)
-    monkeypatch.setattr(sublimation, "prove", lambda *_: pytest.fail("the diagram gave up"))
-    monkeypatch.setattr(network, "_has_few_breakpoints", lambda _: True)
-    monkeypatch.setattr(network, "_has_many_ties", lambda _: True)
-    monkeypatch.setattr(network, "FIRST_NODES", 10**9)
+def test_on_one_machine(unaided):
     for seed in range(SEEDS // 3):
         assert_agrees(mixed_instance(seed, most_jobs=7))
 
@@ -199,10 +186,10 @@ def test_overdue_jobs(unaided):
         assert_agrees(overdue(on_machines(seed), seed))
 
 
-def test_branching_alone_loses_no_optimum(unaided, monkeypatch):
-    monkeypatch.setattr(branch_and_bound, "PASSES_PER_ROUND", 0)
-    monkeypatch.setattr(branch_and_bound, "MOST_ROUNDS", 0)
-    monkeypatch.setattr(branch_and_bound, "MOST_ROOT_ROUNDS", 0)
+def test_branching_alone_loses_no_optimum(unaided, tune):
+    tune(diagram_passes=0)
+    tune(diagram_rounds=0)
+    tune(diagram_root_rounds=0)
     for seed in range(SEEDS // 3):
         assert_agrees(on_machines(seed, most_jobs=5))
 
@@ -216,15 +203,15 @@ def test_depth_first_when_memory_is_short(unaided, monkeypatch):
 
 @pytest.mark.parametrize("misfit", [math.nan, math.inf, -1e300])
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-def test_no_multiplier_is_trusted(misfit, unaided, monkeypatch):
+def test_no_multiplier_is_trusted(misfit, unaided, monkeypatch, tune):
     def climb_badly(self, diagram, flow, *_):
         self.multipliers = self.multipliers.copy()
         self.multipliers[::2] = misfit
         return flow
 
     monkeypatch.setattr(smoothing.SmoothedDual, "climb", climb_badly)
-    monkeypatch.setattr(branch_and_bound, "MOST_ROUNDS", 1)
-    monkeypatch.setattr(branch_and_bound, "MOST_ROOT_ROUNDS", 1)
+    tune(diagram_rounds=1)
+    tune(diagram_root_rounds=1)
     for seed in range(15):
         assert_agrees(on_machines(seed, most_jobs=4))
 
@@ -258,8 +245,8 @@ def test_few_jobs_with_fine_times_are_proven(unaided):
         assert_proves(instance, "network", oracle.optimum_by_assignments(instance))
 
 
-def test_thirds_from_a_spreadsheet_are_proven_to_the_tolerance(monkeypatch):
-    monkeypatch.setattr(subsets, "MOST_JOBS", 0)
+def test_thirds_from_a_spreadsheet_are_proven_to_the_tolerance(tune):
+    tune(engine="diagram")
     lengths = ["0.3333333333333333", "0.6666666666666666", 1, "1.25"]
     instance = wmad.from_lists(lengths, [1] * 4, machines=2)
     result = wmad_exact.solve(instance)
@@ -267,8 +254,8 @@ def test_thirds_from_a_spreadsheet_are_proven_to_the_tolerance(monkeypatch):
     assert result.lower_bound < result.schedule.objective == oracle.optimum_by_assignments(instance)
 
 
-def test_rounded_times_give_a_valid_bound(unaided, monkeypatch):
-    monkeypatch.setattr(branch_and_bound, "MOST_NODES", 300)
+def test_rounded_times_give_a_valid_bound(unaided, tune):
+    tune(most_diagram_nodes=300)
     unproven = 0
     for seed in range(SEEDS // 2):
         instance = on_machines(seed)
@@ -279,18 +266,18 @@ def test_rounded_times_give_a_valid_bound(unaided, monkeypatch):
     assert unproven
 
 
-def test_many_jobs_with_fine_times_get_a_close_bound(monkeypatch):
-    monkeypatch.setattr(branch_and_bound, "MOST_NODES", 100_000)
+def test_many_jobs_with_fine_times_get_a_close_bound(tune):
+    tune(most_diagram_nodes=100_000)
     result = wmad_exact.solve(finer(on(two_groups(24), 3), 0), "network")
     assert result.status == "feasible" and "coarser unit" in result.note
     assert result.lower_bound > 0.9 * result.schedule.objective
 
 
 @pytest.mark.parametrize(("jobs", "most_nodes"), [(100, 200_000), (40, 80_000), (30, 80_000)])
-def test_the_grids_get_finer_until_one_does_not_fit(jobs, most_nodes, monkeypatch):
+def test_the_grids_get_finer_until_one_does_not_fit(jobs, most_nodes, monkeypatch, tune):
     """The first must fit, and where the finest does not, coarser ones are tried in turn."""
-    monkeypatch.setattr(branch_and_bound, "MOST_NODES", most_nodes)
-    monkeypatch.setattr(branch_and_bound.DiagramTree, "run", lambda *_: None)
+    tune(most_diagram_nodes=most_nodes)
+    monkeypatch.setattr(branch_and_bound.DiagramTree, "run", lambda *_: True)
     tried, build = [], stages.build_tree
 
     def noting(proof, *rest, **named):
@@ -298,7 +285,7 @@ def test_the_grids_get_finer_until_one_does_not_fit(jobs, most_nodes, monkeypatc
         return tried[-1][1]
 
     monkeypatch.setattr(stages, "build_tree", noting)
-    monkeypatch.setattr(stages, "improved", lambda _, __, start: start)
+    monkeypatch.setattr(stages, "ruin_and_recreate", lambda *_: None)
     wmad_exact.solve(on(two_groups(jobs, 0, 10**5), 2), "network")
     built = [step for step, tree in tried if tree]
     failed = [step for step, tree in tried if not tree]
@@ -324,7 +311,7 @@ def test_a_gap_counts_what_overdue_jobs_cost_in_any_case(machines):
 
 
 def test_every_reported_bound_is_valid(monkeypatch):
-    monkeypatch.setattr("wmad_exact.solver.REPORT_SECONDS", 0)
+    monkeypatch.setattr("wmad_exact.totals.REPORT_SECONDS", 0)
     for seed in range(5):
         reports = []
         result = wmad_exact.solve(on(two_groups(30, seed), 3), progress=reports.append)
@@ -336,7 +323,7 @@ def test_every_reported_bound_is_valid(monkeypatch):
 def test_too_many_jobs_are_refused_or_searched(monkeypatch):
     monkeypatch.setattr(diagram, "MOST_JOBS", 10)
     instance = on(two_groups(12), 2)
-    with pytest.raises(wmad.NotApplicableError, match="12 jobs on several machines"):
+    with pytest.raises(wmad.NotApplicableError, match="12 jobs are too many"):
         wmad_exact.solve(instance, "network")
     assert wmad_exact.solve(instance).method == "search"
 

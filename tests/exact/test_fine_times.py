@@ -13,7 +13,7 @@ from tests import oracle
 from tests.samples import assert_proves, extreme_instance, mixed_instance, two_groups, widened
 from wmad.solving.timer import Timer
 from wmad_exact.network import sublimation
-from wmad_exact.network.slots import branch_and_bound, engines, layers
+from wmad_exact.network.slots import layers, passes
 
 curves = pytest.mark.parametrize("method", ["curves"], indirect=True)
 
@@ -42,12 +42,12 @@ def test_fifteen_digits_and_extreme_numbers(without_search):
 
 @curves
 @pytest.mark.parametrize(("time_bits", "seeds"), [(1, 8), (3, 40), (6, 60)])
-def test_very_coarse_grids(method, time_bits, seeds, without_search, monkeypatch):
+def test_very_coarse_grids(method, time_bits, seeds, without_search, monkeypatch, tune):
     """Lengths round to 0 and breakpoints coincide, and still no optimum is lost."""
     monkeypatch.setattr(layers, "TIME_BITS", time_bits)
-    monkeypatch.setattr(branch_and_bound, "NODES_BEFORE_TOLERANCE", 10**9)
-    monkeypatch.setattr(branch_and_bound, "ROOT_ROUNDS", 2)
-    monkeypatch.setattr(branch_and_bound, "STEPS_PER_ROUND", 3)
+    tune(nodes_before_tolerance=10**9)
+    tune(slot_root_rounds=2)
+    tune(slot_steps=3)
     for seed in range(seeds):
         for instance in (fine_instance(seed, most_jobs=3), mixed_instance(seed, 3)):
             assert_proves(instance, method, oracle.optimum_by_permutations(instance))
@@ -56,7 +56,7 @@ def test_very_coarse_grids(method, time_bits, seeds, without_search, monkeypatch
 @curves
 @pytest.mark.parametrize(("name", "value"), [("LOSS", 1000), ("MOST_PIECES", 0)])
 def test_very_rough_curves(method, name, value, without_search, monkeypatch):
-    monkeypatch.setattr(engines, name, value)
+    monkeypatch.setattr(passes, name, value)
     for seed in range(100, 160):
         instance = mixed_instance(seed, 7)
         assert_proves(instance, method, oracle.optimum_by_subsets(instance))

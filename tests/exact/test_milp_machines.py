@@ -25,14 +25,13 @@ from wmad_heur.local_search.construction import greedy_solution
 
 
 @pytest.fixture(params=["time-indexed", "disjunctive"])
-def model(request, monkeypatch):
+def model(request, monkeypatch, tune):
     """Holds `milp` to one model, in this process, and starts it from a poor schedule."""
     monkeypatch.setattr(time_indexed, "suits", lambda _: request.param == "time-indexed")
     monkeypatch.setattr(milp, "_is_small", lambda _: True)
-    monkeypatch.setattr(milp, "improve", lambda _, start, *__: start)
-    monkeypatch.setattr("wmad_exact.solver.improve", lambda _, start, *__: start)
+    tune(uses_search=False)
     monkeypatch.setattr(
-        "wmad_heur.local_search.replanning.greedy_solution", lambda part: random_solution(part, 0)
+        "wmad_heur.local_search.construction.greedy_solution", lambda part: random_solution(part, 0)
     )
 
 

@@ -22,12 +22,11 @@ QUICK_ROWS = [  # one machine with set-ups takes several seconds
 
 
 @pytest.fixture
-def poor_start(monkeypatch):
+def poor_start(monkeypatch, tune):
     """Starts `milp` from random orders, which often miss a deadline."""
-    monkeypatch.setattr(milp, "improve", lambda _, start, *__: start)
-    monkeypatch.setattr("wmad_exact.solver.improve", lambda _, start, *__: start)
+    tune(uses_search=False)
     monkeypatch.setattr(
-        "wmad_heur.local_search.replanning.greedy_solution", lambda part: random_solution(part, 0)
+        "wmad_heur.local_search.construction.greedy_solution", lambda part: random_solution(part, 0)
     )
 
 

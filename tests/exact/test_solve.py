@@ -13,7 +13,7 @@ from wmad_exact.network.slots import branch_and_bound
 
 
 def test_progress_closes_in_on_the_optimum(monkeypatch):
-    monkeypatch.setattr("wmad_exact.solver.REPORT_SECONDS", 0)
+    monkeypatch.setattr("wmad_exact.totals.REPORT_SECONDS", 0)
     reports = []
     wmad_exact.solve(wmad.example(), progress=reports.append)
     solving = [report for report in reports if report.stage == "solving"]
@@ -80,8 +80,8 @@ def test_bad_options_are_refused(options):
         wmad_exact.solve(wmad.example(), **options)
 
 
-def test_rounded_costs_with_many_ties_are_proven_to_the_tolerance(monkeypatch):
-    monkeypatch.setattr(branch_and_bound, "NODES_BEFORE_TOLERANCE", 3)
+def test_rounded_costs_with_many_ties_are_proven_to_the_tolerance(tune):
+    tune(nodes_before_tolerance=3)
     instance = wmad.from_lists([4] * 12, [50] * 12, [10**25 + job for job in range(12)])
     result = wmad_exact.solve(instance, "network")
     assert result.status == "optimal"
@@ -100,9 +100,9 @@ def test_milp_is_not_believed_where_short_jobs_vanish_in_its_tolerance():
 def test_windows_that_stay_wide_still_get_steps_of_the_ascent(monkeypatch):
     wmad_exact.solve(wmad.example(), "network")  # loads the kernels
     monkeypatch.setattr(branch_and_bound, "ARC_STEPS_PER_ROUND", 1)
-    steps, ascend = [], branch_and_bound.ArrayEngine.ascend
+    steps, ascend = [], branch_and_bound.ArrayPasses.ascend
     monkeypatch.setattr(
-        branch_and_bound.ArrayEngine,
+        branch_and_bound.ArrayPasses,
         "ascend",
         lambda *given: steps.append(given[-1].steps) or ascend(*given),
     )

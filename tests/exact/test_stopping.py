@@ -28,7 +28,7 @@ def python(script, *arguments, **options):
 )
 def test_an_exception_leaves_nothing_running(method, jobs, in_child, monkeypatch):
     monkeypatch.setattr("wmad_exact.milp.MOST_ORDER_ROWS_IN_PROCESS", 0 if in_child else 10**6)
-    monkeypatch.setattr("wmad_exact.solver.REPORT_SECONDS", 0)
+    monkeypatch.setattr("wmad_exact.totals.REPORT_SECONDS", 0)
     bounds = set()
 
     def fail_once_the_bound_moves(report):

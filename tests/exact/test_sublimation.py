@@ -1,5 +1,6 @@
 """Successive sublimation against brute force, with no local search, on data full of ties."""
 
+import math
 import random
 from fractions import Fraction
 from itertools import count
@@ -9,13 +10,12 @@ import pytest
 import wmad
 import wmad_exact
 from tests import oracle
-from tests.samples import assert_proves, extreme_instance, mixed_instance, widened
+from tests.samples import assert_proves, budget_of, extreme_instance, mixed_instance, widened
 from wmad.solution import Solution
 from wmad.solving.scaled import scale
-from wmad.solving.timer import Timer
 from wmad_exact.network import interchange, rounded, sublimation
 from wmad_exact.network.sublimation import graph, precedence, prover, states, timeline
-from wmad_exact.proof import Allowance, Proof
+from wmad_exact.proof import Proof
 
 pytestmark = [
     pytest.mark.usefixtures("without_search"),
@@ -75,22 +75,21 @@ def guess_early(monkeypatch):
         monkeypatch.setattr(prover, name, getattr(prover, name)._replace(easy_arcs=100))
 
 
-def test_sublimation_under_guessed_cutoffs(method, monkeypatch):
+def test_sublimation_under_guessed_cutoffs(method, monkeypatch, tune):
     """Most small instances close before any sublimation, so starve the ascent."""
-    for name, value in {"STEPS_PER_ROUND": 1, "PROGRESS": 0}.items():
-        monkeypatch.setattr(prover, name, value)
+    tune(sublimation_steps=1, sublimation_progress=0)
     guess_early(monkeypatch)
     assert_all_proven(method, range(3000, 3100))
 
 
-def test_branching_where_the_graph_does_not_fit(method, monkeypatch):
+def test_branching_where_the_graph_does_not_fit(method, monkeypatch, tune):
     """Every third graph is said to be too large, whether built or sublimated."""
     calls, grow = count(), graph.grow
     for module in (graph, states):
         monkeypatch.setattr(
             module, "grow", lambda *given: grow(*given) if next(calls) % 3 else None
         )
-    monkeypatch.setattr(prover, "STEPS_PER_ROUND", 1)
+    tune(sublimation_steps=1)
     monkeypatch.setattr(graph, "FIRST_ROOM", 2)
     assert_all_proven(method, range(4000, 4050))
     assert next(calls) > 100
@@ -111,8 +110,8 @@ def test_rates_that_are_rounded_very_coarsely(method, monkeypatch):
         assert_proves(instance, method, oracle.optimum_by_subsets(instance))
 
 
-def test_many_rounded_ties_are_proven_to_the_tolerance(method, monkeypatch):
-    monkeypatch.setattr(prover, "BRANCHINGS_BEFORE_TOLERANCE", 1)
+def test_many_rounded_ties_are_proven_to_the_tolerance(method, tune):
+    tune(branchings_before_tolerance=1)
     instance = wmad.from_lists([4] * 12, [50] * 12, [10**25 + job for job in range(12)])
     result = wmad_exact.solve(instance, method)
     assert result.status == "optimal"
@@ -127,9 +126,9 @@ def test_rounded_times_never_give_a_bound_above_the_optimum(method):
         part, optimum = scale(instance), oracle.optimum_by_permutations(instance)
         for times in (3, 30, 3000):
             proof = Proof(Solution.of(part, [range(len(part))]), lambda: None)
-            proof.offer = lambda _: None  # so that the bound is not held to a better cost
+            proof.offer = lambda *_, **__: None  # so that the bound is not held to a better cost
             if coarse := rounded.rounded_proof(proof, step=part.horizon // times + 1):
-                sublimation.prove(coarse, Allowance(Timer(), 0, 2**30))
+                sublimation.Sublimation(coarse, budget_of(2**30)).run(math.inf)
             assert proof.bound * part.cost_unit <= optimum
         shares.append(proof.bound * part.cost_unit / optimum if optimum else 1)
     assert sorted(shares)[len(shares) // 2] > 0.8

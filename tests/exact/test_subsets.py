@@ -17,19 +17,14 @@ from tests.samples import ROOT, assert_proves, extreme_instance, on_machines, ov
 from wmad.solving.scaled import scale
 from wmad.solving.timer import Timer
 from wmad_exact.network import subsets
-from wmad_exact.network.diagram import incumbents, stages
 
+pytestmark = pytest.mark.usefixtures("without_search")
 SEEDS = int(os.environ.get("WMAD_SEEDS", 150))
 
 
-@pytest.fixture(autouse=True)
-def unaided(without_search, monkeypatch):
-    monkeypatch.setattr(incumbents, "improve", lambda _, start, *__: start)
-
-
 @pytest.fixture
-def without_diagram(monkeypatch):
-    monkeypatch.setattr(stages, "build_tree", lambda *_: None)
+def without_diagram(tune):
+    tune(engine="subsets")
 
 
 def test_whole_times(without_diagram):

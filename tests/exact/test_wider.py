@@ -11,19 +11,16 @@ import wmad_exact
 from tests import oracle
 from tests.exact.test_diagram import JustAboveTheOptimum, unaided  # noqa: F401
 from tests.exact.test_sublimation import guess_early
-from tests.samples import wider, wider_references
+from tests.samples import assert_only_its_engine_ran, budget_of, wider, wider_references
 from wmad.instance import replaced
 from wmad.solving.scaled import scale
-from wmad.solving.timer import Timer
-from wmad_exact.network import diagram, sublimation, subsets
-from wmad_exact.network.diagram import branch_and_bound, stages
+from wmad_exact.network import subsets
+from wmad_exact.network.diagram import branch_and_bound
 from wmad_exact.network.families import families_on
 from wmad_exact.network.machine_types import dealt_out, machine_types
 from wmad_exact.network.rounded import rounded_proof
-from wmad_exact.network.sublimation import prover
-from wmad_exact.proof import Allowance, Proof
+from wmad_exact.proof import Proof
 from wmad_heur.local_search.construction import greedy_solution
-from wmad_heur.local_search.ruin_and_recreate import RuinAndRecreate
 
 FIRST = int(os.environ.get("WMAD_FIRST_SEED", 0))
 SEEDS = range(FIRST, FIRST + int(os.environ.get("WMAD_SEEDS", 200)))
@@ -33,12 +30,12 @@ def assert_settles(instance, optimum):
     result = wmad_exact.solve(instance, "network")
     found = result.status, result.schedule and result.schedule.objective
     assert found == ("infeasible" if optimum is None else "optimal", optimum), instance.jobs
+    assert_only_its_engine_ran(result)
     return result
 
 
 @pytest.mark.usefixtures("unaided")
-def test_the_diagram_against_brute_force(monkeypatch):
-    monkeypatch.setattr(sublimation, "fits", lambda *_: False)
+def test_the_diagram_against_brute_force():
     for seed in SEEDS:
         instance = wider(seed)
         assert_settles(instance, oracle.optimum_of_wider(instance))
@@ -46,13 +43,12 @@ def test_the_diagram_against_brute_force(monkeypatch):
 
 @pytest.mark.usefixtures("unaided")
 @pytest.mark.parametrize("is_starved", [False, True])
-def test_sublimation_against_brute_force(is_starved, monkeypatch):
+def test_sublimation_against_brute_force(is_starved, monkeypatch, tune):
     """With a starved ascent, the graphs and their sublimation must do the work."""
-    monkeypatch.setattr(diagram, "new_tree", lambda *_: None)
-    monkeypatch.setattr(RuinAndRecreate, "run", lambda _, __, orders, kicks: orders)
+    tune(engine="sublimation")
     if is_starved:
-        monkeypatch.setattr(prover, "STEPS_PER_ROUND", 1)
-        monkeypatch.setattr(prover, "PROGRESS", 0)
+        tune(sublimation_steps=1)
+        tune(sublimation_progress=0)
         guess_early(monkeypatch)
     for seed in SEEDS:
         instance = wider(5 * seed + 3 + is_starved)  # these have one machine
@@ -60,10 +56,8 @@ def test_sublimation_against_brute_force(is_starved, monkeypatch):
 
 
 @pytest.mark.usefixtures("unaided")
-def test_the_subsets_against_brute_force(monkeypatch):
-    monkeypatch.setattr(sublimation, "fits", lambda *_: False)
-    monkeypatch.setattr(subsets, "MOST_JOBS", 12)
-    monkeypatch.setattr(stages, "build_tree", lambda *_: None)
+def test_the_subsets_against_brute_force(tune):
+    tune(engine="subsets")
     for seed in SEEDS[::2]:
         instance = wider(seed, most_jobs=6)
         assert_settles(instance, oracle.optimum_of_wider(instance))
@@ -76,7 +70,7 @@ def test_the_tightest_cutoff_leaves_an_optimum():
         if (optimum := oracle.optimum_of_wider(instance)) is not None:
             part = scale(instance)
             proof = JustAboveTheOptimum(part, (optimum - part.fixed_cost) // part.cost_unit)
-            branch_and_bound.build_tree(proof, Allowance(Timer(), 0, 2**26), lambda: False).run()
+            branch_and_bound.build_tree(proof, budget_of()).run()
             assert proof.cost == proof.bound == proof.optimum, seed
 
 

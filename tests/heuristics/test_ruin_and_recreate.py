@@ -26,7 +26,7 @@ from tests.samples import (
 from wmad.solution import Solution
 from wmad.solving.scaled import scale
 from wmad.solving.timer import Timer
-from wmad_heur.local_search import improve, ruin_and_recreate
+from wmad_heur.local_search import ruin_and_recreate
 from wmad_heur.local_search.common import float_jobs
 from wmad_heur.local_search.construction import greedy_solution
 from wmad_heur.local_search.machine_moves import (
@@ -36,6 +36,7 @@ from wmad_heur.local_search.machine_moves import (
     orders_of,
     retime,
 )
+from wmad_heur.local_search.phases import search_part
 from wmad_heur.local_search.ruin_and_recreate import RuinAndRecreate
 
 
@@ -140,7 +141,7 @@ def test_a_descent_alone_beats_the_greedy_start():
 
 def test_improve_takes_several_machines():
     start = greedy_solution(scale(two_dates(40, 3)))
-    assert improve(Timer(), start, 0, 5, lambda: None).cost < start.cost
+    assert search_part(Timer(), start, 0, 5, len(start.scaled)).cost < start.cost
 
 
 def test_a_seed_and_a_budget_fix_the_schedule(monkeypatch):
@@ -182,4 +183,4 @@ def test_only_the_needed_kernels_are_loaded(instance, needed):
     modules = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
     prefix = "wmad_heur.local_search."
     loaded = {name.removeprefix(prefix) for name in modules if name.startswith(prefix)}
-    assert loaded == {"common", "construction", "replanning", *needed}
+    assert loaded == {"common", "construction", "phases", "replanning", *needed}

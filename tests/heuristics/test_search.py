@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import wmad
+import wmad_bench
 import wmad_heur
 from tests import oracle
 from tests.samples import (
@@ -19,6 +20,8 @@ from tests.samples import (
     two_groups,
 )
 from wmad.solving.scaled import scale
+from wmad.solving.timer import Timer
+from wmad_heur import local_search
 from wmad_heur.local_search import slot_search
 from wmad_heur.local_search.common import float_jobs
 from wmad_heur.local_search.sequence_search import _dynasearch, _TimedOrder
@@ -108,3 +111,25 @@ def test_dynasearch_makes_all_the_insertions_that_put_jobs_on_time(due_dates, sh
 def call_dynasearch(*arguments):
     """Call the subroutine from compiled code, as Python cannot."""
     _dynasearch(*arguments)
+
+
+def test_with_a_time_limit_it_goes_on_until_the_timer_expires(monkeypatch):
+    instance, seen, search_part = two_groups(12), [], local_search.search_part
+    wmad_heur.search(instance)  # loads the kernels
+    monkeypatch.setattr(Timer, "elapsed", property(lambda _: len(seen) ** 2))
+    monkeypatch.setattr(
+        local_search, "search_part", lambda *a: seen.append(a[3]) or search_part(*a)
+    )
+    wmad_heur.search(instance, time_limit=36)
+    assert (len(seen), max(seen) > 1) == (6, True)
+
+
+def test_in_bench_a_search_with_a_time_limit_is_an_anytime_method():
+    rows = wmad_bench.bench("example", "search", seeds=1, time_limit=0.5)
+    assert rows["gap_percent"][0] == 0 < rows["seconds_to_best"][0] <= 0.5
+
+
+def test_more_threads_are_no_worse():
+    instance = wmad.Instance(two_groups(30).jobs, machines=3)
+    one, two, again = (wmad_heur.search(instance, iterations=2, threads=n) for n in (1, 2, 2))
+    assert two.objective <= one.objective and two.starts == again.starts

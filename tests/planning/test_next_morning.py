@@ -11,8 +11,10 @@ import pytest
 import wmad
 import wmad_exact
 import wmad_heur
+from wmad.initial import start_of
 from wmad.solution import Solution
 from wmad.solving.scaled import scale
+from wmad.solving.timer import Timer
 from wmad_heur.local_search.replanning import with_machines_kept
 
 SHIFTS = "Mon-Fri 08:00-16:00"
@@ -126,7 +128,7 @@ def test_machines_that_are_only_renamed_get_their_names_back(cli):
     instance = wmad.read("list.csv", machines=3, from_plan="plan.csv", **TUESDAY)
     orders = list(map(list, first.orders))
     turned = Solution.of(scale(instance), orders[1:] + orders[:1])
-    assert with_machines_kept(instance, turned).orders == orders
+    assert with_machines_kept(turned, start_of(instance, None).homes, Timer()).orders == orders
 
 
 @pytest.mark.parametrize(("suffix", "has_lines"), list(product([".csv", ".xlsx", ".json"], [0, 1])))

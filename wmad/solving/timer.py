@@ -38,8 +38,9 @@ class Timer:
             raise InputError(f"a time limit is 0 or more seconds, not {time_limit}")
         self.time_limit = math.inf if time_limit is None else time_limit
         self.interrupted, self._within = False, within
-        self._catches_interrupts = False
-        self._start = time.perf_counter()
+        self.was_ended = self._has_expired = self._catches_interrupts = False
+        self._start, self._pause = time.perf_counter(), threading.RLock()
+        self._paused_at: float | None = None
 
     def __enter__(self) -> Self:
         self._catches_interrupts = (
@@ -57,6 +58,10 @@ class Timer:
     def _note_interrupt(self, *_: object) -> None:
         self.interrupted = True
         signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def end(self) -> None:
+        """Make the timer expire now."""
+        self.was_ended = True
 
     def load(
         self, load_code: Callable[[], object], on_compile: Callable[[], None] = lambda: None
@@ -80,21 +85,28 @@ class Timer:
     @contextmanager
     def stopped(self) -> Iterator[None]:
         """Stop the clock for the time inside the block."""
-        began = time.perf_counter()
-        try:
-            with self._within.stopped() if self._within else nullcontext():
+        with self._pause, self._within.stopped() if self._within else nullcontext():
+            outer, self._paused_at = self._paused_at, self._paused_at or time.perf_counter()
+            try:
                 yield
-        finally:
-            self._start += time.perf_counter() - began
+            finally:
+                if outer is None:
+                    self._start += time.perf_counter() - self._paused_at
+                    self._paused_at = None
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self._start
+        return (self._paused_at or time.perf_counter()) - self._start
 
     @property
     def remaining(self) -> float:
-        own = 0.0 if self.interrupted else max(0.0, self.time_limit - self.elapsed)
+        own = (
+            0.0 if self.interrupted or self.was_ended else max(0.0, self.time_limit - self.elapsed)
+        )
         return min(own, self._within.remaining) if self._within else own
 
     def expired(self) -> bool:
-        return self.remaining == 0
+        """Once this holds it always does, as a method may have dropped unfinished work."""
+        if self.remaining == 0:
+            self._has_expired = True
+        return self._has_expired

@@ -41,6 +41,7 @@ def compare(
     plot_size: PlotSize = None,
     trace: o.Trace = False,
     memory_gb: o.MemoryGb = DEFAULT_MEMORY_GB,
+    threads: o.Threads = None,
     **reading: Unpack[Reading],
 ) -> None:
     """Show the optimum, and each heuristic's objective, gap and time.
@@ -59,7 +60,15 @@ def compare(
     methods = entrants_for([case], heuristics, programs, None, reading).methods
     with live_line() as progress:
         found = compare_methods(
-            case, methods, method, time_limit, retime, seed, memory_gb, progress
+            case,
+            methods,
+            method,
+            time_limit,
+            retime,
+            seed,
+            memory_gb,
+            o.threads_for(threads),
+            progress,
         )
     with saving(found.best, output, plot, view.comparison_charts(found), plot_size):
         if trace:

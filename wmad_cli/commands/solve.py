@@ -1,12 +1,16 @@
 """Defines `wmad solve`, which finds a schedule for one instance."""
 
+from collections.abc import Mapping
+from contextlib import nullcontext
 from fractions import Fraction
 from pathlib import Path
 from typing import Annotated, Unpack
 
-from wmad import InfeasibleError, InputError, Instance
-from wmad.errors import quoted
+from wmad import InfeasibleError, InputError, Instance, Schedule
+from wmad.errors import located, quoted
 from wmad.files.reading import Reading
+from wmad.files.schedules import schedule_in
+from wmad.files.tables.cells import display_name, read_bytes
 from wmad.solving.timer import Timer
 from wmad.suites.cases import open_case
 from wmad_cli import options as o
@@ -14,13 +18,16 @@ from wmad_cli.commands import exit_if_interrupted, exit_without_schedule
 from wmad_cli.options.outputs import PlotSize, check_outputs, saving
 from wmad_cli.options.reading import reads_instances
 from wmad_cli.views import results as views
+from wmad_cli.views.log import Log
 from wmad_cli.views.terminal import live_line, say_compiling, show, show_json, tell
 from wmad_cli.views.trace import show_trace
 from wmad_exact import Result
 from wmad_exact.methods import DEFAULT_MEMORY_GB, METHODS, PROOF_TIME_LIMIT, plan_proof
+from wmad_exact.network import ENGINES
 from wmad_exact.solver import solve_until
 from wmad_heur import HEURISTICS
 from wmad_heur.attempt import Attempt, attempt_until
+from wmad_heur.local_search import Effort
 from wmad_heur.paper import RULES
 
 _ALL_METHODS = (*METHODS, *HEURISTICS)
@@ -39,14 +46,15 @@ def solve(
         ),
     ] = "auto",
     time_limit: Annotated[
-        float,
+        float | None,
         o.option(
             "--time-limit",
             "SECONDS",
-            "Stop after this long, with the best schedule and a lower bound.",
+            f"Stop after this long, by default {PROOF_TIME_LIMIT:g}, with the best schedule and a "
+            "lower bound. The method search uses all of a limit that you give.",
             o.WHAT_TO_RUN,
         ),
-    ] = PROOF_TIME_LIMIT,
+    ] = None,
     gap: Annotated[
         float,
         o.option(
@@ -56,6 +64,18 @@ def solve(
             o.WHAT_TO_RUN,
         ),
     ] = 0,
+    initial: Annotated[
+        str | None,
+        o.option("--initial", "FILE", "Start from this schedule or order.", o.WHAT_TO_RUN),
+    ] = None,
+    engine: Annotated[
+        str | None,
+        o.option("--engine", "NAME", f"Run one engine beside the search: {', '.join(ENGINES)}."),
+    ] = None,
+    threads: o.Threads = None,
+    log: Annotated[
+        bool, o.option("--log", None, "Print each turn and better schedule as it comes.", o.OUTPUT)
+    ] = False,
     seed: o.Seed = 0,
     iterations: Annotated[
         int | None,
@@ -84,23 +104,29 @@ def solve(
       wmad solve example --output plan.csv --plot plan.pdf
       wmad solve 'sch20.txt#3-h0.4'
     """
-    _check_method(method, trace, iterations, gap, certificate)
+    exact_options = {"--gap": gap, "--certificate": certificate, "--engine": engine, "--log": log}
+    _check_method(method, trace, iterations, initial, exact_options)
     if with_checker and not certificate:
         raise InputError("--with-checker needs --certificate FILE")
     case = open_case(file, reading)
-    check_outputs(output, plot, plot_size)
     instance = case.instance
+    start = _initial_schedule(initial, instance, reading) if initial else None
+    check_outputs(output, plot, plot_size)
     certified = None
     if certificate:
         from wmad_cli.commands import certifying
 
         certifying.check_request(certificate, instance, output, with_checker)
-    with live_line() as progress, Timer(time_limit) as timer:
+    limit, threads = PROOF_TIME_LIMIT if time_limit is None else time_limit, o.threads_for(threads)
+    with nullcontext(Log()) if log else live_line() as progress, Timer(limit) as timer:
         found: Result | Attempt
         if method in METHODS:
-            found = solve_until(timer, plan_proof(instance, method, memory_gb), seed, progress, gap)
+            plan = plan_proof(instance, method, memory_gb, engine)
+            found = solve_until(timer, plan, seed, progress, gap, start, threads)
         else:
-            found = _attempt(timer, instance, method, retime, seed, iterations)
+            uses_all_time = iterations is None and time_limit is not None
+            effort = Effort(seed, iterations, uses_all_time, threads)
+            found = _attempt(timer, instance, method, retime, effort, start)
         if certificate and isinstance(found, Result):
             certified = certifying.write_certificate(certificate, found, timer, with_checker)
     schedule = found.schedule
@@ -127,19 +153,41 @@ def solve(
     exit_if_interrupted(timer)
 
 
+def _initial_schedule(path: str, instance: Instance, reading: Reading) -> Schedule:
+    """Read whatever `verify` does, and give its orders their best times."""
+    from wmad_exact.certificate import MOST_MEGABYTES, is_certificate
+
+    with located(display_name(path)):
+        data = read_bytes(path, MOST_MEGABYTES)
+        if is_certificate(data):
+            from wmad_exact.certificate.document import verified
+
+            return verified(data, instance, Timer()).schedule
+        return schedule_in(data, instance, True, reading["encoding"], reading["decimal"])
+
+
 def _attempt(
-    timer: Timer, instance: Instance, method: str, retime: bool, seed: int, iterations: int | None
+    timer: Timer,
+    instance: Instance,
+    method: str,
+    retime: bool,
+    effort: Effort,
+    start: Schedule | None,
 ) -> Attempt | Result:
     """Run a heuristic. If it finds no schedule, that proves nothing."""
     try:
-        return attempt_until(timer, instance, method, retime, seed, say_compiling, iterations)
+        return attempt_until(timer, instance, method, retime, effort, say_compiling, start)
     except InfeasibleError as error:
         note = str(error).split("\n")[0]
         return Result("unknown", None, Fraction(0), method, timer.elapsed, note)
 
 
 def _check_method(
-    method: str, trace: bool, iterations: int | None, gap: float, certificate: Path | None
+    method: str,
+    trace: bool,
+    iterations: int | None,
+    initial: str | None,
+    exact_options: Mapping[str, object],
 ) -> None:
     """Refuse an unknown method, and an option that the method has no use for."""
     if method not in _ALL_METHODS:
@@ -148,7 +196,10 @@ def _check_method(
         raise InputError(f"--trace is for the methods {', '.join(RULES)}")
     if iterations and method != "search":
         raise InputError("--iterations is for the method search")
-    if gap and method not in METHODS:
-        raise InputError(f"--gap needs a bound, and so one of the methods {', '.join(METHODS)}")
-    if certificate and method not in METHODS:
-        raise InputError(f"--certificate needs a proof, and so one of {', '.join(METHODS)}")
+    if initial and method in RULES:
+        raise InputError(f"--initial is for the methods {', '.join(METHODS)} and search")
+    for flag, value in exact_options.items():
+        if value and method not in METHODS:
+            raise InputError(
+                f"{flag} needs a proof, and so one of the methods {', '.join(METHODS)}"
+            )

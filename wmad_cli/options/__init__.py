@@ -1,5 +1,6 @@
 """Declares the options that several commands share, and the headings of `--help`."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -46,3 +47,12 @@ Plot = Annotated[
 ]
 Trace = Annotated[bool, option("--trace", None, "Print each step of the paper's heuristics.")]
 MemoryGb = Annotated[float, option("--memory-gb", "GB", "The exact method's memory budget.")]
+Threads = Annotated[
+    int | None, option("--threads", "N", "How many threads to use. By default, every core.", min=1)
+]
+
+
+def threads_for(given: int | None) -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return given or len(os.sched_getaffinity(0))
+    return given or os.cpu_count() or 1

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import asdict
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -24,7 +25,7 @@ from wmad.rational import (
 from wmad.schedule import lateness_of
 from wmad.suites.case import Case
 from wmad_cli.views.terminal import bound_figure, is_on_screen, listing, percent
-from wmad_exact import Result
+from wmad_exact import Result, Statistics
 from wmad_exact.proof import TOLERANCE_NOTE
 from wmad_heur.attempt import Attempt
 
@@ -65,10 +66,23 @@ def outcome_record(outcome: Result | Attempt, instance: Instance) -> dict[str, o
         "note": proof.note if proof else None,
         "schedule": schedule_records(schedule) if schedule else None,
     }
+    record["statistics"] = _statistics_record(proof.statistics) if proof else None
     if instance.has_deadlines or instance.has_fixed_starts:
         conflict = proof.conflict if proof else ()
         record["conflict"] = [_conflict_record(instance, position) for position in conflict]
     return record | (changes_record(schedule) if schedule else {})
+
+
+def _statistics_record(statistics: Statistics) -> dict[str, object]:
+    turns = []
+    for turn in statistics.turns:
+        cost = turn.incumbent
+        bound = float_below(turn.bound) if cost is None else bound_float(turn.bound, cost)
+        turns.append(
+            asdict(turn) | {"bound": bound, "incumbent": None if cost is None else float(cost)}
+        )
+    root_bound = float_below(statistics.root_bound)
+    return {"root_bound": root_bound, "nodes": statistics.nodes, "turns": turns}
 
 
 def changes_record(schedule: Schedule) -> dict[str, object]:

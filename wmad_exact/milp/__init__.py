@@ -3,6 +3,8 @@
 Importing this package loads neither of them.
 """
 
+import math
+from functools import partial
 from importlib import import_module
 
 from wmad import Instance, NotApplicableError
@@ -10,8 +12,10 @@ from wmad.files.atomic import PathName, checked_suffix, replacing
 from wmad.solution import Solution
 from wmad.solving.scaled import Scaled
 from wmad.support import check_supported
-from wmad_exact.proof import Allowance, Proof
-from wmad_heur.local_search import improve
+from wmad_exact.budget import Budget
+from wmad_exact.driver import Engine, take_turns
+from wmad_exact.proof import Proof
+from wmad_exact.searching import Search, search_briefly
 
 MAX_JOBS = 200
 MAX_ORDER_ROWS = 400_000  # jobs² × breakpoints; several machines each count as a breakpoint
@@ -21,22 +25,26 @@ MAX_TIME_RANGE = 10**6  # horizon / shortest job; near 10**9, HiGHS proved wrong
 WARM_START_ITERATIONS = 300
 
 
-def prove(proof: Proof, allowance: Allowance) -> None:
-    if not allowance.load(_load):
-        return
-    from wmad_exact.milp.child import prove_in_child
-    from wmad_exact.milp.highs import Session
+def prove(proof: Proof, budget: Budget) -> None:
+    search = Search(proof, budget, partial(search_briefly, iterations=WARM_START_ITERATIONS))
+    take_turns(proof, budget, (search, math.inf), (Milp(proof, budget), math.inf))
 
-    timer = allowance.timer
-    seed, on_compile = allowance.seed, allowance.on_compile
-    proof.offer(*improve(timer, proof.solution, seed, WARM_START_ITERATIONS, on_compile).orders)
-    if proof.is_complete or timer.expired():
-        return
-    proof.accept_tolerance()  # which is less than one unit, and so nothing, below 1e9 units
-    if _is_small(proof.solution):
-        Session(proof, timer).run()
-    else:
-        prove_in_child(proof, timer, allowance.bytes)
+
+class Milp(Engine):
+    name = "milp"
+
+    def run(self, work: float) -> None:
+        proof, budget, self.is_exhausted = self.proof, self.budget, True
+        if not budget.load(_load):
+            return
+        from wmad_exact.milp.child import prove_in_child
+        from wmad_exact.milp.highs import Session
+
+        proof.accept_tolerance()  # which is less than one unit, and so nothing, below 1e9 units
+        if _is_small(proof.solution):
+            Session(proof, budget.timer).run()
+        else:
+            prove_in_child(proof, budget.timer, budget.bytes)
 
 
 def export(instance: Instance, path: PathName) -> None:

@@ -34,6 +34,8 @@ def _take_news(child: ChildProcess, proof: Proof) -> bool:
     if (news := child.receive(POLL_SECONDS)) is None:
         return False
     proof.offer(*news["orders"])
+    proof.raise_bound(int(news["root_bound"], 16))
+    proof.count(nodes=news["nodes"] - proof.nodes)
     proof.raise_bound(int(news["bound"], 16))
     proof.obstacle = news["obstacle"]
     return True
@@ -52,7 +54,8 @@ def _serve() -> None:
     def report() -> None:
         # In hexadecimal, as Python refuses to print very long integers in decimal.
         orders, bound = proof.solution.orders, hex(proof.bound)
-        parent.send({"orders": orders, "bound": bound, "obstacle": proof.obstacle})
+        tree = {"root_bound": hex(proof.root_bound or 0), "nodes": proof.nodes}
+        parent.send({"orders": orders, "bound": bound, "obstacle": proof.obstacle, **tree})
 
     def exit_with_parent() -> None:  # for systems on which no guard does it
         next(tasks, None)

@@ -50,6 +50,7 @@ class Session:
     def __init__(self, proof: Proof, timer: Timer) -> None:
         self._proof, self._timer = proof, timer
         self._failure: BaseException | None = None
+        self._nodes = 1  # that this run of HiGHS has counted, with its root
         self._problem = pulp.LpProblem("wmad")
         self._cost_factor = min(Fraction(1), Fraction(LARGEST_COST, proof.cost))
         model = time_indexed.TimeIndexed if time_indexed.suits(proof.solution) else Disjunctive
@@ -105,7 +106,9 @@ class Session:
         for presolve in ("choose", "off"):  # presolve has cut off solutions in some releases
             highs.setOptionValue("presolve", presolve)
             highs.setOptionValue("time_limit", self._timer.remaining)
+            self._nodes = 1
             highs.run()
+            self._note_nodes(highs.getInfo().mip_node_count)
             if self._failure:
                 raise self._failure
             status = highs.getModelStatus()
@@ -141,6 +144,7 @@ class Session:
 
     def _on_poll(self, event: Any) -> None:
         with self._holding_failure():
+            self._note_nodes(event.data_out.mip_node_count)
             self._note_bound(event.data_out.mip_dual_bound)
         if self._failure or self._proof.is_complete or self._timer.expired():
             event.interrupt()
@@ -152,6 +156,11 @@ class Session:
             yield
         except BaseException as error:
             self._failure = self._failure or error
+
+    def _note_nodes(self, nodes: int) -> None:
+        if nodes > self._nodes:
+            self._proof.count(nodes=nodes - self._nodes)
+            self._nodes = nodes
 
     def _note_bound(self, dual_bound: float) -> None:
         if math.isfinite(dual_bound):

@@ -36,7 +36,8 @@ def rounded_proof(proof: Proof, step: int) -> Proof | None:
                 rounded.solution.orders, proof.solution.orders, strict=True
             )
         ]
-        proof.offer(*(sorted(order, key=end.__getitem__) for order in orders))
+        in_time = (sorted(order, key=end.__getitem__) for order in orders)
+        proof.offer(*in_time, by_search=rounded.finder == "search")
         proof.raise_bound(proof.cost if rounded.is_infeasible else rounded.bound * step)
 
     number_of = {job: number for number, job in enumerate(kept)}
@@ -44,6 +45,7 @@ def rounded_proof(proof: Proof, step: int) -> Proof | None:
         [number_of[job] for job in order if job in number_of] for order in proof.solution.orders
     ]
     rounded = Proof(Solution.of(rounded_part, first_orders), on_change=hand_on)
+    rounded.parent = proof
     return None if rounded.is_complete else rounded
 
 

@@ -11,10 +11,11 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from wmad.solving.scaled import Scaled
+from wmad_exact.driver import Engine
 from wmad_exact.network.machine_types import MachineType, machine_types
 from wmad_exact.proof import Proof
 
-MOST_JOBS = 12
+MOST_JOBS = 14  # beyond which its curves take too much memory
 
 _Order = tuple[int, ...]
 
@@ -36,6 +37,18 @@ class _Piece(NamedTuple):
 
 
 _Curve = list[_Piece]  # in time order and with no gap, up to the horizon
+
+
+class Subsets(Engine):
+    name = "subsets"
+
+    @staticmethod
+    def why_not(part: Scaled, most_bytes: float) -> str | None:
+        return None if len(part) <= MOST_JOBS else f"it takes at most {MOST_JOBS} jobs"
+
+    def run(self, work: float) -> None:
+        prove(self.proof, self.budget.timer.expired)
+        self.is_exhausted = True
 
 
 def prove(proof: Proof, must_stop: Callable[[], bool]) -> None:

@@ -1,47 +1,44 @@
 """Finds a good schedule for any instance by local search.
 
-Each independent part of an instance starts from a greedy solution (`construction`), or from an
-earlier plan (`replanning`).
+Each independent part of an instance starts from a greedy solution, or from the user's.
 
 - On one machine, an iterated local search moves jobs between slots (`slot_search`).
 - With many breakpoints, release dates or due windows, a second one goes on from there, and changes
   the sequence itself (`sequence_search`).
 - On parallel machines, or with set-ups, deadlines or fixed starts, ruin and recreate takes the
   place of both (`ruin_and_recreate`).
-
-A search is imported only when a part needs it, so that no other kernels are compiled.
 """
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from operator import attrgetter
+from typing import NamedTuple
 
 from wmad import InputError, Instance, Interrupted, Schedule
 from wmad.errors import located
+from wmad.initial import Initial, Start, start_of
 from wmad.solution import Solution, joined_schedule
 from wmad.solving.parts import independent_parts
-from wmad.solving.scaled import Scaled, sample
+from wmad.solving.team import Team
 from wmad.solving.timer import Timer
 from wmad.support import check_supported
-from wmad_heur.local_search.construction import slots_of
-from wmad_heur.local_search.replanning import first_solution, with_machines_kept
+from wmad_heur.local_search.construction import first_solution
+from wmad_heur.local_search.phases import ENDLESS, load_search, search_part
+from wmad_heur.local_search.replanning import with_machines_kept
 from wmad_heur.paper import RULES, run, why_not_applicable
 
-# With more breakpoints, a block holds too few jobs for the WSPT order to do the work.
-_MOST_BREAKPOINTS_FOR_SLOTS = 5
+_ROUND_GROWTH = 4  # of the iterations, in a search that uses its time
+_LAST_ROUND_SHARE = 0.9  # of the time that is left, so that its annealing can end
+_SEARCH_SHARE = 0.95  # of a time limit, if something must follow within it
 
-# A step of descent takes time in proportion to the jobs, so the default budgets that are named
-# JOB or WORK are divided by the number of jobs.
-_JOB_ITERATIONS, _JOB_STEPS = 25_000, 6_000_000  # of the search over slots
-_FEWEST_ITERATIONS, _MOST_ITERATIONS = 100, 500
-_SEQUENCE_KICKS_PER_JOB, _SEQUENCE_JOB_KICKS = 60, 40_000_000
-_RUIN_KICKS_PER_JOB = 300
-_RUIN_WORK = 18_000_000  # in jobs looked at
-_TIMING_WORK = 10  # to time a machine anew, for each of its jobs
-_DESCENT_WORK = 40  # likewise, for its descent by strings
 
-# These apply when the user gives the iterations.
-_KICKS_PER_ITERATION = 24
-_ENDLESS = 10**15  # many more iterations would not fit the integers of kernels
+class Effort(NamedTuple):
+    """How a search spends its time. Without iterations or `uses_all_time`, it has a default."""
+
+    seed: int = 0
+    iterations: int | None = None
+    uses_all_time: bool = False
+    threads: int = 1
 
 
 def search(
@@ -49,6 +46,9 @@ def search(
     seed: int = 0,
     iterations: int | None = None,
     time_limit: float | None = None,
+    *,
+    initial: Initial = None,
+    threads: int = 1,
 ) -> Schedule:
     """Find a good schedule for any instance by local search.
 
@@ -56,175 +56,123 @@ def search(
 
     Args:
         instance: The problem.
-        seed: The seed of the random choices. With the iterations, it fixes the schedule.
-        iterations: How long to search. By default from 100 to 500, and fewer for more jobs;
-            on parallel machines, up to some thousands.
-        time_limit: Seconds after which to stop early. Compiling does not count.
+        seed: The seed of the random choices. With iterations and threads, it fixes the schedule.
+        iterations: How long to search. By default, until the time limit. Without one, from 100 to
+            500, and fewer for more jobs; on parallel machines, up to some thousands.
+        time_limit: Seconds after which to stop. Compiling does not count.
+        initial: A schedule to start from, or orders as for `best_timing`. If it is feasible, the
+            result is no worse.
+        threads: How many searches run side by side, each with a seed of its own.
 
     Returns:
         The best schedule that was found.
 
     Raises:
-        InputError: The iterations are below 1, or the time limit is negative.
-        InfeasibleError: It found no schedule that meets every deadline and fixed start. That does
-            not prove that there is none.
+        InputError: The iterations or threads are below 1, or the time limit is negative.
+        InfeasibleError: It found no schedule that meets every deadline and fixed start, which does
+            not prove that there is none. Or `initial` does not hold each job once.
         Interrupted: At Ctrl-C. Its `result` is the best schedule so far.
     """
+    effort = Effort(seed, iterations, iterations is None and time_limit is not None, threads)
     with Timer(time_limit) as timer:
-        schedule = search_until(timer, instance, seed, iterations)
+        schedule = search_until(timer, instance, effort, initial)
     if timer.interrupted:
         raise Interrupted(schedule)
     return schedule
 
 
+def anytime_search(
+    instance: Instance,
+    seed: int = 0,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    threads: int = 1,
+) -> Schedule | Iterator[list[list[int]]]:
+    """Search for the harness. A search that uses its time gives better orders as it goes."""
+    if iterations is not None or time_limit is None:
+        return search(instance, seed, iterations, time_limit, threads=threads)
+    timer, effort = Timer(_SEARCH_SHARE * time_limit), Effort(seed, None, True, threads)
+    rounds = _rounds(timer, instance, effort, start_of(instance, None), lambda: None)
+    return (_orders_of(instance, solutions) for solutions in rounds)
+
+
 def search_until(
     timer: Timer,
     instance: Instance,
-    seed: int,
-    iterations: int | None = None,
+    effort: Effort,
+    initial: Initial = None,
     on_compile: Callable[[], None] = lambda: None,
 ) -> Schedule:
     """Search as `search` does, under the caller's timer."""
-    parts = independent_parts(instance)
-    load_search(timer, parts, on_compile)
-    solutions = search_parts(timer, instance, parts, seed, iterations)
+    start = start_of(instance, initial)
+    searching = timer_before_homes(timer, start)
+    (solutions,) = deque(_rounds(searching, instance, effort, start, on_compile), maxlen=1)
     if timer.interrupted and not all(solution.is_feasible for solution in solutions):
         raise KeyboardInterrupt
+    kept = [with_machines_kept(solution, start.homes, timer) for solution in solutions]
     with located("the search found no schedule, though there may be one; in its best orders"):
-        return joined_schedule(instance, [with_machines_kept(instance, each) for each in solutions])
+        return joined_schedule(instance, kept)
+
+
+def timer_before_homes(timer: Timer, start: Start) -> Timer:
+    """Return a timer that leaves some time to take jobs back to their machines."""
+    return Timer(_SEARCH_SHARE * timer.remaining, within=timer) if start.homes else timer
+
+
+def _rounds(
+    timer: Timer, instance: Instance, effort: Effort, start: Start, on_compile: Callable[[], None]
+) -> Iterator[list[Solution]]:
+    """Yield the best solution of each part after each round. Each round goes on from the last."""
+    check_supported("search", instance)
+    if effort.iterations is not None and effort.iterations < 1:
+        raise InputError(f"iterations must be 1 or more, not {effort.iterations}")
+    parts = independent_parts(instance)
+    load_search(timer, parts, on_compile)
+    best = [first_solution(part, start.orders) for part in parts]
+    seed = effort.seed
+    iterations = 1 if effort.uses_all_time else effort.iterations
+    with Team(effort.threads, timer) as team:
+        best = search_parts(timer, team, best, seed, iterations and min(iterations, ENDLESS))
+        best = _or_the_papers(timer, instance, best)
+        yield best
+        while iterations and effort.uses_all_time and not timer.expired():
+            if not any(solution.cost for solution in best):
+                return
+            began, seed = timer.elapsed, seed + team.size
+            best = search_parts(timer, team, best, seed, iterations)
+            yield best
+            affordable = _LAST_ROUND_SHARE * timer.remaining / (timer.elapsed - began)
+            iterations = max(1, int(iterations * min(_ROUND_GROWTH, affordable)))
 
 
 def search_parts(
-    timer: Timer, instance: Instance, parts: list[Scaled], seed: int, iterations: int | None
+    timer: Timer, team: Team, starts: Sequence[Solution], seed: int, iterations: int | None
 ) -> list[Solution]:
-    """Return the best solution found for each independent part."""
-    check_supported("search", instance)
-    count = len(instance.jobs)
-    if iterations is None:
-        usual = max(_FEWEST_ITERATIONS, min(_MOST_ITERATIONS, _JOB_ITERATIONS // count))
-        budget = {"iterations": usual, "steps": _JOB_STEPS // count}
-    elif iterations > 0:
-        iterations = min(iterations, _ENDLESS)
-        budget = {"iterations": iterations}
-    else:
-        raise InputError(f"iterations must be 1 or more, not {iterations}")
-    solutions = [
-        _search_slots(timer, first_solution(instance, part), seed, **budget) for part in parts
-    ]
-    rules = RULES.values() if why_not_applicable(instance) is None else ()
-    for rule in rules:
-        if not timer.expired():
-            orders = [run(instance, rule).order]
-            papers = (Solution.within(part, orders) for part in parts)
-            solutions = [
-                min(pair, key=attrgetter("cost")) for pair in zip(solutions, papers, strict=True)
-            ]
-    solutions = [
-        _search_sequences(timer, solution, seed, iterations, count) for solution in solutions
-    ]
-    return [_ruin_and_recreate(timer, solution, seed, iterations, count) for solution in solutions]
+    """Return the best solution that any thread finds for each independent part."""
+    jobs = sum(len(start.scaled) for start in starts)
+
+    def with_seed(seed: int) -> list[Solution]:
+        return [search_part(timer, start, seed, iterations, jobs) for start in starts]
+
+    return _cheapest(*team.map(with_seed, range(seed, seed + team.size)))
 
 
-def improve(
-    timer: Timer, start: Solution, seed: int, iterations: int | None, on_compile: Callable[[], None]
-) -> Solution:
-    """Search briefly from a solution, for a method that needs a good incumbent to begin with.
-
-    Without a number of iterations, ruin and recreate has the budget that `search` would give it.
-    """
-    if not start.scaled.has_slots:
-        timer.load(load_ruin_and_recreate, on_compile)
-        return _ruin_and_recreate(timer, start, seed, iterations, len(start.scaled))
-    timer.load(load_slot_search, on_compile)
-    return _search_slots(timer, start, seed, iterations=iterations or _FEWEST_ITERATIONS)
+def _or_the_papers(timer: Timer, instance: Instance, best: list[Solution]) -> list[Solution]:
+    if why_not_applicable(instance) is None:
+        for rule in RULES.values():
+            if not timer.expired():
+                orders = [run(instance, rule).order]
+                best = _cheapest(best, [Solution.within(each.scaled, orders) for each in best])
+    return best
 
 
-# The three searches. Each returns its start unless it applies and finds a cheaper solution.
+def _cheapest(*found: Sequence[Solution]) -> list[Solution]:
+    return [min(of_part, key=attrgetter("cost")) for of_part in zip(*found, strict=True)]
 
 
-def _search_slots(timer: Timer, start: Solution, seed: int, **budget: int) -> Solution:
-    """Search over slots, within a budget that has the keywords of `SlotSearch.run`."""
-    if timer.expired() or not start.scaled.has_slots:
-        return start
-    from wmad_heur.local_search.slot_search import SlotSearch
-
-    slot_search = SlotSearch(start.scaled, seed)
-    slot_search.start_from(slots_of(start.timings[0]))
-    slot_search.run(timer, **budget)
-    return start.or_cheaper([slot_search.best_order]) if slot_search.best_order else start
-
-
-def _search_sequences(
-    timer: Timer, start: Solution, seed: int, iterations: int | None, all_jobs: int
-) -> Solution:
-    if timer.expired() or not _needs_sequence_search(start.scaled) or start.cost == 0:
-        return start
-    from wmad_heur.local_search.sequence_search import SequenceSearch
-
-    count = len(start.scaled)
-    kicks = min(_SEQUENCE_KICKS_PER_JOB * count, _SEQUENCE_JOB_KICKS // all_jobs)
-    if iterations is not None:
-        kicks = _KICKS_PER_ITERATION * iterations
-    return start.or_cheaper([SequenceSearch(start.scaled, seed).run(timer, start.orders[0], kicks)])
-
-
-def _ruin_and_recreate(
-    timer: Timer, start: Solution, seed: int, iterations: int | None, all_jobs: int
-) -> Solution:
-    if timer.expired() or start.scaled.has_slots or start.cost == 0:
-        return start
-    from wmad_heur.local_search.ruin_and_recreate import RuinAndRecreate
-
-    if iterations is None:
-        per_job = _TIMING_WORK + _DESCENT_WORK * start.scaled.has_setups
-        rounds = _RUIN_WORK // (all_jobs + per_job * all_jobs // len(start.timings))
-        kicks = min(_RUIN_KICKS_PER_JOB * len(start.scaled), rounds)
-        budget = {"kicks": kicks, "steps": rounds}
-    else:
-        budget = {"kicks": _KICKS_PER_ITERATION * iterations}
-    part = start.scaled
-    if part.has_latest_ends:
-        # Good schedules often lie beyond infeasible ones, which a strict search never visits.
-        budget["kicks"] = 2 * budget["kicks"] // 3
-        orders = RuinAndRecreate(part, seed, is_strict=False).run(timer, start.orders, **budget)
-        if not Solution.of(part, orders).is_feasible:
-            orders = RuinAndRecreate(part.without_costs(), seed).run(timer, orders, **budget)
-        start = start.or_cheaper(orders)
-    return start.or_cheaper(RuinAndRecreate(part, seed).run(timer, start.orders, **budget))
-
-
-def _needs_sequence_search(part: Scaled) -> bool:
-    is_plain = part.due_from == part.due_date and not any(part.release_date)
-    has_many_breakpoints = len(part.breakpoints) > _MOST_BREAKPOINTS_FOR_SLOTS
-    return part.has_slots and (has_many_breakpoints or not is_plain)
-
-
-# Loading imports numba and the kernels. That takes a moment, and the first time much longer.
-
-
-def load_search(timer: Timer, parts: list[Scaled], on_compile: Callable[[], None]) -> None:
-    """Load just the kernels that these parts need."""
-    if any(part.has_slots for part in parts):
-        timer.load(load_slot_search, on_compile)
-    if any(map(_needs_sequence_search, parts)):
-        timer.load(load_sequence_search, on_compile)
-    if not all(part.has_slots for part in parts):
-        timer.load(load_ruin_and_recreate, on_compile)
-
-
-def load_slot_search() -> None:
-    from wmad_heur.local_search.slot_search import SlotSearch
-
-    SlotSearch(sample(), seed=0).run(Timer(), iterations=1)
-
-
-def load_sequence_search() -> None:
-    from wmad_heur.local_search.sequence_search import SequenceSearch
-
-    SequenceSearch(sample(), seed=0).run(Timer(), [0, 1], kicks=1)
-
-
-def load_ruin_and_recreate() -> None:
-    from wmad_heur.local_search.ruin_and_recreate import RuinAndRecreate
-
-    RuinAndRecreate(sample(), seed=0).run(Timer(), [[0, 1]], kicks=0)
+def _orders_of(instance: Instance, solutions: Sequence[Solution]) -> list[list[int]]:
+    orders = [list[int]() for _ in range(instance.machines)]
+    for part, timings in ((each.scaled, each.timings) for each in solutions):
+        for machine, timing in zip(part.machines, timings, strict=True):
+            orders[machine] += (part.positions[job] for job in timing.order)
+    return orders

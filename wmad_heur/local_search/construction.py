@@ -2,9 +2,17 @@
 
 from dataclasses import replace
 
-from wmad.solution import Solution
+from wmad.solution import Orders, Solution
 from wmad.solving.scaled import Scaled
 from wmad.solving.timing import Timing, time_exactly
+
+
+def first_solution(part: Scaled, orders: Orders | None) -> Solution:
+    """Return the part's share of an instance's orders, or else a greedy solution."""
+    if orders is None:
+        return greedy_solution(part)
+    given = Solution.within(part, orders)
+    return given if given.is_feasible else given.or_cheaper(greedy_solution(part).orders)
 
 
 def greedy_solution(scaled: Scaled) -> Solution:

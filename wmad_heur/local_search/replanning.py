@@ -1,52 +1,25 @@
-"""Starts from an earlier plan, and afterwards returns jobs to their machines where that is free.
-
-An instance has such a plan if it was read with the option `from_plan`.
-"""
+"""Returns jobs to the machines that an earlier plan gave them, where that is free."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import product
-from typing import TYPE_CHECKING
 
-from wmad.instance import Instance, order_list_of
-from wmad.rational import Number
 from wmad.solution import Solution
-from wmad.solving.scaled import Scaled
+from wmad.solving.timer import Timer
 from wmad.solving.timing import Timing, time_exactly
-from wmad_heur.local_search.construction import greedy_solution
-
-if TYPE_CHECKING:
-    from wmad.worktime.order_list import Run
 
 _LONGEST_STRING = 3  # of jobs that change machines together, but for heads and tails
 _MOST_JOBS_TIMED = 1_000_000  # which takes a few seconds
 
 
-def first_solution(instance: Instance, part: Scaled) -> Solution:
-    """Return the earlier plan with the new jobs added, or without one a greedy solution."""
-    runs = _runs(instance, part)
-    if not any(runs):
-        return greedy_solution(part)
-
-    def start(job: int) -> Number:
-        own, run = instance.jobs[part.positions[job]], runs[job]
-        if own.fixed_start is not None:
-            return own.fixed_start
-        wished = run.start if run else own.due_date - own.processing_time
-        return max(own.release_date, wished)
-
-    homes, orders = _homes(instance, part), [list[int]() for _ in part.machines]
-    for job in sorted(range(len(part)), key=start):
-        emptiest = min(part.machines_for(job), key=lambda machine: len(orders[machine]))
-        orders[homes.get(job, emptiest)].append(job)
-    seeded = Solution.of(part, orders)
-    return seeded if seeded.is_feasible else seeded.or_cheaper(greedy_solution(part).orders)
-
-
-def with_machines_kept(instance: Instance, solution: Solution) -> Solution:
+def with_machines_kept(solution: Solution, wished: Mapping[int, int], timer: Timer) -> Solution:
     """Exchange strings of jobs between machines, while more get back to theirs at no cost."""
+    if not wished:
+        return solution
     part, timings = solution.scaled, list(solution.timings)
-    homes, work, has_gained = _homes(instance, part), 0, solution.is_feasible
+    machine_of = {machine: number for number, machine in enumerate(part.machines)}
+    homes = {job: machine_of[wished[at]] for job, at in enumerate(part.positions) if at in wished}
+    work, has_gained = 0, solution.is_feasible
     while has_gained:
         has_gained = False
         for job, home in homes.items():
@@ -54,7 +27,7 @@ def with_machines_kept(instance: Instance, solution: Solution) -> Solution:
             there = timings[home]
             for one, other in _exchanges(job, here, there, homes) if here is not there else ():
                 work += len(one) + len(other)
-                if work > _MOST_JOBS_TIMED:
+                if work > _MOST_JOBS_TIMED or timer.expired():
                     return Solution(part, tuple(timings))
                 new = time_exactly(part, one, here.machine), time_exactly(part, other, home)
                 if new[0].cost + new[1].cost <= here.cost + there.cost:
@@ -91,21 +64,3 @@ def _exchanges(
                 ours[:first] + coming + ours[stop:],
                 theirs[:other_first] + going + theirs[other_stop:],
             )
-
-
-def _runs(instance: Instance, part: Scaled) -> "list[Run | None]":
-    orders = order_list_of(instance)
-    if orders is None or orders.earlier is None:
-        return []
-    return [orders.earlier.runs[position] for position in part.positions]
-
-
-def _homes(instance: Instance, part: Scaled) -> dict[int, int]:
-    """Return the machine that each job had, where it may still run there."""
-    names = instance.machine_names
-    machine_of = {names[machine]: number for number, machine in enumerate(part.machines)}
-    return {
-        job: machine_of[run.machine]
-        for job, run in enumerate(_runs(instance, part))
-        if run and run.machine in machine_of and part.may_run(job, machine_of[run.machine])
-    }

@@ -51,7 +51,8 @@ from wmad_heur.local_search.machine_moves import (
 )
 from wmad_heur.local_search.string_moves import descend
 
-_JOB_ROUNDS_PER_POLL = 50_000
+_JOB_ROUNDS_PER_POLL = 5_000  # about a hundredth of a second
+_PAIR_ROUNDS_PER_POLL = 300_000  # likewise with set-ups, whose descent looks at pairs of jobs
 
 # Ruin
 _SWAP_PERCENT = 20  # of the kicks, which begin with a swap of two jobs
@@ -171,7 +172,10 @@ class RuinAndRecreate:
         )
 
     def _run_rounds(self, timer: Timer, rounds: _Rounds) -> None:
-        per_poll = 1 + _JOB_ROUNDS_PER_POLL // len(self._linked.end)
+        count = len(self._linked.end)
+        per_poll = 1 + _JOB_ROUNDS_PER_POLL // count
+        if self._scaled.has_setups:
+            per_poll = 1 + _PAIR_ROUNDS_PER_POLL // count**2
         for first in range(0, rounds.total, per_poll):
             if timer.expired() or self._annealing.cost[_BEST] == 0:
                 break

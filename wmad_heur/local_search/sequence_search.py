@@ -30,7 +30,7 @@ from wmad_heur.local_search.common import (
     time_compiled,
 )
 
-_JOB_KICKS_PER_POLL = 100_000
+_JOB_KICKS_PER_POLL = 30_000
 _FIRST_TEMPERATURE = 0.8  # as a share of a job's mean cost; it falls linearly to 0
 
 _REACH = 30  # the most places that a job moves in one step of descent

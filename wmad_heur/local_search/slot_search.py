@@ -31,7 +31,7 @@ from wmad_heur.local_search.slot_moves import (
     price_moves,
 )
 
-_JOB_STEPS_PER_POLL = 100_000  # some hundredths of a second
+_JOB_STEPS_PER_POLL = 30_000  # about a hundredth of a second
 _TRIES = 4  # moves that are costed in full before a schedule counts as a local optimum
 _ACCEPTANCE_THRESHOLD = 8  # a local optimum may be accepted if worse by up to this × cost / jobs²
 
@@ -85,12 +85,12 @@ class SlotSearch:
             next_poll = min(steps, int(counters[_STEPS]) + steps_per_poll)
             _advance(self._jobs, self._slots, self._search, self._moves, next_poll, iterations)
 
-    def job_values(self) -> Floats:
-        """Estimate what each job adds to the best schedule, as a share of that schedule's cost.
+    def job_values(self, slots: Sequence[int]) -> Floats:
+        """Estimate what each job adds to the schedule of these slots, as a share of its cost.
 
         The estimate lies midway between the job's cost where it is and in its next best interval.
         """
-        self.start_from(self._search.best.slot)
+        self.start_from(slots)
         self.run(Timer(), steps=1)  # prices the moves of that schedule
         regret = np.nan_to_num(self._moves.change.min(axis=1), posinf=0.0)
         return np.asarray((self._moves.saving + regret / 2) / (self.best_cost or 1.0))

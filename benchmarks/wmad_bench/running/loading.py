@@ -14,6 +14,7 @@ from typing import Any
 
 import wmad_heur
 from wmad_bench.running.heuristics import Heuristic
+from wmad_heur.local_search import anytime_search
 
 # `multiprocessing` sends a function by the name of its module, which a child then imports. Code
 # without such a name gets one of these modules.
@@ -24,13 +25,15 @@ with open(__file__, "rb") as __source:
 """
 _MODULE_FOR_PICKLE = """\
 from wmad_bench.running.loading import unpickle_into
+from wmad_heur.local_search import anytime_search
 unpickle_into(globals(), {path!r})
 """
 
 
 def load(heuristic: Heuristic, scratch: Path) -> Callable[..., Any]:
     if heuristic.is_built_in:
-        return wmad_heur.HEURISTICS[heuristic.function]
+        is_search = heuristic.function == "search"
+        return anytime_search if is_search else wmad_heur.HEURISTICS[heuristic.function]
     folder = _folder_with_sources(heuristic, scratch)
     sys.path.insert(0, str(folder))
     function: Any

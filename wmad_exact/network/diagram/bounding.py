@@ -3,13 +3,16 @@
 A *tree node* is a node of that search, and any other node is one of the diagram.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from wmad.solution import Orders
 from wmad.solving.compiled import Integers
+from wmad_exact.budget import Budget
 from wmad_exact.network.arithmetic import as_multipliers
 from wmad_exact.network.diagram.branching import Split, divided
 from wmad_exact.network.diagram.building import build_diagram
@@ -24,8 +27,12 @@ from wmad_exact.proof import Proof
 
 FIRST_SMOOTHING = 1 / 8  # of a job's mean cost
 WARM_SHARPENING = 4  # of that, with the multipliers of a coarser grid
-WORK_PER_PASS = 12_000  # beside its nodes, each of which counts 1
+WORK_PER_NODE = 5  # in a pass
+NODES_PER_PASS = 12_000  # which take as long as a pass does beside its own
 PASSES_PER_FIXING = 2  # which take as long
+PASSES_WORTH_SHARING = 100
+
+Value = TypeVar("Value")
 
 
 class TreeNode(NamedTuple):
@@ -50,8 +57,8 @@ class TreeNode(NamedTuple):
 class Bounder:
     """The bounder makes a root, raises the bounds of tree nodes, and fixes their arcs."""
 
-    def __init__(self, proof: Proof, times: Integers, must_stop: Callable[[], bool]) -> None:
-        scaled, self.proof, self._must_stop = proof.scaled, proof, must_stop
+    def __init__(self, proof: Proof, times: Integers, budget: Budget) -> None:
+        scaled, self.proof, self._budget = proof.scaled, proof, budget
         self.numbers = fit_numbers(scaled, times, proof.cost)
         self.grid, self._types = self.numbers.grid, machine_types(scaled)
         self.limits = np.array([self.numbers.limit] * len(scaled) + [0])  # none for idle time
@@ -62,6 +69,7 @@ class Bounder:
         ]
         self._least_gap = self.grid.from_cost(1) // 8 + len(scaled)  # for a tie with the cutoff
         self.work = 0
+        self._held: list[Orders] | None = None  # what a fork has found
 
     @property
     def cutoff(self) -> int:
@@ -71,7 +79,34 @@ class Bounder:
         return self.cutoff - bound + self._least_gap
 
     def is_over(self) -> bool:
-        return self.proof.is_complete or self._must_stop()
+        is_needless = bool(self.proof.parent and self.proof.parent.is_complete)
+        return is_needless or self.proof.is_complete or self._budget.timer.expired()
+
+    def each(
+        self, task: Callable[["Bounder", TreeNode], Value], nodes: Sequence[TreeNode]
+    ) -> list[Value]:
+        """Do a task for each node, side by side if that pays. No thread then changes the proof."""
+        if len(nodes) == 1 or not self.is_worth_sharing(nodes[0]):
+            return [task(self, node) for node in nodes]
+        forks = [copy(self) for _ in nodes]
+        for fork in forks:
+            fork.work, fork._held = 0, []
+        results = self._budget.team.map(lambda pair: task(*pair), zip(forks, nodes, strict=True))
+        for fork in forks:
+            self._count(fork.work)
+            for orders in fork._held or ():
+                self.proof.offer(*orders)
+        return results
+
+    def is_worth_sharing(self, node: TreeNode) -> bool:
+        """Say whether the node's kernels are long beside the Python between them."""
+        work = WORK_PER_NODE * len(node.diagram.nodes) * PASSES_WORTH_SHARING
+        return self._budget.is_worth_sharing(min(work, self.work / 4))
+
+    def _count(self, work: int) -> None:
+        self.work += work
+        if self._held is None:
+            self.proof.count(work)
 
     def root(self, most_nodes: int, warm_start: WarmStart | None) -> TreeNode | None:
         """Build the root. Return None if its diagram needs more nodes, or if it must stop."""
@@ -83,9 +118,7 @@ class Bounder:
             multipliers = trace.multipliers[-1]
             if not scaled.has_setups and numbers.times[-1] - numbers.times[0] < len(numbers.times):
                 screen_by = as_multipliers(multipliers, self.limits), self.cutoff
-        diagram = build_diagram(
-            scaled, numbers, self._types, most_nodes, self._must_stop, screen_by
-        )
+        diagram = build_diagram(scaled, numbers, self._types, most_nodes, self.is_over, screen_by)
         if diagram is None:
             return None
         last = np.repeat([[len(numbers.times)], [len(self._types) - 1]], len(self.limits), axis=1)
@@ -107,11 +140,14 @@ class Bounder:
         node.trace.multipliers.append(node.dual.multipliers)
         bound, diagram, domains = fix_by_reduced_cost(node.diagram, domains, multipliers, cutoff)
         bound = max(bound, node.bound)
-        self.work += PASSES_PER_FIXING * len(node.diagram.nodes)
+        self._count(WORK_PER_NODE * PASSES_PER_FIXING * len(node.diagram.nodes))
         if bound > cutoff or domains.widths.min() < 0:
             return None
         if not domains.widths.any():
-            self.proof.offer(*self.orders_at(domains.first))
+            if self._held is None:
+                self.proof.offer(*self.orders_at(domains.first))
+            else:
+                self._held.append(self.orders_at(domains.first))
             return None
         return node._replace(bound=bound, diagram=diagram, domains=domains)
 
@@ -119,7 +155,8 @@ class Bounder:
         """Raise the node's smoothed bound from this flow, for at most so many passes."""
         dual, before = node.dual, node.dual.passes
         flow = dual.climb(node.diagram, flow, passes, self.cutoff, self.is_over)
-        self.work += (2 + dual.passes - before) * (WORK_PER_PASS + len(node.diagram.nodes))
+        nodes = NODES_PER_PASS + len(node.diagram.nodes)
+        self._count(WORK_PER_NODE * (2 + dual.passes - before) * nodes)
         return flow
 
     def orders_at(self, places: Integers) -> list[list[int]]:

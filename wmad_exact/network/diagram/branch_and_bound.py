@@ -6,45 +6,53 @@ It branches on a job's completion time or machine type.
 import heapq
 import itertools
 import math
-from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from wmad.solution import Solution
 from wmad.solving.scaled import Scaled, sample
+from wmad.solving.timer import Timer
+from wmad_exact.budget import Budget
 from wmad_exact.network.arithmetic import UNREACHED
 from wmad_exact.network.diagram import beam_search
 from wmad_exact.network.diagram.bounding import Bounder, TreeNode
 from wmad_exact.network.diagram.branching import Split, best_splits, pieces_of
 from wmad_exact.network.diagram.enumeration import Enumerator
-from wmad_exact.network.diagram.incumbents import Repairer, improved
+from wmad_exact.network.diagram.incumbents import Repairer
 from wmad_exact.network.diagram.numbers import needed_times
 from wmad_exact.network.diagram.paths import FIRST_NODE, NODE, Diagram, fix_by_reduced_cost
 from wmad_exact.network.diagram.smoothing import Flow, smooth_flow
 from wmad_exact.network.diagram.warm_start import TreeTrace, WarmStart
 from wmad_exact.network.machine_types import machine_types
-from wmad_exact.proof import Allowance, Proof
+from wmad_exact.parameters import USUAL
+from wmad_exact.proof import Proof
+from wmad_exact.searching import search_briefly
 
 # Memory
 BYTES_PER_NODE = 250  # for the first diagram with its copies and labels, and for the open nodes
 BYTES_PER_TREE_NODE = 2_000  # beside its large arrays
 OPEN_NODES_SHARE = ENUMERATION_SHARE = 1 / 4  # of the budget
-MOST_NODES = 20_000_000  # so that no pass takes more than a moment
+BYTES_PER_BUSY_NODE = 250  # as a quarter of the budget is for the nodes that threads work on
 NODES_PER_CHOICE = 2  # usually, for each job at each time
 LABELS_PER_NODE = 3  # of a screen, which fit beside the most nodes
 
 # Bounding
-PASSES_PER_ROUND = 20  # of BFGS, between two rounds of reduced-cost fixing
-MOST_ROUNDS, MOST_ROOT_ROUNDS = 30, 1_000
 GAIN_SHARE, ROOT_GAIN_SHARE = 0.3, 0.15  # of its gap. A node branches once it can gain no more
-LARGE_DIAGRAM, ITERATIONS_PER_JOB = 2_000_000, 3  # in nodes; and the search that goes before
 
 # Branching
-TRIAL_PASSES = 12  # in each child of a split
 LEAST_GAIN = 1e-3  # that counts for a child, as a share of the gap
 TRACED_BRANCHINGS = 50
-BRANCHINGS_BEFORE_TOLERANCE = 200
+
+
+class _Ascent(NamedTuple):
+    """A node whose bound has risen about as far as it can."""
+
+    node: TreeNode
+    flow: Flow
+    rounds_left: int
 
 
 class DiagramTree:
@@ -53,27 +61,43 @@ class DiagramTree:
     Once the bounder must stop it must go on doing so, as a node that it cuts short is lost.
     """
 
-    def __init__(self, bounder: Bounder, root: TreeNode, allowance: Allowance) -> None:
+    def __init__(self, bounder: Bounder, root: TreeNode, budget: Budget) -> None:
         self._bounder, self._proof, self._root_trace = bounder, bounder.proof, root.trace
-        self._repairer = Repairer(bounder, allowance)
-        self._enumerator = Enumerator(bounder, ENUMERATION_SHARE * allowance.bytes)
-        self._open_nodes, self._branchings = _OpenNodes(OPEN_NODES_SHARE * allowance.bytes), 0
+        self._repairer, self._mailbox = Repairer(bounder, budget), budget.mailbox
+        self._parameters = parameters = budget.parameters
+        self._enumerator = Enumerator(
+            bounder, ENUMERATION_SHARE * budget.bytes, parameters.enumeration_share
+        )
+        fitting = int(budget.bytes / BYTES_PER_BUSY_NODE) // len(root.diagram.nodes)
+        self._most_at_once = min(budget.team.size, max(2, fitting))
+        self._open_nodes, self._branchings = _OpenNodes(OPEN_NODES_SHARE * budget.bytes), 0
+        self._others_bound: int | None = None
         self._replay(root, root.trace, root)
 
-    def run(self, most_branchings: float = math.inf) -> None:
-        """Complete the proof, or raise its bound. It can be resumed after `most_branchings`."""
-        open_nodes, is_over = self._open_nodes, self._bounder.is_over
-        while not is_over():  # otherwise the last node may have been dropped unfinished
+    def run(self, most_branchings: float = math.inf, work: float = math.inf) -> bool:
+        """Complete the proof, or raise its bound. Return False if only the work has run out."""
+        open_nodes, bounder = self._open_nodes, self._bounder
+        last_work = bounder.work + work
+        while not bounder.is_over():  # otherwise the last node may have been dropped unfinished
             self._raise_bound(open_nodes.bound)
             if not open_nodes or self._branchings >= most_branchings:
-                return
-            node = open_nodes.pop()
-            for child in self._process(node, open_nodes.bound):
-                open_nodes.add(child, parent=node)
-
-    @property
-    def work(self) -> int:
-        return self._bounder.work
+                break
+            if bounder.work >= last_work:
+                return False
+            nodes = [open_nodes.pop()]
+            while (
+                open_nodes
+                and len(nodes) < self._most_at_once
+                and bounder.is_worth_sharing(nodes[0])
+            ):
+                nodes.append(open_nodes.pop())
+            self._proof.count(nodes=sum(node.trace is not self._root_trace for node in nodes))
+            # A bound holds for the tree only if no other node is out of the queue.
+            self._others_bound = open_nodes.bound if len(nodes) == 1 else None
+            for node, ascent in zip(nodes, bounder.each(self._first_ascent, nodes), strict=True):
+                for child in self._children(ascent):
+                    open_nodes.add(child, parent=node)
+        return True
 
     @property
     def warm_start(self) -> WarmStart:
@@ -96,36 +120,51 @@ class DiagramTree:
         """Take a bound on the open nodes. All else exceeds the cutoff, which never rises."""
         self._proof.raise_bound(min(self._bounder.grid.to_bound(bound), self._proof.target))
 
-    def _process(self, parent: TreeNode, others_bound: int) -> list[TreeNode]:
-        """Raise the bound and fix arcs while that pays. Return the children, or none if closed."""
-        is_root = parent.trace is self._root_trace
-        gain_share = ROOT_GAIN_SHARE if is_root else GAIN_SHARE
-        bounder, dual = self._bounder, parent.dual.resumed()
-        node, estimate = parent._replace(dual=dual), math.inf
-        for rounds_left in range(MOST_ROOT_ROUNDS if is_root else MOST_ROUNDS, -1, -1):
-            if not (left := bounder.fixed(node)) or bounder.is_over():
-                return []
-            node, gap, cost = left, bounder.gap_above(left.bound), self._proof.cost
-            self._raise_bound(min(node.bound, others_bound))
+    def _first_ascent(self, bounder: Bounder, node: TreeNode) -> _Ascent | None:
+        is_root, parameters = node.trace is self._root_trace, self._parameters
+        rounds = parameters.diagram_root_rounds if is_root else parameters.diagram_rounds
+        return self._ascend(bounder, node._replace(dual=node.dual.resumed()), rounds, math.inf)
+
+    def _ascend(
+        self, bounder: Bounder, node: TreeNode, rounds: int, estimate: float
+    ) -> _Ascent | None:
+        """Raise the bound and fix arcs while that pays. Return None if that closes the node."""
+        gain_share = ROOT_GAIN_SHARE if node.trace is self._root_trace else GAIN_SHARE
+        dual = node.dual
+        while (left := bounder.fixed(node)) and not bounder.is_over():
+            node, gap = left, bounder.gap_above(left.bound)
+            if self._others_bound is not None:
+                self._raise_bound(min(node.bound, self._others_bound))
             has_converged = estimate - node.bound < gain_share * gap
             if estimate < math.inf and not has_converged:
                 dual.sharpen()
             dual.fit_tolerance(gap)
-            flow = node.flow()
-            if has_converged or not rounds_left:
-                self._repairer.repair_if_due(node, flow)
-                if self._proof.cost == cost and self._enumerator.closes(node):
-                    return []
-            # A better incumbent narrows the gap, and so calls for another round.
-            if (has_converged and self._proof.cost == cost) or not rounds_left:
+            if has_converged or not rounds:
+                return _Ascent(node, node.flow(), rounds)
+            flow = bounder.climb(node, node.flow(), self._parameters.diagram_passes)
+            estimate, rounds = dual.estimate(flow), rounds - 1
+        return None
+
+    def _children(self, ascent: _Ascent | None) -> list[TreeNode]:
+        """Seek a better incumbent, and then enumerate the node or else branch."""
+        while ascent and not self._bounder.is_over():
+            (node, flow, rounds), cost = ascent, self._proof.cost
+            self._repairer.repair_if_due(node, flow)
+            if self._proof.cost == cost and self._enumerator.closes(node):
                 break
-            flow = bounder.climb(node, flow, PASSES_PER_ROUND)
-            estimate = dual.estimate(flow)
-        return self._branch(node, flow)
+            if node.trace is self._root_trace:
+                self._mailbox.drain()  # as the root's branching matters most
+            if self._proof.cost == cost or not rounds:
+                return self._branch(node, flow)
+            # A better incumbent narrows the gap, and so calls for another round.
+            flow = self._bounder.climb(node, flow, self._parameters.diagram_passes)
+            ascent = self._ascend(self._bounder, node, rounds - 1, node.dual.estimate(flow))
+        return []
 
     def _branch(self, node: TreeNode, flow: Flow) -> list[TreeNode]:
         self._branchings += 1
-        if self._branchings == BRANCHINGS_BEFORE_TOLERANCE and not self._bounder.grid.is_exact:
+        is_long = self._branchings == self._parameters.branchings_before_tolerance
+        if is_long and not self._bounder.grid.is_exact:
             self._proof.accept_tolerance()
         pieces = pieces_of(node.diagram, flow)
         splits = best_splits(self._bounder.numbers, node.domains, pieces, node.dual.multipliers)
@@ -145,7 +184,7 @@ class DiagramTree:
         best_score = -1.0
         for split in splits:
             children = node.children(split)
-            trials = [self._trial(child, flow.bound) for child in children]
+            trials = self._bounder.each(partial(self._trial, before=flow.bound), children)
             left = [child for _, child in trials if child]
             if (score := math.prod(gain for gain, _ in trials)) > best_score:
                 best_score, best = score, (split, children, left)
@@ -153,11 +192,12 @@ class DiagramTree:
                 break
         return best
 
-    def _trial(self, child: TreeNode, before: float) -> tuple[float, TreeNode | None]:
+    def _trial(
+        self, bounder: Bounder, child: TreeNode, before: float
+    ) -> tuple[float, TreeNode | None]:
         """Take a few steps in a child. Return its gain as a share of the gap, and what is left."""
-        bounder = self._bounder
         if node := bounder.fixed(child):
-            flow = bounder.climb(node, node.flow(), TRIAL_PASSES)
+            flow = bounder.climb(node, node.flow(), self._parameters.trial_passes)
             if flow.bound > bounder.cutoff:
                 node = bounder.fixed(node)
         if not node:
@@ -168,29 +208,30 @@ class DiagramTree:
 
 def build_tree(
     proof: Proof,
-    allowance: Allowance,
-    must_stop: Callable[[], bool],
+    budget: Budget,
     most_nodes: float = math.inf,
     warm_start: WarmStart | None = None,
 ) -> DiagramTree | None:
     """Return a tree with its root, or None if it must stop or the diagram is too large."""
-    most_times = most_times_in(proof.scaled, allowance, is_warm=bool(warm_start))
-    times = None if must_stop() else needed_times(proof.scaled, proof.cost, most_times)
+    is_over = proof.is_complete or budget.timer.expired()
+    most_times = most_times_in(proof.scaled, budget, is_warm=bool(warm_start))
+    times = None if is_over else needed_times(proof.scaled, proof.cost, most_times)
     if times is None:
         return None
-    if min(most_nodes, len(times) * _nodes_per_time(proof.scaled)) > LARGE_DIAGRAM:
-        iterations = ITERATIONS_PER_JOB * len(proof.scaled)  # as a better incumbent shrinks it
-        proof.offer(*improved(allowance, iterations, proof.solution).orders)
-    bounder = Bounder(proof, times, must_stop)
-    root = bounder.root(int(min(most_nodes, _most_nodes(allowance))), warm_start)
-    return root and DiagramTree(bounder, root, allowance)
+    parameters = budget.parameters
+    if min(most_nodes, len(times) * _nodes_per_time(proof.scaled)) > parameters.large_diagram:
+        iterations = parameters.iterations_per_job * len(proof.scaled)
+        search_briefly(proof, budget, iterations)  # as a better incumbent shrinks it
+    bounder = Bounder(proof, times, budget)
+    root = bounder.root(int(min(most_nodes, _most_nodes(budget))), warm_start)
+    return root and DiagramTree(bounder, root, budget)
 
 
-def most_times_in(part: Scaled, allowance: Allowance, is_warm: bool) -> int:
+def most_times_in(part: Scaled, budget: Budget, is_warm: bool) -> int:
     if is_warm and not part.has_setups:
         choices = (len(part) + 1) * len(machine_types(part))
-        return max(1, LABELS_PER_NODE * _most_nodes(allowance) // choices)
-    return max(1, _most_nodes(allowance) // _nodes_per_time(part))
+        return max(1, LABELS_PER_NODE * _most_nodes(budget) // choices)
+    return max(1, _most_nodes(budget) // _nodes_per_time(part))
 
 
 def _nodes_per_time(part: Scaled) -> int:
@@ -204,8 +245,8 @@ def _nodes_per_time(part: Scaled) -> int:
     return nodes
 
 
-def _most_nodes(allowance: Allowance) -> int:
-    return min(MOST_NODES, int(allowance.bytes / BYTES_PER_NODE))
+def _most_nodes(budget: Budget) -> int:
+    return min(budget.parameters.most_diagram_nodes, int(budget.bytes / BYTES_PER_NODE))
 
 
 class _OpenNodes:
@@ -250,7 +291,8 @@ def _bytes_of(node: TreeNode) -> int:
 def load_kernels() -> None:
     """Compile every kernel, or read it from the cache, by running it on two jobs."""
     proof = Proof(Solution.of(sample(), [[0, 1]]), on_change=lambda: None)
-    bounder = Bounder(proof, np.arange(proof.scaled.horizon + 1, dtype=np.int64), lambda: False)
+    times = np.arange(proof.scaled.horizon + 1, dtype=np.int64)
+    bounder = Bounder(proof, times, Budget(Timer(), 0, 0, USUAL))
     root = bounder.root(2**10, WarmStart(TreeTrace([np.zeros(3)]), proof.scaled, bounder.numbers))
     assert root
     _, diagram, _ = fix_by_reduced_cost(root.diagram, root.domains, np.zeros(3, np.int64), 2**50)

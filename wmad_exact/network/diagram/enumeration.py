@@ -9,11 +9,10 @@ import math
 from wmad.solving.compiled import Integers
 from wmad_exact.network.arithmetic import PATH_BITS, as_multipliers
 from wmad_exact.network.diagram import beam_search
-from wmad_exact.network.diagram.bounding import Bounder, TreeNode
+from wmad_exact.network.diagram.bounding import WORK_PER_NODE, Bounder, TreeNode
 from wmad_exact.network.diagram.paths import Diagram, fix_by_reduced_cost
 
-SHARE = 0.35  # of the bounds' work, for the runs that close no node
-BACK_OFF = 1.5  # each run in a row that achieves nothing counts this much more against that share
+BACK_OFF = 1.5  # each run in a row that achieves nothing counts this much more against its share
 GROWTH = 2  # of the work that one run may take
 RETREAT = 0.7  # after a failure, only this share of that gap is tried with the same work
 FINE_TIMES_PER_JOB, SMALL_DIAGRAM = 500, 10_000
@@ -22,8 +21,9 @@ WIDEST_ROOM = 2 ** (PATH_BITS - 3)  # so that no score overflows
 
 
 class Enumerator:
-    def __init__(self, bounder: Bounder, most_bytes: float) -> None:
-        self._bounder, self._most_bytes = bounder, most_bytes
+    def __init__(self, bounder: Bounder, most_bytes: float, share: float) -> None:
+        """Take the share of the bounds' work that is for the runs that close no node."""
+        self._bounder, self._most_bytes, self._share = bounder, most_bytes, share
         self._work_per_run, self._widest_gap = 0, 0.0
         self._spent, self._price = 0.0, 1.0
         part, times = bounder.proof.scaled, bounder.numbers.times
@@ -46,7 +46,7 @@ class Enumerator:
 
     def _is_due(self, gap: float) -> bool:
         """Say whether a longer run is now affordable, or else if the usual one might close it."""
-        credit = SHARE * self._bounder.work - self._spent
+        credit = self._share * self._bounder.work / WORK_PER_NODE - self._spent
         if credit > GROWTH * self._price * self._work_per_run:
             self._work_per_run, self._widest_gap = int(credit / self._price), math.inf
         return gap < self._widest_gap and credit > -self._work_per_run

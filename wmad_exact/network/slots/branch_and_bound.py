@@ -11,11 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wmad.solution import Orders
 from wmad.solving.compiled import Floats, Integers
 from wmad.solving.scaled import Scaled
+from wmad.solving.timer import Timer
+from wmad_exact.budget import Budget
 from wmad_exact.network.arithmetic import as_multipliers
 from wmad_exact.network.cutoff import RisingCutoff
-from wmad_exact.network.slots.engines import ArrayEngine, CurveEngine
 from wmad_exact.network.slots.layers import (
     CHECKPOINT,
     EARLY,
@@ -28,6 +30,7 @@ from wmad_exact.network.slots.layers import (
     fit_times,
     live,
 )
+from wmad_exact.network.slots.passes import ArrayPasses, CurvePasses
 from wmad_exact.network.slots.subgradient import (
     BOUND,
     PATHS_SEEN,
@@ -37,20 +40,19 @@ from wmad_exact.network.slots.subgradient import (
     Round,
     new_dual,
 )
-from wmad_exact.proof import Allowance, Proof
+from wmad_exact.proof import Proof
+from wmad_exact.searching import WORK_PER_DESCENT
 from wmad_heur.local_search.construction import slots_of
 from wmad_heur.local_search.slot_search import SlotSearch
 
 # The local search
-FIRST_JOB_STEPS = 6_000_000  # at most
-NODES_PER_REPAIR = 4
+DESCENTS_PER_REPAIR = 3
 JOBS_PER_REPAIR_NODE = 200
 
 # Bounding
 FIRST_GAP = 0.01  # before there is a bound, as a share of the incumbent's cost
-FEWEST_STEPS, STEPS_PER_ROUND = 5, 20  # subgradient steps between two rounds of reduced-cost fixing
+FEWEST_STEPS = 5  # subgradient steps between two rounds of reduced-cost fixing
 ARC_STEPS_PER_ROUND = 30_000_000  # wide windows get fewer steps, as fixing their arcs pays more
-ROOT_ROUNDS, NODE_ROUNDS = 60, 15
 ROOT_LEAST_STEP_SIZE = 0.02
 FIXING_ROUNDS, WIDE_ROOT_STEP_SIZE = 4, 0.2
 NODE_PROGRESS = 0.8  # a node branches once a round leaves more than this share of its gap
@@ -58,10 +60,8 @@ NODE_PROGRESS = 0.8  # a node branches once a round leaves more than this share 
 # Cutoffs and restarts
 FIRST_GUESS, GUESS_GROWTH = 0.04, 2  # the first is a share of a typical job's rate × length
 MOST_GUESSES = 10
-NODES_BEFORE_RESTART = 50
 LEAST_PROGRESS = 0.05  # the share of a tree that must be closed by then for its search to go on
 DEEP = 40  # in open nodes
-NODES_BEFORE_TOLERANCE = 2_000
 
 # Branching
 CHECKPOINT_PRIOR = 0.2  # the gain expected of an untried checkpoint, for each unit of its spread
@@ -105,37 +105,31 @@ class SlotTree:
     its bound exceeds the cutoff, or when one order is left.
     """
 
-    def __init__(self, proof: Proof, allowance: Allowance) -> None:
-        scaled = proof.scaled
-        self._proof, self._allowance, self._timer = proof, allowance, allowance.timer
-        self._slot_search = SlotSearch(scaled, allowance.seed)
-        self._slot_search.start_from(slots_of(proof.timing))
-        self._slot_search.run(
-            self._timer,
-            iterations=5 * math.isqrt(len(scaled)),
-            steps=FIRST_JOB_STEPS // len(scaled),
-        )
-        proof.offer(self._slot_search.best_order or proof.order)
+    def __init__(self, proof: Proof, budget: Budget, work_per_node: int) -> None:
+        scaled, self._work_per_node = proof.scaled, work_per_node
+        self._proof, self._budget, self._timer = proof, budget, budget.timer
+        self._slot_search = SlotSearch(scaled, budget.seed)
+        self._parameters = budget.parameters
 
         times = fit_times(scaled, proof.cost)
         self._layers = build_layers(scaled, times)
         costs = fit_costs(scaled, times, proof.cost)
         self._grid, self._search_data = costs.grid, costs.search_data
-        self._arrays = ArrayEngine(costs, times, allowance.bytes / 2)
-        self._curves = CurveEngine(costs, len(self._layers), allowance.bytes / 2, self._timer)
+        self._arrays = ArrayPasses(costs, times, budget.bytes / 2)
+        self._curves = CurvePasses(costs, len(self._layers), budget.bytes / 2, self._timer)
         self._brancher = _Brancher(scaled, self._search_data, self._layers)
         self._is_rounded = False  # of the costs in the last pass
         self._root: _Node | None = None
         self._cutoff = RisingCutoff(proof, GUESS_GROWTH)
         self._nodes = 0
 
-    def run(self, most_nodes: float = math.inf) -> None:
-        """Bound the root, then search under rising cutoffs. It can be resumed after `most_nodes`.
+    def run(self, nodes: float) -> None:
+        """Bound the root, then search under rising cutoffs, for so many more nodes.
 
         A search that finds a schedule deep down would go on to many that are barely better, so it
         gives way to a guess halfway to the bound.
         """
-        proof, cutoff = self._proof, self._cutoff
+        proof, cutoff, most_nodes = self._proof, self._cutoff, self._nodes + nodes
         if self._root is None and not proof.is_complete:
             self._root = self._bound_root()
             usual = self._grid.to_bound(1 + int(FIRST_GUESS * self._search_data.typical_cost()))
@@ -152,17 +146,21 @@ class SlotTree:
 
     def _bound_root(self) -> _Node | None:
         proof, layers, limit = self._proof, self._layers, self._search_data.multiplier_limit
-        values = self._slot_search.job_values() * self._grid.from_cost(proof.cost)
+        shares = self._slot_search.job_values(slots_of(proof.timing))
+        values = shares * self._grid.from_cost(proof.cost)
         multipliers = as_multipliers(values, limit)
         slot_use = np.zeros((len(limit), 2 * len(proof.scaled.breakpoints) + 1))
         dual = new_dual(layers, multipliers, slot_use)
         known = int(self._grid.from_cost(proof.cost) * (1 - FIRST_GAP))
         fewest_steps = FEWEST_STEPS
-        for round_number in range(ROOT_ROUNDS):
+        for round_number in range(self._parameters.slot_root_rounds):
             if round_number == FIXING_ROUNDS and self._stays_wide(layers):
                 # Long steps have overshot, and short rounds would take long to find the way back.
                 dual = new_dual(layers, dual.best_multipliers, dual.slot_use)
-                dual.sizes[STEP_SIZE], fewest_steps = WIDE_ROOT_STEP_SIZE, STEPS_PER_ROUND
+                dual.sizes[STEP_SIZE], fewest_steps = (
+                    WIDE_ROOT_STEP_SIZE,
+                    self._parameters.slot_steps,
+                )
             most_steps = FEWEST_STEPS * (round_number + 1)
             remaining = self._ascend(layers, dual, known, fewest_steps, most_steps)
             known = 0
@@ -178,7 +176,9 @@ class SlotTree:
     def _stays_wide(self, layers: Layers) -> bool:
         """Say whether the arrays are used, and have too many arcs for a full round of steps."""
         work = self._arrays.work(layers)
-        return work <= self._curves.work and work * STEPS_PER_ROUND > ARC_STEPS_PER_ROUND
+        return (
+            work <= self._curves.work and work * self._parameters.slot_steps > ARC_STEPS_PER_ROUND
+        )
 
     def _exhaust(self, root: _Node, most_nodes: float) -> bool:
         """Search depth first, and say whether every node was closed.
@@ -187,18 +187,19 @@ class SlotTree:
         starts again, at doubling intervals, with what the brancher has learned since.
         """
         stack: list[tuple[_Node, float]] = []  # each node with its share of the tree
-        next_review, interval = self._nodes, NODES_BEFORE_RESTART
+        next_review, interval = self._nodes, self._parameters.nodes_before_restart
         while self._nodes < most_nodes and not self._timer.expired():
             if self._nodes == next_review:
                 if not stack or sum(share for _, share in stack) > 1 - LEAST_PROGRESS:
                     stack = [(_Node(root.layers.copy(), root.multipliers, root.slot_use), 1.0)]
                 next_review, interval = next_review + interval, 2 * interval
             (node, share), cutoff = stack.pop(), self._cutoff.cost
+            self._proof.count(self._work_per_node, nodes=1)
             stack.extend((child, share / 2) for child in self._expand(node))
             if not stack:
                 return True
             self._nodes += 1
-            if self._nodes >= NODES_BEFORE_TOLERANCE and self._is_rounded:
+            if self._nodes >= self._parameters.nodes_before_tolerance and self._is_rounded:
                 self._proof.accept_tolerance()  # rounded costs cannot settle many near ties
             if self._cutoff.cost < cutoff and len(stack) >= DEEP:
                 break
@@ -209,7 +210,7 @@ class SlotTree:
         known = self._grid.from_cost(self._cutoff.base)
         known = node.branching.parent_bound if node.branching else known
         layers, previous_gap = self._ascend(node.layers, dual, known), math.inf
-        for _ in range(NODE_ROUNDS):
+        for _ in range(self._parameters.slot_rounds):
             if layers is None or self._gap(dual) > NODE_PROGRESS * previous_gap:
                 break
             previous_gap = self._gap(dual)
@@ -219,7 +220,10 @@ class SlotTree:
             node.branching.learn(cutoff if layers is None else int(dual.counts[BOUND]))
         if layers is None:
             return []
-        if self._nodes % max(NODES_PER_REPAIR, len(dual.multipliers) // JOBS_PER_REPAIR_NODE) == 0:
+        apart = max(
+            self._parameters.nodes_per_repair, len(dual.multipliers) // JOBS_PER_REPAIR_NODE
+        )
+        if self._nodes % apart == 0:
             self._repair(dual)
         return self._brancher.children(layers, dual)
 
@@ -229,7 +233,7 @@ class SlotTree:
         dual: Dual,
         known_bound: int,
         fewest_steps: int = FEWEST_STEPS,
-        most_steps: int = STEPS_PER_ROUND,
+        most_steps: float = math.inf,
     ) -> Layers | None:
         """Run one round. Return the layers that remain, or None if closed or the time is up."""
         is_schedule = self._run_round(layers, dual, known_bound, fewest_steps, most_steps)
@@ -253,12 +257,12 @@ class SlotTree:
         return layers
 
     def _run_round(
-        self, layers: Layers, dual: Dual, known_bound: int, fewest_steps: int, most_steps: int
+        self, layers: Layers, dual: Dual, known_bound: int, fewest_steps: int, most_steps: float
     ) -> bool:
-        """Run a round on whichever engine is faster. Say whether the last path is a schedule."""
+        """Run a round on whichever passes are faster. Say whether the last path is a schedule."""
         array_work = self._arrays.work(layers)
         uses_arrays = array_work <= self._curves.work
-        if not self._allowance.load(ArrayEngine.load if uses_arrays else CurveEngine.load):
+        if not self._budget.load(ArrayPasses.load if uses_arrays else CurvePasses.load):
             return False
         self._is_rounded = not (uses_arrays and self._grid.is_exact)
         affordable = ARC_STEPS_PER_ROUND // (1 + int(min(array_work, self._curves.work)))
@@ -268,7 +272,9 @@ class SlotTree:
             steps = max(affordable, fewest_steps)
         cutoff = self._grid.from_cost(self._cutoff.cost)
         goal = self._grid.from_cost(self._cutoff.cost + 1)
-        plan = Round(cutoff, goal + 1, min(steps, most_steps, STEPS_PER_ROUND))
+        plan = Round(cutoff, goal + 1, int(min(steps, most_steps, self._parameters.slot_steps)))
+        if self._root is None:
+            self._proof.count((plan.steps + 2) * min(array_work, self._curves.work))
         if uses_arrays:
             return self._arrays.ascend(layers, dual, plan)
         gap = cutoff - max(known_bound, int(dual.counts[BOUND]))
@@ -276,11 +282,16 @@ class SlotTree:
 
     def _repair(self, dual: Dual) -> None:
         """Send each job to the slot that recent paths used most, and search from there."""
-        cost_before = self._slot_search.best_cost
-        self._slot_search.start_from(dual.slot_use.argmax(axis=1))
-        self._slot_search.run(self._timer, iterations=3)
-        if self._slot_search.best_cost < cost_before:
-            self._proof.offer(self._slot_search.best_order)
+        slots, search, order = dual.slot_use.argmax(axis=1), self._slot_search, self._proof.order
+
+        def repaired(timer: Timer) -> Orders:
+            cost_before = search.best_cost
+            search.start_from(slots)
+            search.run(timer, iterations=DESCENTS_PER_REPAIR)
+            return [search.best_order if search.best_cost < cost_before else order]
+
+        work = DESCENTS_PER_REPAIR * WORK_PER_DESCENT * len(slots)
+        self._budget.mailbox.post(self._proof, self._budget, repaired, work)
 
 
 # Branching

@@ -78,7 +78,7 @@ class Costs(NamedTuple):
 
 def build_layers(scaled: Scaled, times: Times) -> Layers:
     """Return the layers, without the arcs that alone cost more than the incumbent."""
-    layers = np.concatenate(list(_layers_in_order(scaled, times)))
+    layers = np.concatenate(list(_layers_in_order(scaled, times)), dtype=LAYER)
     runs_job = layers["job"] >= 0
     jobs, first, last = layers["job"][runs_job], layers["first"], layers["last"]
     first[runs_job] = np.maximum(first[runs_job], np.array(times.first_end)[jobs])
@@ -145,6 +145,8 @@ def _layers_in_order(scaled: Scaled, times: Times) -> Iterator[Layers]:
 
 def _with_checkpoints(block: Layers, ratios: NDArray[np.int64], checkpoint: Layers) -> Layers:
     """Put a checkpoint at each end of a block, and between any two long runs of one ratio each."""
+    if len(block) < 2 * LONG_RUN:  # as for most small instances, to which the rest would add much
+        return np.concatenate([checkpoint, block, checkpoint], dtype=LAYER)
     edges = np.flatnonzero(np.concatenate([[True], ratios[1:] != ratios[:-1], [True]]))
     is_long = np.diff(edges) >= LONG_RUN
     has_checkpoint = np.concatenate([[True], is_long[1:] & is_long[:-1], [True]])

@@ -9,10 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from wmad.shop import START
+from wmad.solution import Orders
 from wmad.solving.compiled import Floats, Integers
 from wmad.solving.job_arrays import Jobs
 from wmad.solving.scaled import Scaled, sample
 from wmad.solving.timer import Timer
+from wmad_exact.budget import Budget
 from wmad_exact.network.cutoff import RisingCutoff
 from wmad_exact.network.families import Families, families_on
 from wmad_exact.network.interchange import Interchange, new_interchange, ranks_of
@@ -30,32 +32,31 @@ from wmad_exact.network.sublimation.timeline import (
     fit_jobs,
     horizon_of,
 )
-from wmad_exact.proof import Allowance, Proof
-from wmad_heur.local_search import load_sequence_search
+from wmad_exact.proof import Proof
+from wmad_exact.searching import WORK_PER_KICK, ruin_and_recreate, work_per_iteration
+from wmad_heur.local_search.phases import (
+    KICKS_PER_ITERATION,
+    load_ruin_and_recreate,
+    load_sequence_search,
+)
 from wmad_heur.local_search.sequence_search import SequenceSearch
 
-REPAIR_KICKS_PER_JOB = 0.3
 RUINS_PER_KICK = 5  # the kicks of ruin and recreate that stand for one of the sequence search
-STEPS_PER_ROUND = 12  # of the r-algorithm, between two rounds of reduced-cost fixing
-PROGRESS = 0.93  # the ascent stops once a round leaves more than this share of the gap
-SCATTER = 0.03  # and its points lie no more than this share of the gap below its bound
+SCATTER = 0.03  # a stalled ascent stops once its points lie this share of the gap below its bound
 PATIENCE = 4  # the most rounds that it waits for that
 LATER_FIRST_STEP = 0.3  # of an ascent that starts from good multipliers
-ARCS_PER_KICK = 10_000  # of the search that goes before a sublimation
 GUESS_GROWTH = Fraction(5, 4)
 MOST_GRAPH_BYTES = 2**30  # so that no pass takes more than a moment
-BRANCHINGS_BEFORE_TOLERANCE = 200
 
 
 class Tuning(NamedTuple):
-    first_kicks_per_job: int
     caution: float  # how long the ascent goes on while it gains little
     easy_arcs: int  # the size of the first graph, under a guessed cutoff if need be
 
 
-USUAL = Tuning(5, 1, 2_000_000)
-WITH_SETUPS = Tuning(5, 5, 400_000)  # whose graphs grow faster
-WITH_PRECEDENCES = Tuning(1, 0.5, 20_000_000)  # whose proofs are quick, and graphs shrink at once
+USUAL = Tuning(1, 2_000_000)
+WITH_SETUPS = Tuning(5, 400_000)  # whose graphs grow faster
+WITH_PRECEDENCES = Tuning(0.5, 20_000_000)  # whose proofs are quick, and graphs shrink at once
 
 
 class Prover:
@@ -64,20 +65,21 @@ class Prover:
     The relaxations hold one optimal schedule, if that costs no more than the cutoff.
     """
 
-    def __init__(
-        self, proof: Proof, allowance: Allowance, most_work: float, is_needless: Callable[[], bool]
-    ) -> None:
-        scaled, self._proof, self._timer = proof.scaled, proof, allowance.timer
+    def __init__(self, proof: Proof, budget: Budget) -> None:
+        scaled, self._proof, self._timer = proof.scaled, proof, budget.timer
+        self._budget, self._parameters = budget, budget.parameters
         self._families = families_on(scaled, 0, list(range(len(scaled))))
         self._tuning = WITH_SETUPS if self._families.setups.any() else USUAL
         self._precedences = None
         if has_precedences(scaled):
             self._tuning = WITH_PRECEDENCES
             self._precedences = Precedences(scaled, ranks_of(scaled))
-        self._search = _search_of(scaled, allowance)
-        proof.offer(self._search(proof.order, self._tuning.first_kicks_per_job * len(scaled)))
+        self._search = _search_of(scaled, budget)
+        if not scaled.has_slots:  # the diagram, which went first, needed only a short search
+            kicks = RUINS_PER_KICK * self._parameters.kicks_per_job * len(scaled)
+            ruin_and_recreate(proof, budget, 1 + kicks // KICKS_PER_ITERATION)
 
-        self._most_bytes = min(MOST_GRAPH_BYTES, allowance.bytes / 4)
+        self._most_bytes = min(MOST_GRAPH_BYTES, budget.bytes / 4)
         jobs, self._grid, self._limits = fit_jobs(scaled, proof.cost)
         self._timeline = _first_timeline(scaled, jobs, self._families, proof.cost)
         self._jobs = self._timeline.jobs
@@ -85,35 +87,41 @@ class Prover:
         self._timeline.ends[proof.order] = proof.timing.ends
         self._multipliers = self._graph_multipliers = np.zeros(len(scaled), np.int64)
         self._cutoff = RisingCutoff(proof, GUESS_GROWTH)
-        self._branchings, self._work_left, self._is_needless = 0, most_work, is_needless
+        self._root_dual: RAlgorithm | None = None
+        self._root: CompletionWindows | None = None
+        self._branchings, self._last_work = 0, 0.0
 
-    def run(self) -> None:
-        """Bound on the timeline, then search under rising cutoffs.
+    def run(self, work: float) -> None:
+        """Bound on the timeline, then search under rising cutoffs. A new turn repeats the last.
 
         A graph grows with the square of the gap, so a poor incumbent is not trusted with it.
         """
-        proof = self._proof
-        if proof.is_complete:
-            return
-        dual = self._timeline_dual()
-        if not self._tighten(self._timeline, dual, is_root=True):
-            return
-        self._multipliers = self._graph_multipliers = dual.best_multipliers
-        expected_arcs = (1 + self._timeline.size) ** 2 / self._jobs.processing_time.sum() / 4
-        easy_share = Fraction(min(1, math.sqrt(self._tuning.easy_arcs / expected_arcs)))
-        self._cutoff.aim(easy_share * (proof.target - proof.bound))
-        self._cutoff.rise(partial(self._exhaust, self._timeline.windows()), self._must_stop)
+        proof, self._last_work = self._proof, self._proof.work + work
+        if self._root is None:
+            if proof.is_complete:
+                return
+            dual = self._root_dual = self._root_dual or self._timeline_dual()
+            if not self._tighten(self._timeline, dual, is_root=True):
+                return
+            self._multipliers = self._graph_multipliers = dual.best_multipliers
+            self._root = self._timeline.windows()
+            expected_arcs = (1 + self._timeline.size) ** 2 / self._jobs.processing_time.sum() / 4
+            easy_share = Fraction(min(1, math.sqrt(self._tuning.easy_arcs / expected_arcs)))
+            self._cutoff.aim(easy_share * (proof.target - proof.bound))
+        self._cutoff.rise(partial(self._exhaust, self._root), self._must_stop)
 
     def _exhaust(self, root: CompletionWindows) -> bool:
         open_nodes = [root]
         while open_nodes and not self._must_stop():
             node = open_nodes.pop()
+            self._proof.count(nodes=1)
             open_nodes += self._process(node, is_root=node is root)
         return not open_nodes
 
     def _must_stop(self) -> bool:
-        is_needless = self._proof.is_complete or self._is_needless()
-        return is_needless or self._work_left < 0 or self._timer.expired()
+        proof = self._proof
+        is_needless = proof.is_complete or bool(proof.parent and proof.parent.is_complete)
+        return is_needless or proof.work > self._last_work or self._timer.expired()
 
     @cached_property
     def _interchange(self) -> Interchange:
@@ -174,8 +182,8 @@ class Prover:
                 self._proof.offer(np.argsort(graph.ends).tolist())
                 break
             violation = dual.misses + (dual.runs != 1)
-            if kicks := graph.size // ARCS_PER_KICK:
-                self._proof.offer(self._search(self._proof.order, kicks))
+            if kicks := graph.size // self._parameters.arcs_per_kick:
+                self._post_search(self._proof.order, kicks)
             graph = sublimator.sublimate(graph, violation, multipliers, self._limit(multipliers))
         return self._branch(node, violation)
 
@@ -186,17 +194,19 @@ class Prover:
             self._proof.offer(np.argsort(node.first_end).tolist())
             return []
         self._branchings += 1
-        if self._branchings == BRANCHINGS_BEFORE_TOLERANCE and not self._grid.is_exact:
+        is_long = self._branchings == self._parameters.branchings_before_tolerance
+        if is_long and not self._grid.is_exact:
             self._proof.accept_tolerance()
         return node.children(violation)
 
     def _tighten(self, relaxation: Relaxation, dual: RAlgorithm, is_root: bool) -> bool:
         """Raise the bound and fix arcs while that pays. Say whether anything is left to search."""
         proof, gap, caution = self._proof, math.inf, self._tuning.caution
-        patience = PATIENCE * caution
+        patience, steps = PATIENCE * caution, self._parameters.sublimation_steps
+        least_gain = 1 - self._parameters.sublimation_progress
         while not self._must_stop():
             cutoff = self._grid.from_cost(self._cutoff.cost)
-            is_schedule = dual.climb(relaxation, STEPS_PER_ROUND, cutoff, self._timer)
+            is_schedule = dual.climb(relaxation, steps, cutoff, self._timer)
             if is_schedule:
                 proof.offer(np.argsort(relaxation.ends).tolist())
             elif dual.bound <= cutoff:
@@ -206,13 +216,13 @@ class Prover:
             previous_gap, gap = gap, self._grid.from_cost(self._cutoff.cost) - dual.bound
             if gap < 0 or self._must_stop():
                 break
-            self._work_left -= STEPS_PER_ROUND * relaxation.size
+            proof.count(steps * relaxation.size)
             relaxation.fix_by_reduced_cost(
                 dual.best_multipliers, self._limit(dual.best_multipliers)
             )
             if relaxation is self._timeline:
                 self._narrow()
-            has_stalled = caution * (previous_gap - gap) <= (1 - PROGRESS) * previous_gap < math.inf
+            has_stalled = caution * (previous_gap - gap) <= least_gain * previous_gap < math.inf
             patience -= has_stalled
             if is_schedule or patience < 0 or (has_stalled and dual.scatter <= SCATTER * gap):
                 return True
@@ -221,18 +231,28 @@ class Prover:
     def _repair(self, ends: Integers) -> None:
         """Order the jobs by where paths last ran them, and search from there."""
         order = np.argsort(2 * ends - self._jobs.processing_time)
-        kicks = 1 + int(REPAIR_KICKS_PER_JOB * len(order))
-        self._proof.offer(self._search(order.tolist(), kicks))
+        kicks = 1 + int(self._parameters.repair_kicks_per_job * len(order))
+        self._post_search(order.tolist(), kicks)
+
+    def _post_search(self, order: list[int], kicks: int) -> None:
+        part = self._proof.scaled
+        per_kick = WORK_PER_KICK * len(part)
+        if not part.has_slots:
+            per_kick = RUINS_PER_KICK * work_per_iteration(part) // KICKS_PER_ITERATION
+        search = partial(self._search, order, kicks)
+        self._budget.mailbox.post(self._proof, self._budget, search, kicks * per_kick)
 
 
-def _search_of(part: Scaled, allowance: Allowance) -> Callable[[list[int], int], list[int]]:
+def _search_of(part: Scaled, budget: Budget) -> Callable[[list[int], int, Timer], Orders]:
     """Return the local search that suits the part, from an order and a number of kicks."""
-    if part.obeys_smiths_rule:
-        return partial(SequenceSearch(part, allowance.seed).run, allowance.timer)
+    if part.has_slots:
+        sequences = SequenceSearch(part, budget.seed)
+        return lambda order, kicks, timer: [sequences.run(timer, order, kicks)]
+    budget.load(load_ruin_and_recreate)
     from wmad_heur.local_search.ruin_and_recreate import RuinAndRecreate
 
-    search = RuinAndRecreate(part, allowance.seed)
-    return lambda order, kicks: search.run(allowance.timer, [order], RUINS_PER_KICK * kicks)[0]
+    search = RuinAndRecreate(part, budget.seed)
+    return lambda order, kicks, timer: search.run(timer, [order], RUINS_PER_KICK * kicks)
 
 
 def _first_timeline(part: Scaled, jobs: Jobs, families: Families, incumbent_cost: int) -> Timeline:

@@ -31,8 +31,8 @@ LOSS = 0.5  # the share of a node's gap that simplifying its curves may cost, at
 BYTES_PER_ARC, BYTES_PER_PIECE = 8, 36  # the second with its share of the work space
 
 
-class ArrayEngine:
-    """This engine keeps the shortest path to each unit of time, in exact integers."""
+class ArrayPasses:
+    """These passes keep the shortest path to each unit of time, in exact integers."""
 
     def __init__(self, costs: Costs, times: Times, most_bytes: float) -> None:
         self._costs, self._horizon = costs, times.horizon
@@ -42,7 +42,7 @@ class ArrayEngine:
     @staticmethod
     def load() -> None:
         costs, times, layers, dual = _sample()
-        ArrayEngine(costs, times, 2**20).ascend(layers, dual, Round(0, 1, 1))
+        ArrayPasses(costs, times, 2**20).ascend(layers, dual, Round(0, 1, 1))
 
     def work(self, layers: Layers) -> float:
         """Return the work of one pass, in arcs. It is infinite if the arrays would not fit."""
@@ -59,8 +59,8 @@ class ArrayEngine:
         return array_passes.ascend(jobs, breakpoints, search_data, layers, dual, self._arrays, plan)
 
 
-class CurveEngine:
-    """This engine keeps the shortest paths as piecewise linear functions of time, in doubles."""
+class CurvePasses:
+    """These passes keep the shortest paths as piecewise linear functions of time, in doubles."""
 
     def __init__(self, costs: Costs, layer_count: int, most_bytes: float, timer: Timer) -> None:
         self._costs, self._timer, self._layer_count = costs, timer, layer_count
@@ -73,10 +73,10 @@ class CurveEngine:
     @staticmethod
     def load() -> None:
         costs, _, layers, dual = _sample()
-        CurveEngine(costs, len(layers), 0, Timer()).ascend(layers, dual, Round(1, 2, 1), 0.0)
+        CurvePasses(costs, len(layers), 0, Timer()).ascend(layers, dual, Round(1, 2, 1), 0.0)
 
     def ascend(self, layers: Layers, dual: Dual, plan: Round, gap: float) -> bool:
-        """Do as `ArrayEngine.ascend` does. `gap` is about how far the bound is from the cutoff."""
+        """Do as `ArrayPasses.ascend` does. `gap` is about how far the bound is from the cutoff."""
         curves, tolerance = self._work_space(), LOSS * gap / len(layers)
         jobs, breakpoints = self._costs.curve_jobs, self._costs.breakpoints
         is_forced = (count_slots(layers, len(dual.multipliers)) == 1).astype(np.int64)

@@ -1,0 +1,129 @@
+"""Gives the exact methods their incumbents, by the local search. No proof rests on this."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+from wmad.solution import Orders, Solution
+from wmad.solving.scaled import Scaled
+from wmad.solving.timer import Timer
+from wmad_exact.budget import Budget
+from wmad_exact.driver import Engine
+from wmad_exact.proof import Proof
+from wmad_heur.local_search import phases
+
+MOST_SHARES = 2  # into which threads divide a search, as shorter ones find too little
+JOBS_PER_ITERATION, PAIRS_PER_ITERATION = 10, 3_000  # of the first ruin and recreate
+DESCENTS_PER_ROOT = 5  # of the first search over slots, for each √jobs
+
+# The work of the three searches, for each job
+WORK_PER_DESCENT, WORK_PER_KICK, WORK_PER_RUIN_ITERATION = 2_000, 200, 12_500
+SETUP_FACTOR = 3
+
+
+class Search(Engine):
+    """Finds a first incumbent in one turn, by the search that the next engine wants."""
+
+    name = "search"
+
+    def __init__(
+        self, proof: Proof, budget: Budget, search: Callable[[Proof, Budget], None]
+    ) -> None:
+        super().__init__(proof, budget)
+        self._search = search
+
+    def run(self, work: float) -> None:
+        self._search(self.proof, self.budget)
+        self.is_exhausted = True
+
+
+def search_slots(proof: Proof, budget: Budget, descents: int | None = None) -> None:
+    jobs, start = len(proof.scaled), proof.solution
+    descents = descents or DESCENTS_PER_ROOT * math.isqrt(jobs)
+
+    def search(seed: int, share: float) -> Solution:
+        steps = int(share * phases.JOB_STEPS / jobs)
+        return phases.search_slots(budget.timer, start, seed, math.ceil(share * descents), steps)
+
+    _offer(proof, budget, phases.load_slot_search, search, WORK_PER_DESCENT * jobs * descents)
+
+
+def search_sequences(proof: Proof, budget: Budget, kicks: int) -> None:
+    start, work = proof.solution, WORK_PER_KICK * len(proof.scaled) * kicks
+
+    def search(seed: int, share: float) -> Solution:
+        return phases.search_sequences(budget.timer, start, seed, math.ceil(share * kicks))
+
+    _offer(proof, budget, phases.load_sequence_search, search, work)
+
+
+def ruin_and_recreate(proof: Proof, budget: Budget, iterations: int | None) -> None:
+    """Search for so many iterations, or for as long as the heuristic `search` would."""
+    start, jobs = proof.solution, len(proof.scaled)
+
+    def search(seed: int, share: float) -> Solution:
+        own = iterations and math.ceil(share * iterations)
+        return phases.ruin_and_recreate(budget.timer, start, seed, own, jobs)
+
+    work = (iterations or jobs) * work_per_iteration(proof.scaled)
+    _offer(proof, budget, phases.load_ruin_and_recreate, search, work)
+
+
+def search_briefly(proof: Proof, budget: Budget, iterations: int | None = None) -> None:
+    """Search any part. By default that is just long enough for a time limit to find a fair plan."""
+    if proof.scaled.has_slots:
+        search_slots(proof, budget, iterations)
+    else:
+        jobs = len(proof.scaled)
+        usual = 1 + max(jobs // JOBS_PER_ITERATION, jobs**2 // PAIRS_PER_ITERATION)
+        ruin_and_recreate(proof, budget, iterations or usual)
+
+
+def search_fully(proof: Proof, budget: Budget, all_jobs: int) -> None:
+    """Search as the heuristic `search` does, where no exact method can run."""
+    start = proof.solution
+    phases.load_search(budget.timer, [proof.scaled], budget.on_compile)
+
+    def search(seed: int, _: float) -> Solution:
+        return phases.search_part(budget.timer, start, seed, None, all_jobs)
+
+    _offer(proof, budget, None, search, len(proof.scaled) * work_per_iteration(proof.scaled))
+
+
+def post_search(proof: Proof, budget: Budget, start: Solution, iterations: int) -> None:
+    """Search any part from this start, beside the prover if there is a second thread."""
+    part, seed = proof.scaled, budget.seed
+    if part.has_slots:
+        load, search = phases.load_slot_search, partial(phases.search_slots, descents=iterations)
+    else:
+        load = phases.load_ruin_and_recreate
+        search = partial(phases.ruin_and_recreate, iterations=iterations, all_jobs=len(part))
+
+    def orders(timer: Timer) -> Orders:
+        return search(timer, start, seed).orders
+
+    if budget.load(load):
+        budget.mailbox.post(proof, budget, orders, iterations * work_per_iteration(part))
+
+
+def work_per_iteration(part: Scaled) -> int:
+    return WORK_PER_RUIN_ITERATION * len(part) * (SETUP_FACTOR if part.has_setups else 1)
+
+
+def _offer(
+    proof: Proof,
+    budget: Budget,
+    load: Callable[[], None] | None,
+    search: Callable[[int, float], Solution],
+    work: int,
+) -> None:
+    """Run a search from a seed and a share of its effort. Each thread takes a seed of its own."""
+    if not budget.parameters.uses_search or (load and not budget.load(load)):
+        return
+    threads = budget.team.size if budget.is_worth_sharing(work / 4) else 1
+    share = 1 / min(threads, MOST_SHARES)
+    seeds = range(budget.seed, budget.seed + threads)
+    for solution in budget.team.map(lambda seed: search(seed, share), seeds):
+        proof.offer_searched(solution)
+    if proof.engine == Search.name:
+        proof.count(work)
