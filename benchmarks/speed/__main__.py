@@ -2,7 +2,7 @@
 
 import argparse
 
-from . import commands, machines, shops, solvers, stalls
+from . import commands, machines, shops, solvers, stalls, threads
 
 _TITLES = {
     solvers.peers: "Beside general solvers",
@@ -26,6 +26,7 @@ _TITLES = {
     shops.shop_peers: "Beside CP-SAT, with set-ups and deadlines",
     shops.shop_search: "The heuristic `search`, with set-ups and deadlines",
     stalls.small: "Proofs of small instances",
+    threads.threads: "Two threads beside one",
     commands.large_files: "Reading and the paper's heuristics",
     commands.start_up: "Whole commands",
 }

@@ -62,20 +62,30 @@ class Batch(NamedTuple):
         return f"{sum(sample.is_proven for sample in self.samples)}/{len(self.samples)}"
 
 
+class _Limits(NamedTuple):
+    seconds: float
+    uses_all_time: bool = False
+    threads: int = 1
+
+
 def measure(
     solver: str,
     instances: Iterable[wmad.Instance | Problem],
     time_limit: float = 120,
-    iterations: int | None = None,
+    *,
+    uses_all_time: bool = False,
+    threads: int = 1,
 ) -> Batch:
     """Solve each instance, report it on standard error, and fail if it contradicts its record.
 
-    A heuristic has its default budget, unless `search` is given iterations. Then the limit applies.
+    A heuristic has its default budget, unless `search` is to use all the time.
     """
     problems = [
         each if isinstance(each, Problem) else Problem(_name_of(each), each) for each in instances
     ]
-    return in_new_process(_measure_here, solver, problems, time_limit, iterations)
+    return in_new_process(
+        _measure_here, solver, problems, _Limits(time_limit, uses_all_time, threads)
+    )
 
 
 def _name_of(instance: wmad.Instance) -> str:
@@ -87,13 +97,11 @@ def in_new_process(function: Callable[..., Value], *arguments: object) -> Value:
         return process.submit(function, *arguments).result()
 
 
-def _measure_here(
-    solver: str, problems: list[Problem], time_limit: float, iterations: int | None
-) -> Batch:
-    _warm_up(solver, [problem.instance for problem in problems], time_limit)
+def _measure_here(solver: str, problems: list[Problem], limits: _Limits) -> Batch:
+    _warm_up(solver, [problem.instance for problem in problems], limits.seconds)
     samples = []
     for number, problem in enumerate(problems, 1):
-        sample = _sample(solver, problem.instance, time_limit, iterations)
+        sample = _sample(solver, problem.instance, limits)
         sample = sample._replace(gap=_gap(solver, sample, problem))
         gap = "" if math.isnan(sample.gap) else f", gap {sample.gap:.3g}%"
         outcome = f"{sample.seconds:.3f} s, {sample.status}{gap}"
@@ -117,24 +125,24 @@ def _warm_up(solver: str, instances: list[wmad.Instance], time_limit: float) -> 
         import_module("wmad_exact.loaders").compile_all(lambda *_: None)
         warm_up = [*_WARM_UP, *drawn(12, 1, machines=2), *_SETUP_WARM_UP]
     for instance in warm_up:
-        _sample(solver, instance, time_limit)
+        _sample(solver, instance, _Limits(time_limit))
 
 
-def _sample(
-    solver: str, instance: wmad.Instance, time_limit: float, iterations: int | None = None
-) -> Sample:
+def _sample(solver: str, instance: wmad.Instance, limits: _Limits) -> Sample:
     """Solve one instance, and time the whole call, with the building of any model."""
     began = time.perf_counter()
     if solver in PEERS:
-        starts, is_proven = PEERS[solver](scale(instance), time_limit)
+        starts, is_proven = PEERS[solver](scale(instance), limits.seconds)
         value = _objective(instance, starts) if starts else None
     elif solver == "PyJobShop":
-        orders, is_proven = job_shop_orders(scale(instance), time_limit)
+        orders, is_proven = job_shop_orders(scale(instance), limits.seconds)
         value = wmad.best_timing(instance, orders).objective if orders else None
     elif solver in HEURISTICS:
-        value, is_proven = _heuristic_value(solver, instance, time_limit, iterations), False
+        value, is_proven = _heuristic_value(solver, instance, limits), False
     else:
-        result = wmad_exact.solve(instance, solver, time_limit=time_limit)
+        result = wmad_exact.solve(
+            instance, solver, time_limit=limits.seconds, threads=limits.threads
+        )
         seconds = time.perf_counter() - began
         if result.status == "infeasible":
             return Sample(seconds, None, True, math.inf)
@@ -144,13 +152,11 @@ def _sample(
     return sample._replace(bound=math.inf if value is None else value) if is_proven else sample
 
 
-def _heuristic_value(
-    solver: str, instance: wmad.Instance, time_limit: float, iterations: int | None
-) -> Fraction | None:
+def _heuristic_value(solver: str, instance: wmad.Instance, limits: _Limits) -> Fraction | None:
     try:
-        if iterations is None:
-            return HEURISTICS[solver](instance).objective
-        return search(instance, iterations=iterations, time_limit=time_limit).objective
+        if limits.uses_all_time:
+            return search(instance, time_limit=limits.seconds, threads=limits.threads).objective
+        return HEURISTICS[solver](instance).objective
     except wmad.InfeasibleError:
         return None
 

@@ -13,7 +13,6 @@ from .solvers import Rows, beside_peers, seconds
 
 _CICIRELLO_TIME_LIMIT = 120.0
 _SEARCH_TIME_LIMIT = 10.0
-_SEARCH_ITERATIONS = 10**6  # more than the time allows
 
 
 def _two_dates() -> list[Problem]:
@@ -52,7 +51,7 @@ def cicirello_search() -> Rows:
     """Measure the gaps and the times of `search` on Cicirello's problems 41 to 120."""
     yield SEARCH_HEADER
     if problems := cicirellos(41, 120):
-        batch = measure("search", problems, _SEARCH_TIME_LIMIT, _SEARCH_ITERATIONS)
+        batch = measure("search", problems, _SEARCH_TIME_LIMIT, uses_all_time=True)
         yield search_row(f"Cicirello 41 to 120, for {_SEARCH_TIME_LIMIT:.0f} s", batch)
 
 
