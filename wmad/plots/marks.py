@@ -12,7 +12,7 @@ from wmad.instance import Instance, order_list_of
 from wmad.job import is_downtime
 from wmad.plots.axes import date_text
 from wmad.plots.plan_text import late_orders
-from wmad.plots.style import COLOURS, colour, dash
+from wmad.plots.style import COLOURS, NO_CLASS, class_colours, colour, dash
 from wmad.rational import decimal_text
 from wmad.schedule import Schedule, setup_starts
 from wmad.worktime.dates import ending
@@ -27,8 +27,13 @@ _SETUP_SHARE = 0.4  # of the height of a job's box
 
 
 def job_colours(instance: Instance) -> list[str]:
-    colour_of = {group: colour(index) for index, group in enumerate(_groups(instance))}
-    return [_DOWNTIME if is_downtime(job) else colour_of[job.group] for job in instance.jobs]
+    if by_class := class_colours(instance):
+        colours = [by_class.get(job.setup_class, NO_CLASS) for job in instance.jobs]
+    else:
+        colour_of = {group: colour(index) for index, group in enumerate(_groups(instance))}
+        colours = [colour_of.get(job.group, _DOWNTIME) for job in instance.jobs]
+    pairs = zip(instance.jobs, colours, strict=True)
+    return [_DOWNTIME if is_downtime(job) else each for job, each in pairs]
 
 
 def has_lanes(instance: Instance) -> bool:
@@ -55,6 +60,10 @@ def draw_rows(ax: Axes, schedule: Schedule, levels: Floats, half: float, edges: 
     colours = job_colours(schedule.instance)
     draw_boxes(ax, *sides, facecolor=colours, edgecolor="white", lw=edges, zorder=2.5)
 
+    if len(by_class := class_colours(schedule.instance)) <= len(COLOURS):
+        for name, ink in by_class.items():
+            ax.fill([], [], color=ink, label=f"class {name}")
+
     neighbours = chain.from_iterable(map(pairwise, schedule.orders))
     waits = [(i, j) for i, j in neighbours if ends[i] < busy_from[j]]
     before, after = np.array(waits, dtype=int).reshape(-1, 2).T
@@ -79,7 +88,8 @@ def draw_due_dates(ax: Axes, instance: Instance) -> None:
         return
     for index, group in enumerate(_groups(instance)):
         due_date = float(instance.jobs[instance.groups[group][0]].due_date)
-        line: dict[str, Any] = {"color": colour(index), "linestyle": dash(index + 1), "lw": 1.3}
+        ink = _RELEASE if class_colours(instance) else colour(index)
+        line: dict[str, Any] = {"color": ink, "linestyle": dash(index + 1), "lw": 1.3}
         ax.axvline(due_date, label=_due_label(group, instance), marker="s", markevery=[], **line)
 
 

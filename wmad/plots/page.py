@@ -14,13 +14,15 @@ import plotly.graph_objects as go
 from wmad.instance import order_list_of
 from wmad.job import is_downtime
 from wmad.plots.plan_text import amount_text, chart_title, late_orders
+from wmad.plots.style import class_colours
 from wmad.rational import Number, decimal_text
 from wmad.schedule import Schedule, lateness_of, setup_starts
 from wmad.worktime.dates import iso_text
 from wmad.worktime.order_list import Cell, OrderList
 
 _COLOURS = {"on time": "#56B4E9", "late": "#D55E00", "downtime": "#D9D9D9", "set-up": "#333333"}
-_ROW, _AROUND_ROWS, _LINE = 90, 170, 17  # in pixels
+_LATE_FRAME = "#E00000"
+_ROW, _LEAST_ROW, _AROUND_ROWS, _LINE, _SCREEN = 90, 24, 170, 17, 680  # in pixels
 _MOST_LINES = 25  # of a job's details
 _MOST_BREAKS = 1_000  # with more, closed time is shown
 _LONGEST_CELL = 80  # on hover, in characters
@@ -54,17 +56,28 @@ def page_text(schedules: Mapping[str, Schedule]) -> str:
 def _figure(schedule: Schedule) -> Any:
     instance, late = schedule.instance, late_orders(schedule)
     orders, figure = order_list_of(instance), go.Figure()
-    jobs_of: dict[str, list[int]] = {kind: [] for kind in _COLOURS}
+    by_class = class_colours(instance)
+    colour_of = {f"class {name}": ink for name, ink in by_class.items()} | _COLOURS
+    jobs_of: dict[str, list[int]] = {kind: [] for kind in colour_of}
     for position, job in enumerate(instance.jobs):
         kind = "downtime" if is_downtime(job) else "late" if position in late else "on time"
-        jobs_of[kind].append(position)
+        jobs_of[f"class {job.setup_class}" if job.setup_class in by_class else kind].append(
+            position
+        )
         if schedule.setup_times[position]:
             jobs_of["set-up"].append(position)
     for kind, jobs in jobs_of.items():
         if jobs:
-            figure.add_bar(**_bars(schedule, kind, jobs, orders))
+            frames = {
+                "color": [_LATE_FRAME if job in late else "white" for job in jobs],
+                "width": [3 if job in late else 1 for job in jobs],
+            }
+            line = {"color": "white", "width": 1} if kind in _COLOURS else frames
+            marker = {"color": colour_of[kind], "line": line}
+            figure.add_bar(marker=marker, **_bars(schedule, kind, jobs, orders))
     rows = list(range(instance.machines))
-    height = _AROUND_ROWS + len(rows) * (_ROW if len(rows) < 10 else 30)
+    fitting = (_SCREEN - _AROUND_ROWS) // len(rows)
+    height = _AROUND_ROWS + len(rows) * max(_LEAST_ROW, min(_ROW, fitting))
     # Plotly shows no details that are taller than the chart.
     details = len(orders.columns) + 4 if orders else 0
     figure.update_layout(
@@ -72,7 +85,7 @@ def _figure(schedule: Schedule) -> Any:
         dragmode="pan",
         height=max(height, _LINE * min(details, _MOST_LINES) + _AROUND_ROWS),
         hoverlabel={"align": "left", "bgcolor": "white", "font_color": "black"},
-        legend={"orientation": "h", "y": 1, "yanchor": "bottom"},
+        legend={"orientation": "h", "y": 1, "yref": "container", "yanchor": "top"},
         margin={"t": 40, "r": 20},
         showlegend=True,
         template="plotly_white",
@@ -102,13 +115,12 @@ def _bars(
         details, names = [f"set-up for {name}" for name in names], []
     places = [_place(start, end, orders) for start, end in spans]
     return {
-        "name": kind,
+        "name": _text(kind),
         "orientation": "h",
         "y": [schedule.assignment[job] for job in jobs],
         "base": [base for base, _ in places],
         "x": [length for _, length in places],
         "width": 0.3 if kind == "set-up" else 0.85,
-        "marker": {"color": _COLOURS[kind], "line": {"color": "white", "width": 1}},
         "text": names,
         "textposition": "inside",
         "insidetextanchor": "middle",
@@ -132,6 +144,7 @@ def _date_axis(schedule: Schedule, orders: OrderList) -> dict[str, Any]:
     hidden = [{"bounds": [calendar.end_at(time), calendar.start_at(time)]} for time in breaks]
     return {
         "type": "date",
+        "side": "top",  # where it shows without scrolling
         "rangebreaks": hidden if len(breaks) < _MOST_BREAKS else [],
         "showgrid": True,
         "gridcolor": "#BBBBBB",

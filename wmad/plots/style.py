@@ -12,8 +12,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from wmad.instance import Instance
+from wmad.job import is_downtime, natural_key
+
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#999999")
+NO_CLASS = "#BBBBBB"
 _DARK_COLOURS = {"#0072B2", "#009E73", "#D55E00"}
 # Lines also differ in print without colour.
 _DASHES = ((0, ()), (0, (5, 2)), (0, (1.2, 1.6)), (0, (6, 1.6, 1.2, 1.6)), (0, (2.6, 2.6)))
@@ -40,6 +44,13 @@ AS_TYPED: dict[str, Any] = {
 
 # fontTools logs each table that it leaves out of a PDF, which Python prints if no handler listens.
 logging.getLogger("fontTools").addHandler(logging.NullHandler())
+
+
+def class_colours(instance: Instance) -> dict[str | None, str]:
+    """Give each set-up class a colour, so that campaigns show. Without set-ups there are none."""
+    names = {job.setup_class for job in instance.jobs if job.setup_class and not is_downtime(job)}
+    in_turn = enumerate(sorted(names, key=natural_key)) if instance.has_setups else ()
+    return {name: colour(index) for index, name in in_turn}
 
 
 def colour(index: int) -> str:
