@@ -17,11 +17,13 @@ class Start(NamedTuple):
 
     orders: list[list[int]] | None  # by machine
     homes: Mapping[int, int]  # the machine that a job should keep, where that costs nothing
+    saves_setups: bool = False  # likewise, as a shop should get no needless changeover
 
 
 def start_of(instance: Instance, initial: Initial) -> Start:
     """Return the start that the user gives, or else that of an earlier plan, if there is one."""
-    planned = _planned(instance)
+    is_a_shop = instance.has_setups and order_list_of(instance) is not None
+    planned = _planned(instance)._replace(saves_setups=is_a_shop)
     if initial is None:
         return planned
     if isinstance(initial, Schedule):  # perhaps of another instance with these jobs

@@ -24,7 +24,6 @@ from wmad.job import (
     class_of,
     label,
     machine_names,
-    natural_key,
 )
 from wmad.job_table import objective_column, table_columns
 from wmad.limits import MAX_CLASSES, MAX_MACHINES, check_group_count, check_job_count
@@ -249,8 +248,7 @@ class Instance:
                 replace(job, allowed_machines=job.allowed_machines or every) for job in chosen
             ]
         if orders := self._order_list:
-            columns = {name: [cells[at] for at in places] for name, cells in orders.columns.items()}
-            order_list = replace(orders, columns=columns, earlier=None)
+            order_list = orders.only(places)
         return replaced(self, jobs=chosen, machines=machines, _order_list=order_list)
 
     def to_integers(self) -> Integers:
@@ -483,7 +481,7 @@ def _needed_setups(
             "give each job a setup_class"
         )
     if isinstance(setups, Setups):
-        tables = [restricted(setups, sorted(uses, key=natural_key))]
+        tables = [restricted(setups, jobs)]
     else:
         assert isinstance(setups, Mapping)
         tables = [_table_on(machine, jobs, setups) for machine in machines]
@@ -495,9 +493,9 @@ def _needed_setups(
 def _table_on(machine: str, jobs: Sequence[Job], setups: Mapping[str, Setups]) -> Setups:
     if machine not in setups:
         raise InputError(f"there is no table of set-ups for machine {quoted(machine)}")
-    classes = {class_of(job) for job in jobs if machine in (job.allowed_machines or [machine])}
+    on_it = [job for job in jobs if machine in (job.allowed_machines or [machine])]
     with located(f"machine {quoted(machine)}"):
-        return restricted(setups[machine], sorted(classes, key=natural_key))
+        return restricted(setups[machine], on_it)
 
 
 # The instance in integers

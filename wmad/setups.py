@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from wmad.errors import InputError, listed, located, quoted
-from wmad.job import checked_quantity, label
+from wmad.job import Job, checked_quantity, class_of, is_downtime, label, natural_key
 from wmad.limits import MAX_DIGITS, check_class_count
 from wmad.rational import Number, NumberLike
 
@@ -74,13 +74,22 @@ def _checked_row(
     return tuple(checked)
 
 
-def restricted(table: Setups, classes: Sequence[str]) -> Setups:
-    """Return the table of just these classes, in this order."""
+def restricted(table: Setups, jobs: Sequence[Job]) -> Setups:
+    """Return the table of just these jobs' classes, in natural order."""
+    classes = sorted(set(map(class_of, jobs)), key=natural_key)
     if tuple(classes) == table.classes:
         return table
     place_of = {name: place for place, name in enumerate(table.classes)}
-    if missing := [name for name in classes if name not in place_of]:
+    known = place_of.keys() | downtime_classes(jobs)
+    if missing := [name for name in classes if name not in known]:
         raise InputError(f"the table of set-ups lacks {listed(missing)}")
-    places = [place_of[name] for name in classes]
-    rows = ([table.times[row][column] for column in places] for row in places)
-    return Setups(classes, rows, [table.start[place] for place in places])
+    # Downtime that the table does not name needs no set-up, and is followed by the longest.
+    longest = map(max, zip(table.start, *table.times, strict=True))
+    rows = [(*row, 0) for row in (*table.times, longest, table.start)]
+    places = [place_of.get(name, len(place_of)) for name in classes]
+    *times, start = ([rows[row][column] for column in places] for row in (*places, -1))
+    return Setups(classes, times, start)
+
+
+def downtime_classes(jobs: Sequence[Job]) -> set[str]:
+    return set(map(class_of, jobs)) - {class_of(job) for job in jobs if not is_downtime(job)}

@@ -34,6 +34,7 @@ _ONE_OF_SEVERAL = (
     "setups",
     "sheet",
     "from_plan",
+    "under_way",
     "initial",
     "index",
     "h",

@@ -21,9 +21,9 @@ from wmad_exact.proof import TOLERANCE_NOTE, Proof
 from wmad_exact.result import Progress, Result
 from wmad_exact.searching import Search, search_briefly, search_fully
 from wmad_exact.totals import OnProgress, Totals
-from wmad_heur.local_search import timer_before_homes
+from wmad_heur.local_search import timer_before_ties
 from wmad_heur.local_search.construction import first_solution
-from wmad_heur.local_search.replanning import with_machines_kept
+from wmad_heur.local_search.replanning import with_ties_broken
 
 FEWEST_JOBS_ON_A_THREAD = 60  # a smaller part is mostly proven before a thread would pay
 
@@ -94,7 +94,7 @@ def solve_until(
             raise InputError(f"a gap is 0 or more percent, not {gap}")
     began, start = timer.elapsed - plan.seconds, start_of(plan.instance, initial)
     solutions = [first_solution(part, start.orders) for part in plan.parts]
-    proving = timer_before_homes(timer, start)
+    proving = timer_before_ties(timer, start)
     with Team(threads, proving) as team:
         totals = Totals(solutions, Fraction(percent, 100), proving, progress)
         on_compile = partial(totals.report, Progress("compiling"))
@@ -144,7 +144,7 @@ def _result(
         why = conflict_text(instance, conflict)
         return Result("infeasible", None, Fraction(0), plan.method, 0, why, conflict, statistics)
     for proof in proofs:
-        proof.solution = with_machines_kept(proof.solution, start.homes, timer)
+        proof.solution = with_ties_broken(proof.solution, start, timer)
     statistics = totals.finish()
     bound, note = totals.lower_bound, plan.note or _why_unproven(timer, budget.timer, proofs)
     if totals.objective is None:

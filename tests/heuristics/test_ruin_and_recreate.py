@@ -183,4 +183,4 @@ def test_only_the_needed_kernels_are_loaded(instance, needed):
     modules = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
     prefix = "wmad_heur.local_search."
     loaded = {name.removeprefix(prefix) for name in modules if name.startswith(prefix)}
-    assert loaded == {"common", "construction", "phases", "replanning", *needed}
+    assert loaded == {"campaigns", "common", "construction", "phases", "replanning", *needed}

@@ -1,42 +1,74 @@
-"""Joins an earlier plan to today's list: fixes the orders under way, and notes where all stood."""
+"""Reads an earlier plan: where and when it had each order, in today's working time."""
 
+import json
 from collections import Counter
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from datetime import date
+from fractions import Fraction
 from os import PathLike
 
-from wmad.errors import Faults, InputError, caution, listed, located, quoted
+from wmad.errors import Faults, InputError, listed, located, quoted
+from wmad.files.formats.table import column_cells
 from wmad.files.plans import find_plan_columns
 from wmad.files.tables.cells import content_of, display_name, table_in
 from wmad.files.tables.columns import Columns
 from wmad.files.tables.date_cells import dates_in
+from wmad.files.tables.layout import STATE
 from wmad.files.tables.names import names_meant
+from wmad.files.tables.numbers import NumberReader
 from wmad.files.tables.units import holds_dates
-from wmad.instance import Instance, order_list_of, replaced
-from wmad.job import Job
+from wmad.instance import Instance
+from wmad.job import class_of, machine_names
 from wmad.rational import Number
+from wmad.worktime.calendar import UNIT_SECONDS
 from wmad.worktime.dates import DateReader, beginning
-from wmad.worktime.order_list import EarlierPlan, OrderList, Run
+from wmad.worktime.order_list import SYMBOLS, OrderList, Run, ShopState
 
 
-def with_earlier_plan(instance: Instance, path: object, encoding: str | None) -> Instance:
-    """Apply the option `from_plan` to a list that was read with a calendar."""
-    orders = order_list_of(instance)
-    assert orders  # as the option needs a start
+@dataclass
+class Plan:
+    runs: dict[str, Run] = field(default_factory=dict)  # by order, in the order of their starts
+    state: ShopState = field(default_factory=ShopState)
+
+    def with_swapped(self, one: str, other: str) -> "Plan":
+        """Return the plan with two machines' names exchanged."""
+        new = {one: other, other: one}
+        runs = {n: r._replace(machine=new.get(r.machine, r.machine)) for n, r in self.runs.items()}
+        classes = {new.get(name, name): each for name, each in self.state.set_up_for.items()}
+        return Plan(runs, self.state._replace(set_up_for=classes))
+
+
+def read_earlier_plan(
+    path: object, encoding: str | None, instance: Instance, orders: OrderList
+) -> Plan:
     if not isinstance(path, str | PathLike):
         raise InputError("from_plan is the path of a plan")
     if "job" not in orders.headings:
         raise InputError("--from-plan finds orders by their names; give --column job=HEADING")
-    names = [job.name for job in instance.jobs]
-    _check_distinct(names, "the list")
+    _check_distinct([job.name for job in instance.jobs], "the list")
     with located(display_name(path)):
         table = table_in(content_of(path, encoding), reading=None)
-        fields = "job", "machine", "start", "end"
-        runs = _runs(find_plan_columns(table, fields, instance, orders), instance, orders)
-        jobs = _as_they_stand(instance, runs)
-    still_listed = [runs.pop(name, None) for name in names]
-    earlier = EarlierPlan(still_listed, gone=tuple(runs))
-    return replaced(instance, jobs=jobs, _order_list=replace(orders, earlier=earlier))
+        columns = find_plan_columns(table, ("job", "machine", "start", "end"), instance, orders)
+        starts, ends = _times(columns, orders)
+        names = names_meant(columns.cells("job"), [job.name for job in instance.jobs])
+        _check_distinct(names, "the plan")
+        state, only = _state(columns), only_machine(orders)
+        cells = [state.machine or cell for cell in columns.cells("machine")]
+        machines = names_meant(cells, [only] if only else list(instance.machine_names))
+        if instance.machines == 1 and len(set(machines)) == 1 and not (only and machines[0]):
+            machines = [only or instance.machine_names[0]] * len(names)
+        setups = _setups(columns, table.delimiter, orders)
+        classes = _classes(columns, names, instance, orders)
+        runs = zip(names, map(Run, machines, starts, ends, setups, classes), strict=True)
+        return Plan(dict(sorted(runs, key=lambda pair: pair[1].start)), state)
+
+
+def only_machine(orders: OrderList) -> str:
+    """Return the machine's name if the list names just one."""
+    cells = set(orders.columns.get(orders.headings.get("machine", ""), ()))
+    names = machine_names(",".join(map(str, cells)))
+    return names[0] if len(names) == 1 else ""
 
 
 def _check_distinct(names: list[str], where: str) -> None:
@@ -46,18 +78,23 @@ def _check_distinct(names: list[str], where: str) -> None:
         )
 
 
-def _runs(columns: Columns, instance: Instance, orders: OrderList) -> dict[str, Run]:
-    """Return each order's machine and times, in today's working time."""
+def _cells(columns: Columns, heading: str) -> list[str]:
+    headings = list(columns.header.cells)
+    return column_cells(columns.rows, headings.index(heading)) if heading in headings else []
+
+
+def _times(columns: Columns, orders: OrderList) -> list[list[Number]]:
+    """Return the starts and the ends."""
     times = ["start_at", "end_at"] if "start_at" in columns else ["start", "end"]
-    for field in ("job", *times):
-        if field not in columns:
-            raise InputError(columns.missing(field))
-        if gaps := columns.gaps(field):
+    for name in ("job", *times):
+        if name not in columns:
+            raise InputError(columns.missing(name))
+        if gaps := columns.gaps(name):
             raise InputError(gaps)
     if not holds_dates(columns.cells(times[0])):
         raise InputError("the plan has no dates; give one that was made with --start")
     faults, calendar = Faults(), orders.calendar
-    cells = {field: columns.cells(field) for field in times}
+    cells = {name: columns.cells(name) for name in times}
     dates = dates_in(columns, cells, DateReader(calendar.start), orders.date_order, faults)
     faults.raise_any()
 
@@ -65,56 +102,46 @@ def _runs(columns: Columns, instance: Instance, orders: OrderList) -> dict[str, 
         assert when
         return calendar.time_at(beginning(when))
 
-    names = names_meant(columns.cells("job"), [job.name for job in instance.jobs])
-    _check_distinct(names, "the plan")
-    machines = names_meant(columns.cells("machine"), list(instance.machine_names))
-    if instance.machines == 1 and len(set(machines)) == 1:
-        machines = [instance.machine_names[0]] * len(names)
-    starts, ends = (map(working_time, dates[field]) for field in times)
-    return dict(zip(names, map(Run, machines, starts, ends), strict=True))
+    return [list(map(working_time, dates[name])) for name in times]
 
 
-def _as_they_stand(instance: Instance, runs: dict[str, Run]) -> list[Job]:
-    """Fix the orders that the plan has under way. Tell of those that should be done by now."""
-    jobs, overdue, changed = list(instance.jobs), [], []
-    for position, job in enumerate(jobs):
-        run = runs.get(job.name)
-        if run is None or run.start >= 0 or job.fixed_start is not None:
-            continue
-        length = job.machine_times.get(run.machine, job.processing_time)
-        if run.end <= 0 or run.start + length <= 0:
-            overdue.append(job.name)
-            continue
-        jobs[position] = _under_way(job, run, instance)
-        if not 99 * length <= 100 * (run.end - run.start) <= 101 * length:
-            changed.append(job.name)
-    if overdue:
-        caution(
-            f"these orders should have ended, but are still in the list: {listed(overdue)}; "
-            "they are planned again, in full"
+def _setups(columns: Columns, delimiter: str | None, orders: OrderList) -> list[Number]:
+    today = orders.calendar.unit_seconds
+    seconds_in = {f"setup ({SYMBOLS[unit]})": UNIT_SECONDS.get(unit, today) for unit in SYMBOLS}
+    for heading, seconds in (seconds_in | {"setup": today}).items():
+        if cells := _cells(columns, heading):
+            read_number = NumberReader(cells, delimiter, None)
+            with located(f"column {quoted(heading)}"):
+                return [Fraction(round(read_number(c or "0") * seconds), today) for c in cells]
+    return [0] * len(columns.rows)
+
+
+def _classes(
+    columns: Columns, names: Sequence[str], instance: Instance, orders: OrderList
+) -> list[str]:
+    """Return each order's class in the plan, or else in today's list."""
+    if "setup_class" not in orders.headings:
+        return list(names)
+    today = {job.name: class_of(job) for job in instance.jobs}
+    if cells := _cells(columns, orders.headings["setup_class"]):
+        meant = names_meant(cells, list(today.values()))
+        return [each or name for each, name in zip(meant, names, strict=True)]
+    return [today.get(name, "") for name in names]
+
+
+def _state(columns: Columns) -> ShopState:
+    text = next(filter(None, _cells(columns, STATE)), "{}")
+    try:
+        state = ShopState(**json.loads(text))
+        return ShopState(
+            list(map(str, state.under_way)),
+            {m: [each and str(each) for each in state.set_up_for[m]] for m in state.set_up_for},
+            {
+                order: {name: (str(first), str(last)) for name, (first, last) in pauses.items()}
+                for order, pauses in state.pauses.items()
+            },
+            list(map(str, state.downtime)),
+            str(state.machine),
         )
-    if changed:
-        caution(
-            f"these orders are under way, and now take another time: {listed(changed)}; "
-            "that time is counted from their start in the plan"
-        )
-    return _naming_every_machine(jobs, instance)
-
-
-def _under_way(job: Job, run: Run, instance: Instance) -> Job:
-    if run.machine and run.machine not in (job.allowed_machines or instance.machine_names):
-        raise InputError(
-            f"{quoted(job.name)} is under way on the machine {quoted(run.machine)}, where today's "
-            "list does not let it run"
-        )
-    machines = (run.machine,) if run.machine else job.allowed_machines
-    return replace(job, fixed_start=run.start, release_date=0, allowed_machines=machines)
-
-
-def _naming_every_machine(jobs: list[Job], instance: Instance) -> list[Job]:
-    """Keep a machine that only an order under way had named, for the orders that run anywhere."""
-    named = {name for job in jobs for name in job.allowed_machines}
-    if not instance.has_allowed_machines or named == set(instance.machine_names):
-        return jobs
-    everywhere = instance.machine_names
-    return [replace(job, allowed_machines=job.allowed_machines or everywhere) for job in jobs]
+    except (ValueError, TypeError, AttributeError):
+        raise InputError(f"the column {quoted(STATE)} was changed; restore it") from None

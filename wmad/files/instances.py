@@ -7,7 +7,7 @@ import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
@@ -54,6 +54,7 @@ from wmad.files.tables.products import with_products
 from wmad.files.tables.rows import with_rows_chosen
 from wmad.files.tables.setup_layout import holds_setups
 from wmad.files.tables.setup_sources import setups_beside
+from wmad.files.tables.setups import find_setups
 from wmad.files.tables.values import convert_cells, number_reader, read_values
 from wmad.instance import Instance
 from wmad.job import label, machine_names
@@ -271,10 +272,13 @@ def _instance_in_table(table: Table, reading: Reading) -> InstanceInFile:
         raise
     values = read_values(columns, number_reader(columns, table.delimiter, reading), reading)
     instance = make_instance(table, values, reading)
-    if (plan := reading.get("from_plan")) is not None:
-        from wmad.files.earlier_plan import with_earlier_plan
+    if values.dated:
+        from wmad.files.shop_state import with_shop_state
 
-        instance = with_earlier_plan(instance, plan, reading.get("encoding"))
+        read_setups = partial(
+            find_setups, table, values, machines=instance.machines, reading=reading
+        )
+        instance = with_shop_state(instance, reading, read_setups)
     ignored = (*columns.having_used(layout.chosen_by).unused, *columns.ignored)
     left_out = Counter(reason for _, reason in layout.left_out)
     return InstanceInFile(instance, ignored_columns=ignored, left_out=tuple(left_out.items()))

@@ -21,15 +21,15 @@ from wmad.files.tables.headings import is_named_in, machine_in, meaning
 from wmad.files.tables.numbers import cell_key
 
 # The commands' other options. Python passes over them, and so does a command that lacks one.
-_FLAGS = """certify fresh gap json log on_mean require_certificate retime trace unrelated update
-    verify with_checker"""
+_FLAGS = """certify fresh gap json log on_mean remaining require_certificate retime trace unrelated
+    update verify with_checker"""
 _WITH_VALUES = """baseline certificate classes count deadlines engine first_due fixed_starts format
     gap heuristic initial iterations jobs max_gap max_mean_gap memory_gb method optima out output
     p_max plot plot_size program proof_limit release results scheduler seed seeds setup_max
     significance spacing threads time_limit w_max window workers"""
 FLAGS, WITH_VALUES = frozenset(_FLAGS.split()), frozenset(_WITH_VALUES.split())
 _REPEATED = ("heuristic", "program", "results")
-_LISTS = ("columns", "index", "h")  # that repeat no flag, or not in every command
+_LISTS = ("columns", "index", "h", "under_way")  # that repeat no flag, or not in every command
 _TABLES = ("due", "column", "weights", "only", "skip")
 
 # The first group of each pattern is a path. A bare name for `setups` may be a sheet.
@@ -193,9 +193,11 @@ def _as_keyword(name: str, value: Value) -> object:
     """Return a reading option's value as a command would get it, or a table as a dict."""
     if isinstance(value, Mapping):
         return value if name in ("only", "skip") else {key: value[key][0] for key in value}
-    texts = cast(list[str], value)
+    if isinstance(value, bool):
+        return value or None
+    texts = value
     if OPTIONS[name].typed_as == list[str] or len(texts) != 1:
-        return texts or None
+        return texts if name == "under_way" else texts or None
     if name == "machines" and not re.fullmatch(r"\d{1,9}", texts[0]):
         raise InputError(f"'machines': give a whole number, not {quoted(texts[0])}")
     return int(texts[0]) if name == "machines" else texts[0]

@@ -1,5 +1,6 @@
 """Writes plans and reads them back. A plan is a schedule with dates and its list's columns."""
 
+import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -15,13 +16,13 @@ from wmad.files.tables.columns import Columns, find_columns
 from wmad.files.tables.date_cells import dates_in
 from wmad.files.tables.dated import NAME_FIELDS
 from wmad.files.tables.headings import columns_headed, meaning
-from wmad.files.tables.layout import PLAN_SHEET, headed_layout
+from wmad.files.tables.layout import PLAN_SHEET, SETUP_FROM, SETUP_START, STATE, headed_layout
 from wmad.files.tables.numbers import NumberReader
 from wmad.files.tables.units import holds_dates
 from wmad.instance import Instance, ticks_of
-from wmad.job import Job
+from wmad.job import Job, class_of, is_downtime
 from wmad.rational import Number, exact
-from wmad.schedule import Schedule, lateness_of
+from wmad.schedule import Schedule, lateness_of, setup_starts
 from wmad.worktime.calendar import Calendar
 from wmad.worktime.dates import DateReader, beginning, iso_text
 from wmad.worktime.order_list import Cell, OrderList
@@ -39,10 +40,10 @@ def plan_columns(schedule: Schedule, orders: OrderList) -> dict[str, list[Cell]]
     order, calendar = schedule.order, orders.calendar
     names = _missing_names(schedule, orders)
     machines = {"machine": list[Cell](map(schedule.machine_of, order))}
-    setups = [_number(round(Fraction(schedule.setup_times[job]), 4)) for job in order]
     added: dict[str, list[Cell]] = {
+        **_state_column(schedule, orders),
         **(machines if schedule.instance.machines > 1 else {}),
-        **({f"setup ({orders.unit_symbol})": list(setups)} if schedule.instance.has_setups else {}),
+        **(_setup_columns(schedule, orders) if schedule.instance.has_setups else {}),
         "start": [calendar.start_at(schedule.starts[job]) for job in order],
         "end": [calendar.end_at(schedule.ends[job]) for job in order],
         f"lateness ({orders.unit_symbol})": [
@@ -50,6 +51,31 @@ def plan_columns(schedule: Schedule, orders: OrderList) -> dict[str, list[Cell]]
         ],
     }
     return names | _own_columns(schedule, orders, [*names, *added]) | added
+
+
+def _setup_columns(schedule: Schedule, orders: OrderList) -> dict[str, list[Cell]]:
+    """Say of each changeover from which class it is, when it begins and how long it takes."""
+    instance, before = schedule.instance, {}
+    for machine, jobs in zip(instance.machine_names, schedule.orders, strict=True):
+        last = " or ".join(
+            filter(None, orders.state.set_up_for.get(orders.state.machine or machine, ()))
+        )
+        for job in jobs:
+            before[job] = last
+            last = last if is_downtime(instance.jobs[job]) else class_of(instance.jobs[job])
+    order, times, begins = schedule.order, schedule.setup_times, setup_starts(schedule)
+    return {
+        SETUP_FROM: [before[job] if times[job] else "" for job in order],
+        SETUP_START: [orders.calendar.start_at(begins[job]) if times[job] else "" for job in order],
+        f"setup ({orders.unit_symbol})": [_number(round(Fraction(times[job]), 4)) for job in order],
+    }
+
+
+def _state_column(schedule: Schedule, orders: OrderList) -> dict[str, list[Cell]]:
+    """Keep in the first row what the next morning needs, and no row says."""
+    state = {name: value for name, value in orders.state._asdict().items() if value}
+    text = json.dumps(state, ensure_ascii=False)
+    return {STATE: [text, *[""] * (len(schedule.order) - 1)]} if state else {}
 
 
 def plan_records(
@@ -74,7 +100,9 @@ def plan_records(
         }
         records.append(record)
     if with_own_columns:
-        for heading, cells in _own_columns(schedule, orders, list(records[0])).items():
+        state = _state_column(schedule, orders)
+        own = _own_columns(schedule, orders, [*records[0], *state])
+        for heading, cells in (own | state).items():
             for record, cell in zip(records, cells, strict=True):
                 record[heading] = cell.isoformat() if isinstance(cell, date) else _plain(cell)
     return records
@@ -106,6 +134,7 @@ def plan_workbook(schedule: Schedule, orders: OrderList) -> bytes:
         for machine, name in enumerate(instance.machine_names):
             is_on_it = [schedule.assignment[position] == machine for position in schedule.order]
             own = {heading: list(compress(cells, is_on_it)) for heading, cells in columns.items()}
+            own.pop(STATE, None)
             title = f"machine {name}" if name.isdigit() else name
             sheets.append(Handout(title, own, list(compress(late, is_on_it))))
     return handout_bytes(sheets)
@@ -179,6 +208,7 @@ def find_plan_columns(
     if "group" not in own and not names_repeat:  # groups only number the due dates, which change
         fields = [field for field in fields if field != "group"]
         named.pop("group", None)
+    carried += [each for each in (SETUP_FROM, SETUP_START, STATE) if each in header]
     columns = find_columns(layout, fields, Reading(column=named, ignore=carried))
     dates = {field: header.index(field) for field in ("start_at", "end_at") if field in header}
     known = [each for each in header if each.startswith("lateness") or each in orders.columns]

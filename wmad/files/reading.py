@@ -197,8 +197,23 @@ class Reading(TypedDict, total=False):
         str | PathLike[str] | None,
         Option(
             "FILE",
-            "An earlier plan. Orders that it has under way stay fixed, and the rest start from it.",
+            "An earlier plan, which tells what is under way and what each machine is set up for.",
             CALENDAR,
+        ),
+    ]
+    under_way: Annotated[
+        str | Sequence[str] | None,
+        Option(
+            "ORDER,...",
+            "The orders that are running at the start, in place of the earlier plan's. '' is none.",
+            CALENDAR,
+            example=["A", "B"],
+        ),
+    ]
+    remaining: Annotated[
+        bool | None,
+        Option(
+            "", "The durations are the work that is left at the start.", CALENDAR, typed_as=bool
         ),
     ]
     index: Annotated[

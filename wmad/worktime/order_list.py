@@ -1,7 +1,7 @@
 """Keeps the calendar and columns of a dated list, so that its schedules can become plans."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from wmad.worktime.calendar import Calendar
 from wmad.worktime.dates import iso_text
 
 Cell = str | int | float | date | timedelta
-_SYMBOLS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "days"}
+SYMBOLS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "days"}
 
 
 class Run(NamedTuple):
@@ -19,11 +19,28 @@ class Run(NamedTuple):
     machine: str  # empty if the plan names none
     start: Number
     end: Number
+    setup: Number = 0
+    setup_class: str = ""  # empty if the plan does not tell
 
 
 class EarlierPlan(NamedTuple):
     runs: Sequence[Run | None]  # by job of today's list, with None for a new one
     gone: Sequence[str]  # the names that only the plan has
+
+
+class ShopState(NamedTuple):
+    """What a plan's rows cannot say of the shop at its start. The plan holds it as JSON."""
+
+    under_way: Sequence[str] = ()
+    # By machine: each class that it may be set up for, with None for the table's row `start`
+    set_up_for: Mapping[str, Sequence[str | None]] = {}
+    # By order under way, and then by downtime within it: from when to when
+    pauses: Mapping[str, Mapping[str, Sequence[str]]] = {}
+    downtime: Sequence[str] = ()  # the rows that are no orders
+    machine: str = ""  # the name of a plan's only machine, which its instance calls 1
+
+
+_NO_STATE = ShopState()  # which is also that of a pickle without one
 
 
 @dataclass(frozen=True)
@@ -33,10 +50,19 @@ class OrderList:
     headings: Mapping[str, str]  # by field
     date_order: str | None  # as the user gave it
     earlier: EarlierPlan | None = None
+    state: ShopState = _NO_STATE
+
+    def only(self, positions: Sequence[int]) -> "OrderList":
+        """Return the list of just these jobs."""
+        columns = {name: [cells[at] for at in positions] for name, cells in self.columns.items()}
+        earlier = self.earlier
+        if earlier:
+            earlier = earlier._replace(runs=[earlier.runs[at] for at in positions])
+        return replace(self, columns=columns, earlier=earlier)
 
     @property
     def unit_symbol(self) -> str:
-        return _SYMBOLS[self.calendar.unit]
+        return SYMBOLS[self.calendar.unit]
 
     def due_at(self, position: int, due_date: Number) -> date:
         """Return a job's due date as the list gives it, which may be in closed time."""

@@ -7,11 +7,12 @@ from wmad.job import is_downtime
 from wmad.plots.plan_text import amount_text, late_orders, late_summary
 from wmad.schedule import lateness_of
 from wmad.worktime.dates import iso_text
-from wmad.worktime.order_list import EarlierPlan, OrderList
+from wmad.worktime.order_list import OrderList
 
 _MOST_NAMED = 10
 _CHANGES = {
     "under_way": "under way",
+    "paused": "paused by downtime, which its time includes",
     "new": "new since the earlier plan",
     "gone": "gone",
     "moved": "moved to another machine",
@@ -56,24 +57,30 @@ def late_line(schedule: Schedule, orders: OrderList) -> str:
     return f"{summary}; {name} most, by {amount_text(late[worst])}"
 
 
-def changes(schedule: Schedule, earlier: EarlierPlan) -> dict[str, list[Any]]:
+def changes(schedule: Schedule, orders: OrderList) -> dict[str, list[Any]]:
     """Return what differs from the earlier plan, as the JSON has it."""
-    jobs, moved = schedule.instance.jobs, []
+    jobs, earlier, moved = schedule.instance.jobs, orders.earlier, []
+    assert earlier
     for position, run in enumerate(earlier.runs):
-        machine = schedule.machine_of(position)
+        machine = orders.state.machine or schedule.machine_of(position)
         if run and run.machine and run.machine != machine:
             moved.append({"job": jobs[position].name, "from": run.machine, "to": machine})
+    paused = [{"job": job, "by": list(pauses)} for job, pauses in orders.state.pauses.items()]
     return {
-        "under_way": [job.name for job in jobs if (job.fixed_start or 0) < 0],
+        "under_way": list(orders.state.under_way),
+        **({"paused": paused} if paused else {}),
         "new": [job.name for job, run in zip(jobs, earlier.runs, strict=True) if not run],
         "gone": list(earlier.gone),
         "moved": moved,
     }
 
 
-def change_lines(schedule: Schedule, earlier: EarlierPlan) -> list[str]:
-    found = changes(schedule, earlier)
-    found["moved"] = ["{job} ({from} to {to})".format_map(each) for each in found["moved"]]
+def change_lines(schedule: Schedule, orders: OrderList) -> list[str]:
+    found = changes(schedule, orders) if orders.earlier else {}
+    if "moved" in found:
+        found["moved"] = ["{job} ({from} to {to})".format_map(each) for each in found["moved"]]
+    if pauses := orders.state.pauses:
+        found["paused"] = [f"{job} ({', '.join(pauses[job])})" for job in pauses]
     lines = []
     for kind, names in found.items():
         shown = ", ".join(names[:_MOST_NAMED]) + ", ..." * (len(names) > _MOST_NAMED)

@@ -91,7 +91,7 @@ def changes_record(schedule: Schedule) -> dict[str, object]:
         return {}
     from wmad_cli.views.plan import changes
 
-    return {"changes": changes(schedule, orders.earlier)}
+    return {"changes": changes(schedule, orders)}
 
 
 def _lower_bound(result: Result) -> float | None:
@@ -287,7 +287,7 @@ def schedule_lines(schedule: Schedule) -> list[str]:
         lines = _job_lines(
             schedule, names, times, lambda job: plan.plan_cells(schedule, job, orders)
         )
-        changes = plan.change_lines(schedule, orders.earlier) if orders.earlier else []
+        changes = plan.change_lines(schedule, orders)
         return [*lines, "", plan.late_line(schedule, orders), *changes]
     names = ["job", "group", *["machine"] * (instance.machines > 1)]
     times = ["release"] * instance.has_releases + ["set-up"] * instance.has_setups

@@ -24,7 +24,7 @@ from wmad.solving.timer import Timer
 from wmad.support import check_supported
 from wmad_heur.local_search.construction import first_solution
 from wmad_heur.local_search.phases import ENDLESS, load_search, search_part
-from wmad_heur.local_search.replanning import with_machines_kept
+from wmad_heur.local_search.replanning import with_ties_broken
 from wmad_heur.paper import RULES, run, why_not_applicable
 
 _ROUND_GROWTH = 4  # of the iterations, in a search that uses its time
@@ -105,18 +105,22 @@ def search_until(
 ) -> Schedule:
     """Search as `search` does, under the caller's timer."""
     start = start_of(instance, initial)
-    searching = timer_before_homes(timer, start)
+    searching = timer_before_ties(timer, start)
     (solutions,) = deque(_rounds(searching, instance, effort, start, on_compile), maxlen=1)
     if timer.interrupted and not all(solution.is_feasible for solution in solutions):
         raise KeyboardInterrupt
-    kept = [with_machines_kept(solution, start.homes, timer) for solution in solutions]
+    kept = [with_ties_broken(solution, start, timer) for solution in solutions]
     with located("the search found no schedule, though there may be one; in its best orders"):
         return joined_schedule(instance, kept)
 
 
-def timer_before_homes(timer: Timer, start: Start) -> Timer:
-    """Return a timer that leaves some time to take jobs back to their machines."""
-    return Timer(_SEARCH_SHARE * timer.remaining, within=timer) if start.homes else timer
+def timer_before_ties(timer: Timer, start: Start) -> Timer:
+    """Return a timer that leaves some time to choose among plans of equal cost."""
+    return (
+        Timer(_SEARCH_SHARE * timer.remaining, within=timer)
+        if start.homes or start.saves_setups
+        else timer
+    )
 
 
 def _rounds(

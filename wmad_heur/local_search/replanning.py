@@ -1,24 +1,32 @@
-"""Returns jobs to the machines that an earlier plan gave them, where that is free."""
+"""Chooses among plans of equal cost: jobs keep their machines, and then set-ups are saved."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import product
 
+from wmad.initial import Start
 from wmad.solution import Solution
 from wmad.solving.timer import Timer
 from wmad.solving.timing import Timing, time_exactly
+from wmad_heur.local_search.campaigns import with_less_setup
 
 _LONGEST_STRING = 3  # of jobs that change machines together, but for heads and tails
 _MOST_JOBS_TIMED = 1_000_000  # which takes a few seconds
 
 
-def with_machines_kept(solution: Solution, wished: Mapping[int, int], timer: Timer) -> Solution:
+def with_ties_broken(solution: Solution, start: Start, timer: Timer) -> Solution:
+    part = solution.scaled
+    if start.homes or start.saves_setups:
+        machine_of = {machine: number for number, machine in enumerate(part.machines)}
+        wished = ((job, start.homes.get(at)) for job, at in enumerate(part.positions))
+        homes = {job: machine_of[machine] for job, machine in wished if machine is not None}
+        solution = _with_machines_kept(solution, homes, timer)
+    return with_less_setup(solution, homes, timer) if start.saves_setups else solution
+
+
+def _with_machines_kept(solution: Solution, homes: dict[int, int], timer: Timer) -> Solution:
     """Exchange strings of jobs between machines, while more get back to theirs at no cost."""
-    if not wished:
-        return solution
     part, timings = solution.scaled, list(solution.timings)
-    machine_of = {machine: number for number, machine in enumerate(part.machines)}
-    homes = {job: machine_of[wished[at]] for job, at in enumerate(part.positions) if at in wished}
     work, has_gained = 0, solution.is_feasible
     while has_gained:
         has_gained = False

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import chain, islice, pairwise
+from itertools import chain, compress, islice, pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
@@ -36,7 +36,7 @@ from wmad.files.tables.headings import (
     meaning,
 )
 from wmad.files.tables.json_shapes import json_table
-from wmad.files.tables.layout import PLAN_SHEET, is_marked, is_plan, named_headings
+from wmad.files.tables.layout import PLAN_SHEET, STATE, is_marked, is_plan, named_headings
 from wmad.files.tables.setup_layout import holds_setups
 from wmad.files.tables.vocabulary import Rank
 from wmad.limits import MAX_FILE_MEGABYTES, check_job_count
@@ -172,13 +172,14 @@ def _without_sheets_of_machines(
     book: "Workbook", beginnings: dict[str, list[Row]]
 ) -> dict[str, list[Row]]:
     """Pass over the sheets that repeat a plan for each machine, unless one has been edited."""
-    header = beginnings.get(PLAN_SHEET, [])[:1]
-    extracts = [
-        name for name, rows in beginnings.items() if rows[:1] == header and name != PLAN_SHEET
-    ]
-    if not (header and extracts and is_plan(header[0])):
+    first_rows = {name: rows[0] for name, rows in beginnings.items() if rows}
+    if (header := first_rows.pop(PLAN_SHEET, None)) is None or not is_plan(header):
         return beginnings
-    whole = {tuple(row.cells) for row in book.table(PLAN_SHEET).rows}
+    shown = [heading != STATE for heading in header.cells]
+    extracts = [
+        name for name, row in first_rows.items() if row.cells == [*compress(header.cells, shown)]
+    ]
+    whole = {tuple(compress(row.cells, shown)) for row in book.table(PLAN_SHEET).rows}
     for name in extracts:
         is_repeated = all(tuple(row.cells) in whole for row in book.table(name).rows)
         if not is_repeated and not book.is_as_written(name):

@@ -18,7 +18,7 @@ from wmad.rational import Number
 
 
 def make_instance(table: Table, values: Values, reading: Reading) -> Instance:
-    columns, dated, jobs = values.columns, values.dated, _jobs(values)
+    columns, dated, jobs = values.columns, values.dated, _jobs(values, reading)
     machines = machine_count(machines_asked(reading), jobs, columns)
     setups = find_setups(table, values, jobs, machines, reading)
     if setups is None:
@@ -67,14 +67,17 @@ def _check_spelt_alike(columns: Columns, field: str, names: Iterable[str]) -> No
             )
 
 
-def _jobs(values: Values) -> list[Job]:
+def _jobs(values: Values, reading: Reading) -> list[Job]:
     by_field = values.by_field
     if "due_from" in by_field:
         _check_windows(values.columns, by_field["due_from"], by_field["due_date"])
     jobs = []
     for row in zip(*by_field.values(), strict=True):
-        arguments = zip(by_field, row, strict=True)
-        jobs.append(Job(**{field: value for field, value in arguments if value is not None}))
+        given = {field: each for field, each in zip(by_field, row, strict=True) if each is not None}
+        is_order = given.get("earliness_weight", 1) or given.get("tardiness_weight", 1)
+        if reading.get("remaining") and is_order and "fixed_start" in given:
+            given["fixed_start"] = max(0, given["fixed_start"])  # from which the rest is counted
+        jobs.append(Job(**given))
     _check_conflicts(values.columns, jobs)
     return jobs
 

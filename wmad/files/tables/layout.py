@@ -47,6 +47,7 @@ _KEYS_OF_A_PLAN = {"start", "end", "start_at", "end_at", "lateness"}  # in JSON
 _COMPUTED = re.compile(r"duration( .+)? \((seconds|minutes|hours|days)\)")
 _OF_THE_LIST = " (list)"
 PLAN_SHEET = "plan"
+SETUP_FROM, SETUP_START, STATE = "setup from", "setup start", "state at start"  # a plan's headings
 
 SKIPPED = "-"
 
@@ -556,6 +557,7 @@ def _without_plan_columns(layout: Layout, named: Collection[str], reading: Readi
         added = {*_KEYS_OF_A_PLAN, *["setup"] * ("setup" in headings[: headings.index("start")])}
     else:
         return layout
+    added.update((SETUP_FROM, SETUP_START, STATE))
     if any(map(OPERATORS.search, named)):  # then the products are computed again
         added.update(filter(_COMPUTED.fullmatch, headings))
     own = [each.removesuffix(_OF_THE_LIST) for each in headings if each != "machine"]

@@ -28,7 +28,7 @@ from wmad.files.tables.setup_times import Times, times_in_columns, times_in_tabl
 from wmad.files.tables.values import Values
 from wmad.job import Job, class_of, machine_names
 from wmad.rational import Number, exact, parse_fraction
-from wmad.setups import Setups
+from wmad.setups import Setups, downtime_classes
 
 SetupTables = Setups | Mapping[str, Setups]
 _IDLE = re.compile("0|idle|initial|empty|none|begin|first", re.IGNORECASE)
@@ -45,7 +45,7 @@ def find_setups(
             raise InputError("the file has a table of set-ups of its own; leave --setups out")
         if in_key:
             return _stored(in_key)
-        times = times_in_columns(columns, list(map(class_of, jobs)))
+        times = times_in_columns(columns, list(map(class_of, jobs[: len(columns.rows)])))
         return _tables(times, jobs, machines, columns, reading)
     if given is not None:
         return _given(given, table, values, jobs, machines, reading)
@@ -204,15 +204,22 @@ def _table(
     first = rows.get(starts[0] if starts and None not in rows else None)
     if first is None:
         _check_no_other_start(befores, afters_in_table, set(row_of.values()))
-    unknown = [
-        job for job in jobs if class_of(job) not in row_of and class_of(job) not in column_of
-    ]
+    downtime = downtime_classes(jobs)
+    known = {*row_of, *column_of, *downtime}
+    unknown = [job for job in jobs if class_of(job) not in known]
     if unknown and (len(jobs) > 1 or first):
         raise _without_setups(unknown, {*befores, *afters_in_table}, columns)
     faults, afters = Faults(), [column_of.get(name, name) for name in classes]
 
+    optional = {column_of.get(name, name) for name in downtime}
+
+    def row(name: str) -> Mapping[str, Number | None]:
+        if name in downtime and name not in row_of:  # it may leave the machine in any class
+            return {a: max((into.get(a) or 0 for into in rows.values()), default=0) for a in afters}
+        return rows.get(row_of.get(name, name), {})
+
     def times_from(source: str, into: Mapping[str, Number | None], itself: str | None) -> list[Any]:
-        times = [into.get(after) or 0 if after == itself else into.get(after) for after in afters]
+        times = [into.get(a) or 0 if a == itself or a in optional else into.get(a) for a in afters]
         if None in times:
             for name, time in zip(classes, times, strict=True):
                 if time is None:
@@ -221,7 +228,7 @@ def _table(
 
     start = times_from(repr(START), first, None) if first is not None else None
     matrix = [
-        times_from(quoted(name), rows.get(row_of.get(name, name), {}), after)
+        times_from(quoted(name), row(name), after)
         for name, after in zip(classes, afters, strict=True)
     ]
     faults.raise_any()

@@ -84,7 +84,7 @@ def check_undated(columns: Columns, reading: Reading) -> None:
                 doubt = f"{quoted(cell)} is a calendar date or a clock time"
                 raise AmbiguityError(f"{columns.place(row, field)}: {doubt}; {advice}", answer)
     for option in CALENDAR_OPTIONS:
-        if reading.get(option) is not None:
+        if reading.get(option) not in (None, False):
             raise AmbiguityError(f"{flag_of(option)} needs a start; {advice}", answer)
     check_clocks(columns, dated=())
     for field in filter(columns.__contains__, DATE_FIELDS):
