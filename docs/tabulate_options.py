@@ -23,7 +23,7 @@ def table() -> str:
 
 
 def _row(name: str, option: Option) -> str:
-    flag = f"--{name.replace('_', '-')} {option.placeholder}"
+    flag = f"--{name.replace('_', '-')} {option.placeholder}".strip()
     keyword = name if option.example is None else f"{name}={option.example!r}"
     meaning = option.description
     if option.default is not None:
