@@ -36,6 +36,7 @@ _ONE_OF_SEVERAL = (
     "from_plan",
     "under_way",
     "initial",
+    "reference",
     "index",
     "h",
     "h_from",

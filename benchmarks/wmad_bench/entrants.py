@@ -48,5 +48,7 @@ def entrants_for(
 
 def as_shipped(methods: Sequence[Method]) -> list[str]:
     """Name the built-in heuristics among these that have their own label and no parameters."""
-    built_in = (m for m in methods if isinstance(m, Heuristic) and m.is_built_in)
+    built_in = (
+        m for m in methods if isinstance(m, Heuristic) and m.is_built_in and m.name in HEURISTICS
+    )
     return [each.name for each in built_in if each.name == each.function and not each.parameters]

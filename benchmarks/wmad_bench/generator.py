@@ -1,30 +1,41 @@
 """Draws seeded random instances, as in the paper's experiment."""
 
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 from operator import attrgetter
 
 from wmad import InputError, Instance, Job, Setups
-from wmad.errors import located
+from wmad.errors import located, quoted
 from wmad.files.formats.text import csv_text
+from wmad.files.reading import flag_of
 from wmad.files.writing import instance_csv
 from wmad.instance import checked_machine_count, layout_version, replaced, ticks_of, used_fields
 from wmad.job import MACHINES_VERSION, cancels_weights
 from wmad.limits import check_class_count, check_group_count, check_job_count
 from wmad.rational import NumberLike, decimal_text, exact
+from wmad_bench.designs import DESIGNS, draw_design
 
 _PAPER_SIZES = ((20, 22), (30, 29), (40, 40), (50, 55), (75, 70), (100, 100))
 PAPER_RANGES = tuple(product((30, 50, 75, 100), (10, 20)))  # the largest p and the largest w
 PAPER_SPACINGS = ("0.1", "0.3", "0.5")
 
 _Uniform = Callable[[], float]
+Levels = NumberLike | Sequence[NumberLike] | None
 
 
 def generate(
     jobs: Sequence[int] = (20, 22),
     *,
+    design: str = "paper",
+    tf: Levels = None,
+    rdd: Levels = None,
+    earliness_weights: bool = False,
+    tau: Levels = None,
+    r: Levels = None,
+    eta: Levels = None,
+    h: Levels = None,
     p_max: int = 100,
     w_max: int = 20,
     spacing: NumberLike = "0.3",
@@ -43,7 +54,16 @@ def generate(
     """Draw seeded random instances. Shares are of P, the work per machine, rounded down.
 
     Args:
-        jobs: The size of each group.
+        jobs: The size of each group. In another design than the paper's, the sizes to draw.
+        design: `paper`, `tardiness`, `setups` or `common-due-date`. The last three draw every
+            combination of their factors' levels, which are by default those of the literature.
+        tf: The tardiness factors of `tardiness`.
+        rdd: Its relative ranges of due dates.
+        earliness_weights: Draw those too, where `tardiness` has none.
+        tau: The tightness of the due dates in `setups`.
+        r: Their range.
+        eta: The mean set-up, as a share of the mean processing time.
+        h: The due date of `common-due-date`, as a share of P.
         p_max: Processing times are uniform from 1 to this.
         w_max: Weights are uniform from 1 to this.
         spacing: The gap between one due date and the next, as a share of P.
@@ -68,14 +88,18 @@ def generate(
         InputError: A size, range or count is below 1, a share is negative, or a size is too large.
             Or there are more classes, deadlines or fixed starts than jobs.
     """
+    given = _given(design, locals())
     with located("a share of the total work"):
         shares = list(map(exact, (spacing, first_due, release, window)))
     gap_share, first_share, release_share, window_share = shares
     if not jobs or min(*jobs, p_max, w_max, count) < 1 or min(shares) < 0:
         raise InputError("sizes, ranges and the count are 1 or more, and shares are 0 or more")
+    machines = checked_machine_count(machines)
+    if design in DESIGNS:
+        seeds = range(seed, seed + count)
+        return draw_design(design, jobs, given, earliness_weights, machines, seeds)
     check_job_count(sum(jobs))
     check_group_count(len(jobs))
-    machines = checked_machine_count(machines)
     _check_counts(sum(jobs), setup_max, classes, deadlines, fixed_starts)
     unrelated = unrelated and machines > 1
     sizes = "+".join(map(str, jobs)) if len(jobs) < 10 else f"{sum(jobs)}in{len(jobs)}"
@@ -120,6 +144,23 @@ def generate(
         return instance
 
     return {f"{stem}-{dates}-seed{number}": draw(number) for number in range(seed, seed + count)}
+
+
+def _given(design: str, arguments: Mapping[str, object]) -> dict[str, object]:
+    """Return the arguments that differ from their defaults, and refuse those of another design."""
+    own = {name: {*each.usual_levels} for name, each in DESIGNS.items()}
+    own["tardiness"].add("earliness_weights")
+    defaults = generate.__kwdefaults__ or {}
+    shared = {"design", "machines", "seed", "count"}
+    own["paper"] = defaults.keys() - shared.union(*own.values())
+    if design not in own:
+        raise InputError(f"the designs are {', '.join(own)}, not {quoted(design)}")
+    given = {
+        name: arguments[name] for name in defaults if str(arguments[name]) != str(defaults[name])
+    }
+    if foreign := given.keys() - shared - own[design]:
+        raise InputError(f"the design {design} has no {flag_of(min(foreign))}; see --design")
+    return given
 
 
 def _check_counts(
@@ -213,7 +254,7 @@ def paper_design(
 
 def generated_csv(instance: Instance) -> str:
     """Write an instance with one column of weights, or in the full layout if it needs that."""
-    if layout_version(instance) >= MACHINES_VERSION:
+    if layout_version(instance) >= MACHINES_VERSION or instance.objective_name == "total":
         try:
             return instance_csv(instance)
         except InputError:

@@ -1,23 +1,35 @@
 """Runs heuristics over many instances, and scores each run against the optimum."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Unpack
 
+from wmad import InputWarning
 from wmad.files.atomic import PathName, if_interrupted, sparing_inputs
-from wmad.files.reading import Reading
+from wmad.files.reading import Reading, as_list
 from wmad.plots import Size, checked_size
 from wmad.solving.parts import independent_parts
 from wmad.solving.timer import Timer
 from wmad.suites.case import Case
 from wmad.suites.cases import Sources, load_cases
 from wmad_bench.entrants import Entrants, entrants_for
-from wmad_bench.proving import known_optima
+from wmad_bench.proving import keep_better, known_optima
 from wmad_bench.report.provenance import call_text, facts_of
-from wmad_bench.results.imported import Results
+from wmad_bench.results.imported import Results, ResultsSource
 from wmad_bench.results.journal import Journal, open_journal
 from wmad_bench.results.notes import failure_notes, optimum_notes, outlier_notes
-from wmad_bench.results.rows import Outcome, as_frame, judge, left_out, result_rows
+from wmad_bench.results.published import contradictions, new_best_notes, new_bests, read_published
+from wmad_bench.results.rows import (
+    Outcome,
+    Published,
+    as_frame,
+    columns_for,
+    factors_named,
+    judge,
+    left_out,
+    result_rows,
+)
 from wmad_bench.running.heuristics import Heuristic, Heuristics
 from wmad_bench.running.plan import PlannedRun, plan
 from wmad_bench.running.programs import Programs
@@ -29,8 +41,9 @@ from wmad_heur.local_search.phases import load_search
 if TYPE_CHECKING:
     import pandas as pd
 
-    from wmad_bench.report.tables import ReportTable
+    from wmad_bench.report.grids import ReportTable
 
+Groupings = str | Sequence[str] | None
 _NOT_REPORTED = ("progress", "reading")  # of the arguments; the second is reported key by key
 
 
@@ -42,10 +55,16 @@ class Scores(NamedTuple):
     reused: int  # how many outcomes came from the journal
     optimum_notes: list[str]
 
-    @property
-    def notes(self) -> list[str]:
-        outliers = outlier_notes(self.outcomes, self.optima)
-        return [*self.optimum_notes, *outliers, *failure_notes(self.outcomes)]
+
+class Report(NamedTuple):
+    """What the user wants of the results, beyond the rows."""
+
+    command: str  # as it is quoted
+    out: Path | None
+    fresh: bool
+    plot_size: Size | None
+    by: Groupings
+    reference: "ResultsSource | None"
 
 
 @sparing_inputs()
@@ -55,6 +74,8 @@ def bench(
     *,
     programs: Programs = None,
     results: Results = None,
+    reference: "ResultsSource | None" = None,
+    by: Groupings = None,
     out: PathName | None = None,
     fresh: bool = False,
     plot_size: Size | None = None,
@@ -74,11 +95,15 @@ def bench(
     Args:
         suites: Suite names, files, folders, an instance, or instances in a dict by name.
         heuristics: Built-in names, `label=file.py:function(name=value)`, `module:function` or
-            callables, perhaps in a dict by name. If there are no heuristics, programs or results,
-            every built-in heuristic is run.
+            callables, perhaps in a dict by name. `network`, `milp` and the engines are names too.
+            If there are no heuristics, programs or results, every built-in heuristic is run.
         programs: Commands with placeholders such as `{numbers}`, in a dict by name or each as
             `NAME=COMMAND`. In a dict, a command may be a list of arguments.
         results: Tables of costs or orders: files or DataFrames in a dict by name, or `NAME=FILE`.
+        reference: A table of published values, with the column `instance`, and `best_known` or
+            `optimum`. Its further columns become factors in the results.
+        by: Columns of the results, as in `"tf,rdd"`, for tables and charts in `out`. Or a list of
+            such texts.
         out: A folder for `results.csv`, the tables and `report.html`. A run there resumes.
         fresh: Reuse no row of an earlier run in `out`.
         plot_size: The width and height of the report's charts, in inches.
@@ -111,42 +136,61 @@ def bench(
     )
     cases = load_cases(suites, reading)
     entrants = entrants_for(cases, heuristics, programs, results, reading)
-    if out is not None:
-        call = call_text(bench, arguments | reading)
-        return bench_into(Path(out), cases, entrants, settings, fresh, plot_size, call)[0]
-    scores = run_all(cases, entrants, settings)
-    return as_frame(result_rows(scores.outcomes, scores.optima), scores.reused, scores.notes)
+    folder, call = None if out is None else Path(out), call_text(bench, arguments | reading)
+    report = Report(call, folder, fresh, plot_size, by, reference)
+    return bench_and_report(cases, entrants, settings, report, reading)[0]
 
 
-def bench_into(
-    folder: Path,
-    cases: list[Case],
-    entrants: Entrants,
-    settings: Settings,
-    fresh: bool,
-    plot_size: Size | None,
-    command: str,
+def bench_and_report(
+    cases: list[Case], entrants: Entrants, settings: Settings, report: Report, reading: Reading
 ) -> tuple["pd.DataFrame", list["ReportTable"]]:
-    """Run everything, write the report into the folder, and return the rows and the tables.
-
-    The report quotes `command` as what was asked for.
-    """
-    chart_size = None if plot_size is None else checked_size(plot_size)
+    """Run everything, and return the rows. With a folder, also write and return the tables."""
+    folder, published = report.out, dict[str, Published]()
+    if report.reference is not None:
+        cases, published = read_published(report.reference, cases, reading)
+    columns = columns_for(cases)
+    groupings = [factors_named(each, columns) for each in as_list(report.by)]
+    if folder is None:
+        scores = run_all(cases, entrants, settings)
+        rows = result_rows(scores.outcomes, scores.optima, published)
+        return as_frame(rows, scores.reused, _notes(scores, published)), []
+    chart_size = None if report.plot_size is None else checked_size(report.plot_size)
     # With `fresh`, the same command would forget the rows again.
-    again = "give the command again" + " without --fresh" * fresh
+    again = "give the command again" + " without --fresh" * report.fresh
     loss = f"the tables, charts and report in {folder} are unfinished or old; {again} to resume"
     with if_interrupted(loss), open_journal(folder) as journal:
-        from wmad_bench.report.folder import write_report
+        from wmad_bench.report.folder import write_new_bests, write_report
+        from wmad_bench.report.tables import summary_tables
 
-        if fresh:
+        if report.fresh:
             journal.forget(method.name for method in entrants.methods)
+        journal.columns = columns
         scores = run_all(cases, entrants, settings, journal)
         outcomes, optima = scores.outcomes, scores.optima
-        rows = result_rows(outcomes, optima)
+        rows = result_rows(outcomes, optima, published)
         journal.write_results(rows)
-        results = as_frame(rows, scores.reused, scores.notes)
-        facts = facts_of(command, settings, outcomes)
-        return results, write_report(folder, results, outcomes, optima, facts, chart_size)
+        results = as_frame(rows, scores.reused, _notes(scores, published))
+        beaten = new_bests(published, optima)
+        write_new_bests(folder, [case for case in cases if case.name in beaten], optima)
+        facts, tables = (
+            facts_of(report.command, settings, outcomes),
+            summary_tables(results, groupings),
+        )
+        write_report(folder, results, tables, outcomes, optima, facts, chart_size)
+        return results, tables
+
+
+def _notes(scores: Scores, published: Mapping[str, Published]) -> list[str]:
+    outcomes, optima = scores.outcomes, scores.optima
+    for wrong in (contradicted := list(contradictions(published, optima))):
+        warnings.warn(wrong, InputWarning, stacklevel=1)
+    return [
+        *scores.optimum_notes,
+        *outlier_notes(outcomes, optima),
+        *failure_notes(outcomes),
+        *new_best_notes(published, optima, outcomes),
+        *contradicted,
+    ]
 
 
 def run_all(
@@ -167,6 +211,7 @@ def run_all(
         outcomes += imported.outcomes(cases, optima, settings.run_limit)
     place_of = {case.name: place for place, case in enumerate(cases)}
     outcomes.sort(key=lambda outcome: place_of[outcome.run.case.name])
+    keep_better(optima, outcomes, stores)
     notes = optimum_notes(cases, optima, limit, "--proof-limit")
     return Scores(outcomes, optima, reused, list(notes))
 

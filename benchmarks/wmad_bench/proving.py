@@ -2,8 +2,9 @@
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
+from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Unpack
 
@@ -16,6 +17,7 @@ from wmad.suites.cases import Sources, load_cases
 from wmad.suites.records import restored
 from wmad_bench import solutions
 from wmad_bench.results.notes import conflict_note, optimum_notes
+from wmad_bench.results.rows import Outcome
 from wmad_bench.running.messages import Answer, ProofTask
 from wmad_bench.running.proof_run import prove
 from wmad_bench.running.runners import Runner, local_runner
@@ -62,7 +64,8 @@ def optima(
     Returns:
         The rows. Their status is `optimal`, `feasible` where this run found no proof, or `wrong`
         where it contradicts the store, which is then left as it was. A `note` gives the tolerance
-        of a proof, or why none is possible. `attrs["notes"]` sums that up, with what to do.
+        of a proof, or why none is possible, and `seconds` the time of a try in this run.
+        `attrs["notes"]` sums that up, with what to do.
         Without a schedule, the status is `infeasible` if there is proven to be none, and the note
         names the jobs that conflict. Otherwise it is `unknown`.
 
@@ -75,8 +78,9 @@ def optima(
     known = stores.by_name(cases)
     wanted = [c for c in cases if verify or c.name not in known or not known[c.name].is_settled]
     stores.check_writable(wanted)
-    statuses = {}
-    for case, new in _prove_each(wanted, method, time_limit, workers, progress):
+    statuses, seconds = {}, {}
+    for case, new, spent in _prove_each(wanted, method, time_limit, workers, progress):
+        seconds[case.name] = spent
         old = known.get(case.name)
         if old and old.contradicts(new):
             statuses[case.name], known[case.name] = "wrong", new
@@ -86,6 +90,7 @@ def optima(
             if new.status == "unknown" and known[case.name].schedule:
                 statuses[case.name] = "feasible"
     found = pd.DataFrame(_optimum_row(c, known[c.name], statuses.get(c.name)) for c in cases)
+    found["seconds"] = found["instance"].map(seconds).astype(float)
     if certify:
         stored = [known[case.name] for case in cases]
         found = found.join(certificate_columns(stored, time_limit, workers, progress))
@@ -133,12 +138,25 @@ def known_optima(
     unproven = [case for case in cases if case.name in known and not known[case.name].is_settled]
     again = [case for case in unproven if known[case.name].tried_seconds < time_limit]
     wanted = missing + _storable(again, stores)
-    for case, new in _prove_each(wanted, "auto", time_limit, workers, progress, cluster):
+    for case, new, _ in _prove_each(wanted, "auto", time_limit, workers, progress, cluster):
         old = known.get(case.name)
         if old and old.contradicts(new):
             raise InputError(f"{case.name}: {CONTRADICTION}")
         known[case.name] = stores.put(case, old.merged(new) if old else new)
     return {case.name: known[case.name] for case in cases}
+
+
+def keep_better(optima: dict[str, Optimum], outcomes: Iterable[Outcome], stores: Stores) -> None:
+    """Store each run's schedule that is the best known for an unproven instance."""
+    better = {}
+    for case, schedule in ((each.run.case, each.schedule) for each in outcomes):
+        old = optima[case.name]
+        if schedule and not old.is_settled and not old.rules_out(schedule.objective):
+            optima[case.name] = old.merged(replace(old, schedule=schedule))
+            if optima[case.name].schedule is not old.schedule:
+                better[case.name] = case
+    for case in _storable(list(better.values()), stores):
+        stores.put(case, optima[case.name])
 
 
 def _storable(cases: list[Case], stores: Stores) -> list[Case]:
@@ -149,7 +167,7 @@ def _storable(cases: list[Case], stores: Stores) -> list[Case]:
     try:
         stores.check_writable(cases)
     except InputError as error:
-        message = f"{error}, so its bounds are not tried again; give a copy of it as --optima"
+        message = f"{error}, so it gets no better bound or schedule; give a copy of it as --optima"
         warnings.warn(message, InputWarning, stacklevel=1)
         return []
     return cases
@@ -162,7 +180,7 @@ def _prove_each(
     workers: int,
     progress: OnProgress,
     cluster: Runner | None = None,
-) -> Iterator[tuple[Case, Optimum]]:
+) -> Iterator[tuple[Case, Optimum, float | None]]:
     tasks = [ProofTask(case.instance, method, time_limit) for case in cases]
     # Where `milp` has failed, the method that `bench` uses has yet to be tried.
     tried_seconds = 0 if method == "milp" else min(float(time_limit), LONGEST_TIME_LIMIT)
@@ -178,7 +196,8 @@ def _prove_each(
             found = answer.solution
             schedule = solutions.schedule_in(found, case.instance) if found else None
             bound, conflict = Fraction(restored(answer.lower_bound)), tuple(answer.conflict)
-            yield case, Optimum(schedule, bound, methods, tried_seconds, answer.cause, conflict)
+            optimum = Optimum(schedule, bound, methods, tried_seconds, answer.cause, conflict)
+            yield case, optimum, answer.seconds
             progress("proving", done, len(tasks))
 
 

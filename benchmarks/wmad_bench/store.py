@@ -205,6 +205,7 @@ class Stores:
         if not found and any(store.has_other_version_of(case) for store in stores):
             message = f"{quoted(case.name)} differs from the instance whose optimum is stored"
             warnings.warn(f"{message}, so it is solved anew", InputWarning, stacklevel=1)
+        found.reverse()  # so that a tie goes to the file that is written
         return max(
             found, key=lambda o: (o.is_settled, o.lower_bound, o.tried_seconds), default=None
         )

@@ -68,7 +68,7 @@ class NoCharts:
 @pytest.fixture
 def no_report(monkeypatch):
     """Leaves out the tables too."""
-    monkeypatch.setattr("wmad_bench.report.folder.write_report", lambda *_: [])
+    monkeypatch.setattr("wmad_bench.report.folder.write_report", lambda *_: None)
 
 
 def without_time(results):

@@ -178,7 +178,7 @@ def test_fresh_forgets_old_answers_even_if_it_is_cut_short(tmp_path, no_report):
     assert wmad_bench.bench("example", ["h1", "h2"], out=tmp_path).attrs["reused"] == 1
 
 
-def test_unproven_instances_never_enter_a_true_gap(few, tmp_path, too_large_to_prove):
+def test_an_unproven_instance_has_a_gap_to_the_best_known_cost(few, tmp_path, too_large_to_prove):
     hard, store = {"hard": two_groups(40)}, tmp_path / "optima.jsonl"
     wmad_bench.optima(few, optima_file=store)
     too_large_to_prove()
@@ -187,9 +187,9 @@ def test_unproven_instances_never_enter_a_true_gap(few, tmp_path, too_large_to_p
     assert not row["proven"]
     assert row[["optimum", "gap_percent"]].isna().all()
     assert 0 < row["gap_to_best_percent"] < row["gap_to_bound_percent"]
-    assert wmad_bench.summary(results)["mean_gap"][0] == pytest.approx(
-        results["gap_percent"][:3].mean()
-    )
+    (figures,) = wmad_bench.summary(results).to_dict("records")
+    gaps = results["gap_percent"].fillna(results["gap_to_best_percent"])
+    assert (figures["mean_gap"], figures["unproven"]) == (pytest.approx(gaps.mean()), 1)
 
 
 def test_it_is_said_when_every_run_fails(cli, mine, tmp_path):

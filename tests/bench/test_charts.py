@@ -30,16 +30,14 @@ def charts_and_tables(gaps, size=None, classes=2, seconds=(0.003, 0.02), seeds=1
                 status, answers = "ok", ((seconds[0], Fraction(9000)), (seconds[1], 100 + gap))
                 row["objective_exact"] = str(100 + gap)
             rows.append(row | {"status": status})
-            run = SimpleNamespace(label=name, case=SimpleNamespace(name=instance))
+            run = SimpleNamespace(time_limit=60, label=name, case=SimpleNamespace(name=instance))
             outcomes.append(
                 SimpleNamespace(run=run, status=status, improvements=answers, seconds=0)
             )
-    optimum = SimpleNamespace(is_proven=True, value=Fraction(100))
     results = pd.DataFrame(rows, columns=COLUMNS)
     results = results.astype({"gap_to_best_percent": float, "gap_to_bound_percent": float})
     tables = {table.name: table for table in summary_tables(results)}
-    optima = dict.fromkeys(results["instance"], optimum)
-    return Charts(results, size).by_name(tables, outcomes, optima), tables
+    return Charts(results, size).by_name(tables, outcomes), tables
 
 
 def read_off(axis, places):

@@ -156,7 +156,7 @@ def costs(mine):
 def test_an_anytime_method_scores_its_best_answer(costs, monkeypatch):
     seen = []
     monkeypatch.setattr(
-        "wmad_bench.report.folder.write_report", lambda *given: seen.append(given[2])
+        "wmad_bench.report.folder.write_report", lambda *given: seen.append(given[3])
     )
     given = {name: f"mine.py:{name}" for name in ("job_by_job", "improving", "lying", "wrong")}
     results = wmad_bench.bench("example", given, out="out")

@@ -5,7 +5,8 @@ import unicodedata
 
 import pytest
 
-from wmad_bench.report.tables import Grid, ReportTable
+from wmad_bench.report.grids import ReportTable
+from wmad_bench.report.tables import Grid
 
 pytestmark = pytest.mark.skipif(
     not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="no pdflatex or pdftotext"

@@ -173,7 +173,7 @@ def test_a_store_that_cannot_be_written_still_gives_its_bounds(cli, tries, monke
     monkeypatch.setattr("wmad_bench.store.check_writable", refuse)
     ran = check(cli)
     assert (ran.status, tries) == (0, [5])
-    assert "not tried again" in ran.err
+    assert "no better bound or schedule" in ran.err
 
 
 def test_an_interrupted_proof_has_not_had_its_time(cli, tmp_path, monkeypatch):

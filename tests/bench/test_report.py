@@ -45,17 +45,18 @@ def by_name(frame):
 
 def test_the_customary_table_of_jobs_by_h():
     grid = by_name(results(["a"]))["by_size_and_h"].brief
-    assert grid.header == ["heuristic", "jobs", "h=0.2", "h=0.4"]
-    assert grid.rows == [["a", "10", "12.00", "14.00"], ["a", "20", "22.00", "24.00"]]
+    assert grid.header == ["jobs", "h", "a"]
+    assert grid.rows[1:3] == [["10", "0.4", "14.00"], ["20", "0.2", "22.00"]]
 
 
 def test_a_table_of_means_says_what_they_leave_out():
     frame = results(["a"])
     frame.loc[0, ["status", "objective_exact"]] = "not_applicable", None
-    frame.loc[3, ["proven", "optimum_exact"]] = False, None
+    frame.loc[3, ["proven", "optimum_exact", "gap_to_best_percent"]] = False, None, 24
     grid = by_name(frame)["by_size"].brief
-    assert grid.rows == [["a (1 skipped)", "14.00", "22.00"]]
-    assert grid.title.endswith("(gaps leave out 1 unproven)")
+    assert grid.header[1] == "a (1 skipped) gap %"
+    assert [row[1] for row in grid.rows] == ["14.00", "23.00"]
+    assert grid.title == "Mean gap % to the best known cost by jobs (1 unproven)"
 
 
 def test_a_table_of_one_level_is_not_shown_but_programs_get_it():
@@ -65,7 +66,7 @@ def test_a_table_of_one_level_is_not_shown_but_programs_get_it():
         "by_instance",
         "anytime",
     ]
-    assert "by number of jobs" not in "".join(terminal_lines(list(tables.values())))
+    assert "by jobs" not in "".join(terminal_lines(list(tables.values())))
     assert list(tables["by_size"].frame["mean_gap"]) == [12]
 
 
@@ -137,7 +138,7 @@ def test_a_claimed_cost_is_marked_in_every_table():
     frame.loc[frame["jobs"] == 20, ["rdd", "tf"]] = 0.2, 0.4  # the others go in `by_spacing`
     tables = by_name(frame)
     assert "by_rdd_and_tf" in tables
-    for table in tables.values():
+    for table in (table for table in tables.values() if not table.frame.empty):
         for text in (table.markdown(), table.latex(), str(table.brief)):
             assert text.count("theirs") == text.count("theirs (claimed)") > 0, table.name
             assert "ours (claimed)" not in text
@@ -146,8 +147,7 @@ def test_a_claimed_cost_is_marked_in_every_table():
 
 def test_the_primal_gap_over_time():
     outcome = SimpleNamespace(improvements=((1.0, Fraction(200)), (3.0, Fraction(50))))
-    optimum = SimpleNamespace(value=Fraction(50))
-    assert list(primal_gaps(outcome, optimum, np.array([0.5, 1, 2, 4]))) == [100, 75, 75, 0]
+    assert list(primal_gaps(outcome, Fraction(50), np.array([0.5, 1, 2, 4]))) == [100, 75, 75, 0]
 
 
 @pytest.mark.charts
@@ -156,9 +156,9 @@ def test_charts_are_pdf_files_and_an_earlier_runs_do_not_stay(tmp_path):
     out = tmp_path / "out"
     wmad_bench.bench(tmp_path / "sch.txt", {"plain": lambda instance: instance.jobs}, out=out)
     charts = {path.stem: path.read_bytes() for path in (out / "charts").iterdir()}
-    assert set(charts) == {"distributions", "profile", "by_size", "worst_1"}
+    assert set(charts) == {"distributions", "profile", "by_size", "by_size_and_h", "worst_1"}
     assert all(b"/CIDFontType2" in pdf and b"/Type3" not in pdf for pdf in charts.values())
-    assert "h=0.8" in (out / "by_size_and_h.tex").read_text()
+    assert "{0.8}" in (out / "by_size_and_h.tex").read_text()
     assert "spacing" not in re.sub('src=".*"', "", (out / "report.html").read_text())
 
     (out / "anytime.csv").write_text("the user's own")
@@ -179,10 +179,10 @@ def test_weighted_tardiness_problems_are_grouped_by_their_own_parameters(cli):
     Path("mine.py").write_text("def f(instance):\n    return instance.jobs\n")
     ran = cli("bench", "wt2.txt", "--index", "6,26-27", "--heuristic", "f=mine.py:f", "--out", "r")
     assert ran.out.splitlines()[1:5] == [
-        "heuristic  RDD  TF=0.2  TF=0.4",
-        "---------  ---  ------  ------",
-        "f          0.2       -   66.67",
-        "f          0.4     inf       -",
+        "rdd  tf   f gap %  f RDI",
+        "---  ---  -------  -----",
+        "0.2  0.4    66.67   0.00",
+        "0.4  0.2      inf   0.00",
     ]
     assert list(pd.read_csv("r/by_rdd_and_tf.csv")["instances"]) == [1, 2]
     assert pd.read_csv("r/by_spacing.csv").empty

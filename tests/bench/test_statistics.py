@@ -13,7 +13,7 @@ import wmad_bench
 from wmad.rational import gap_above
 from wmad_bench.report.tables import listed
 from wmad_bench.results.rows import COLUMNS, signed_rank_p
-from wmad_bench.results.statistics import anytime_summary, orlib_summary
+from wmad_bench.results.statistics import anytime_summary, mean_ranks
 from wmad_cli.views.terminal import frame_records, show_json
 
 
@@ -181,7 +181,7 @@ def test_an_impossible_cost_wins_nothing():
 
 def test_the_figures_by_size_and_h():
     table = results([100] * 4, a=[110, 120, 130, 140]).assign(h=[0.2, 0.2, 0.2, 0.4])
-    rows = orlib_summary(table)[["jobs", "h", "mean_gap"]].to_numpy().tolist()
+    rows = wmad_bench.summary(table, "jobs,h")[["jobs", "h", "mean_gap"]].to_numpy().tolist()
     assert rows == [[4, 0.2, 20], [5, 0.2, 20], [5, 0.4, 40]]
 
 
@@ -192,3 +192,11 @@ def test_the_figures_over_time_count_an_instance_once():
     table["primal_integral"] = [1, 5, 7, None, None]
     (row,) = anytime_summary(table).to_numpy().tolist()
     assert row == ["timed", 2, 5, 75, 4.5, 5, False]
+
+
+def test_mean_ranks_and_friedmans_test():
+    costs = {"a": [10, 10, 13, 10], "b": [11, 12, 11, 10], "c": [12, 15, 14, None]}
+    table = mean_ranks(results([10] * 4, **costs))
+    assert list(table["mean_rank"]) == [1.375, 1.625, 3]
+    costs["c"][3] = 99  # a failure is last
+    assert table["p_value"][0] == pytest.approx(stats.friedmanchisquare(*costs.values()).pvalue)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from wmad.errors import Faults, InputError, quoted
 from wmad.files.orlib import TardinessProblem, tardiness_jobs
-from wmad.files.reading import InstanceInFile, Reading, machines_asked, with_earliness
+from wmad.files.reading import Factors, InstanceInFile, Reading, machines_asked, with_earliness
 from wmad.instance import Instance
 from wmad.limits import check_class_count
 from wmad.setups import Setups
@@ -20,6 +20,7 @@ _Line = tuple[int, list[int]]  # its number in the file, and its values
 class SetupProblem(NamedTuple):
     jobs: TardinessProblem
     setups: Setups
+    factors: Factors
 
 
 def looks_like_cicirello(text: str) -> bool:
@@ -36,7 +37,9 @@ def parse_cicirello(text: str) -> SetupProblem:
         if len(sections[label]) != size:
             raise InputError(f"{label!r} has {len(sections[label])} values for {size} jobs")
     lists = ([values[0] for _, values in sections[label]] for label in _LISTS)
-    return SetupProblem(TardinessProblem(*lists), _setups(sections[_SETUPS], size))
+    settings = re.findall(r"(?m)^(Tau|R|Eta): *(\d+(?:\.\d+)?)\s*$", text)
+    factors = tuple((name.lower(), float(level)) for name, level in settings)
+    return SetupProblem(TardinessProblem(*lists), _setups(sections[_SETUPS], size), factors)
 
 
 def setup_problem(problem: SetupProblem, reading: Reading) -> InstanceInFile:
@@ -44,7 +47,9 @@ def setup_problem(problem: SetupProblem, reading: Reading) -> InstanceInFile:
     objective = reading.get("objective") if reading.get("earliness") is None else None
     jobs = tardiness_jobs(problem.jobs, machines=1, first=0)
     instance = Instance(jobs, objective or "total", machines_asked(reading), problem.setups)
-    return InstanceInFile(with_earliness(instance, reading), is_published=True)
+    return InstanceInFile(
+        with_earliness(instance, reading), factors=problem.factors, is_published=True
+    )
 
 
 def _sections(text: str) -> dict[str, list[_Line]]:

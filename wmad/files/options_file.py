@@ -21,20 +21,21 @@ from wmad.files.tables.headings import is_named_in, machine_in, meaning
 from wmad.files.tables.numbers import cell_key
 
 # The commands' other options. Python passes over them, and so does a command that lacks one.
-_FLAGS = """certify fresh gap json log on_mean remaining require_certificate retime trace unrelated
-    update verify with_checker"""
-_WITH_VALUES = """baseline certificate classes count deadlines engine first_due fixed_starts format
-    gap heuristic initial iterations jobs max_gap max_mean_gap memory_gb method optima out output
-    p_max plot plot_size program proof_limit release results scheduler seed seeds setup_max
-    significance spacing threads time_limit w_max window workers"""
+_FLAGS = """certify earliness_weights fresh gap json log on_mean remaining require_certificate
+    retime trace unrelated update verify with_checker"""
+_WITH_VALUES = """baseline by certificate classes count deadlines design engine eta first_due
+    fixed_starts format gap heuristic initial iterations jobs max_gap max_mean_gap memory_gb method
+    optima out output p_max plot plot_size program proof_limit r rdd reference release results
+    scheduler seed seeds setup_max significance spacing tau tf threads time_limit w_max window
+    workers"""
 FLAGS, WITH_VALUES = frozenset(_FLAGS.split()), frozenset(_WITH_VALUES.split())
-_REPEATED = ("heuristic", "program", "results")
+_REPEATED = ("by", "heuristic", "program", "results")
 _LISTS = ("columns", "index", "h", "under_way")  # that repeat no flag, or not in every command
 _TABLES = ("due", "column", "weights", "only", "skip")
 
 # The first group of each pattern is a path. A bare name for `setups` may be a sheet.
-_WHOLE_PATHS = "baseline", "certificate", "from_plan", "initial", "optima", "out", "output", "plot"
-_PATHS = dict.fromkeys(_WHOLE_PATHS, "(.+)") | {
+_WHOLE_PATHS = "baseline certificate from_plan initial optima out output plot reference"
+_PATHS = dict.fromkeys(_WHOLE_PATHS.split(), "(.+)") | {
     "setups": r"(.*(?:\.\w+|[/\\].*))",
     "results": "[^=]*=(.+)",
     "heuristic": r"(?:[^=:(]*=)?([^(]+?\.py):.*",

@@ -192,7 +192,8 @@ def tardiness_problems(file: TardinessFile, reading: Reading) -> list[InstanceIn
             instance = Instance(jobs, objective or "total", machines)
         rdd, tf = design[index - 1] if design else (None, None)
         instance = with_earliness(instance, reading)
-        found.append(InstanceInFile(instance, index, rdd=rdd, tf=tf, is_published=True))
+        factors = (("rdd", rdd), ("tf", tf)) if rdd and tf else ()
+        found.append(InstanceInFile(instance, index, factors=factors, is_published=True))
     return found
 
 

@@ -273,6 +273,9 @@ def takes_reading_options(function: Function) -> Function:
     return cast(Function, checked)
 
 
+Factors = tuple[tuple[str, float | str], ...]  # of an experiment's design, each with its level
+
+
 @dataclass(frozen=True)
 class InstanceInFile:
     """This holds an instance, and says where in its file it was found."""
@@ -282,9 +285,7 @@ class InstanceInFile:
     h: NumberLike | None = None
     h_from: NumberLike | None = None
     ignored_columns: tuple[str, ...] = ()  # and JSON keys, whether left out on purpose or not
-    # Of a weighted tardiness problem: the relative range of due dates, and the tardiness factor.
-    rdd: float | None = None
-    tf: float | None = None
+    factors: Factors = ()
     is_published: bool = False  # as a benchmark, in a format of its own
     left_out: LeftOut = ()
 

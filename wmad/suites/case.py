@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 
-from wmad.files.reading import LeftOut
+from wmad.files.reading import Factors, LeftOut
 from wmad.instance import Instance, layout_version, replaced, ticks_of
 from wmad.job import SETUPS_VERSION, number_fields
 from wmad.rational import Number, fraction_text
@@ -27,9 +27,7 @@ class Case:
     index: int | None = None
     h: str | None = None
     h_from: str | None = None
-    # For a weighted tardiness problem there: its relative range of due dates and tardiness factor.
-    rdd: float | None = None
-    tf: float | None = None
+    factors: Factors = ()
     left_out: LeftOut = ()
 
     @cached_property

@@ -180,8 +180,7 @@ class _Finder:
                 index=each.index,
                 h=None if each.h is None else str(each.h),
                 h_from=None if each.h_from is None else str(each.h_from),
-                rdd=each.rdd,
-                tf=each.tf,
+                factors=each.factors,
             )
             for each in found
         ]

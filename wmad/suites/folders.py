@@ -23,10 +23,10 @@ from wmad.files.writing import write_instance
 from wmad.suites.case import Case
 
 WRITTEN_FORMATS = ("csv", "json", "xlsx")
-# The tables in a folder of `bench`. The last are written only where they have rows.
+# The tables in every folder of `bench`. Others are written only where they have rows.
 USUAL_TABLES = ("summary", "by_instance", "by_size", "by_spacing", "paired_tests", "unproven")
-RARE_TABLES = ("by_machines", "by_size_and_h", "by_rdd_and_tf", "anytime")
-_RUN_FILES = ("results", *USUAL_TABLES, *RARE_TABLES)
+NEW_BEST = "new_best"  # its folder of schedules
+_RUN_FILE = re.compile(rf"results|{'|'.join(USUAL_TABLES)}|by_\w+|anytime|ranks|exact|{NEW_BEST}")
 _LONGEST_STEM = 60  # in letters, of up to four bytes each
 
 
@@ -35,12 +35,14 @@ def instance_files(folder: Path) -> list[Path]:
     files = []
     has_run = (folder / "journal.jsonl").exists()
     for path in _entries(folder):
+        if has_run and _RUN_FILE.fullmatch(path.name.partition(".")[0]):
+            continue
         if path.is_dir() and not path.is_symlink():
             files += instance_files(path)
         elif path.suffix == ".instance":
             files += [path] if looks_like_cicirello(_beginning(path)) else []
         elif path.suffix.lower() in TABLE_SUFFIXES and not _is_a_record(path):
-            files += [] if has_run and path.name.partition(".")[0] in _RUN_FILES else [path]
+            files.append(path)
     # Beside OR-Library files, a table of their bounds is no instance.
     has_problems = any(looks_like_orlib(_beginning(path)) for path in files)
     return [path for path in files if not (has_problems and path.name == "bounds.csv")]
@@ -49,7 +51,11 @@ def instance_files(folder: Path) -> list[Path]:
 def lists_optima(path: Path) -> bool:
     """Say whether this is a table of instances and their optima, and not one of jobs."""
     headings = _beginning(path).partition("\n")[0].split(",")
-    return headings[0] == "instance" and "optimum" in headings and not header_score(headings)
+    return (
+        headings[0] == "instance"
+        and bool({"optimum", "best_known"} & {*headings})
+        and not header_score(headings)
+    )
 
 
 def is_without_instances(name: str) -> bool:
@@ -75,7 +81,7 @@ def write_folder(cases: Sequence[Case], folder: Path, file_format: str) -> list[
         raise InputError(f"the format is one of {', '.join(WRITTEN_FORMATS)}, not {file_format!r}")
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
-    paths = [folder / f"{stem}.{file_format}" for stem in _file_stems(cases)]
+    paths = [folder / f"{stem}.{file_format}" for stem in file_stems(cases)]
     for case, path in zip(cases, paths, strict=True):
         if path.exists():
             check_writable(path)
@@ -95,7 +101,7 @@ def _is_written_from(case: Case, path: Path) -> bool:
     return False
 
 
-def _file_stems(cases: Sequence[Case]) -> list[str]:
+def file_stems(cases: Sequence[Case]) -> list[str]:
     """Return names that stay inside the folder, and differ even where case is ignored."""
     stems: dict[str, str] = {}
     for case in cases:

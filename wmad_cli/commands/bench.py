@@ -22,6 +22,14 @@ def bench(
     heuristics: harness.Heuristics = None,
     programs: harness.Programs = None,
     results: harness.Results = None,
+    reference: Annotated[
+        Path | None,
+        o.option("--reference", "FILE", "A table of published best values or optima.", o.OUTPUT),
+    ] = None,
+    by: Annotated[
+        list[str] | None,
+        o.option("--by", "COLUMN,...", "Tabulate by these factors. Repeats.", o.OUTPUT),
+    ] = None,
     out: Annotated[
         Path,
         o.option(
@@ -55,7 +63,7 @@ def bench(
       wmad bench sch20.txt --results theirs=costs.csv
     """
     from wmad_bench.entrants import entrants_for
-    from wmad_bench.harness import bench_into
+    from wmad_bench.harness import Report, bench_and_report
     from wmad_bench.running.settings import Settings
     from wmad_cli.views.report import terminal_lines
 
@@ -66,8 +74,8 @@ def bench(
         )
         cases = load_cases(suites, reading)
         entrants = entrants_for(cases, heuristics, programs, results, reading)
-        size, command = inches(plot_size), _command_line(context)
-        rows, tables = bench_into(out, cases, entrants, settings, fresh, size, command)
+        report = Report(_command_line(context), out, fresh, inches(plot_size), by, reference)
+        rows, tables = bench_and_report(cases, entrants, settings, report, reading)
     reused, notes = rows.attrs["reused"], rows.attrs["notes"]
     scored, skipped = (int(rows["status"].eq(each).sum()) for each in ("ok", "not_applicable"))
     counts = {"scored": scored, "failed": len(rows) - scored - skipped, "skipped": skipped}

@@ -1,7 +1,7 @@
 """Defines `wmad generate`, which draws random instances."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import wmad_bench
 from wmad import InputError
@@ -12,72 +12,57 @@ from wmad_cli import options as o
 from wmad_cli.options.reading import takes_options_file
 from wmad_cli.views.terminal import show
 
-_SIZE, _NUMBERS, _SHOP = "What to make", "Times and weights", "Set-ups and deadlines"
+_SIZE, _NUMBERS, _SHOP = "What to make", "The paper's times and weights", "Set-ups and deadlines"
+_FACTORS = "Factors of the other designs, each with a list of levels"
+
+
+def _share(flag: str, text: str) -> Any:
+    return o.option(flag, "SHARE", f"{text}, as a share of the work per machine.", _NUMBERS)
+
+
+def _factor(flag: str, text: str) -> Any:
+    return o.option(flag, "X,X...", text, _FACTORS)
+
+
+def _count(flag: str, text: str, section: str) -> Any:
+    return o.option(flag, "N", text, section)
 
 
 @takes_options_file
 def generate(
-    jobs: Annotated[str, o.option("--jobs", "N,N...", "The size of each group.", _SIZE)] = "20,22",
-    p_max: Annotated[
-        int, o.option("--p-max", "N", "Processing times are from 1 to this.", _NUMBERS)
-    ] = 100,
-    w_max: Annotated[int, o.option("--w-max", "N", "Weights are from 1 to this.", _NUMBERS)] = 20,
-    spacing: Annotated[
-        str,
-        o.option(
-            "--spacing",
-            "SHARE",
-            "The gap between due dates, as a share of the total work.",
-            _NUMBERS,
-        ),
-    ] = "0.3",
-    first_due: Annotated[
-        str,
-        o.option(
-            "--first-due", "SHARE", "The first due date, as a share of the total work.", _NUMBERS
-        ),
-    ] = "1",
-    release: Annotated[
-        str,
-        o.option(
-            "--release", "SHARE", "Release dates are from 0 to this share of the work.", _NUMBERS
-        ),
-    ] = "0",
-    window: Annotated[
-        str,
-        o.option(
-            "--window",
-            "SHARE",
-            "The width of the due windows, as a share of the total work.",
-            _NUMBERS,
-        ),
-    ] = "0",
-    machines: Annotated[
-        int,
-        o.option(
-            "--machines", "N", "How many machines. Shares are then of the work for each.", _SIZE
-        ),
-    ] = 1,
+    design: Annotated[
+        str, o.option("--design", "NAME", "paper, tardiness, setups or common-due-date.", _SIZE)
+    ] = "paper",
+    jobs: Annotated[
+        str, o.option("--jobs", "N,N...", "The size of each group, or a design's sizes.", _SIZE)
+    ] = "20,22",
+    p_max: Annotated[int, _count("--p-max", "Times are from 1 to this.", _NUMBERS)] = 100,
+    w_max: Annotated[int, _count("--w-max", "Weights are from 1 to this.", _NUMBERS)] = 20,
+    spacing: Annotated[str, _share("--spacing", "The gap between due dates")] = "0.3",
+    first_due: Annotated[str, _share("--first-due", "The first due date")] = "1",
+    release: Annotated[str, _share("--release", "The latest release date")] = "0",
+    window: Annotated[str, _share("--window", "The width of the due windows")] = "0",
+    machines: Annotated[int, _count("--machines", "How many machines.", _SIZE)] = 1,
     unrelated: Annotated[
         bool, o.option("--unrelated", None, "Draw each job's time for each machine.", _SIZE)
     ] = False,
-    setup_max: Annotated[
-        int, o.option("--setup-max", "N", "Set-ups are from 1 to this. With 0, none.", _SHOP)
-    ] = 0,
+    setup_max: Annotated[int, _count("--setup-max", "Set-ups are from 1 to this.", _SHOP)] = 0,
     classes: Annotated[
-        int | None,
-        o.option("--classes", "N", "How many set-up classes. By default, one for each job.", _SHOP),
+        int | None, _count("--classes", "How many classes. By default, one for each job.", _SHOP)
     ] = None,
-    deadlines: Annotated[
-        int, o.option("--deadlines", "N", "How many jobs have a hard deadline.", _SHOP)
-    ] = 0,
-    fixed_starts: Annotated[
-        int, o.option("--fixed-starts", "N", "How many jobs have a fixed start.", _SHOP)
-    ] = 0,
-    seed: Annotated[int, o.option("--seed", "N", "The random seed.", _SIZE)] = 0,
-    count: Annotated[
-        int, o.option("--count", "N", "How many instances, for the seeds from --seed on.", _SIZE)
-    ] = 1,
+    deadlines: Annotated[int, _count("--deadlines", "How many jobs have a deadline.", _SHOP)] = 0,
+    fixed_starts: Annotated[int, _count("--fixed-starts", "How many jobs are fixed.", _SHOP)] = 0,
+    tf: Annotated[str | None, _factor("--tf", "tardiness: the tardiness factor.")] = None,
+    rdd: Annotated[str | None, _factor("--rdd", "tardiness: the range of due dates.")] = None,
+    earliness_weights: Annotated[
+        bool, o.option("--earliness-weights", None, "tardiness: draw these too.", _FACTORS)
+    ] = False,
+    tau: Annotated[str | None, _factor("--tau", "setups: the tightness of due dates.")] = None,
+    r: Annotated[str | None, _factor("--r", "setups: the range of due dates.")] = None,
+    eta: Annotated[str | None, _factor("--eta", "setups: the severity of set-ups.")] = None,
+    h: Annotated[str | None, _factor("--h", "common-due-date: its share of the work.")] = None,
+    seed: Annotated[int, _count("--seed", "The random seed.", _SIZE)] = 0,
+    count: Annotated[int, _count("--count", "How many seeds, from --seed on.", _SIZE)] = 1,
     output: Annotated[
         Path | None,
         o.option("--output", "FILE", "Write one .csv, or a .jsonl suite of them all.", o.OUTPUT),
@@ -86,7 +71,7 @@ def generate(
         Path | None, o.option("--out", "DIR", "Write a CSV file for each instance here.", o.OUTPUT)
     ] = None,
 ) -> None:
-    """Make seeded random instances, as in the paper.
+    """Make seeded random instances, as in the paper or in the literature's other designs.
 
     Without --output or --out, one instance goes to standard output.
 
@@ -94,31 +79,17 @@ def generate(
     Examples:
       wmad generate --jobs 5,5,5 --count 4 --out mine
       wmad generate --release 0.8 --window 0.05 --output jobs.csv
+      wmad generate --design tardiness --jobs 40 --tf 0.2,0.6 --count 5 --output wt.jsonl
       wmad generate --machines 2 --setup-max 50 --classes 5 --output shop.jsonl
     """
+    settings = {k: v for k, v in locals().items() if k not in ("jobs", "output", "out")}
     sizes = jobs.split(",")
     if not all(size.strip().isdecimal() and len(size) < 20 for size in sizes):
         raise InputError(f"--jobs takes the size of each group, such as 20,22, not {jobs!r}")
-    suffix = output.suffix.lower() if output else ".csv"
+    instances = wmad_bench.generate([int(size) for size in sizes], **settings)
+    suffix, count = output.suffix.lower() if output else ".csv", len(instances)
     if suffix not in (".csv", ".jsonl") or (count > 1 and suffix == ".csv" and (output or not out)):
         raise InputError("write one instance to a .csv file, or many to a .jsonl file or to --out")
-    instances = wmad_bench.generate(
-        [int(size) for size in sizes],
-        p_max=p_max,
-        w_max=w_max,
-        spacing=spacing,
-        first_due=first_due,
-        release=release,
-        window=window,
-        machines=machines,
-        unrelated=unrelated,
-        setup_max=setup_max,
-        classes=classes,
-        deadlines=deadlines,
-        fixed_starts=fixed_starts,
-        seed=seed,
-        count=count,
-    )
     if output and suffix == ".jsonl":
         write_suite(output, instances)
     if out:

@@ -88,12 +88,13 @@ def optima(
 def _table(found: "pd.DataFrame") -> list[str]:
     sizes = ["jobs", "machines"] if found["machines"].max() > 1 else ["jobs"]
     proofs = [column for column in ("methods", "certificate") if column in found]
-    header = ["instance", *sizes, "status", "objective", "lower_bound", *proofs]
+    header = ["instance", *sizes, "status", "objective", "lower_bound", "seconds", *proofs]
     cells = found[header].assign(
         objective=["-" if math.isnan(cost) else figure_text(cost) for cost in found["objective"]],
         lower_bound=["-" if math.isinf(low) else bound_figure(low) for low in found["lower_bound"]],
+        seconds=["-" if math.isnan(spent) else f"{spent:.3f}" for spent in found["seconds"]],
     )
-    align = "<" + ">" * len(sizes) + "<>>" + "<" * len(proofs)
+    align = "<" + ">" * len(sizes) + "<>>>" + "<" * len(proofs)
     return listing(header, cells.astype(str).to_numpy().tolist(), align)
 
 

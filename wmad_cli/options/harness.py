@@ -25,8 +25,8 @@ Heuristics = Annotated[
     option(
         "--heuristic",
         "[LABEL=]H",
-        "A built-in name, file.py:function or module:function, perhaps with (name=value, ...). "
-        "Repeats. If nothing is named, every built-in heuristic runs.",
+        "A built-in heuristic, exact method or engine, file.py:function or module:function, "
+        "perhaps with (name=value, ...). Repeats. By default, every built-in heuristic.",
         WHAT_TO_RUN,
     ),
 ]

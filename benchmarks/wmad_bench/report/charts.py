@@ -5,6 +5,7 @@ They follow the rules of the tables: an instance counts once, and a failure is a
 
 import math
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from wmad.plots import Size
 from wmad.plots.style import AS_TYPED, COLOURS, POINTS_PER_INCH, add_legend, colour, dash, folded
-from wmad_bench.report.tables import ReportTable, marked
+from wmad_bench.report.grids import ReportTable
+from wmad_bench.report.tables import marked, reference_of
 from wmad_bench.results import statistics
 from wmad_bench.results.rows import Outcome, primal_gap
-from wmad_bench.store import Optimum
 
 _MARKERS = "osD^vP*X"
 _MOMENTS = 400  # at which the gap over time is drawn
@@ -36,7 +37,9 @@ class Charts:
     def __init__(self, results: pd.DataFrame, size: Size | None) -> None:
         self._gaps = statistics.instance_gaps(results)
         self._names, self._labels = list(self._gaps.columns), _labels(results)
-        self._size = size
+        self._size, self._reference = size, reference_of(results)
+        runs = statistics.judged_runs(results).query("status == 'ok'").dropna(subset="reference")
+        self._best = dict(zip(runs["instance"], runs["reference"], strict=True))
         self._width = (size or _USUAL_SIZE)[0] * POINTS_PER_INCH
         self._font_size = 7 if self._width < _NARROW * POINTS_PER_INCH else 9
 
@@ -44,23 +47,18 @@ class Charts:
         self,
         tables: Mapping[str, ReportTable],
         outcomes: Sequence[Outcome],
-        optima: Mapping[str, Optimum],
     ) -> dict[str, Figure]:
         """Draw the charts that have more than one instance or class to show."""
         figures = {}
         if self._gaps.notna().any(axis="columns").sum() > 1:
             figures = {"distributions": self._distributions(), "profile": self._profile()}
-        for name, column, label in (
-            ("by_size", "jobs", "jobs"),
-            ("by_spacing", "spacing", "gap between due dates / work per machine"),
-            ("by_machines", "machines", "machines"),
-        ):
-            if name in tables and tables[name].is_shown:
-                figures[name] = self._by_class(tables[name].frame, column, label)
+        for name, table in tables.items():
+            if table.is_shown and table.levels is not None:
+                figures[name] = self._by_class(table.frame, table.levels)
         anytime = {outcome.run.label for outcome in outcomes if outcome.improvements}
-        runs = [o for o in outcomes if o.run.label in anytime and optima[o.run.case.name].is_proven]
+        runs = [o for o in outcomes if o.run.label in anytime and o.run.case.name in self._best]
         if any(outcome.improvements for outcome in runs):
-            figures["anytime"] = self._over_time(runs, optima)
+            figures["anytime"] = self._over_time(runs)
         return figures
 
     def _distributions(self) -> Figure:
@@ -86,21 +84,25 @@ class Charts:
                     markersize=1.5 * self._font_size,
                     markeredgewidth=2,
                 )
-        ax.set_xlabel("gap to the optimum (%), with median and quartiles", wrap=True)
+        ax.set_xlabel(f"gap to the {self._reference} (%), with median and quartiles", wrap=True)
         return figure
 
-    def _by_class(self, table: pd.DataFrame, column: str, label: str) -> Figure:
-        """Draw the mean gaps of a `summary` that was made by this column."""
+    def _by_class(self, table: pd.DataFrame, levels: pd.DataFrame) -> Figure:
+        """Draw the mean gaps of a `summary` by some factors, which have these levels."""
         figure, ax = self._axes()
         axis = _GapAxis(ax, "y", table["mean_gap"], may_bend=False)
-        classes, lines = list(table[column].unique()), {}
+        table = table.assign(label=list(map(", ".join, levels.to_numpy().tolist())))
+        classes, lines = list(table["label"].unique()), {}
         for index, name in enumerate(self._names):
-            means = table[table["heuristic"] == name].set_index(column)["mean_gap"].reindex(classes)
+            means = (
+                table[table["heuristic"] == name].set_index("label")["mean_gap"].reindex(classes)
+            )
             marker = _MARKERS[(index + index // len(COLOURS)) % len(_MARKERS)]
             (lines[name],) = ax.plot(axis.place(means), marker=marker, **self._style(name))
-        ax.set(xlabel=label, ylabel="mean gap (%)", xlim=(-0.5, len(classes) - 0.5))
+        ax.set(ylabel=f"mean gap to the\n{self._reference} (%)", xlim=(-0.5, len(classes) - 0.5))
+        ax.set_xlabel(", ".join(levels.columns), **AS_TYPED)
         labels = [each.replace(" to ", " to\n") for each in classes]
-        ax.set_xticks(range(len(labels)), labels, rotation=90 if len(labels) > 8 else 0)
+        ax.set_xticks(range(len(labels)), labels, rotation=90 if len(labels) > 8 else 0, **AS_TYPED)
         self._add_legend(figure, lines)
         return figure
 
@@ -116,24 +118,30 @@ class Charts:
             steps = np.concatenate([[0], gaps[np.isfinite(gaps)], [axis.end]])
             shares = 100 * np.searchsorted(gaps, steps, side="right") / (len(gaps) or math.nan)
             (lines[name],) = ax.step(steps, shares, where="post", **self._style(name))
-        ax.set(xlabel="gap to the optimum (%)", ylabel="instances within it (%)", ylim=(-2, 102))
+        ax.set(
+            xlabel=f"gap to the {self._reference} (%)",
+            ylabel="instances within it (%)",
+            ylim=(-2, 102),
+        )
         ax.set_yticks(range(0, 101, 25))
         self._add_legend(figure, lines)
         return figure
 
-    def _over_time(self, outcomes: Sequence[Outcome], optima: Mapping[str, Optimum]) -> Figure:
+    def _over_time(self, outcomes: Sequence[Outcome]) -> Figure:
         """Draw the mean primal gap over time. A failed run stays at 100%."""
         figure, ax = self._axes()
         timed = [outcome for outcome in outcomes if outcome.improvements]
         first = max(1e-5, min(outcome.improvements[0][0] for outcome in timed))
-        last = max(first, *(max(o.improvements[-1][0], o.seconds or 0) for o in timed))
+        last = max(first, limit := timed[0].run.time_limit)
+        ax.axvline(limit, color="black", linewidth=0.8)
+        ax.text(limit, 100, "time limit ", ha="right", va="top", size=self._font_size)
         moments, lines = np.geomspace(first / 2.5, last * 2.5, _MOMENTS), {}
         for name in self._names:
             by_instance: dict[str, list[NDArray[np.float64]]] = {}
             for outcome in outcomes:
                 if outcome.run.label == name and outcome.status != "not_applicable":
                     instance = outcome.run.case.name
-                    gaps = primal_gaps(outcome, optima[instance], moments)
+                    gaps = primal_gaps(outcome, self._best[instance], moments)
                     by_instance.setdefault(instance, []).append(gaps)
             if by_instance:
                 mean = np.mean([np.mean(seeds, axis=0) for seeds in by_instance.values()], axis=0)
@@ -192,10 +200,10 @@ def _quartiles(gaps: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def primal_gaps(
-    outcome: Outcome, optimum: Optimum, moments: NDArray[np.float64]
+    outcome: Outcome, best: Fraction, moments: NDArray[np.float64]
 ) -> NDArray[np.float64]:
     """Return the latest answer's gap in percent at each moment. It is 100 before the first."""
-    improvements, best = outcome.improvements, optimum.value
+    improvements = outcome.improvements
     gaps = [100.0, *(100 * primal_gap(objective, best) for _, objective in improvements)]
     answers = np.searchsorted([seconds for seconds, _ in improvements], moments, side="right")
     return np.array(gaps)[answers]

@@ -22,9 +22,11 @@ from wmad.plots import Size
 from wmad.plots.gantt import stacked_figure
 from wmad.plots.style import picture_bytes
 from wmad.rational import figure_text, gap_above
-from wmad.suites.folders import RARE_TABLES
+from wmad.suites.case import Case
+from wmad.suites.folders import NEW_BEST, USUAL_TABLES, file_stems
 from wmad_bench.report.charts import Charts
-from wmad_bench.report.tables import ReportTable, first_failures, gap_text, summary_tables
+from wmad_bench.report.grids import DOCUMENT_MARK, ReportTable, latex_document
+from wmad_bench.report.tables import first_failures, gap_text
 from wmad_bench.results.journal import CHART_FILE
 from wmad_bench.results.rows import Outcome
 from wmad_bench.store import Optimum
@@ -40,19 +42,22 @@ class _WorstCase(NamedTuple):
 def write_report(
     folder: Path,
     results: pd.DataFrame,
+    report_tables: Sequence[ReportTable],
     outcomes: Sequence[Outcome],
     optima: Mapping[str, Optimum],
     facts: Mapping[str, str],
     chart_size: Size | None,
-) -> list[ReportTable]:
-    """Write the report, with `facts` at the head of its page, and return its tables."""
-    tables = {table.name: table for table in summary_tables(results)}
-    for table in tables.values():
-        if table.name != "failures":  # results.csv has them
-            _write_table(folder, table)
-
+) -> None:
+    """Write the report, with `facts` at the head of its page."""
+    tables = {table.name: table for table in report_tables}
+    _write_tables(folder, [t for t in report_tables if t.name != "failures"])  # as in results.csv
     worst_cases = _worst_cases(outcomes, optima, chart_size)
-    figures = Charts(results, chart_size).by_name(tables, outcomes, optima)
+    figures = Charts(results, chart_size).by_name(tables, outcomes)
+    shown = [table for table in report_tables if table.is_shown and table.name != "failures"]
+    document = folder / "tables.tex"
+    if document.exists() and not document.read_bytes().startswith(DOCUMENT_MARK.encode()):
+        check_none_is_replaced([document])
+    write_text(document, latex_document(shown, list(figures)))
     figures |= {case.chart: case.figure for case in worst_cases}
     _write_charts(folder / "charts", figures)
 
@@ -68,31 +73,39 @@ def write_report(
         notes=results.attrs["notes"],
         has_claims=tables["summary"].frame["claimed"].any(),
         grids=grids,
+        grouped=[name for name in grids if tables[name].levels is not None],
         charts={name: _as_address(figure) for name, figure in figures.items()},
         worst_cases=worst_cases,
     )
     write_text(folder / "report.html", page)
-    return list(tables.values())
 
 
-def _write_table(folder: Path, table: ReportTable) -> None:
-    texts = {"csv": table.csv(), "md": table.markdown(), "tex": table.latex()}
-    paths = {suffix: folder / f"{table.name}.{suffix}" for suffix in texts}
-    if table.name in RARE_TABLES:
-        # An earlier run wrote all three forms, and would pass for this run if it had no rows.
-        present, first_heading = list(filter(Path.exists, paths.values())), table.frame.columns[0]
-        is_ours = len(present) == len(paths) and paths["csv"].read_bytes().startswith(
-            f"{first_heading},".encode()
-        )
-        if table.frame.empty:
-            if is_ours:
-                for path in present:
-                    check_writable(path)
-                    path.unlink()
-            return
-        check_none_is_replaced([] if is_ours else present)
-    for suffix, text in texts.items():
-        write_text(paths[suffix], text)
+def write_new_bests(folder: Path, cases: Sequence[Case], optima: Mapping[str, Optimum]) -> None:
+    for case, stem in zip(cases, file_stems(cases), strict=True):
+        with writing(folder):
+            (folder / NEW_BEST).mkdir(exist_ok=True)
+        if schedule := optima[case.name].schedule:
+            wmad.write_schedule(schedule, folder / NEW_BEST / f"{stem}.csv")
+
+
+def _write_tables(folder: Path, tables: Sequence[ReportTable]) -> None:
+    """Write each table that is usual or has rows. Others of an earlier run would pass for new."""
+    wanted = {t.name: t for t in tables if t.name in USUAL_TABLES or not t.frame.empty}
+    names = {table.name for table in tables} | {path.stem for path in folder.glob("by_*.tex")}
+    for name in sorted(names - {*USUAL_TABLES}):
+        paths = [folder / f"{name}.{suffix}" for suffix in ("csv", "md", "tex")]
+        present = list(filter(Path.exists, paths))
+        heading = paths[0].read_bytes().partition(b"\n")[0] if present == paths else b""
+        is_ours = {b"heuristic", b"claimed"} <= set(heading.strip().split(b","))
+        if name in wanted:
+            check_none_is_replaced([] if is_ours else present)
+        for path in present if is_ours else ():
+            check_writable(path)
+            path.unlink()
+    for name, table in wanted.items():
+        write_text(folder / f"{name}.csv", table.csv())
+        write_text(folder / f"{name}.md", table.markdown())
+        write_text(folder / f"{name}.tex", table.latex())
 
 
 def _write_charts(folder: Path, figures: Mapping[str, Figure]) -> None:
@@ -112,7 +125,7 @@ def _worst_cases(
     worst: dict[str, tuple[float, str, wmad.Schedule]] = {}
     for outcome in outcomes:
         name, label = outcome.run.case.name, outcome.run.label
-        if outcome.status == "ok" and outcome.schedule and optima[name].is_proven:
+        if outcome.status == "ok" and outcome.schedule and optima[name].schedule:
             gap = gap_above(outcome.schedule.objective, optima[name].value)
             if gap > worst.get(label, (0,))[0]:
                 worst[label] = gap, name, outcome.schedule
@@ -120,10 +133,11 @@ def _worst_cases(
     for number, (label, (gap, name, schedule)) in enumerate(worst.items(), start=1):
         best = optima[name].schedule
         assert best
+        title = "optimum" if optima[name].is_proven else "best schedule"
         percent = "infinite" if math.isinf(gap) else f"{gap_text(gap)}%"
         schedules = {
             f"{label}: {figure_text(schedule.objective)}, gap {percent}": schedule,
-            f"optimum of {name}: {figure_text(best.objective)}": best,
+            f"{title} of {name}: {figure_text(best.objective)}": best,
         }
         figure = stacked_figure(schedules, size)
         cases.append(_WorstCase(label, name, f"worst_{number}", figure))

@@ -2,18 +2,16 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
-from wmad.files.formats.text import as_csv_text, csv_text
 from wmad.rational import text_above, text_below
+from wmad_bench.report.grids import Grid, ReportTable
 from wmad_bench.results import statistics
-
-_PAGE_ROWS = 40  # more go into a LaTeX table that breaks across pages
-_LATEX_SYMBOLS = {"inf": r"$\infty$", "-": "--"}
+from wmad_bench.results.rows import COLUMNS
 
 _HEADINGS = {
     "mean_gap": "mean gap %",
@@ -26,6 +24,7 @@ _HEADINGS = {
     "mean_gap_answered": "mean if finite",
     "mean_gap_to_best": "mean gap to best known %",
     "mean_gap_to_bound": "mean gap to bound %",
+    "mean_rdi": "RDI",
     "p_value": "p",
     "p_holm": "Holm's p",
 }
@@ -33,6 +32,9 @@ _FORMATS = {
     "optimal_percent": ".1f",
     "wins": ".1f",
     "mean_seconds": ".4f",
+    "seconds": ".3f",
+    "mean_rdi": ".2f",
+    "mean_rank": ".2f",
     "seconds_to_best": ".4f",
     "seconds_to_optimum": ".4f",
     "primal_integral": ".4f",
@@ -44,74 +46,47 @@ _SHOWN_ONLY_WITH = {
     "mean_gap_answered": ["failures", "zeros_missed"],
     "zeros_missed": ["zeros_missed"],
     "not_applicable": ["not_applicable"],
+    "unproven": ["unproven"],
+    "mean_gap_to_bound": ["unproven"],
+    "mean_rdi": ["unproven", "zeros_missed"],
 }
 _LOWER_ENDS = ("mean_low", "mean_gap_to_best")  # these round down, and every other gap rounds up
+_CONTESTS = {"best", "mean", "mean_gap", "mean_rdi", "seconds"}  # whose least in a row is bold
 _CLAIM_COLUMNS = {"heuristic": "claimed", "first": "first_claimed", "second": "second_claimed"}
 
 
-class Grid(NamedTuple):
-    """The cells of a table as the reader will see them."""
-
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    align: str  # `<` for a column of text, and `>` for one of numbers
-
-
-@dataclass(frozen=True)
-class ReportTable:
-    name: str
-    frame: pd.DataFrame
-    full: Grid  # for the page and for Markdown, which have room
-    brief: Grid  # for a terminal and for LaTeX
-    is_shown: bool  # a table without figures, or of a single class, is not shown
-
-    def csv(self) -> str:
-        def cell(value: Any) -> Any:
-            return as_csv_text(value) if isinstance(value, str) else "" if pd.isna(value) else value
-
-        rows = ([cell(value) for value in row] for row in self.frame.itertuples(index=False))
-        return csv_text([list(self.frame.columns), *rows])
-
-    def markdown(self) -> str:
-        def line(cells: Sequence[str]) -> str:
-            escaped = (re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", c.replace("\n", " ")) for c in cells)
-            return f"| {' | '.join(escaped)} |\n"
-
-        rule = "|" + "".join("---:|" if side == ">" else "---|" for side in self.full.align) + "\n"
-        return "".join([line(self.full.header), rule, *map(line, self.full.rows)])
-
-    def latex(self) -> str:
-        title, header, rows, align = self.brief
-        frame = pd.DataFrame(map(list, rows), columns=list(header))
-        # Braces keep a name that begins with [ or * from joining the row's end above it.
-        style = frame.style.hide().format("{{{}}}", escape="latex")
-        style = style.format_index(escape="latex", axis="columns")
-        figures = frame.columns[[side == ">" for side in align]]
-        style = style.format(lambda cell: _LATEX_SYMBOLS.get(str(cell), str(cell)), figures)
-        with pd.option_context("styler.render.max_elements", frame.size + 1):
-            table = style.to_latex(
-                column_format=align.replace("<", "l").replace(">", "r"),
-                hrules=True,
-                environment="longtable" if len(rows) > _PAGE_ROWS else None,
-            )
-        return f"% {title}\n% Needs \\usepackage{{booktabs,longtable}}\n{table}"
-
-
-def summary_tables(results: pd.DataFrame) -> list[ReportTable]:
+def summary_tables(
+    results: pd.DataFrame, groupings: Sequence[Sequence[str]] = ()
+) -> list[ReportTable]:
     """Make every table, even those that are empty or have only one class."""
+    results = results.reindex(columns=results.columns.union([*COLUMNS], sort=False))
+    # Where jobs have due dates of their own, no design has chosen the distance between them.
+    is_spaced = results[["rdd", "tau"]].isna().all(axis="columns")
+    is_spaced &= ~results["groups"].gt((results["jobs"] / 2).clip(lower=2))
+    spaced = results[is_spaced]
+    by_spacing = _by(spaced, ["spacing"])
+    grouped = [
+        _by(results, ["jobs"], "by_size"),
+        replace(by_spacing, is_shown=by_spacing.is_shown and any(spaced["spacing"].gt(0))),
+        _by(results if results["machines"].gt(1).any() else results[:0], ["machines"]),
+        _by(results[results["h"].notna()], ["jobs", "h_from", "h"], "by_size_and_h"),
+        _by(results[results["rdd"].notna()], ["rdd", "tf"]),
+        _by(results[results["tau"].notna()], ["tau", "r", "eta"]),
+    ]
+    if groupings:  # the user's take the place of the usual ones, but for their files
+        grouped = [replace(table, is_shown=False) for table in grouped]
+        wanted = [each for factors in groupings for each in (*zip(factors), factors)]
+        grouped += [replace(_by(results, each), is_shown=True) for each in wanted]
     return [
         _summary(results),
-        _plain("unproven", "Without a proof (not true gaps)", statistics.unproven_summary(results)),
-        _by_class(results, "by_size", "jobs", "number of jobs", "{} jobs"),
-        _by_spacing(results),
-        _by_machines(results),
-        _by_size_and_h(results),
-        _by_rdd_and_tf(results),
+        *{table.name: table for table in grouped}.values(),
         _by_instance(results),
+        _exact(results),
         _paired_tests(results),
+        _ranks(results),
         _plain("anytime", "Time to good answers", statistics.anytime_summary(results)),
         _failures(results),
+        _plain("unproven", "Without a proof (not true gaps)", statistics.unproven_summary(results)),
     ]
 
 
@@ -134,8 +109,8 @@ def _plain(name: str, title: str, frame: pd.DataFrame) -> ReportTable:
 
 
 def _summary(results: pd.DataFrame) -> ReportTable:
-    frame, title = statistics.summary(results), "Gap to the optimum"
-    full = brief = listed(title, frame)
+    frame, title = statistics.summary(results), f"Gap to the {reference_of(results)}"
+    full = brief = listed(title + _caveat(results), frame)
     if frame["instances"].nunique() == 1:
         count = frame["instances"][0]
         title += f", on {count} instance{'s' * (int(count) != 1)}{_caveat(results)}"
@@ -143,55 +118,56 @@ def _summary(results: pd.DataFrame) -> ReportTable:
     return ReportTable("summary", frame, full, brief, is_shown=True)
 
 
-def _by_class(results: pd.DataFrame, name: str, by: str, meaning: str, heading: str) -> ReportTable:
-    is_spacing = by == "spacing"
-    frame = statistics.spacing_summary(results) if is_spacing else statistics.summary(results, by)
-    headings = (c if c == statistics.ONE_GROUP else heading.format(c) for c in frame[by])
-    brief = _crossed(f"Mean gap % by {meaning}{_caveat(results)}", frame, ["heuristic"], headings)
-    classes_with_gaps = frame.loc[frame["mean_gap"].notna(), by].nunique()
-    return ReportTable(name, frame, listed(f"By {meaning}", frame), brief, classes_with_gaps > 1)
+def _by(results: pd.DataFrame, factors: Sequence[str], name: str = "") -> ReportTable:
+    """Make a table with a row for each class, and each heuristic's mean figures side by side."""
+    frame = statistics.summary(results, factors)
+    keys = [key for key in frame.columns[: len(factors)] if frame[key].notna().any()]
+    figures = {"mean_gap": "gap %"}
+    if frame["unproven"].any():
+        figures["mean_gap_to_bound"] = "to bound"
+    if frame["zeros_missed"].any():
+        figures["mean_rdi"] = "RDI"
+    # No column here counts instances, so a name says that some are missing from the means.
+    skipped = frame.groupby("heuristic")["not_applicable"].transform("sum")
+    notes = skipped.map(lambda count: f" ({count} skipped)" * bool(count))
+    title = f"Mean gap % to the {reference_of(results)} by {' and '.join(keys)}{_caveat(results)}"
+    levels = frame[keys].map(lambda level: "-" if pd.isna(level) else _level_text(level))
+    grid = _side_by_side(title, frame, levels, figures, notes)
+    name = name or re.sub(r"\W", "_", f"by_{'_and_'.join(factors)}")
+    classes_with_gaps = len(levels[frame["mean_gap"].notna()].drop_duplicates())
+    return ReportTable(name, frame, grid, grid, classes_with_gaps > 1, levels)
 
 
-def _by_spacing(results: pd.DataFrame) -> ReportTable:
-    table = _by_class(results, "by_spacing", "spacing", "spacing of the due dates", "spacing {}")
-    has_several_dates = bool(results["spacing"].gt(0).any())  # groups may share their due date
-    return replace(table, is_shown=table.is_shown and has_several_dates)
-
-
-def _by_machines(results: pd.DataFrame) -> ReportTable:
-    """Make the table by number of machines. It has no rows if every instance has one machine."""
-    table = _by_class(results, "by_machines", "machines", "number of machines", "m={}")
-    return table if results["machines"].gt(1).any() else replace(table, frame=table.frame[:0])
-
-
-def _by_size_and_h(results: pd.DataFrame) -> ReportTable:
-    """Make the customary table for the OR-Library's common due date problems."""
-    frame = statistics.orlib_summary(results)
-    by_share = frame.sort_values(["h_from", "h"], kind="stable", na_position="first")
-    headings = [
-        f"h={h:g}" if pd.isna(h_from) else f"h={h_from:g}-{h:g}"
-        for h_from, h in zip(by_share["h_from"], by_share["h"], strict=True)
-    ]
-    title = f"Mean gap % by number of jobs and h{_caveat(results)}"
-    grid = _crossed(title, by_share, ["heuristic", "jobs"], headings)
-    is_shown = len(set(headings)) > 1 and bool(frame["mean_gap"].notna().any())
-    return ReportTable("by_size_and_h", frame, grid, grid, is_shown)
-
-
-def _by_rdd_and_tf(results: pd.DataFrame) -> ReportTable:
-    """Make the customary table for the OR-Library's weighted tardiness problems."""
-    frame = statistics.tardiness_summary(results)
-    by_tf = frame.sort_values("tf", kind="stable").rename(columns={"rdd": "RDD"})
-    title = f"Mean gap % by range of due dates (RDD) and tardiness factor (TF){_caveat(results)}"
-    grid = _crossed(title, by_tf, ["heuristic", "RDD"], (f"TF={tf:g}" for tf in by_tf["tf"]))
-    classes_with_gaps = frame.dropna(subset="mean_gap").groupby(["rdd", "tf"]).ngroups
-    return ReportTable("by_rdd_and_tf", frame, grid, grid, is_shown=classes_with_gaps > 1)
+def _level_text(level: object) -> str:
+    return f"{level:.10g}" if isinstance(level, float) else str(level)
 
 
 def _by_instance(results: pd.DataFrame) -> ReportTable:
-    frame = statistics.instance_summary(results)
-    grid = _side_by_side(frame)
+    frame, title = statistics.instance_summary(results), "Costs by instance"
+    if frame["best_known_claimed"].isin([True]).any():
+        title += " (* is claimed, with no schedule)"
+    grid = _side_by_side(title, frame, _known(frame), {"best": "best", "mean": "mean", "sd": "sd"})
     return ReportTable("by_instance", frame, grid, grid, is_shown=True)
+
+
+def _exact(results: pd.DataFrame) -> ReportTable:
+    shown = "objective", "root_bound", "bound", "nodes", "seconds"
+    figures = {name: name.replace("_", " ") for name in shown}
+    columns = ["instance", "heuristic", "proof", *figures, "claimed"]
+    runs = results[results["proof"].notna()].drop_duplicates(["instance", "heuristic"])
+    frame = runs[columns].reset_index(drop=True)
+    grid = _side_by_side("Exact methods", frame, _known(runs.reset_index(drop=True)), figures)
+    return ReportTable("exact", frame, grid, grid, is_shown=not frame.empty)
+
+
+def _ranks(results: pd.DataFrame) -> ReportTable:
+    frame = statistics.mean_ranks(results)
+    facts = frame[["instances", "p_value"]][:1].itertuples(index=False)
+    test = "".join(
+        f" on {count} instances; Friedman's test gives p = {p:.2g}" for count, p in facts
+    )
+    grid = listed(f"Mean ranks{test}", frame.drop(columns=["instances", "p_value"]))
+    return ReportTable("ranks", frame, grid, grid, is_shown=not frame.empty)
 
 
 def _paired_tests(results: pd.DataFrame) -> ReportTable:
@@ -200,9 +176,16 @@ def _paired_tests(results: pd.DataFrame) -> ReportTable:
     return ReportTable("paired_tests", frame, grid, grid, is_shown=bool(frame["instances"].any()))
 
 
+def reference_of(results: pd.DataFrame) -> str:
+    return "optimum" if results["proven"].all() else "best known cost"
+
+
 def _caveat(results: pd.DataFrame) -> str:
-    unproven = results.loc[~results["proven"], "instance"].nunique()
-    return f" (gaps leave out {unproven} unproven)" if unproven else ""
+    unproven = results[~results["proven"]]
+    alone = unproven[unproven["status"].eq("ok") & unproven["gap_to_best_percent"].isna()]
+    counts = unproven["instance"].nunique(), alone["instance"].nunique()
+    without_gap = f"; no gap on {counts[1]}, where a method has no reference but itself"
+    return f" ({counts[0]} unproven{without_gap * bool(counts[1])})" if counts[0] else ""
 
 
 def _failures(results: pd.DataFrame) -> ReportTable:
@@ -212,32 +195,54 @@ def _failures(results: pd.DataFrame) -> ReportTable:
     return _plain("failures", "Failures", failed)
 
 
-# The table by instance
+# Tables with the heuristics side by side, as papers have them
 
 
-def _side_by_side(frame: pd.DataFrame) -> Grid:
-    """Lay out `instance_summary` as papers do, with a row for each instance.
-
-    A heuristic that ran once on each instance has one column, and any other has three.
-    """
-    instances = frame.drop_duplicates("instance")
-    columns = _known(instances)
-    for name, own in frame.groupby(_names(frame), sort=False):
-        own = own.set_index("instance").reindex(instances["instance"])
-        if own["runs"].max() > 1:
-            columns |= {f"{name} {heading}": cells for heading, cells in _figures(own).items()}
-        else:
-            columns[f"{name} cost"] = _cells(own["best"])
-    rows = [list(row) for row in zip(*columns.values(), strict=True)]
-    return Grid("Costs by instance", list(columns), rows, "<" + ">" * (len(columns) - 1))
-
-
-def _names(frame: pd.DataFrame) -> "pd.Series[str]":
+def _side_by_side(
+    title: str,
+    frame: pd.DataFrame,
+    keys: pd.DataFrame,
+    figures: Mapping[str, str],
+    notes: "pd.Series[str] | str" = "",
+) -> Grid:
+    """Lay out a frame that has a row for each heuristic and key. `figures` has their headings."""
+    if frame.empty or keys.empty:
+        return Grid(title, list(keys.columns), [], "<" * len(keys.columns))
     claimed = frame.groupby("heuristic")["claimed"].transform("any")
-    return pd.Series(map(marked, frame["heuristic"], claimed), index=frame.index)
+    names = pd.Series(map(marked, frame["heuristic"], claimed), index=frame.index) + notes
+    rows, values = keys.drop_duplicates(), dict[tuple[str, int], pd.Series]()
+    columns: dict[tuple[str, str], Iterable[str]] = {("", key): rows[key] for key in keys.columns}
+    indexed = frame.set_axis(pd.MultiIndex.from_frame(keys))
+    for name, own in indexed.groupby(names.to_numpy(), sort=False):
+        own = own.reindex(pd.MultiIndex.from_frame(rows))
+        ran_once = "runs" in own and own["runs"].max() <= 1
+        for figure, heading in ({"best": "cost"} if ran_once else figures).items():
+            place = (str(name), heading) if len(figures) > 1 else ("", str(name))
+            columns[place] = _cells(own[figure], figure)
+            for contest in ("best", "mean") if ran_once else {figure} & _CONTESTS:
+                values[contest, len(columns) - 1] = own[figure].reset_index(drop=True)
+    header = [f"{group} {heading}".lstrip() for group, heading in columns]
+    cells = [list(row) for row in zip(*columns.values(), strict=True)]
+    align = "<" * len(keys.columns) if "instance" not in keys else "<"
+    groups = [group for group, _ in columns]
+    return Grid(title, header, cells, align.ljust(len(header), ">"), groups, _least(values))
 
 
-def _known(frame: pd.DataFrame) -> dict[str, list[str]]:
+def _least(values: Mapping[tuple[str, int], pd.Series]) -> set[tuple[int, int]]:
+    """Return the row and column of each figure that is the least of its kind in its row."""
+    places = set()
+    for kind in {kind for kind, _ in values}:
+        rivals = pd.DataFrame({at: each for (k, at), each in values.items() if k == kind})
+        is_least = rivals.eq(rivals.min(axis="columns"), axis="index") & (rivals < math.inf)
+        if len(rivals.columns) > 1:
+            places |= {
+                (row, at) for at in map(int, rivals.columns) for row in rivals.index[is_least[at]]
+            }
+    return places
+
+
+def _known(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return the cells that say what is known of each row's instance."""
     columns = {"instance": list(frame["instance"])}
     if frame["machines"].gt(1).any():
         columns["machines"] = _cells(frame["machines"])
@@ -247,25 +252,26 @@ def _known(frame: pd.DataFrame) -> dict[str, list[str]]:
         cells = zip(_cells(frame["optimum"]), is_infeasible, strict=True)
         columns["optimum"] = ["infeasible" if has_none else cell for cell, has_none in cells]
     if not is_settled.all():
-        columns["best known"] = _cells(frame["best_known"])
-    return columns
+        cells = zip(_cells(frame["best_known"]), frame["best_known_claimed"], strict=True)
+        columns["best known"] = [cell + "*" * (is_claimed is True) for cell, is_claimed in cells]
+    if frame["published"].notna().any():
+        columns["published"] = _cells(frame["published"])
+    return pd.DataFrame(columns)
 
 
-def _figures(frame: pd.DataFrame) -> dict[str, list[str]]:
-    return {figure: _cells(frame[figure]) for figure in ("best", "mean", "sd")}
-
-
-def _cells(costs: Iterable[float]) -> list[str]:
-    """Format a column of costs, without decimals if all are whole."""
-    costs = list(map(float, costs))
-    are_whole = all(cost.is_integer() for cost in costs if math.isfinite(cost))
-
-    def cell(cost: float) -> str:
-        if math.isnan(cost):
-            return "-"
-        return format(cost, ".0f" if are_whole else ".3g" if 0 < cost < 1 else ".2f")
-
-    return list(map(cell, costs))
+def _cells(figures: Iterable[float], column: str = "") -> list[str]:
+    """Format a column. One of costs has no decimals if all are whole."""
+    figures = [math.nan if pd.isna(each) else float(each) for each in figures]
+    if column in _FORMATS or "gap" in column:
+        return [_cell(each, column) for each in figures]
+    are_whole = all(cost.is_integer() for cost in figures if math.isfinite(cost))
+    text = text_below if "bound" in column else format
+    return [
+        "-"
+        if math.isnan(cost)
+        else text(cost, ".0f" if are_whole else ".3g" if 0 < cost < 1 else ".2f")
+        for cost in figures
+    ]
 
 
 # From figures to text
@@ -282,7 +288,8 @@ def listed(title: str, frame: pd.DataFrame) -> Grid:
     columns = [
         column
         for column in frame.columns
-        if column not in _SHOWN_ONLY_WITH or frame[_SHOWN_ONLY_WITH[column]].any(axis=None)
+        if (reasons := frame.filter(_SHOWN_ONLY_WITH.get(column, []))).empty
+        or reasons.any(axis=None)
     ]
     return Grid(
         title,
@@ -290,35 +297,6 @@ def listed(title: str, frame: pd.DataFrame) -> Grid:
         [list(map(_cell, row, columns)) for row in frame[columns].itertuples(index=False)],
         "".join(">" if frame[column].dtype.kind in "if" else "<" for column in columns),
     )
-
-
-def _crossed(title: str, frame: pd.DataFrame, keys: list[str], headings: Iterable[str]) -> Grid:
-    """Cross-tabulate mean gaps, with a row for each value of the keys.
-
-    `headings` names, for each row of the frame, the column in which its gap goes.
-    """
-    of_heuristic, headings = frame.groupby("heuristic"), list(headings)
-    skipped = of_heuristic["not_applicable"].transform("sum")
-    frame = _with_marks(frame.assign(claimed=of_heuristic["claimed"].transform("any")))
-    # No column here counts instances, so the name says that some are missing from the means.
-    frame["heuristic"] = [
-        name + f" ({count} skipped)" * bool(count)
-        for name, count in zip(frame["heuristic"], skipped, strict=True)
-    ]
-    gaps: dict[tuple[str, ...], dict[str, float]] = {}
-    names = frame[keys].astype(str).itertuples(index=False, name=None)
-    for name, heading, gap in zip(names, headings, frame["mean_gap"], strict=True):
-        gaps.setdefault(name, {})[heading] = gap
-    columns = list(dict.fromkeys(headings))
-    heuristics = list(frame["heuristic"].unique())
-    rows = [
-        [*name, *(_cell(gaps[name].get(column, math.nan), "mean_gap") for column in columns)]
-        for name in sorted(
-            gaps, key=lambda name: (heuristics.index(name[0]), *map(float, name[1:]))
-        )
-    ]
-    align = "<" + ">" * (len(keys) + len(columns) - 1)
-    return Grid(title, [*keys, *columns], rows, align)
 
 
 def _with_marks(frame: pd.DataFrame) -> pd.DataFrame:

@@ -57,7 +57,7 @@ _SPELLINGS = {
     "method": "heuristic method algorithm",
 }
 _NUMBERS = ("n", "k", "h", "h_from", "machines", "cost", "seed", "seconds")
-_BLANKS = ("", "-", "na", "n/a", "nan", "none", "null", "inf")
+BLANKS = ("", "-", "na", "n/a", "nan", "none", "null", "inf")
 
 ResultsSource: TypeAlias = "PathName | pd.DataFrame"
 Results = str | Iterable[str] | Mapping[str, ResultsSource] | None
@@ -140,7 +140,7 @@ class Imported:
                 schedule = outcomes[-1].schedule
                 if schedule and stated.claim and not stated.claim.may_be(schedule.objective):
                     miscosted.append(case.name)
-        _name_them(self.name, "our cost of the order counts, and differs from its own", miscosted)
+        name_them(self.name, "our cost of the order counts, and differs from its own", miscosted)
         return outcomes
 
 
@@ -158,11 +158,11 @@ def _imported(
     name: str, source: ResultsSource, cases: Sequence[Case], reading: Reading
 ) -> Imported:
     file = Path(source) if isinstance(source, str | PathLike) else None
-    where, cases_by_key = str(file or name), _cases_by_key(cases)
+    where, by_key = str(file or name), cases_by_key(cases)
     runs, unknown = defaultdict(list), []
     with located(where):
         for stated in _read_stated_runs(file or source, where, reading):
-            named = cases_by_key.get(stated.instance, [])
+            named = by_key.get(stated.instance, [])
             matches = [case for case in named if stated.machines in (None, case.instance.machines)]
             if len(matches) > 1:
                 raise InputError(
@@ -179,8 +179,8 @@ def _imported(
                 f"and they begin with {cases[0].name!r}"
             )
         seeded = {instance: _with_seeds(stated) for instance, stated in runs.items()}
-    _name_them(where, "it has unknown instances, which are left out", unknown)
-    _name_them(where, "it lacks instances", (c.name for c in cases if c.name not in runs))
+    name_them(where, "it has unknown instances, which are left out", unknown)
+    name_them(where, "it lacks instances", (c.name for c in cases if c.name not in runs))
     return Imported(name, seeded)
 
 
@@ -189,7 +189,7 @@ def _imported(
 
 def _laid_out(source: ResultsSource, reading: Reading) -> tuple[Table, _ResultsHeader | None]:
     """Return the rows below the header and that header, or the rows of a grid and None."""
-    tables = list(_tables(source, reading))
+    tables = list(possible_tables(source, reading))
     for table in tables:
         for place, row in enumerate(table.rows[:HEADER_SEARCH_ROWS]):
             if header := _header(row):
@@ -206,7 +206,7 @@ def _laid_out(source: ResultsSource, reading: Reading) -> tuple[Table, _ResultsH
     )
 
 
-def _tables(source: ResultsSource, reading: Reading) -> Iterator[Table]:
+def possible_tables(source: ResultsSource, reading: Reading) -> Iterator[Table]:
     """Yield each table that the source may be.
 
     A text is split at every delimiter, since wmad's own reader knows only the headings of jobs.
@@ -286,7 +286,7 @@ def _read_stated_runs(source: ResultsSource, name: str, reading: Reading) -> lis
 def _run(row: int, cells: dict[str, str], read_number: NumberReader) -> StatedRun:
     values = {}
     for field in _NUMBERS:
-        if cells.get(field, "").casefold() not in _BLANKS:
+        if cells.get(field, "").casefold() not in BLANKS:
             try:
                 values[field] = read_number(cells[field])
             except InputError as error:
@@ -328,7 +328,7 @@ def _grid_runs(table: Table, decimal: str | None) -> list[StatedRun]:
     for k, row in enumerate(table.rows, start=1):
         for h, cell in zip(USUAL_H, row.cells, strict=True):
             with located(f"row {row.number}"):
-                is_blank = cell.casefold() in _BLANKS
+                is_blank = cell.casefold() in BLANKS
                 claim = None if is_blank else claim_in(cell, read_number(cell))
             runs.append(StatedRun(row.number, _ProblemKey(None, k, exact(h)), claim))
     return runs
@@ -337,7 +337,7 @@ def _grid_runs(table: Table, decimal: str | None) -> list[StatedRun]:
 # Matching
 
 
-def _cases_by_key(cases: Sequence[Case]) -> dict[str | _ProblemKey, list[Case]]:
+def cases_by_key(cases: Sequence[Case]) -> dict[str | _ProblemKey, list[Case]]:
     by_key: dict[str | _ProblemKey, list[Case]] = defaultdict(list)
     for case in cases:
         for key in set(_other_keys(case)):
@@ -369,7 +369,7 @@ def _with_seeds(runs: list[StatedRun]) -> list[StatedRun]:
     return runs
 
 
-def _name_them(where: str, what: str, names: Iterable[str]) -> None:
+def name_them(where: str, what: str, names: Iterable[str]) -> None:
     """Warn of these names, if there are any."""
     if distinct := list(dict.fromkeys(names)):
         listed = ", ".join(distinct[:_NAMES_SHOWN])

@@ -17,9 +17,7 @@ from wmad_bench.running.messages import Answer
 from wmad_bench.running.plan import PlannedRun
 
 _JOURNAL, _RESULTS = "journal.jsonl", "results.csv"
-CHART_FILE = re.compile(
-    r"(distributions|profile|by_(size|spacing|machines)|anytime|worst_\d+)\.pdf"
-)
+CHART_FILE = re.compile(r"(distributions|profile|by_\w+|anytime|worst_\d+)\.pdf")
 _KEPT = ("status", "cause", "seconds")  # of an answer, with the keys of its solution beside them
 
 
@@ -28,6 +26,7 @@ class Journal:
 
     def __init__(self, folder: Path) -> None:
         self._path, self._results = folder / _JOURNAL, folder / _RESULTS
+        self.columns = list(COLUMNS)  # of the results
         self._entries: dict[str, tuple[Record, Answer]] = {}
         if self._path.exists():
             entries = records.read_records(self._path, "journal", _entry, whole_lines_only=True)
@@ -69,12 +68,20 @@ class Journal:
                 "was_stopped": answer.was_stopped,
                 "retime": planned.task.retime,  # it decides which answer was best
             }
+        if answer.proof:
+            record["proof"] = answer.proof
         self._entries[planned.key] = record, answer
         _append(self._path, records.line_of(record))
-        _append(self._results, _csv(rows))
+        _append(self._results, self._csv(rows))
 
     def write_results(self, rows: Sequence[Mapping[str, object]]) -> None:
-        write_text(self._results, csv_text([COLUMNS]) + _csv(rows))
+        write_text(
+            self._results, csv_text([list(map(as_csv_text, self.columns))]) + self._csv(rows)
+        )
+
+    def _csv(self, rows: Sequence[Mapping[str, object]]) -> str:
+        cells = (map(row.get, self.columns) for row in rows)
+        return csv_text([as_csv_text(v) if isinstance(v, str) else v for v in row] for row in cells)
 
     def _rewrite(self) -> None:
         kept = [record for record, _ in self._entries.values()]
@@ -111,14 +118,11 @@ def _entry(record: Record) -> tuple[Record, Answer]:
     solution = dict(record["answer"])
     status, cause, seconds = (solution.pop(field) for field in _KEPT)
     was_stopped = record.get("was_stopped", False)
-    answer = Answer(status, cause, seconds, solution, improvements, was_stopped)
+    proof = dict(record.get("proof", {}))
+    answer = Answer(status, cause, seconds, solution, improvements, was_stopped, proof=proof)
     if not isinstance(record["key"], str) or not isinstance(answer.seconds, float | int | None):
         raise InputError("the record is damaged")
     return record, answer
-
-
-def _csv(rows: Sequence[Mapping[str, object]]) -> str:
-    return csv_text([as_csv_text(v) if isinstance(v, str) else v for v in r.values()] for r in rows)
 
 
 def _append(path: Path, text: str) -> None:

@@ -2,12 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from wmad import Schedule, WmadError, best_timing
+from wmad import InputError, Schedule, WmadError, best_timing
+from wmad.errors import quoted
+from wmad.files.orders import Claim
 from wmad.rational import (
     bound_float,
     exact_gap,
@@ -17,7 +19,10 @@ from wmad.rational import (
     gap_below,
     parse_fraction,
 )
+from wmad.suites.case import Case
+from wmad.suites.records import Record
 from wmad_bench import solutions
+from wmad_bench.designs import factors_in
 from wmad_bench.running.messages import FAILURES, Answer, Status
 from wmad_bench.running.plan import RunSpec
 from wmad_bench.store import Optimum
@@ -56,7 +61,24 @@ COLUMNS = (
     "machines",
     "rdd",
     "tf",
+    "tau",
+    "r",
+    "eta",
+    "rdi",
+    "best_known_exact",
+    "best_known_claimed",
+    "published",
+    "new_best",
+    "proof",
+    "root_bound",
+    "bound",
+    "nodes",
 )
+FLOAT_COLUMNS = [
+    *("objective", "optimum", "best_known", "published", "root_bound", "bound", "primal_integral"),
+    *("spacing", "h", "h_from", "rdd", "tf", "tau", "r", "eta", "rdi"),
+    *(column for column in COLUMNS if column.startswith(("gap", "seconds"))),
+]
 
 Improvement = tuple[float, Fraction]  # seconds since the run began, and the objective from then on
 
@@ -72,6 +94,7 @@ class Outcome:
     schedule: Schedule | None = None
     improvements: tuple[Improvement, ...] = ()  # of a program or an anytime method
     claimed_objective: Fraction | None = None  # a bare cost, which we cannot check
+    proof: Record = field(default_factory=dict)  # an exact method's own columns
 
     @property
     def objective(self) -> Fraction | None:
@@ -85,10 +108,24 @@ class Outcome:
         return self.claimed_objective is not None
 
 
+class Published(NamedTuple):
+    claim: Claim
+    is_optimum: bool
+
+    def __str__(self) -> str:
+        return f"{'optimum' if self.is_optimum else 'best'} {float(self.claim.value):.10g}"
+
+    def is_possible(self, optimum: Optimum) -> bool:
+        return not optimum.rules_out(self.claim.value + self.claim.rounding)
+
+    def is_beaten_by(self, cost: Fraction) -> bool:
+        return cost < self.claim.value - self.claim.rounding
+
+
 def judge(run: RunSpec, answer: Answer, retime: bool) -> Outcome:
     """Build and cost the schedule here, whatever happened in the worker."""
     if answer.status != "ok":
-        return Outcome(run, answer.status, answer.cause, answer.seconds)
+        return Outcome(run, answer.status, answer.cause, answer.seconds, proof=answer.proof)
     instance = run.case.instance
     try:
         schedule = solutions.schedule_in(answer.solution, instance)
@@ -96,7 +133,9 @@ def judge(run: RunSpec, answer: Answer, retime: bool) -> Outcome:
     except WmadError as error:
         return Outcome(run, "infeasible", str(error).split("\n")[0], answer.seconds)
     improvements = tuple((seconds, parse_fraction(text)) for seconds, text in answer.improvements)
-    return Outcome(run, "ok", answer.cause, answer.seconds, schedule, improvements)
+    return Outcome(
+        run, "ok", answer.cause, answer.seconds, schedule, improvements, proof=answer.proof
+    )
 
 
 def left_out(run: RunSpec) -> Outcome:
@@ -129,44 +168,60 @@ def exact_mean(gaps: Iterable[Fraction | float]) -> Fraction | float:
     return Fraction(sum(Fraction(str(g)) if isinstance(g, float) else g for g in gaps), len(gaps))
 
 
+def columns_for(cases: Iterable[Case]) -> list[str]:
+    return list(dict.fromkeys([*COLUMNS, *(name for case in cases for name, _ in case.factors)]))
+
+
+def factors_named(by: str | Iterable[str], columns: Collection[str]) -> list[str]:
+    """Return the columns that a text such as `tf,rdd`, or a list, names."""
+    names = [by] if isinstance(by, str) and by in columns else by
+    names = [name.strip() for name in (names.split(",") if isinstance(names, str) else names)]
+    if unknown := [name for name in names if name not in columns or name == "heuristic"]:
+        others = "".join(f", {name}" for name in columns if name not in COLUMNS)
+        raise InputError(
+            f"the results cannot be grouped by {quoted(unknown[0])}; "
+            f"give columns such as jobs, machines, spacing, tf, rdd, tau, r, eta, h{others}"
+        )
+    return list(dict.fromkeys(names))
+
+
 def as_frame(rows: Sequence[Mapping[str, object]], reused: int, notes: list[str]) -> "pd.DataFrame":
     import pandas as pd
 
-    numbers = ["objective", "optimum", "spacing", "h", "h_from", "primal_integral", "rdd", "tf"]
-    numbers += ["best_known"]
-    numbers += [column for column in COLUMNS if column.startswith(("gap", "seconds"))]
-    frame = pd.DataFrame(rows, columns=COLUMNS).astype(
-        {"seed": "Int64", "index": "Int64"} | dict.fromkeys(numbers, "float")
+    types = dict.fromkeys(("seed", "index", "nodes"), "Int64") | dict.fromkeys(
+        FLOAT_COLUMNS, "float"
     )
+    frame = pd.DataFrame(rows).astype(types)
     frame.attrs = {"reused": reused, "notes": notes}
     return frame
 
 
 def result_rows(
-    outcomes: Sequence[Outcome], optima: Mapping[str, Optimum]
+    outcomes: Sequence[Outcome],
+    optima: Mapping[str, Optimum],
+    published: Mapping[str, Published] | None = None,
 ) -> list[dict[str, object]]:
-    """Make a row for each outcome. Without a proof, these runs may improve the upper bound."""
-    names = {outcome.run.case.name for outcome in outcomes}
-    best = {name: optima[name].value for name in names if optima[name].schedule}
+    """Make a row for each outcome. Without a proof, these runs may improve the best known cost."""
+    by_instance = defaultdict(list)
     for outcome in outcomes:
-        name = outcome.run.case.name
-        if outcome.schedule and not optima[name].is_proven:
-            cost = outcome.schedule.objective
-            best[name] = min(best.get(name, cost), cost)
+        by_instance[outcome.run.case.name].append(outcome)
     anytime = {outcome.run.label for outcome in outcomes if outcome.improvements}
     rows = []
-    for outcome in outcomes:
-        name = outcome.run.case.name
-        rows.append(_row(outcome, optima[name], best.get(name)))
-        # A failure has the worst primal integral, so that it never flatters a mean.
-        if outcome.improvements or (outcome.run.label in anytime and outcome.status in FAILURES):
-            rows[-1] |= _anytime_figures(outcome, optima[name])
+    for name, own in by_instance.items():
+        standings = _Standings(own, optima[name], (published or {}).get(name))
+        for outcome in own:
+            rows.append(dict.fromkeys(COLUMNS) | _of_run(outcome) | standings.columns(outcome))
+            # A failure has the worst primal integral, so that it never flatters a mean.
+            if outcome.improvements or (
+                outcome.run.label in anytime and outcome.status in FAILURES
+            ):
+                rows[-1] |= standings.anytime_columns(outcome)
     return rows
 
 
-def _row(outcome: Outcome, optimum: Optimum, best_known: Fraction | None) -> dict[str, object]:
-    case = outcome.run.case
-    row = dict.fromkeys(COLUMNS) | {
+def _of_run(outcome: Outcome) -> dict[str, object]:
+    case, cost = outcome.run.case, outcome.objective
+    return {
         "instance": case.name,
         "heuristic": outcome.run.label,
         "seed": outcome.run.seed,
@@ -177,43 +232,81 @@ def _row(outcome: Outcome, optimum: Optimum, best_known: Fraction | None) -> dic
         "groups": len(case.instance.groups),
         "spacing": case.spacing,
         "machines": case.instance.machines,
-        "proven": optimum.is_settled,
         "index": case.index,
         "h": None if case.h is None else float(case.h),
         "h_from": None if case.h_from is None else float(case.h_from),
-        "rdd": case.rdd,
-        "tf": case.tf,
+        **dict((*case.factors, *factors_in(case.name))),
         "claimed": outcome.is_claimed,
+        **outcome.proof,
+        **(
+            {}
+            if cost is None
+            else {"objective": float(cost), "objective_exact": fraction_text(cost)}
+        ),
     }
-    if best_known is None:
-        row["lower_bound"] = math.inf if optimum.is_infeasible else float_below(optimum.lower_bound)
-    else:
-        row["best_known"] = float(best_known)
-        row["lower_bound"] = bound_float(optimum.lower_bound, best_known)
-    if optimum.is_proven:
-        row |= {"optimum": float(optimum.value), "optimum_exact": fraction_text(optimum.value)}
-    if (value := outcome.objective) is not None:
-        row |= {"objective": float(value), "objective_exact": fraction_text(value)}
-        if optimum.is_proven:
-            row["gap_percent"] = gap_above(value, optimum.value)
+
+
+class _Standings:
+    """All that is known of one instance, by which its runs are measured."""
+
+    def __init__(
+        self, outcomes: Sequence[Outcome], optimum: Optimum, published: Published | None
+    ) -> None:
+        self._optimum, self._published = optimum, published
+        self._costs = [cost for each in outcomes if (cost := each.objective) is not None]
+        checked = [optimum.value] if optimum.schedule else []
+        claims: list[Fraction] = []
+        if not optimum.is_proven:
+            checked += (each.schedule.objective for each in outcomes if each.schedule)
+            claims += self._costs
+            if published and published.is_possible(optimum):
+                is_ours = any(map(published.claim.may_be, checked))  # as the table has rounded it
+                claims += [] if is_ours else [max(published.claim.value, optimum.lower_bound)]
+        self._best = self._reference = min([*checked, *claims], default=None)
+        self._is_claimed = self._best is not None and self._best not in checked
+        is_alone = len({each.run.label for each in outcomes if each.status == "ok"}) == 1
+        has_other = optimum.is_proven or (published and published.is_possible(optimum))
+        if is_alone and not has_other and self._best in self._costs:
+            self._reference = None  # as a gap of 0 to itself would say nothing
+
+    def columns(self, outcome: Outcome) -> dict[str, object]:
+        optimum, best, cost = self._optimum, self._best, outcome.objective
+        row: dict[str, object] = {"proven": optimum.is_settled, "new_best": False}
+        row["best_known_claimed"] = self._is_claimed
+        if best is None:
+            bound = math.inf if optimum.is_infeasible else float_below(optimum.lower_bound)
         else:
-            best = value if best_known is None else best_known  # only a claim can be alone
-            row["gap_to_best_percent"] = gap_below(value, best)
-            row["gap_to_bound_percent"] = gap_above(value, optimum.lower_bound)
-    return row
+            bound = bound_float(optimum.lower_bound, best)
+            row |= {"best_known": float(best), "best_known_exact": fraction_text(best)}
+        row["lower_bound"] = bound
+        if optimum.is_proven:
+            row |= {"optimum": float(optimum.value), "optimum_exact": fraction_text(optimum.value)}
+        if published := self._published:
+            row["published"] = float(published.claim.value)
+            row["new_best"] = bool(
+                outcome.schedule and published.is_beaten_by(outcome.schedule.objective)
+            )
+        if cost is None:
+            return row
+        least, spread = min(self._costs), max(self._costs) - min(self._costs)
+        row["rdi"] = float((cost - least) / spread) if spread else 0.0
+        if optimum.is_proven:
+            return row | {"gap_percent": gap_above(cost, optimum.value)}
+        if self._reference is not None:
+            row["gap_to_best_percent"] = gap_below(cost, self._reference)
+        return row | {"gap_to_bound_percent": gap_above(cost, optimum.lower_bound)}
+
+    def anytime_columns(self, outcome: Outcome) -> dict[str, float | None]:
+        improvements, best = outcome.improvements, self._reference
+        figures = {"seconds_to_best": improvements[-1][0] if improvements else None}
+        if best is not None:
+            figures["primal_integral"] = primal_integral(improvements, best, outcome.run.time_limit)
+            if self._optimum.is_proven:
+                figures["seconds_to_optimum"] = _seconds_to_reach(improvements, best)
+        return figures
 
 
 # Anytime methods
-
-
-def _anytime_figures(outcome: Outcome, optimum: Optimum) -> dict[str, float | None]:
-    improvements = outcome.improvements
-    figures = {"seconds_to_best": improvements[-1][0] if improvements else None}
-    if optimum.is_proven:
-        value = optimum.value
-        figures["seconds_to_optimum"] = _seconds_to_reach(improvements, value)
-        figures["primal_integral"] = primal_integral(improvements, value, outcome.run.time_limit)
-    return figures
 
 
 def _seconds_to_reach(improvements: Sequence[Improvement], value: Fraction) -> float | None:

@@ -7,7 +7,7 @@ differ from them.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import combinations
 from statistics import mean, median, stdev
@@ -15,66 +15,41 @@ from statistics import mean, median, stdev
 import numpy as np
 import pandas as pd
 
-from wmad.errors import InputError, quoted
 from wmad.rational import exact, exact_gap, float_above, float_below, parse_fraction
-from wmad_bench.results.rows import exact_mean, signed_rank_p
+from wmad_bench.results.rows import COLUMNS, FLOAT_COLUMNS, exact_mean, factors_named, signed_rank_p
 from wmad_bench.running.messages import FAILURES
 
 _RESAMPLES = 2_000
 _MOST_CLASSES = 12
 ONE_GROUP = "one group"  # the class of instances that have no spacing
 
-# A results.csv of an earlier release lacks these.
-_LATER_NUMBERS = (
-    "h",
-    "h_from",
-    "seconds_to_best",
-    "seconds_to_optimum",
-    "primal_integral",
-    "rdd",
-    "tf",
-)
 
-
-def summary(results: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
+def summary(results: pd.DataFrame, by: str | Sequence[str] | None = None) -> pd.DataFrame:
     """Return the mean, median and worst gap of each heuristic, its wins, failures and time.
 
     Args:
         results: What `bench` returned, or its `results.csv` read by pandas.
-        by: `jobs`, `spacing` or `machines`, to give each class of instances rows of its own.
+        by: Columns of the results, as a list or as in `"tf,rdd"`. Each combination of their values
+            gets rows of its own.
 
     Returns:
-        A row for each heuristic, or for each class and heuristic. Gaps are in percent, and come
-        from proven optima only. `claimed` says that some cost came without a schedule.
+        A row for each heuristic, or for each class and heuristic. Gaps are in percent, and to the
+        best known cost on the instances that are `unproven`. `claimed` says that some cost came
+        without a schedule.
 
     Raises:
-        InputError: `by` is none of the three.
+        InputError: The results have no such column.
     """
-    if by not in (None, "jobs", "spacing", "machines"):
-        raise InputError(f"a summary is by 'jobs', 'spacing' or 'machines', not by {quoted(by)}")
-    runs = observations(results)
-    if by is None:
-        return _figures_by(runs, ["heuristic"])
-    return _figures_by(runs.assign(**{by: _classes(runs[by])}), [by, "heuristic"])
-
-
-def orlib_summary(results: pd.DataFrame) -> pd.DataFrame:
-    """Sum up the OR-Library's common due date problems by their number of jobs and their shares."""
-    runs = observations(results)
-    return _figures_by(runs[runs["h"].notna()], ["jobs", "h_from", "h", "heuristic"])
-
-
-def tardiness_summary(results: pd.DataFrame) -> pd.DataFrame:
-    """Sum up the OR-Library's weighted tardiness problems by their two parameters, RDD and TF."""
-    runs = observations(results)
-    return _figures_by(runs[runs["rdd"].notna()], ["rdd", "tf", "heuristic"])
-
-
-def spacing_summary(results: pd.DataFrame) -> pd.DataFrame:
-    """Sum up by spacing, without the problems of `tardiness_summary`, where it means nothing."""
-    runs = observations(results)
-    runs = runs[runs["rdd"].isna()]
-    return _figures_by(runs.assign(spacing=_classes(runs["spacing"])), ["spacing", "heuristic"])
+    factors = factors_named(by or (), dict.fromkeys([*COLUMNS, *results.columns]))
+    runs = observations(results, factors)
+    levels = [f"level {factor}" for factor in factors]
+    if factors in (["jobs"], ["spacing"], ["machines"]):
+        runs[levels[0]] = _classes(runs[levels[0]])
+    groups = runs.groupby([*levels, "heuristic"], observed=True, dropna=False)
+    figures = list(_figures(runs[:0]))
+    names = [f"{factor} (level)" if factor in figures else factor for factor in factors]
+    rows = [[*key, *_figures(group).values()] for key, group in groups]
+    return pd.DataFrame(rows, columns=[*names, "heuristic", *figures])
 
 
 def instance_summary(results: pd.DataFrame) -> pd.DataFrame:
@@ -88,6 +63,8 @@ def instance_summary(results: pd.DataFrame) -> pd.DataFrame:
         machines=("machines", "first"),
         optimum=("optimum", "first"),
         best_known=("best_known", "first"),
+        best_known_claimed=("best_known_claimed", "first"),
+        published=("published", "first"),
         lower_bound=("lower_bound", "first"),
         runs=("applies", "sum"),
         failures=("failed", "sum"),
@@ -99,11 +76,10 @@ def instance_summary(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def unproven_summary(results: pd.DataFrame) -> pd.DataFrame:
-    """Sum up the instances without a proven optimum, which no true gap includes."""
+    """Sum up the instances without a proven optimum, whose true gaps lie between two."""
     runs = judged_runs(results)
     runs = runs[~runs["proven"] & runs["applies"]]
     gaps = ["gap_to_best_percent", "gap_to_bound_percent"]
-    runs = runs.fillna(dict.fromkeys(gaps, np.inf))
     runs.loc[runs["failed"], gaps] = np.inf
     means = {"gap_to_best_percent": _least_mean_gap, "gap_to_bound_percent": mean_gap}
     by_instance = runs.groupby(["heuristic", "instance"], observed=True).agg(means)
@@ -158,8 +134,24 @@ def paired_tests(results: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
+def mean_ranks(results: pd.DataFrame) -> pd.DataFrame:
+    """Rank three or more heuristics on the instances that all apply to, with Friedman's test."""
+    from scipy import stats
+
+    runs = observations(results).query("applies").astype({"heuristic": object, "value": float})
+    costs = runs.pivot(index="instance", columns="heuristic", values="value").dropna()
+    ranks = costs[runs["heuristic"].unique()].rank(axis="columns")
+    table: pd.DataFrame = ranks.mean().rename("mean_rank").reset_index()
+    can_test = len(ranks.columns) > 2 and len(ranks) > 1
+    differ = can_test and ranks.nunique(axis="columns").max() > 1
+    table["instances"] = len(ranks)
+    table["p_value"] = stats.friedmanchisquare(*ranks.to_numpy().T).pvalue if differ else 1.0
+    table["claimed"] = table["heuristic"].isin(runs.loc[runs["claimed"], "heuristic"])
+    return table if can_test else table[:0]
+
+
 def instance_gaps(results: pd.DataFrame) -> pd.DataFrame:
-    """Return the true gaps, with a row for each instance and a column for each heuristic."""
+    """Return the gaps, with a row for each instance and a column for each heuristic."""
     runs = observations(results)
     return runs.pivot(index="instance", columns="heuristic", values="gap")
 
@@ -187,7 +179,8 @@ def mean_gap(gaps: pd.Series) -> float:
 
 
 def _least_mean_gap(gaps: "pd.Series[float]") -> float:
-    return float_below(exact_mean(gaps)) if len(gaps) else np.nan
+    known = gaps.dropna()
+    return float_below(exact_mean(known)) if len(known) else np.nan
 
 
 def _spread(values: list[Fraction | float]) -> tuple[float, float, float]:
@@ -205,13 +198,6 @@ def _mean(values: "pd.Series[float]") -> float:
     """Return the mean of the values that are there. That of pandas can turn infinity into NaN."""
     known = values.dropna().to_numpy()
     return float(np.mean(known)) if len(known) else np.nan
-
-
-def _figures_by(runs: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    groups = runs.groupby(keys, observed=True, dropna=False)
-    rows = [dict(zip(keys, key, strict=True)) | _figures(group) for key, group in groups]
-    table = pd.DataFrame(rows, columns=[*keys, *_figures(runs[:0])])
-    return table.astype({key: object for key in keys if runs[key].dtype == "category"})
 
 
 def _figures(group: pd.DataFrame) -> dict[str, float]:
@@ -232,6 +218,9 @@ def _figures(group: pd.DataFrame) -> dict[str, float]:
         "zeros_missed": int(group["zeros_missed"].sum()),
         "not_applicable": int((~group["applies"]).sum()),
         "claimed": bool(group["claimed"].any()),
+        "unproven": int((group["applies"] & ~group["proven"]).sum()),
+        "mean_gap_to_bound": mean_gap(group["gap_to_bound"]),
+        "mean_rdi": group["rdi"].mean(),
     }
 
 
@@ -255,13 +244,20 @@ def _bootstrap(gaps: "np.typing.NDArray[np.float64]") -> tuple[float, float]:
 def judged_runs(results: pd.DataFrame) -> pd.DataFrame:
     """Add each run's exact `value` and gap to the results. Both are infinite for a failure."""
     runs = results.reset_index(drop=True)
-    later = [*_LATER_NUMBERS, "claimed", "machines"]
-    runs = runs.reindex(columns=runs.columns.union(later, sort=False))
+    runs = runs.reindex(columns=runs.columns.union([*COLUMNS], sort=False))  # an old file has fewer
     failed, applies = runs["status"].isin(FAILURES), runs["status"] != "not_applicable"
     values = _exact_column(runs["objective_exact"]).mask(failed, math.inf).where(applies)
     optima = _exact_column(runs["optimum_exact"])
-    gaps = list(map(_gap, values, optima))
-    return runs.astype(dict.fromkeys(_LATER_NUMBERS, float)).assign(
+    best = _exact_column(runs["best_known_exact"].where(pd.notna, runs["best_known"]))
+    has_gap = failed | runs["gap_to_best_percent"].notna()
+    references = optima.where(runs["proven"], best.where(has_gap))
+    gaps = list(map(_gap, values, references))
+    runs = runs.astype(dict.fromkeys(FLOAT_COLUMNS, float))
+    to_bound = runs["gap_percent"].where(runs["proven"], runs["gap_to_bound_percent"])
+    return runs.assign(
+        reference=references,
+        gap_to_bound=to_bound.mask(failed, math.inf),
+        rdi=runs["rdi"].mask(failed, 1.0),
         heuristic=pd.Categorical(runs["heuristic"], runs["heuristic"].unique()),
         claimed=runs["claimed"].isin([True]),
         machines=runs["machines"].astype(float).fillna(1).astype(int),
@@ -270,23 +266,21 @@ def judged_runs(results: pd.DataFrame) -> pd.DataFrame:
         value=values,
         exact_gap=pd.Series(gaps, dtype=object),
         optimal=(values <= optima).astype(float).where(runs["proven"] & applies),
-        zeros_missed=(optima == 0) & (values != 0) & applies & ~failed,
+        zeros_missed=(references == 0) & (values != 0) & applies & ~failed,
     )
 
 
-def observations(results: pd.DataFrame) -> pd.DataFrame:
+def observations(results: pd.DataFrame, factors: Sequence[str] = ()) -> pd.DataFrame:
     """Return a row for each instance and heuristic, with the means over its seeds."""
     runs = judged_runs(results)
-    runs["gap"] = runs["exact_gap"].map(float_above).astype(float)
-    groups = runs.groupby(["instance", "heuristic"], observed=True, sort=False)
+    levels = {f"level {name}": _levels(results, runs, name) for name in factors}
+    runs = runs.assign(gap=runs["exact_gap"].map(float_above).astype(float), **levels)
+    keys = ["instance", *levels]
+    groups = runs.groupby([*keys, "heuristic"], observed=True, sort=False, dropna=False)
     table = groups.agg(
-        jobs=("jobs", "first"),
-        machines=("machines", "first"),
-        spacing=("spacing", "first"),
-        h=("h", "first"),
-        h_from=("h_from", "first"),
-        rdd=("rdd", "first"),
-        tf=("tf", "first"),
+        proven=("proven", "first"),
+        gap_to_bound=("gap_to_bound", mean_gap),
+        rdi=("rdi", "mean"),
         applies=("applies", "max"),
         claimed=("claimed", "max"),
         worst_gap=("gap", "max"),
@@ -300,8 +294,15 @@ def observations(results: pd.DataFrame) -> pd.DataFrame:
     finite_gaps = runs["exact_gap"].mask(runs["gap"] == math.inf)
     table["finite_gap"] = _exact_means(finite_gaps, groups.ngroup(), math.nan)
     table["value"] = _exact_means(runs["value"], groups.ngroup(), math.inf)
-    table["wins"] = table.groupby("instance", sort=False)["value"].transform(win_shares)
+    table["wins"] = table.groupby(keys, sort=False, dropna=False)["value"].transform(win_shares)
     return table.astype({"wins": float}).reset_index()
+
+
+def _levels(results: pd.DataFrame, runs: pd.DataFrame, factor: str) -> pd.Series:
+    """Return a factor's column. One that mixes words and numbers is all text, so that it sorts."""
+    is_own = factor in results and factor not in COLUMNS
+    levels = (results if is_own else runs)[factor].reset_index(drop=True)
+    return levels.map(str, na_action="ignore") if levels.dtype == object else levels
 
 
 def win_shares(values: Iterable[Fraction | float]) -> list[float]:
@@ -313,7 +314,7 @@ def win_shares(values: Iterable[Fraction | float]) -> list[float]:
 
 
 def _gap(value: Fraction | float, optimum: Fraction | float) -> Fraction | float:
-    """Return the exact gap. It is infinite for a failure, and NaN for a skip or without a proof."""
+    """Return the exact gap. It is infinite for a failure, and NaN for a skip or no reference."""
     if isinstance(optimum, float):
         return math.nan
     return value if isinstance(value, float) else exact_gap(value, optimum)

@@ -9,11 +9,13 @@ from itertools import chain, islice
 from typing import Any, Literal, cast
 
 from wmad import InfeasibleError, Instance, Schedule
+from wmad.rational import bound_float, float_below
 from wmad.solution import Orders, checked_orders
 from wmad_bench import solutions
 from wmad_bench.running.heuristics import Heuristic
 from wmad_bench.running.messages import Answer, Channel, Incumbent, Task
 from wmad_bench.running.settings import LOAD_SECONDS
+from wmad_exact import Result
 
 
 def describe_function(function: Callable[..., Any], heuristic: Heuristic) -> Answer:
@@ -74,9 +76,26 @@ class FunctionRun:
                 return self._best_of(chain(first, _with_returned(result)), compiled)
             result = [*first, *result]  # an order, job by job
         seconds = self._elapsed
+        if isinstance(result, Result):
+            return self._of_result(result)
         if isinstance(result, Schedule):
             return Answer("ok", "", seconds, solutions.of_schedule(self._checked(result)))
         return Answer("ok", "", seconds, solutions.of_orders(self._orders(result)))
+
+    def _of_result(self, result: Result) -> Answer:
+        schedule, bound, statistics = result.schedule, result.lower_bound, result.statistics
+        proof = {
+            "proof": result.status,
+            "root_bound": float_below(statistics.root_bound),
+            "bound": bound_float(bound, schedule.objective) if schedule else float_below(bound),
+            "nodes": statistics.nodes,
+        }
+        if schedule is None:
+            return Answer("timeout", result.note or "", self._elapsed, proof=proof)
+        seconds = self._elapsed
+        return Answer(
+            "ok", "", seconds, solutions.of_schedule(self._checked(schedule)), proof=proof
+        )
 
     def _best_of(self, answers: Iterable[object], compiled: threading.Event) -> Answer:
         """Keep an anytime method's best answer within the limit, and stop it at the next."""

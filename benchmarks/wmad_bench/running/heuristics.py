@@ -20,12 +20,16 @@ from wmad_bench.running.local_code import (
     module_sources,
     own_code,
 )
+from wmad_exact.methods import EXACT_METHODS
+from wmad_exact.network import ENGINES
 from wmad_heur import HEURISTICS
 
 Given = str | Callable[..., Any]
 Heuristics = Given | Iterable[Given] | Mapping[str, Given] | None
 
-_BUILT_IN = re.compile(rf"()({'|'.join(map(re.escape, HEURISTICS))})\s*(\(.*)?", re.DOTALL)
+EXACT_ENTRANTS = *EXACT_METHODS, *ENGINES
+_NAMES = *HEURISTICS, *EXACT_ENTRANTS
+_BUILT_IN = re.compile(rf"()({'|'.join(map(re.escape, _NAMES))})\s*(\(.*)?", re.DOTALL)
 _USERS = re.compile(r"(.+?):([\w.]+)\s*(\(.*)?", re.DOTALL)
 
 
@@ -127,7 +131,7 @@ def parse_notation(text: str) -> Notation:
     parts = _BUILT_IN.fullmatch(rest) or _USERS.fullmatch(rest)
     if not parts or not label:
         raise InputError(
-            f"a heuristic is {', '.join(HEURISTICS)}, file.py:function or "
+            f"a heuristic is {', '.join(_NAMES)}, file.py:function or "
             f"module:function, not {quoted(text)}"
         )
     location, function, brackets = parts.groups()

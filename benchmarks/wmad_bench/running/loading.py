@@ -6,14 +6,17 @@ import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from operator import attrgetter
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
 
 import wmad_heur
-from wmad_bench.running.heuristics import Heuristic
+from wmad import Instance, NotApplicableError
+from wmad_bench.running.heuristics import EXACT_ENTRANTS, Heuristic
+from wmad_exact import Result, solve
+from wmad_exact.methods import EXACT_METHODS
 from wmad_heur.local_search import anytime_search
 
 # `multiprocessing` sends a function by the name of its module, which a child then imports. Code
@@ -25,12 +28,13 @@ with open(__file__, "rb") as __source:
 """
 _MODULE_FOR_PICKLE = """\
 from wmad_bench.running.loading import unpickle_into
-from wmad_heur.local_search import anytime_search
 unpickle_into(globals(), {path!r})
 """
 
 
 def load(heuristic: Heuristic, scratch: Path) -> Callable[..., Any]:
+    if heuristic.is_built_in and heuristic.function in EXACT_ENTRANTS:
+        return partial(_solved_by, heuristic.function)
     if heuristic.is_built_in:
         is_search = heuristic.function == "search"
         return anytime_search if is_search else wmad_heur.HEURISTICS[heuristic.function]
@@ -48,6 +52,18 @@ def load(heuristic: Heuristic, scratch: Path) -> Callable[..., Any]:
     if not callable(function):
         raise TypeError(f"{heuristic.function} is not a function")
     return function  # type: ignore[no-any-return]
+
+
+def _solved_by(
+    name: str, instance: Instance, time_limit: float, threads: int = 1, gap: float = 0
+) -> Result:
+    method, engine = (name, None) if name in EXACT_METHODS else ("network", name)
+    try:
+        return solve(
+            instance, method, time_limit=time_limit, gap=gap, engine=engine, threads=threads
+        )
+    except NotApplicableError as error:  # which from an entrant's own code means a skip
+        raise NotApplicableError(error) from None
 
 
 def unpickle_into(namespace: dict[str, Any], path: str) -> None:

@@ -67,6 +67,7 @@ class Answer:
     improvements: list[tuple[float, str]] = field(default_factory=list)  # seconds and objective
     was_stopped: bool = False  # by us, at the time limit
     warning: str = ""  # for the user, who hears each one once
+    proof: Record = field(default_factory=dict)  # of an exact entrant: columns of the results
     # What loading found:
     takes_seed: bool = False
     takes_time_limit: Literal["no", "optional", "required"] = "no"

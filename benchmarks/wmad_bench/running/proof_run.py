@@ -27,6 +27,7 @@ def prove(task: ProofTask, progress: OnProgress = no_progress) -> Answer:
     return Answer(
         "ok",
         cause=(result.note or "") if no_method_fits else "",
+        seconds=result.seconds,
         solution=solutions.of_schedule(result.schedule) if result.schedule else {},
         lower_bound=stored(result.lower_bound),
         proven_by=result.method if is_settled else None,
