@@ -136,11 +136,10 @@ def setup_between(instance, machine, before, job):
     """From the rules as the manual states them. `before` is None for a machine's first job."""
     if before is None and job.fixed_start is not None and job.fixed_start <= 0:
         return 0
-    if before and job.setup_class is not None and before.setup_class == job.setup_class:
-        return 0
     table = instance.setups[machine] if isinstance(instance.setups, dict) else instance.setups
     if table is None:
-        return job.setup_time
+        is_alike = before and job.setup_class is not None and before.setup_class == job.setup_class
+        return 0 if is_alike else job.setup_time
     row = table.times[table.classes.index(before.setup_class or before.name)] if before else None
     return (row or table.start)[table.classes.index(job.setup_class or job.name)]
 

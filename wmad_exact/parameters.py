@@ -18,7 +18,14 @@ class Parameters:
     jobs_per_ratio: int = 4  # on average, for the diagram to get a turn beside it
     jobs_per_class: int = 4  # on average, for a diagram of any size to get a turn with set-ups
     small_diagram: int = 1_000_000  # nodes, up to which it gets one anyway
+    fine_length: int = 1_000  # of the mean job, from which set-ups get only the diagram's grids
     subset_jobs: int = 12  # up to which dynamic programming over subsets ends a proof
+
+    # Which parts are cut into windows of time
+    fewest_jobs_in_windows: int = 61  # fewer are soon proven whole
+    most_jobs_whole: int = 300  # more are cut even where no machine is idle
+    window_jobs: int = 80  # in each window then
+    most_classes_in_windows: int = 600  # as their shortest paths take cubic time
 
     # The length of the turns
     turn_growth: int = 4
@@ -36,6 +43,8 @@ class Parameters:
     search_share: float = 0.15  # of the diagram's work
     large_diagram: int = 2_000_000  # nodes, before which a longer search pays
     iterations_per_job: int = 3  # of that search
+    shop_jobs: int = 50  # from which, with classes of set-ups, the search gets turns of its own
+    shop_search_work: int = 1_000_000_000  # of the first, beside half as much for each network
     least_shared_work: int = 5_000_000  # for a task to go to another thread
 
     # The slot network

@@ -15,7 +15,7 @@ class Turn:
     """One engine's stretch of work on one independent part of an instance.
 
     Attributes:
-        engine: `search`, `feasibility`, `slots`, `sublimation`, `diagram`, `subsets` or `milp`.
+        engine: `search`, `feasibility`, `windows`, `milp`, or a network such as `diagram`.
         seconds: How long the turn took.
         work: Its effort in arcs visited, as an estimate that no clock affects. It is 0 for `milp`
             and `subsets`.

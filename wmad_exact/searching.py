@@ -1,19 +1,22 @@
 """Gives the exact methods their incumbents, by the local search. No proof rests on this."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from wmad.solution import Orders, Solution
 from wmad.solving.scaled import Scaled
 from wmad.solving.timer import Timer
 from wmad_exact.budget import Budget
-from wmad_exact.driver import Engine
+from wmad_exact.driver import Engine, take_turns
 from wmad_exact.proof import Proof
-from wmad_heur.local_search import phases
+from wmad_heur.local_search import next_iterations, phases, search_parts
 
 MOST_SHARES = 2  # into which threads divide a search, as shorter ones find too little
 JOBS_PER_ITERATION, PAIRS_PER_ITERATION = 10, 3_000  # of the first ruin and recreate
+CLOSE_GAP = 0.002  # within which a shop's plan is not worth another turn
+LONGEST_TURN = 3  # of a shop's search, in first turns
 DESCENTS_PER_ROOT = 5  # of the first search over slots, for each √jobs
 
 # The work of the three searches, for each job
@@ -35,6 +38,41 @@ class Search(Engine):
     def run(self, work: float) -> None:
         self._search(self.proof, self.budget)
         self.is_exhausted = True
+
+
+class ShopSearch(Engine):
+    """Takes turns with the networks for as long as it gains, since a shop's proof may never end."""
+
+    name = Search.name
+
+    def run(self, work: float) -> None:
+        proof, budget, cost = self.proof, self.budget, self.proof.cost
+        if work < math.inf and proof.bound < (1 - CLOSE_GAP) * cost:
+            work = min(work, LONGEST_TURN * budget.parameters.shop_search_work)
+            self.budget = replace(budget, seed=budget.seed + budget.team.size)
+            ruin_and_recreate(
+                proof, self.budget, math.ceil(work / work_per_iteration(proof.scaled))
+            )
+        self.is_exhausted = proof.cost == cost
+
+
+def search_to_the_limit(proofs: Sequence[Proof], budget: Budget) -> None:
+    """Give the search the time that is left when no bound can rise."""
+    timer, iterations = budget.timer, 1
+    is_limited = timer.remaining < math.inf and budget.parameters.uses_search
+    while is_limited and not timer.expired() and not all(proof.is_complete for proof in proofs):
+        budget, began = replace(budget, seed=budget.seed + budget.team.size), timer.elapsed
+        for proof in proofs:
+            search = partial(_search_for, iterations=iterations)
+            take_turns(proof, budget, (Search(proof, budget, search), math.inf))
+        iterations = next_iterations(iterations, timer.elapsed - began, timer)
+
+
+def _search_for(proof: Proof, budget: Budget, iterations: int) -> None:
+    phases.load_search(budget.timer, [proof.scaled], budget.on_compile)
+    proof.offer_searched(
+        *search_parts(budget.timer, budget.team, [proof.solution], budget.seed, iterations)
+    )
 
 
 def search_slots(proof: Proof, budget: Budget, descents: int | None = None) -> None:

@@ -19,7 +19,7 @@ from wmad_exact.driver import take_turns
 from wmad_exact.methods import DEFAULT_MEMORY_GB, EXACT_METHODS, Plan, plan_proof
 from wmad_exact.proof import TOLERANCE_NOTE, Proof
 from wmad_exact.result import Progress, Result
-from wmad_exact.searching import Search, search_briefly, search_fully
+from wmad_exact.searching import Search, search_briefly, search_fully, search_to_the_limit
 from wmad_exact.totals import OnProgress, Totals
 from wmad_heur.local_search import timer_before_ties
 from wmad_heur.local_search.construction import first_solution
@@ -47,8 +47,8 @@ def solve(
         instance: The problem.
         method: `network`, `milp`, or `auto`. That takes `network`, and for an instance that is too
             large for it, the heuristic `search` with a rough bound.
-        time_limit: Seconds after which to stop. Imports and compiling do not count. Without a
-            limit, a hard instance can take as long as you let it.
+        time_limit: Seconds after which to stop. Imports and compiling do not count. If no
+            bound can rise, the search gets the rest. Without a limit, the run then stops.
         gap: A percentage. Stop as soon as the schedule is proven that close to the optimum.
         seed: The seed of the local search that finds the first schedules.
         memory_gb: The memory that the method may use. Less makes a proof slower, or a bound weaker.
@@ -73,7 +73,7 @@ def solve(
     """
     with Timer(time_limit) as timer:
         plan = plan_proof(instance, method, memory_gb, engine)
-        result = solve_until(timer, plan, seed, progress, gap, initial, threads)
+        result = solve_until(timer, plan, seed, progress, gap, initial, threads, uses_all_time=True)
     if timer.interrupted:
         raise Interrupted(result)
     return result
@@ -87,8 +87,9 @@ def solve_until(
     gap: NumberLike = 0,
     initial: Initial = None,
     threads: int = 1,
+    uses_all_time: bool = False,
 ) -> Result:
-    """Carry out a plan under a timer that is already running."""
+    """Carry out a plan under a running timer. A limit that the user chose is worth using up."""
     with located("--gap"):
         if (percent := exact(gap)) < 0:
             raise InputError(f"a gap is 0 or more percent, not {gap}")
@@ -100,6 +101,8 @@ def solve_until(
         on_compile = partial(totals.report, Progress("compiling"))
         budget = Budget(proving, seed, plan.bytes, plan.parameters, on_compile, team)
         _prove_parts(plan, totals.proofs, budget)
+        if uses_all_time and not any(proof.is_infeasible for proof in totals.proofs):
+            search_to_the_limit(totals.proofs, budget)
         result = _result(plan, totals, budget, start, timer, Fraction(percent))
     result = replace(result, seconds=timer.elapsed - began)
     cost, nodes = result.schedule.objective if result.schedule else None, result.statistics.nodes
@@ -167,7 +170,7 @@ def _why_unproven(timer: Timer, proving: Timer, proofs: list[Proof]) -> str:
         return "the run was interrupted"
     if proving.was_ended:
         return "the callback stopped the run"
+    obstacle = next((proof.obstacle for proof in proofs if proof.obstacle), None)
     if proving.expired():
-        return "the time limit was reached"
-    obstacles = (proof.obstacle for proof in proofs if proof.obstacle)
-    return next(obstacles, "the method gave up")
+        return "the time limit was reached" + f", and {obstacle}" * bool(obstacle)
+    return obstacle or "the method gave up"

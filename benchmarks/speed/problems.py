@@ -84,9 +84,9 @@ def unrelated() -> list[Problem]:
     return [read(*each) for each in _outside("WMAD_UNRELATED")]
 
 
-def landings() -> list[Problem]:
-    """Read aircraft landing files 1 to 7, whose separations obey the triangle inequality."""
-    files = {f"airland{number}.txt" for number in range(1, 8)}
+def landings(first: int = 1, last: int = 7) -> list[Problem]:
+    """Read aircraft landing files. In all but file 8, separations obey the triangle inequality."""
+    files = {f"airland{number}.txt" for number in range(first, last + 1)}
     return [
         Problem(
             f"{row['file']} on {row['runways']} runways",

@@ -69,6 +69,20 @@ def shops() -> Rows:
             yield gap_row(name, measure("network", problems, time_limit))
 
 
+def aircraft() -> Rows:
+    """Prove the aircraft landing problems that have no published proof."""
+    yield "instance", "status", "cost", "seconds"
+    problems = [each for each in landings(9, 12) if not each.is_optimum]
+    samples = measure("network", problems, 30, threads=2).samples if problems else []
+    for problem, sample in zip(problems, samples, strict=True):
+        yield (
+            problem.name,
+            sample.status,
+            f"{float(sample.value or 0):.2f}",
+            seconds(sample.seconds),
+        )
+
+
 def shop_search() -> Rows:
     """Measure the gaps and the times of `search`."""
     yield SEARCH_HEADER

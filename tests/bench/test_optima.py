@@ -116,7 +116,7 @@ def tries(cli, tmp_path, monkeypatch):
         limits.append(time_limit)
         return solve(instance, method, time_limit=None if time_limit >= 100 else 0)
 
-    monkeypatch.setattr(wmad_exact, "solve", slow_solve)
+    monkeypatch.setattr("wmad_bench.running.proof_run.solve_within", slow_solve)
     return limits
 
 

@@ -163,7 +163,7 @@ def test_without_a_proof_nothing_is_called_infeasible(cli, mine, monkeypatch):
     mine.write_text("def backwards(instance):\n    return [1, 0]\n")
     with monkeypatch.context() as patch:
         unknown = wmad_exact.Result("unknown", None, Fraction(2), "network", 0.0, "no time")
-        patch.setattr("wmad_exact.solve", lambda *_, **__: unknown)
+        patch.setattr("wmad_bench.running.proof_run.solve_within", lambda *_, **__: unknown)
         ran = cli("optima", "s.jsonl", "--time-limit", 1)
         assert (ran.status, "2 unknown" in ran.out, "infeasible" in ran.out) == (1, True, False)
         options = {"proof_limit": 1, "heuristics": "mine.py:backwards"}

@@ -214,3 +214,11 @@ def test_a_subset_keeps_the_objective_machines_and_set_ups():
     part = wmad.Instance(jobs, setups=table).subset([2, 0])
     assert part.machine_names == ("A", "B")
     assert wmad.best_timing(part, [[0, 1], []]).setup_times == (0, 5)
+
+
+def test_the_search_gets_the_time_that_no_bound_can_use(too_large_to_prove):
+    too_large_to_prove()
+    instance = drawn(60, 1)[0]
+    stopped, limited = (wmad_exact.solve(instance, time_limit=each) for each in (None, 0.5))
+    assert engines_of(stopped) == ["search"] and stopped.status == "feasible"
+    assert len(limited.statistics.turns) > 1 and limited.seconds >= 0.5

@@ -9,7 +9,7 @@ from math import gcd
 from typing import Any, TypeVar, cast, get_origin
 
 from wmad.instance import Instance, ticks_of
-from wmad.job import Job
+from wmad.job import DATE_FIELDS, Job
 from wmad.rational import Number, as_integers, exact, ratio_keys
 from wmad.shop import START, SetupTable, Shop
 
@@ -46,6 +46,17 @@ class Scaled(Shop):
         columns = {name: _chosen(column, jobs) for name, column in self._by_job().items()}
         positions = _chosen(self.positions, jobs)
         return replace(self, **cast(Any, columns), positions=positions, fixed_cost=Fraction(0))
+
+    def window(self, jobs: Sequence[int]) -> "Scaled":
+        """Return these jobs with only their own classes, and no more time before than they need."""
+        origin, part = _origin(self, jobs), self.only(jobs)
+        tables, classes = _own_tables(self, jobs, list(range(len(self.machines))))
+        dates = {
+            name: [time and max(0, time - origin) for time in getattr(part, name)]
+            for name in DATE_FIELDS
+        }
+        part = replace(part, setup_tables=tables, setup_class=classes, **cast(Any, dates))
+        return replace(part, origin=self.origin + origin * self.time_unit)
 
     def without_costs(self) -> "Scaled":
         """Return the part in which every feasible schedule costs 0."""

@@ -122,7 +122,8 @@ def solve(
         found: Result | Attempt
         if method in METHODS:
             plan = plan_proof(instance, method, memory_gb, engine)
-            found = solve_until(timer, plan, seed, progress, gap, start, threads)
+            is_chosen = time_limit is not None
+            found = solve_until(timer, plan, seed, progress, gap, start, threads, is_chosen)
         else:
             uses_all_time = iterations is None and time_limit is not None
             effort = Effort(seed, iterations, uses_all_time, threads)

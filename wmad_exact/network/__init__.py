@@ -24,9 +24,10 @@ from wmad_exact.network.feasibility import Feasibility, general_turns
 from wmad_exact.network.slots import Slots
 from wmad_exact.network.sublimation import Sublimation
 from wmad_exact.network.subsets import Subsets
+from wmad_exact.network.windows import Windows, cut_into_windows
 from wmad_exact.parameters import Parameters
 from wmad_exact.proof import Proof
-from wmad_exact.searching import Search, search_briefly
+from wmad_exact.searching import Search, ShopSearch, search_briefly
 
 ENGINES: dict[str, type[Engine]] = {
     engine.name: engine for engine in (Slots, Sublimation, DecisionDiagram, Subsets)
@@ -55,12 +56,46 @@ def prove(proof: Proof, budget: Budget) -> None:
     if not proof.solution.is_feasible:
         take_turns(proof, budget, (Feasibility(proof, budget), math.inf))
     if proof.solution.is_feasible:
-        take_turns(proof, budget, *turns)
+        if cuts := _windows_worth_proving(proof, budget.parameters):
+            windows = Windows(proof, budget, cuts, _engines_of_a_window)
+            take_turns(proof, budget, *_with_shop_search([(windows, math.inf)], proof, budget))
+        take_turns(proof, budget, *_with_shop_search(turns, proof, budget))
+
+
+def _windows_worth_proving(proof: Proof, parameters: Parameters) -> list[list[int]]:
+    part = proof.scaled
+    classes = len(set(part.setup_class)) if part.setup_tables else 0
+    is_general = not (part.obeys_smiths_rule or parameters.engine or proof.is_complete)
+    is_large = len(part) >= parameters.fewest_jobs_in_windows
+    if not (is_general and is_large and classes <= parameters.most_classes_in_windows):
+        return []
+    cuts = cut_into_windows(proof.solution, parameters)
+    return cuts if 2 * max(map(len, cuts)) <= len(part) else []
+
+
+def _engines_of_a_window(proof: Proof, budget: Budget) -> list[Engine]:
+    turns = (_turns_with_slots if proof.scaled.has_slots else _turns_without_slots)(proof, budget)
+    return [engine for engine, _ in turns]
+
+
+def _with_shop_search(turns: _Turns, proof: Proof, budget: Budget) -> _Turns:
+    part, parameters = proof.scaled, budget.parameters
+    is_a_shop = part.has_setups and len(part) >= parameters.shop_jobs
+    if not is_a_shop or parameters.jobs_per_class * len(set(part.setup_class)) > len(part):
+        return turns
+    work = parameters.shop_search_work
+    networks = [(engine, min(share, work / 2)) for engine, share in turns]
+    return [*networks, (ShopSearch(proof, budget), work)]
 
 
 def _turns_without_slots(proof: Proof, budget: Budget) -> _Turns:
     part, parameters = proof.scaled, budget.parameters
-    if len(part.machines) > 1 or not sublimation.fits(part, budget.bytes):
+    is_fine = sum(part.processing_time) > parameters.fine_length * len(part)
+    if (
+        len(part.machines) > 1
+        or (is_fine and part.has_setups)
+        or not sublimation.fits(part, budget.bytes)
+    ):
         return general_turns(proof, budget)
     has_few_classes = parameters.jobs_per_class * len(set(part.setup_class)) <= len(part)
     most_nodes = math.inf if has_few_classes else parameters.small_diagram

@@ -1,30 +1,35 @@
 """Relaxes a part by rounding its times, so that bounds on the rounded part hold for the true one.
 
-Round each completion time of a schedule down to a multiple of the step. With processing times,
-set-ups, release dates and deadlines rounded down too, that is still a schedule. With due windows
-widened, it costs no more.
+Keep the completion times of a schedule, round its processing times, set-ups and release dates down
+to multiples of the step, and widen its due windows to such multiples. It is still a schedule, costs
+no more, and has whole data, so that some optimum lies on the grid. Where jobs have latest ends,
+round the completion times down too, and open each due window that much earlier.
 """
 
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
+from math import gcd
 
 from wmad.solution import Solution
 from wmad.solving.scaled import Scaled, divided
+from wmad_exact.network.dropping import with_droppable
 from wmad_exact.proof import Proof
+
+_MOST_TRIED = 1_000  # steps that may fit the data
 
 
 def rounded_proof(proof: Proof, step: int) -> Proof | None:
     """Return a proof of the rounded part, which hands its bounds and orders on to the true proof.
 
-    Return None if the rounded part leaves nothing to prove. Do so too if a job is shorter than the
-    step and there are set-ups, as leaving a job out can lengthen those.
+    Return None if the rounded part leaves nothing to prove.
     """
-    part = proof.scaled
+    part, step = proof.scaled, _fitting(proof.scaled, step)
     kept = [job for job in chain(*proof.solution.orders) if part.processing_time[job] >= step]
-    if not kept or (part.has_setups and len(kept) < len(part)):
+    if not kept:
         return None
-    rounded_part = _rounded(part.only(kept), step)
+    short = [job for job, length in enumerate(part.processing_time) if length < step]
+    rounded_part = _rounded(with_droppable(part, short).only(kept), step)
 
     def hand_on() -> None:
         # Jobs shorter than the step were left out. They go where the incumbent has them.
@@ -49,6 +54,14 @@ def rounded_proof(proof: Proof, step: int) -> Proof | None:
     return None if rounded.is_complete else rounded
 
 
+def _fitting(part: Scaled, step: int) -> int:
+    """Return a step a little longer on which the due dates and set-ups lie, if there is one."""
+    rows = (row for table in part.setup_tables for row in table)
+    common = gcd(*part.due_date, *part.due_from, *part.own_setup, *set[int]().union(*rows))
+    counts = range(common // step, 2 * common // (3 * step), -1)[:_MOST_TRIED]
+    return next((common // count for count in counts if common % count == 0), step)
+
+
 def _rounded(part: Scaled, step: int) -> Scaled:
     def down(times: Iterable[int]) -> list[int]:
         return [time // step for time in times]
@@ -56,6 +69,7 @@ def _rounded(part: Scaled, step: int) -> Scaled:
     # A fixed start becomes a release date and a deadline, as rounding its end can move it.
     jobs = range(len(part))
     latest_ends = [part.last_end(job) // step if part.has_latest_end(job) else None for job in jobs]
+    sooner = [max(0, (time + 1) // step - 1) for time in part.due_from]
     return replace(
         part,
         processing_time=down(part.processing_time),
@@ -65,7 +79,7 @@ def _rounded(part: Scaled, step: int) -> Scaled:
         release_date=down(part.release_date),
         hard_deadline=latest_ends,
         fixed_start=[0 if part.is_under_way(job) else None for job in jobs],
-        due_from=[max(0, (time + 1) // step - 1) for time in part.due_from],
+        due_from=sooner if part.has_latest_ends else down(part.due_from),
         due_date=[-(-time // step) for time in part.due_date],
         time_unit=part.time_unit * step,
         cost_unit=part.cost_unit * step,

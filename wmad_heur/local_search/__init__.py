@@ -145,8 +145,13 @@ def _rounds(
             began, seed = timer.elapsed, seed + team.size
             best = search_parts(timer, team, best, seed, iterations)
             yield best
-            affordable = _LAST_ROUND_SHARE * timer.remaining / (timer.elapsed - began)
-            iterations = max(1, int(iterations * min(_ROUND_GROWTH, affordable)))
+            iterations = next_iterations(iterations, timer.elapsed - began, timer)
+
+
+def next_iterations(iterations: int, seconds: float, timer: Timer) -> int:
+    """Return the length of the next round, after one that took so many seconds."""
+    affordable = _LAST_ROUND_SHARE * timer.remaining / max(seconds, 1e-6)
+    return max(1, int(iterations * min(_ROUND_GROWTH, affordable)))
 
 
 def search_parts(

@@ -38,7 +38,7 @@ class Charts:
         self._gaps = statistics.instance_gaps(results)
         self._names, self._labels = list(self._gaps.columns), _labels(results)
         self._size, self._reference = size, reference_of(results)
-        runs = statistics.judged_runs(results).query("status == 'ok'").dropna(subset="reference")
+        runs = statistics.judged_runs(results).dropna(subset="reference")
         self._best = dict(zip(runs["instance"], runs["reference"], strict=True))
         self._width = (size or _USUAL_SIZE)[0] * POINTS_PER_INCH
         self._font_size = 7 if self._width < _NARROW * POINTS_PER_INCH else 9
@@ -133,8 +133,6 @@ class Charts:
         timed = [outcome for outcome in outcomes if outcome.improvements]
         first = max(1e-5, min(outcome.improvements[0][0] for outcome in timed))
         last = max(first, limit := timed[0].run.time_limit)
-        ax.axvline(limit, color="black", linewidth=0.8)
-        ax.text(limit, 100, "time limit ", ha="right", va="top", size=self._font_size)
         moments, lines = np.geomspace(first / 2.5, last * 2.5, _MOMENTS), {}
         for name in self._names:
             by_instance: dict[str, list[NDArray[np.float64]]] = {}
@@ -146,6 +144,8 @@ class Charts:
             if by_instance:
                 mean = np.mean([np.mean(seeds, axis=0) for seeds in by_instance.values()], axis=0)
                 (lines[name],) = ax.step(moments, mean, where="post", **self._style(name))
+        ax.axvline(limit, color="black", linewidth=0.8)
+        ax.text(limit, 100, "time limit ", ha="right", va="top", size=self._font_size)
         _GapAxis(ax, "y", [100])
         ax.set(xlabel="seconds", ylabel="mean primal gap (%)", xscale="log", xmargin=0)
         ax.xaxis.set_major_formatter("{x:g}")

@@ -1,12 +1,15 @@
 """Makes one try to prove or to certify an optimum, inside a worker or in the harness itself."""
 
 import wmad_exact
-from wmad import InfeasibleError, NotApplicableError, Schedule, WmadError
+from wmad import InfeasibleError, Instance, Interrupted, NotApplicableError, Schedule, WmadError
 from wmad.solving.timer import Timer
 from wmad.suites.records import stored
 from wmad_bench import solutions
 from wmad_bench.running.messages import Answer, ProofTask
 from wmad_bench.running.settings import OnProgress, no_progress
+from wmad_exact.methods import DEFAULT_MEMORY_GB, plan_proof
+from wmad_exact.solver import solve_until
+from wmad_exact.totals import OnProgress as OnSolving
 
 
 def prove(task: ProofTask, progress: OnProgress = no_progress) -> Answer:
@@ -17,9 +20,7 @@ def prove(task: ProofTask, progress: OnProgress = no_progress) -> Answer:
     if task.to_certify:
         return _certify(task.to_certify, task.time_limit, progress)
     try:
-        result = wmad_exact.solve(
-            task.instance, task.method, time_limit=task.time_limit, progress=relay
-        )
+        result = solve_within(task.instance, task.method, task.time_limit, relay)
     except WmadError as error:
         return Answer("error", str(error))
     is_settled = result.status in ("optimal", "infeasible")
@@ -33,6 +34,17 @@ def prove(task: ProofTask, progress: OnProgress = no_progress) -> Answer:
         proven_by=result.method if is_settled else None,
         conflict=list(result.conflict),
     )
+
+
+def solve_within(
+    instance: Instance, method: str, time_limit: float, progress: OnSolving
+) -> wmad_exact.Result:
+    """Solve as `solve` does, but stop as soon as no bound can rise."""
+    with Timer(time_limit) as timer:
+        result = solve_until(timer, plan_proof(instance, method, DEFAULT_MEMORY_GB), 0, progress)
+    if timer.interrupted:
+        raise Interrupted(result)
+    return result
 
 
 def _certify(schedule: Schedule, time_limit: float, progress: OnProgress) -> Answer:

@@ -93,8 +93,6 @@ def _coarse_steps(proof: Proof, budget: Budget) -> Iterator[int]:
         least = GRID_REFINEMENT * (1 + (last - first) // len(times))
     cold = _finest_step(proof, budget, is_warm=False)
     step = max(cold, sum(part.processing_time) // (len(part) * FIRST_STEPS_PER_JOB))
-    if part.has_setups:
-        step = min(step, *part.processing_time)
     if step > least or step == cold > 1:
         yield step
     # The rest lead down to the least in even ratios. That one is left out if it is the finest.
