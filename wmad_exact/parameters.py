@@ -18,7 +18,7 @@ class Parameters:
     jobs_per_ratio: int = 4  # on average, for the diagram to get a turn beside it
     jobs_per_class: int = 4  # on average, for a diagram of any size to get a turn with set-ups
     small_diagram: int = 1_000_000  # nodes, up to which it gets one anyway
-    fine_length: int = 1_000  # of the mean job, from which set-ups get only the diagram's grids
+    fine_length: int = 1_000  # of the mean job, from which set-ups get the diagram's grids
     subset_jobs: int = 12  # up to which dynamic programming over subsets ends a proof
 
     # Which parts are cut into windows of time
@@ -33,6 +33,7 @@ class Parameters:
     fewest_nodes: int = 100  # before a diagram's first turn
     sublimation_factor: int = 8  # how much longer its turns are where it goes first
     diagram_factor: int = 64  # likewise, where many ratios tie
+    few_classes_factor: int = 16  # and where set-ups have few classes
     first_work_with_setups: int = 200_000_000
 
     # The local search
@@ -44,7 +45,7 @@ class Parameters:
     large_diagram: int = 2_000_000  # nodes, before which a longer search pays
     iterations_per_job: int = 3  # of that search
     shop_jobs: int = 50  # from which, with classes of set-ups, the search gets turns of its own
-    shop_search_work: int = 1_000_000_000  # of the first, beside half as much for each network
+    shop_search_work: int = 1_000_000_000  # of the first, beside half as much for a lone network
     least_shared_work: int = 5_000_000  # for a task to go to another thread
 
     # The slot network

@@ -59,7 +59,9 @@ def prove(proof: Proof, budget: Budget) -> None:
         if cuts := _windows_worth_proving(proof, budget.parameters):
             windows = Windows(proof, budget, cuts, _engines_of_a_window)
             take_turns(proof, budget, *_with_shop_search([(windows, math.inf)], proof, budget))
-        take_turns(proof, budget, *_with_shop_search(turns, proof, budget))
+        is_rotation = turns[0][1] < math.inf  # or else each engine runs to its end
+        for together in [turns] if is_rotation else [[turn] for turn in turns]:
+            take_turns(proof, budget, *_with_shop_search(together, proof, budget))
 
 
 def _windows_worth_proving(proof: Proof, parameters: Parameters) -> list[list[int]]:
@@ -84,23 +86,22 @@ def _with_shop_search(turns: _Turns, proof: Proof, budget: Budget) -> _Turns:
     if not is_a_shop or parameters.jobs_per_class * len(set(part.setup_class)) > len(part):
         return turns
     work = parameters.shop_search_work
-    networks = [(engine, min(share, work / 2)) for engine, share in turns]
+    networks = [(engine, share if share < math.inf else work / 2) for engine, share in turns]
     return [*networks, (ShopSearch(proof, budget), work)]
 
 
 def _turns_without_slots(proof: Proof, budget: Budget) -> _Turns:
     part, parameters = proof.scaled, budget.parameters
-    is_fine = sum(part.processing_time) > parameters.fine_length * len(part)
-    if (
-        len(part.machines) > 1
-        or (is_fine and part.has_setups)
-        or not sublimation.fits(part, budget.bytes)
-    ):
+    if len(part.machines) > 1 or not sublimation.fits(part, budget.bytes):
         return general_turns(proof, budget)
-    has_few_classes = parameters.jobs_per_class * len(set(part.setup_class)) <= len(part)
-    most_nodes = math.inf if has_few_classes else parameters.small_diagram
-    work = parameters.first_work_with_setups
-    return [(_diagram_beside(proof, budget, most_nodes), work), (Sublimation(proof, budget), work)]
+    work, by_times = parameters.first_work_with_setups, Sublimation(proof, budget)
+    if parameters.jobs_per_class * len(set(part.setup_class)) > len(part):
+        return [(_diagram_beside(proof, budget, parameters.small_diagram), work), (by_times, work)]
+    # With few classes the diagram is mostly the quicker, and with fine times its grids are.
+    if part.has_setups and sum(part.processing_time) > parameters.fine_length * len(part):
+        return [*general_turns(proof, budget), (by_times, math.inf)]
+    by_diagram = _diagram_beside(proof, budget, math.inf)
+    return [(by_diagram, parameters.few_classes_factor * work), (by_times, work)]
 
 
 def _turns_with_slots(proof: Proof, budget: Budget) -> _Turns:
