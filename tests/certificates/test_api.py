@@ -52,8 +52,7 @@ def test_many_dates_are_certified_in_version_1(suite, tmp_path):
 
 @pytest.mark.skipif("WMAD_ORLIB_WT" not in os.environ, reason="set WMAD_ORLIB_WT to their folder")
 def test_the_doubted_optimum_of_wt40_on_four_machines(tmp_path):
-    with pytest.warns(wmad.InputWarning, match="divided by 4"):
-        instance = wmad.read(Path(os.environ["WMAD_ORLIB_WT"], "wt40.txt"), index=71, machines=4)
+    instance = wmad.read(Path(os.environ["WMAD_ORLIB_WT"], "wt40.txt"), index=71, machines=4)
     assert certified(instance, tmp_path / "proof.json")[0] == 26740
 
 

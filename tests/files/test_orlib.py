@@ -84,7 +84,7 @@ def test_a_wrong_choice_is_refused(options, cause, file):
 def test_weighted_tardiness_problems(size, per_line, file):
     found = read_all(file(tardiness_text(size, per_line)), {})
     assert [each.suffix for each in found] == [f"#{index}" for index in range(1, 126)]
-    assert found[6].rdd is found[6].tf is None  # these dates are not of the published design
+    assert not found[6].factors  # these dates are not of the published design
     instance = found[6].instance
     assert (len(instance.jobs), instance.objective_name) == (size, "total")
     assert instance.jobs[1] == wmad.Job("2", "2", 18, 701, 0, 2)
@@ -122,5 +122,8 @@ def test_the_published_weighted_tardiness_files(size):
     numbers = [int(word) for word in path.read_text().split()[-3 * size :]]
     fields = ("processing_time", "tardiness_weight", "due_date")
     assert [getattr(job, field) for field in fields for job in jobs] == numbers
-    design = {each.index: (each.rdd, each.tf) for each in read_all(path, {"index": "5,6,26,125"})}
+    design = {
+        each.index: tuple(dict(each.factors).values())
+        for each in read_all(path, {"index": "5,6,26,125"})
+    }
     assert design == {5: (0.2, 0.2), 6: (0.2, 0.4), 26: (0.4, 0.2), 125: (1, 1)}
