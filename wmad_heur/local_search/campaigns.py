@@ -1,37 +1,14 @@
-"""Saves set-up time where that is free, by moving campaigns: runs of jobs of one class."""
+"""Finds moves that save set-up time. They move campaigns: runs of jobs of one class."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from heapq import nsmallest
 
-from wmad.solution import Solution
-from wmad.solving.timer import Timer
-from wmad.solving.timing import Timing, time_exactly
+from wmad.solving.timing import Timing
 
 _NEAREST = 8  # of the places that would save time, to which a string of jobs is tried
-_MOST_JOBS_TIMED = 1_000_000  # which takes a few seconds
 
 
-def with_less_setup(solution: Solution, homes: Mapping[int, int], timer: Timer) -> Solution:
-    """Move campaigns while that saves set-up time, costs nothing and keeps `homes`."""
-    part, timings = solution.scaled, list(solution.timings)
-    work, has_gained = 0, solution.is_feasible
-    while has_gained:
-        has_gained = False
-        for job in range(len(part)):
-            for orders in _moves(job, timings, homes):
-                work += sum(map(len, orders.values()))
-                if work > _MOST_JOBS_TIMED or timer.expired():
-                    return Solution(part, tuple(timings))
-                new = [time_exactly(part, order, machine) for machine, order in orders.items()]
-                if sum(each.cost - timings[each.machine].cost for each in new) <= 0:
-                    for each in new:
-                        timings[each.machine] = each
-                    has_gained = True
-                    break
-    return Solution(part, tuple(timings))
-
-
-def _moves(
+def campaign_moves(
     job: int, timings: Sequence[Timing], homes: Mapping[int, int]
 ) -> Iterator[dict[int, list[int]]]:
     """Yield new orders by machine, which move the campaign that the job begins, if it does."""

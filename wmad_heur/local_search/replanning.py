@@ -1,48 +1,64 @@
 """Chooses among plans of equal cost: jobs keep their machines, and then set-ups are saved."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 
 from wmad.initial import Start
 from wmad.solution import Solution
 from wmad.solving.timer import Timer
 from wmad.solving.timing import Timing, time_exactly
-from wmad_heur.local_search.campaigns import with_less_setup
+from wmad_heur.local_search.campaigns import campaign_moves
 
 _LONGEST_STRING = 3  # of jobs that change machines together, but for heads and tails
 _MOST_JOBS_TIMED = 1_000_000  # which takes a few seconds
 
 
+_Move = dict[int, list[int]]  # new orders, by machine
+_MovesOf = Callable[[int, Sequence[Timing], dict[int, int]], Iterator[_Move]]
+
+
 def with_ties_broken(solution: Solution, start: Start, timer: Timer) -> Solution:
+    if not (start.homes or start.saves_setups):
+        return solution
     part = solution.scaled
-    if start.homes or start.saves_setups:
-        machine_of = {machine: number for number, machine in enumerate(part.machines)}
-        wished = ((job, start.homes.get(at)) for job, at in enumerate(part.positions))
-        homes = {job: machine_of[machine] for job, machine in wished if machine is not None}
-        solution = _with_machines_kept(solution, homes, timer)
-    return with_less_setup(solution, homes, timer) if start.saves_setups else solution
+    machine_of = {machine: number for number, machine in enumerate(part.machines)}
+    wished = ((job, start.homes.get(at)) for job, at in enumerate(part.positions))
+    homes = {job: machine_of[machine] for job, machine in wished if machine is not None}
+    solution = _with_free_moves(solution, _homeward_moves, homes, timer)
+    if start.saves_setups:
+        solution = _with_free_moves(solution, campaign_moves, homes, timer)
+    return solution
 
 
-def _with_machines_kept(solution: Solution, homes: dict[int, int], timer: Timer) -> Solution:
-    """Exchange strings of jobs between machines, while more get back to theirs at no cost."""
+def _with_free_moves(
+    solution: Solution, moves_of: _MovesOf, homes: dict[int, int], timer: Timer
+) -> Solution:
+    """Make each job's first move that costs nothing, until no job has one."""
     part, timings = solution.scaled, list(solution.timings)
     work, has_gained = 0, solution.is_feasible
     while has_gained:
         has_gained = False
-        for job, home in homes.items():
-            here = next(timing for timing in timings if job in timing.order)
-            there = timings[home]
-            for one, other in _exchanges(job, here, there, homes) if here is not there else ():
-                work += len(one) + len(other)
+        for job in range(len(part)):
+            for move in moves_of(job, timings, homes):
+                work += sum(map(len, move.values()))
                 if work > _MOST_JOBS_TIMED or timer.expired():
                     return Solution(part, tuple(timings))
-                new = time_exactly(part, one, here.machine), time_exactly(part, other, home)
-                if new[0].cost + new[1].cost <= here.cost + there.cost:
-                    timings[here.machine], timings[home] = new
+                new = [time_exactly(part, order, machine) for machine, order in move.items()]
+                if sum(each.cost - timings[each.machine].cost for each in new) <= 0:
+                    for each in new:
+                        timings[each.machine] = each
                     has_gained = True
                     break
     return Solution(part, tuple(timings))
+
+
+def _homeward_moves(job: int, timings: Sequence[Timing], homes: dict[int, int]) -> Iterator[_Move]:
+    """Yield the exchanges of strings that take a job back to its machine, if it is away."""
+    if job in homes and job not in timings[homes[job]].order:
+        here, there = next(each for each in timings if job in each.order), timings[homes[job]]
+        for one, other in _exchanges(job, here, there, homes):
+            yield {here.machine: one, there.machine: other}
 
 
 def _exchanges(
