@@ -46,10 +46,8 @@ def why_too_large(part: Scaled, most_bytes: float) -> str | None:
 def prove(proof: Proof, budget: Budget) -> None:
     if name := budget.parameters.engine:
         turns: _Turns = [(ENGINES[name](proof, budget), math.inf)]
-    elif proof.scaled.has_slots:
-        turns = _turns_with_slots(proof, budget)
     else:
-        turns = _turns_without_slots(proof, budget)
+        turns = _usual_turns(proof, budget)
     is_sublimated = proof.scaled.has_slots and isinstance(turns[0][0], Sublimation)
     search = Search(proof, budget, sublimation.first_search if is_sublimated else search_briefly)
     take_turns(proof, budget, (search, math.inf))
@@ -76,18 +74,23 @@ def _windows_worth_proving(proof: Proof, parameters: Parameters) -> list[list[in
 
 
 def _engines_of_a_window(proof: Proof, budget: Budget) -> list[Engine]:
-    turns = (_turns_with_slots if proof.scaled.has_slots else _turns_without_slots)(proof, budget)
-    return [engine for engine, _ in turns]
+    return [engine for engine, _ in _usual_turns(proof, budget)]
 
 
 def _with_shop_search(turns: _Turns, proof: Proof, budget: Budget) -> _Turns:
     part, parameters = proof.scaled, budget.parameters
     is_a_shop = part.has_setups and len(part) >= parameters.shop_jobs
-    if not is_a_shop or parameters.jobs_per_class * len(set(part.setup_class)) > len(part):
+    if not is_a_shop or not _has_few_classes(part, parameters):
         return turns
     work = parameters.shop_search_work
     networks = [(engine, share if share < math.inf else work / 2) for engine, share in turns]
     return [*networks, (ShopSearch(proof, budget), work)]
+
+
+def _usual_turns(proof: Proof, budget: Budget) -> _Turns:
+    if proof.scaled.has_slots:
+        return _turns_with_slots(proof, budget)
+    return _turns_without_slots(proof, budget)
 
 
 def _turns_without_slots(proof: Proof, budget: Budget) -> _Turns:
@@ -95,7 +98,7 @@ def _turns_without_slots(proof: Proof, budget: Budget) -> _Turns:
     if len(part.machines) > 1 or not sublimation.fits(part, budget.bytes):
         return general_turns(proof, budget)
     work, by_times = parameters.first_work_with_setups, Sublimation(proof, budget)
-    if parameters.jobs_per_class * len(set(part.setup_class)) > len(part):
+    if not _has_few_classes(part, parameters):
         return [(_diagram_beside(proof, budget, parameters.small_diagram), work), (by_times, work)]
     # With few classes the diagram is mostly the quicker, and with fine times its grids are.
     if part.has_setups and sum(part.processing_time) > parameters.fine_length * len(part):
@@ -130,6 +133,10 @@ def _turns_with_slots(proof: Proof, budget: Budget) -> _Turns:
 def _diagram_beside(proof: Proof, budget: Budget, most_nodes: float) -> Engine:
     """Return a diagram on the true times alone, which leaves half of the memory to the others."""
     return DecisionDiagram(proof, replace(budget, bytes=budget.bytes / 2), most_nodes)
+
+
+def _has_few_classes(part: Scaled, parameters: Parameters) -> bool:
+    return parameters.jobs_per_class * len(set(part.setup_class)) <= len(part)
 
 
 def _has_many_ties(part: Scaled, parameters: Parameters) -> bool:
